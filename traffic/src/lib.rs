@@ -41,6 +41,7 @@ mod plan;
 mod plane;
 mod port;
 mod queue;
+mod transmitter;
 mod workload;
 
 pub use cost::{CostRule, Costs};

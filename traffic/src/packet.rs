@@ -1,4 +1,7 @@
-//! A packet. It is small and `Copy`, so that none is ever allocated.
+//! Packets. Each stays in one place from its sending to its end, and only a ticket for it goes
+//! through queues and links.
+
+use std::ops::{Index, IndexMut};
 
 use crate::{Labels, Nanos};
 
@@ -6,8 +9,6 @@ use crate::{Labels, Nanos};
 pub(crate) struct Packet {
     /// When its source sent it. An acknowledgement echoes that of the packet that it answers.
     pub born: Nanos,
-    /// In a queue, when it joined; elsewhere, when it comes out.
-    pub time: Nanos,
     /// Its number in a reliable stream, or the number that it acknowledges.
     pub number: u64,
     /// In an acknowledgement, the low bits of the first number that is still missing.
@@ -24,16 +25,72 @@ pub(crate) struct Packet {
     pub is_ack: bool,
     /// Whether it belongs to the stream from the flow's target to its source.
     pub is_reply: bool,
-    /// Whether the link that it is on will lose it.
-    pub is_garbled: bool,
     pub labels: Labels,
+}
+
+impl Packet {
+    /// Spends a hop on the way to the port `entry`.
+    pub fn head_for(&mut self, entry: PortId) {
+        self.hops_left -= 1;
+        self.entry = entry;
+    }
 }
 
 /// One router's end of one link, by its place among all ends.
 pub(crate) type PortId = u32;
 pub(crate) const NO_PORT: PortId = PortId::MAX;
 
-const _: () = assert!(size_of::<Packet>() <= 64, "a packet fits a cache line");
+/// A packet's place among the [`Packets`].
+pub(crate) type PacketId = u32;
+
+/// What a queue or a link needs to know of a packet.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Ticket {
+    /// In a queue, when it joined; elsewhere, when it comes out.
+    pub time: Nanos,
+    pub packet: PacketId,
+    pub size: u16,
+    pub class: u8,
+    /// Whether the link that it is on will lose it.
+    pub is_garbled: bool,
+}
+
+/// All packets in the network.
+#[derive(Default)]
+pub(crate) struct Packets {
+    places: Vec<Packet>,
+    vacant: Vec<PacketId>,
+}
+
+impl Packets {
+    pub fn insert(&mut self, packet: Packet) -> PacketId {
+        let Some(id) = self.vacant.pop() else {
+            self.places.push(packet);
+            return self.places.len() as PacketId - 1;
+        };
+        self[id] = packet;
+        id
+    }
+
+    pub fn remove(&mut self, id: PacketId) -> &Packet {
+        self.vacant.push(id);
+        &self[id]
+    }
+}
+
+impl Index<PacketId> for Packets {
+    type Output = Packet;
+
+    fn index(&self, id: PacketId) -> &Packet {
+        &self.places[id as usize]
+    }
+}
+
+impl IndexMut<PacketId> for Packets {
+    fn index_mut(&mut self, id: PacketId) -> &mut Packet {
+        &mut self.places[id as usize]
+    }
+}
 
 /// Why a packet is lost.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use routelab_protocol::{Dest, LinkId, RouterId};
 use serde::{Deserialize, Serialize};
 
-use crate::{Costs, Discipline, Law, Nanos, Subject};
+use crate::{Costs, Discipline, Law, Nanos, SECOND, Subject};
 
 /// The flows, the equipment that carries them, and how they are measured.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -62,6 +62,11 @@ impl Plan {
         let sources = answered.map(|flow| Dest::Router(flow.from));
         let all: BTreeSet<_> = self.flows.iter().map(|flow| flow.to).chain(sources).collect();
         all.into_iter().collect()
+    }
+
+    /// Whether its flows are of more than one class.
+    pub(crate) fn has_classes(&self) -> bool {
+        self.flows.windows(2).any(|pair| pair[0].class != pair[1].class)
     }
 }
 
@@ -172,4 +177,10 @@ pub struct Wire {
     pub bandwidth: Option<u64>,
     /// The chance that a packet is lost.
     pub loss: f64,
+}
+
+impl Wire {
+    pub(crate) fn nanos_a_byte(&self) -> f64 {
+        self.bandwidth.map_or(0.0, |rate| 8.0 * SECOND / rate.max(1) as f64)
+    }
 }

@@ -1,21 +1,15 @@
-//! One direction of a link: its queues, its transmitter, and the packets on the wire.
+//! One direction of a link: what it is offered, its queues and its transmitter.
 //!
 //! The end of a transmission is no event. Nothing can see the queues without first calling
-//! [`Port::catch_up`], which starts each packet at the time when it would have started. So a hop
-//! costs one event, the arrival, however busy the link is.
+//! [`Port::catch_up`], which starts each packet at the time when it would have started.
 
-use std::collections::VecDeque;
-use std::sync::Arc;
-
-use rand::Rng;
-use rand_chacha::ChaCha8Rng;
 use routelab_protocol::{LinkId, RouterId};
 
-use crate::law::{Drawer, stream};
 use crate::measures::{Histogram, QueueMeter};
-use crate::packet::{Cause, Packet};
+use crate::packet::{Cause, PacketId, Packets, PortId, Ticket};
 use crate::queue::Queues;
-use crate::{Discipline, NEVER, Nanos, SECOND, Wire};
+use crate::transmitter::Transmitter;
+use crate::{NEVER, Nanos};
 
 /// Where a port is.
 #[derive(Clone, Copy, Debug)]
@@ -40,164 +34,180 @@ pub(crate) struct Port {
     pub is_up: bool,
     /// Whether a probe sits on it, or on one of its queues.
     pub is_probed: bool,
-    pub delay: Nanos,
+    /// Whether its router takes no time to process, and has no buffer that its ports share.
+    pub has_plain_router: bool,
+    /// What it has yet to take in, by time and then by the port that it came from.
+    offers: Vec<(Ticket, PortId)>,
     pub queues: Queues,
-    /// In the order of their arrival.
-    pub flight: VecDeque<Packet>,
-    nanos_a_byte: f64,
-    loss: f64,
-    /// The transmitter sends data until the first, and then routing messages until the second.
-    data_until: Nanos,
-    busy_until: Nanos,
-    /// The time given to each since the last reading, including any that is still to come.
-    data: Nanos,
-    routing: Nanos,
+    pub transmitter: Transmitter,
+    /// These two are kept only if several lanes are in use.
     last_arrival: Option<Nanos>,
     gaps: Histogram,
-    /// The seed and the port's number, and the stream that is made of them when first needed.
-    chance: (u64, usize, Option<Box<ChaCha8Rng>>),
 }
 
+/// The packets that a port does not take in.
+type Refused = Vec<(PacketId, Cause)>;
+
 impl Port {
-    pub fn new(place: Place, wire: &Wire, queues: Arc<Discipline>, seed: u64, id: usize) -> Self {
-        let nanos_a_byte = wire.bandwidth.map_or(0.0, |rate| 8.0 * SECOND / rate.max(1) as f64);
+    pub fn new(place: Place, queues: Queues, transmitter: Transmitter) -> Self {
         Self {
             place,
             is_up: false,
             is_probed: false,
-            delay: 1,
-            queues: Queues::new(queues, nanos_a_byte),
-            flight: VecDeque::new(),
-            nanos_a_byte,
-            loss: wire.loss,
-            data_until: 0,
-            busy_until: 0,
-            data: 0,
-            routing: 0,
+            has_plain_router: true,
+            offers: Vec::new(),
+            queues,
+            transmitter,
             last_arrival: None,
             gaps: Histogram::default(),
-            chance: (seed, id, None),
         }
     }
 
-    /// When it must next be looked at.
+    /// When it must next be looked at: no later than its next packet arrives.
     pub fn due(&self) -> Nanos {
-        match self.flight.front() {
-            Some(packet) => packet.time,
-            None if self.queues.is_empty() => NEVER,
-            None => self.busy_until,
+        let Transmitter { ref flight, delay, wire_empty_at, busy_until, .. } = self.transmitter;
+        if let Some(packet) = flight.front() {
+            return packet.time;
         }
+        let start = match self.queues.is_empty() {
+            true => self.offers.first().map_or(NEVER, |(packet, _)| packet.time),
+            false => busy_until,
+        };
+        start.saturating_add(delay).max(wire_empty_at)
     }
 
-    #[inline(always)]
     pub fn catch_up(&mut self, now: Nanos) {
-        while self.busy_until <= now
-            && !self.queues.is_empty()
-            && let Some(packet) = self.queues.pop(self.busy_until)
+        while let start = self.transmitter.busy_until
+            && start <= now
+            && let Some(packet) = self.queues.pop(start)
         {
-            self.transmit(packet, packet.time, self.busy_until);
+            self.transmitter.send(packet, start, &mut self.queues.lane(packet.class).meter);
         }
     }
 
-    /// Sends `packet`, or queues it if its router has that much `room`.
+    /// The packet that reaches the far end now, if one does.
+    pub fn take_arrival(&mut self, now: Nanos) -> Option<Ticket> {
+        self.transmitter.flight.front().filter(|packet| packet.time <= now)?;
+        self.transmitter.flight.pop_front()
+    }
+
+    pub fn offers(&self) -> usize {
+        self.offers.len()
+    }
+
+    /// Notes a packet that comes at its ticket's time, and tells whether [`due`](Self::due) may change.
     #[inline(always)]
-    pub fn offer(&mut self, packet: Packet, now: Nanos, room: u64) -> Result<(), Cause> {
-        self.catch_up(now);
-        let lane = self.queues.lane(packet.class);
-        lane.meter.passage.sent += 1;
-        if let Some(last) = lane.last_arrival.replace(now) {
-            lane.meter.gaps.note(now - last, self.is_probed);
+    pub fn offer(&mut self, packet: Ticket, from: PortId) -> bool {
+        let is_before = |(it, by): &(Ticket, PortId)| (it.time, *by) <= (packet.time, from);
+        if self.offers.last().is_some_and(is_before) {
+            self.offers.push((packet, from));
+            return false;
         }
-        if let Some(last) = self.last_arrival.replace(now) {
+        let place = self.offers.iter().rposition(is_before).map_or(0, |at| at + 1);
+        self.offers.insert(place, (packet, from));
+        place == 0 && self.transmitter.flight.is_empty()
+    }
+
+    /// Takes in the offers before `until`. They are queued only if the router has the `room`.
+    pub fn admit(&mut self, until: Nanos, room: Option<u64>, packets: &Packets) -> Refused {
+        let (mut offers, mut refused) = (std::mem::take(&mut self.offers), Vec::new());
+        let count = offers.iter().rposition(|(it, _)| it.time < until).map_or(0, |at| at + 1);
+        match &offers[..count] {
+            [] => {}
+            due if self.queues.is_plain() && room.is_none() => self.admit_plain(due, &mut refused),
+            due => refused.extend(due.iter().filter_map(|&(ticket, _)| {
+                let precedence = packets[ticket.packet].precedence;
+                Some((ticket.packet, self.admit_any(ticket, precedence, room).err()?))
+            })),
+        }
+        offers.drain(..count);
+        self.offers = offers;
+        refused
+    }
+
+    fn admit_any(
+        &mut self,
+        packet: Ticket,
+        precedence: u8,
+        room: Option<u64>,
+    ) -> Result<(), Cause> {
+        let now = packet.time;
+        self.catch_up(now);
+        self.queues.lane(packet.class).note_offer(now, self.is_probed);
+        if self.queues.gauge.is_some()
+            && let Some(last) = self.last_arrival.replace(now)
+        {
             self.gaps.note(now - last, self.is_probed);
         }
-        let (idle, pace) = (now.saturating_sub(self.busy_until), self.nanos_a_byte);
-        let idle_packets = || idle as f64 / (f64::from(packet.size) * pace);
-        let chance = self.queues.early_drop_chance(&packet, idle_packets);
-        let taken = if self.happens(chance) {
+        let idle = || self.transmitter.idle_turns(packet);
+        let chance = self.queues.early_drop_chance(packet.class, precedence, idle);
+        let taken = if chance > 0.0 && self.transmitter.happens(chance) {
             Err(Cause::Wred)
-        } else if self.busy_until <= now {
-            self.queues.bypass(&packet, now);
-            self.transmit(packet, now, now);
+        } else if self.transmitter.busy_until <= now {
+            self.queues.bypass(packet);
+            self.transmitter.send(packet, now, &mut self.queues.lane(packet.class).meter);
             Ok(())
-        } else if u64::from(packet.size) > room {
+        } else if room.is_some_and(|room| u64::from(packet.size) > room) {
             Err(Cause::Buffer)
         } else {
-            self.queues.push(packet, now)
+            self.queues.push(packet)
         };
-        taken.inspect_err(|&cause| self.meter(&packet).passage.lose(cause))
+        taken.inspect_err(|&cause| self.meter(packet.class).passage.lose(cause))
     }
 
-    /// Gives the transmitter to a routing message, as soon as it has finished what it is sending.
+    /// The same for the usual port, which has one lane and nothing to decide.
+    fn admit_plain(&mut self, offers: &[(Ticket, PortId)], refused: &mut Refused) {
+        let Some((first, _)) = offers.first() else { return };
+        let (limits, transmitter) = (self.queues.limits(), &mut self.transmitter);
+        let lane = self.queues.lane(first.class);
+        for &(packet, _) in offers {
+            while let start = transmitter.busy_until
+                && start <= packet.time
+                && let Some(waited) = lane.pop_front(start)
+            {
+                transmitter.send(waited, start, &mut lane.meter);
+            }
+            lane.note_offer(packet.time, self.is_probed);
+            if transmitter.busy_until <= packet.time {
+                transmitter.send(packet, packet.time, &mut lane.meter);
+            } else if lane.has_room(packet.size, limits) {
+                lane.push(0.0, packet);
+            } else {
+                lane.meter.passage.lose(Cause::Queue);
+                refused.push((packet.packet, Cause::Queue));
+            }
+        }
+    }
+
+    /// Gives the transmitter to a routing message, ahead of what is queued.
     pub fn carry_routing(&mut self, bytes: usize, now: Nanos) {
-        self.catch_up(now);
-        let span = self.sending_time(bytes as f64);
-        self.busy_until = self.busy_until.max(now).saturating_add(span);
-        self.routing = self.routing.saturating_add(span);
+        let span = self.transmitter.send_routing(bytes, now);
         self.queues.pause(now, span);
     }
 
-    /// Moves what is queued and in flight to `lost`, and stops the transmitter.
-    pub fn clear(&mut self, now: Nanos, lost: &mut Vec<Packet>) {
-        self.catch_up(now);
-        lost.extend(self.flight.drain(..));
-        self.queues.clear(now, lost);
-        self.take_back_future(now);
-        (self.data_until, self.busy_until) = (now, now);
+    /// Takes what is in flight and queued, and stops the transmitter.
+    pub fn clear(&mut self, now: Nanos) -> Vec<Ticket> {
+        let mut lost = self.transmitter.take_off_wire(|_| true);
+        self.queues.clear(now, &mut lost);
+        self.transmitter.stop(now);
+        lost
     }
 
-    pub fn meter(&mut self, packet: &Packet) -> &mut QueueMeter {
-        &mut self.queues.lane(packet.class).meter
+    pub fn meter(&mut self, class: u8) -> &mut QueueMeter {
+        &mut self.queues.lane(class).meter
     }
 
     /// What has been counted since the last reading. The lanes' meters are left for the caller.
     pub fn read(&mut self, now: Nanos) -> PortMeter {
-        self.catch_up(now);
         let mut queues = QueueMeter::default();
         for lane in &mut self.queues.lanes {
             lane.meter.backlog = lane.gauge.read(now);
             queues.merge(&lane.meter);
         }
-        queues.backlog = self.queues.gauge.read(now);
-        queues.gaps = std::mem::take(&mut self.gaps);
-        let future = self.take_back_future(now);
-        let meter = PortMeter { queues, data: self.data, routing: self.routing };
-        (self.data, self.routing) = future;
-        meter
-    }
-
-    /// Uncounts the time after `now` that data and routing have been given, and returns it.
-    fn take_back_future(&mut self, now: Nanos) -> (Nanos, Nanos) {
-        let data = self.data_until.saturating_sub(now);
-        let routing = self.busy_until.saturating_sub(now) - data;
-        (self.data, self.routing) = (self.data - data, self.routing - routing);
-        (data, routing)
-    }
-
-    #[inline(always)]
-    fn transmit(&mut self, mut packet: Packet, joined: Nanos, start: Nanos) {
-        let span = self.sending_time(packet.size.into());
-        let end = start.saturating_add(span);
-        (self.data_until, self.busy_until) = (end, end);
-        self.data += span;
-        let meter = self.meter(&packet);
-        meter.waits.add(start - joined);
-        meter.passage.delays.add(end - joined);
-        // A link whose delay has shrunk still keeps its packets in order.
-        let last = self.flight.back().map_or(0, |last| last.time);
-        packet.time = end.saturating_add(self.delay).max(last);
-        packet.is_garbled = self.happens(self.loss);
-        self.flight.push_back(packet);
-    }
-
-    fn sending_time(&self, bytes: f64) -> Nanos {
-        ((bytes * self.nanos_a_byte + 0.5) as i64).cast_unsigned()
-    }
-
-    #[inline(always)]
-    fn happens(&mut self, chance: f64) -> bool {
-        let (seed, id, random) = &mut self.chance;
-        let start = || Box::new(stream(*seed, Drawer::Port, *id));
-        chance > 0.0 && random.get_or_insert_with(start).random::<f64>() < chance
+        if let Some(gauge) = &mut self.queues.gauge {
+            (queues.backlog, queues.gaps) = (gauge.read(now), std::mem::take(&mut self.gaps));
+        }
+        let (data, routing) = self.transmitter.read(now);
+        PortMeter { queues, data, routing }
     }
 }

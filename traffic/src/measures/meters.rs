@@ -152,44 +152,56 @@ type Backlog = [Level; 2];
 /// A length's integral over time, and its peak.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Level {
-    area: u128,
+    area: i128,
     max: u64,
 }
 
 /// Follows the length of a queue.
+///
+/// The integral is the sum of the times of leaving less those of joining. So it is right only at
+/// a reading, which counts all that wait as leaving and joining again.
 #[derive(Debug, Default)]
 pub(crate) struct Gauge {
     pub packets: u64,
     pub bytes: u64,
-    since: Nanos,
     backlog: Backlog,
 }
 
 impl Gauge {
+    #[inline(always)]
     pub fn add(&mut self, now: Nanos, size: u16) {
-        self.integrate(now);
         self.packets += 1;
         self.bytes += u64::from(size);
-        self.backlog[0].max = self.backlog[0].max.max(self.packets);
-        self.backlog[1].max = self.backlog[1].max.max(self.bytes);
+        self.backlog[0].rise(now, 1, self.packets);
+        self.backlog[1].rise(now, size.into(), self.bytes);
     }
 
+    #[inline(always)]
     pub fn remove(&mut self, now: Nanos, size: u16) {
-        self.integrate(now);
         self.packets -= 1;
         self.bytes -= u64::from(size);
+        self.backlog[0].fall(now, 1);
+        self.backlog[1].fall(now, size.into());
     }
 
     /// What it has seen since the last reading.
     pub fn read(&mut self, now: Nanos) -> Backlog {
-        self.integrate(now);
-        let fresh = [self.packets, self.bytes].map(|max| Level { area: 0, max });
-        std::mem::replace(&mut self.backlog, fresh)
+        let mut seen = std::mem::take(&mut self.backlog);
+        for (at, length) in [self.packets, self.bytes].into_iter().enumerate() {
+            seen[at].fall(now, length);
+            self.backlog[at].rise(now, length, length);
+        }
+        seen
+    }
+}
+
+impl Level {
+    fn rise(&mut self, now: Nanos, by: u64, to: u64) {
+        self.area -= i128::from(now) * i128::from(by);
+        self.max = self.max.max(to);
     }
 
-    fn integrate(&mut self, now: Nanos) {
-        let span = u128::from(now - std::mem::replace(&mut self.since, now));
-        self.backlog[0].area += span * u128::from(self.packets);
-        self.backlog[1].area += span * u128::from(self.bytes);
+    fn fall(&mut self, now: Nanos, by: u64) {
+        self.area += i128::from(now) * i128::from(by);
     }
 }

@@ -5,7 +5,7 @@ use routelab_protocol::{Dest, LinkId, Route, RouterId};
 
 use super::Plane;
 use super::forward::{Hop, Way};
-use crate::packet::{Cause, PortId};
+use crate::packet::{Cause, PortId, Ticket};
 use crate::{NEVER, Nanos};
 
 impl Plane {
@@ -16,7 +16,9 @@ impl Plane {
         router.is_up = is_up;
         if let (Some(timer), false) = (router.timer, is_up) {
             self.calendar.set(timer, NEVER);
-            std::mem::take(&mut router.inside).iter().for_each(|it| self.lose(it, Cause::Down));
+            std::mem::take(&mut router.inside)
+                .iter()
+                .for_each(|it| self.lose(it.packet, Cause::Down));
         }
     }
 
@@ -24,26 +26,25 @@ impl Plane {
     /// that fails loses what it has queued, and what is on its way from it or to it.
     pub fn set_end(&mut self, link: LinkId, router: RouterId, is_up: bool, delay: Nanos) {
         let Some(id) = self.port(link, router) else { return };
+        self.settle(id);
         let port = &mut self.ports[id];
-        port.catch_up(self.now);
         // Time must pass on a link, or a window could go round for ever in one instant.
-        port.delay = delay.max(1);
+        port.transmitter.delay = delay.max(1);
+        self.calendar.set(id, port.due());
         if !std::mem::replace(&mut port.is_up, is_up) || is_up {
             return;
         }
         let ends = self.links[link as usize].clone();
         for other in ends.clone() {
-            let (port, mut lost) = (&mut self.ports[other], Vec::new());
-            if other == id || ends.len() == 2 {
-                port.clear(self.now, &mut lost);
-            } else {
-                port.catch_up(self.now);
-                let kept;
-                (lost, kept) = port.flight.iter().partition(|it| it.entry == id as PortId);
-                port.flight = kept.into();
-            }
+            self.settle(other);
+            let port = &mut self.ports[other];
+            let is_for_it = |it: &Ticket| self.packets[it.packet].entry == id as PortId;
+            let lost = match other == id || ends.len() == 2 {
+                true => port.clear(self.now),
+                false => port.transmitter.take_off_wire(is_for_it),
+            };
             self.calendar.set(other, port.due());
-            lost.iter().for_each(|packet| self.lose_on(other, packet, Cause::Down));
+            lost.iter().for_each(|&ticket| self.lose_on(other, ticket, Cause::Down));
         }
     }
 
@@ -88,6 +89,7 @@ impl Plane {
     /// Has a routing message take its time on `link`, before any data that waits.
     pub fn carry_routing(&mut self, link: LinkId, router: RouterId, bytes: usize) {
         if let Some(id) = self.port(link, router).filter(|&id| self.ports[id].is_up) {
+            self.settle(id);
             self.ports[id].carry_routing(bytes, self.now);
         }
     }

@@ -3,7 +3,7 @@
 use routelab_protocol::{Dest, RouterId};
 
 use super::Plane;
-use crate::packet::{Cause, Packet, PortId};
+use crate::packet::{Cause, Packet, PacketId, PortId, Ticket};
 
 /// One router's route to one target, worked out when the table or the network changes.
 #[derive(Clone, Debug, PartialEq)]
@@ -50,73 +50,51 @@ pub fn choice(seed: u64, node: u32, flow: u32, among: usize) -> usize {
 
 impl Plane {
     /// Delivers `packet` at the router `node`, sends it on, or drops it.
-    #[inline(always)]
-    pub(super) fn forward(&mut self, node: u32, packet: Packet) {
+    pub(super) fn forward(&mut self, node: u32, packet: PacketId) {
         if !self.switches.is_empty() {
             return self.switch(node, packet);
         }
         self.route(node, packet);
     }
 
-    #[inline(always)]
     pub(super) fn way(&self, node: u32, packet: &Packet) -> &Way {
         &self.ways[node as usize * self.targets.len() + usize::from(packet.target)]
     }
 
+    pub(super) fn choose(&self, hops: &[Hop], node: u32, packet: &Packet) -> Hop {
+        hops[choice(self.seed, node, packet.flow, hops.len())]
+    }
+
     /// Forwards a packet without labels by its target.
-    #[inline(always)]
-    pub(super) fn route(&mut self, node: u32, packet: Packet) {
-        let hop = match self.way(node, &packet) {
-            Way::Here => return self.deliver(&packet),
-            &Way::Lost(cause) => return self.refuse(node, &packet, cause),
+    pub(super) fn route(&mut self, node: u32, packet: PacketId) {
+        let hop = match self.way(node, &self.packets[packet]) {
+            Way::Here => return self.deliver(packet),
+            &Way::Lost(cause) => return self.refuse(node, packet, cause),
             Way::One(hop) => *hop,
-            Way::Shared(hops) => hops[choice(self.seed, node, packet.flow, hops.len())],
+            Way::Shared(hops) => self.choose(hops, node, &self.packets[packet]),
         };
         self.send(node, hop, packet);
     }
 
-    #[inline(always)]
-    pub(super) fn send(&mut self, node: u32, hop: Hop, mut packet: Packet) {
-        let Some((exit, entry)) = hop.ports else { return self.refuse(node, &packet, Cause::Down) };
-        if packet.hops_left == 0 {
-            return self.refuse(node, &packet, Cause::HopLimit);
+    pub(super) fn send(&mut self, node: u32, hop: Hop, packet: PacketId) {
+        let Some((exit, entry)) = hop.ports else { return self.refuse(node, packet, Cause::Down) };
+        let held = &mut self.packets[packet];
+        if held.hops_left == 0 {
+            return self.refuse(node, packet, Cause::HopLimit);
         }
-        packet.hops_left -= 1;
-        packet.entry = entry;
-        let room = self.room(node);
-        let port = &mut self.ports[exit as usize];
-        if !port.is_up {
-            return self.refuse(node, &packet, Cause::Down);
+        held.head_for(entry);
+        let Packet { size, class, .. } = *held;
+        if !self.ports[exit as usize].is_up {
+            return self.refuse(node, packet, Cause::Down);
         }
-        let was_silent = port.flight.is_empty();
-        let taken = port.offer(packet, self.now, room);
-        if was_silent {
-            self.calendar.set(exit as usize, port.due());
-        }
-        if let Err(cause) = taken {
-            self.lose(&packet, cause);
-        }
+        let ticket = Ticket { time: self.now, packet, size, class, is_garbled: false };
+        self.offer(node, exit as usize, ticket);
     }
 
     /// Drops a packet that comes to no queue.
     #[cold]
-    pub(super) fn refuse(&mut self, node: u32, packet: &Packet, cause: Cause) {
+    pub(super) fn refuse(&mut self, node: u32, packet: PacketId, cause: Cause) {
         *self.books.unforwarded.entry(self.routers[node as usize].id).or_default() += 1;
         self.lose(packet, cause);
-    }
-
-    /// How many more bytes the router's queues may hold.
-    #[inline(always)]
-    fn room(&mut self, node: u32) -> u64 {
-        self.routers[node as usize].node.buffer.map_or(u64::MAX, |it| self.room_in(node, it))
-    }
-
-    #[inline(never)]
-    fn room_in(&mut self, node: u32, buffer: u64) -> u64 {
-        self.routers[node as usize].ports.iter().fold(buffer, |room, &port| {
-            let port = &mut self.ports[port as usize];
-            port.catch_up(self.now);
-            room.saturating_sub(port.queues.gauge.bytes)
-        })
     }
 }

@@ -1,11 +1,14 @@
 //! The data plane as a whole, and its loop of events.
 
+mod batches;
 mod control;
 mod forward;
 mod periods;
 mod switch;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod tests_of_batches;
 #[cfg(test)]
 mod tests_of_labels;
 
@@ -17,10 +20,12 @@ use routelab_protocol::{Dest, RouterId};
 
 use crate::calendar::Calendar;
 use crate::law::{Drawer, stream};
-use crate::packet::{Cause, NO_PORT, Packet, PortId};
+use crate::packet::{Cause, NO_PORT, Packet, PacketId, Packets, PortId, Ticket};
 use crate::port::{Place, Port};
+use crate::queue::Queues;
+use crate::transmitter::Transmitter;
 use crate::workload::Ends;
-use crate::{CLASSES, Ledger, MAX_PACKETS_HELD, NEVER, Nanos, Node, Plan, Report, Subject, Wire};
+use crate::{CLASSES, Ledger, NEVER, Nanos, Node, Plan, Report, Subject, Wire};
 use forward::Way;
 pub use forward::choice;
 use periods::Books;
@@ -31,8 +36,11 @@ pub struct Plane {
     plan: Plan,
     seed: u64,
     now: Nanos,
+    /// The port whose arrival is being handled; [`NO_PORT`] for any other event.
+    woken: PortId,
     /// The timers of the ports, then the flows, then the routers that take time to process.
     calendar: Calendar,
+    packets: Packets,
     ports: Vec<Port>,
     /// Each link's ports.
     links: Vec<Range<usize>>,
@@ -49,6 +57,8 @@ pub struct Plane {
     /// What a workload has just sent. It is kept for its capacity.
     outbox: Vec<Packet>,
     ledger: Ledger,
+    /// Whether it has ever seemed to hold too many packets.
+    is_crowded: bool,
     books: Books,
 }
 
@@ -58,7 +68,7 @@ struct Router {
     is_up: bool,
     ports: Vec<PortId>,
     /// The packets that it is processing, and its timer if it takes time to.
-    inside: VecDeque<Packet>,
+    inside: VecDeque<Ticket>,
     timer: Option<usize>,
 }
 
@@ -78,21 +88,17 @@ impl Plane {
         };
         let mut routers: Vec<_> = routers.iter().map(new_router).collect();
 
-        let usual_queues = Arc::new(plan.usual_queues.clone());
+        let (usual_queues, has_classes) = (Arc::new(plan.usual_queues.clone()), plan.has_classes());
         let (mut ports, mut links) = (Vec::new(), Vec::new());
         for (link, wire) in (0..).zip(wires) {
             let first = ports.len();
             for (router, node) in wire.ends.iter().filter_map(|&id| Some((id, node_of(id)?))) {
                 let own = plan.queues.get(&link).and_then(|ends| ends.get(&router));
                 let queues = own.cloned().map_or_else(|| usual_queues.clone(), Arc::new);
+                let queues = Queues::new(queues, wire.nanos_a_byte(), has_classes);
+                let transmitter = Transmitter::new(wire, seed, ports.len());
                 routers[node as usize].ports.push(ports.len() as PortId);
-                ports.push(Port::new(
-                    Place { link, router, node },
-                    wire,
-                    queues,
-                    seed,
-                    ports.len(),
-                ));
+                ports.push(Port::new(Place { link, router, node }, queues, transmitter));
             }
             links.push(first..ports.len());
         }
@@ -100,6 +106,7 @@ impl Plane {
         for port in &mut ports {
             let Place { link, router, .. } = port.place;
             let queues = (0..CLASSES).map(|class| Subject::Queue(link, router, class));
+            port.has_plain_router = routers[port.place.node as usize].node == Node::default();
             port.is_probed =
                 queues.chain([Subject::Link(link, router)]).any(|it| plan.probes.contains(&it));
         }
@@ -138,7 +145,9 @@ impl Plane {
             plan: plan.clone(),
             seed,
             now: 0,
+            woken: NO_PORT,
             calendar,
+            packets: Packets::default(),
             ports,
             links,
             routers,
@@ -147,6 +156,7 @@ impl Plane {
             targets,
             outbox: Vec::new(),
             ledger: Ledger::default(),
+            is_crowded: false,
         }
     }
 
@@ -168,12 +178,10 @@ impl Plane {
     }
 
     fn run_until(&mut self, until: Nanos) {
-        while let (time, timer) = self.calendar.first()
-            && time < until
-        {
+        while let Some((time, timer)) = self.calendar.first_before(until) {
             self.now = time;
             match timer.checked_sub(self.ports.len()) {
-                None => self.wake_port(timer),
+                None => self.wake_port(timer, until),
                 Some(flow) if flow < self.flows.len() => {
                     self.flows[flow].ends.wake(time, &mut self.outbox);
                     self.launch(flow);
@@ -184,36 +192,44 @@ impl Plane {
         self.now = self.now.max(until);
     }
 
-    fn wake_port(&mut self, id: usize) {
-        let port = &mut self.ports[id];
-        port.catch_up(self.now);
-        let Some(&packet) = port.flight.front().filter(|packet| packet.time <= self.now) else {
-            return self.calendar.set(id, port.due());
-        };
-        port.flight.pop_front();
-        self.calendar.set(id, port.due());
+    fn wake_port(&mut self, id: usize, until: Nanos) {
+        // With more on the wire, what is due next does not hang on the queues.
+        if self.ports[id].transmitter.flight.len() <= 1 {
+            self.admit(id, self.now);
+        }
+        if let Some(ticket) = self.ports[id].take_arrival(self.now) {
+            self.woken = id as PortId;
+            self.arrive(id, ticket);
+            self.woken = NO_PORT;
+        }
+        self.pass_ahead(id, until);
+        self.calendar.set(id, self.ports[id].due());
+    }
 
-        let Port { is_up, place: Place { node, .. }, .. } = self.ports[packet.entry as usize];
-        if packet.is_garbled || !is_up {
-            return self.lose_on(id, &packet, if is_up { Cause::Noise } else { Cause::Down });
+    /// A packet comes off the wire of port `id`.
+    fn arrive(&mut self, id: usize, ticket: Ticket) {
+        let entry = &self.ports[self.packets[ticket.packet].entry as usize];
+        let Port { is_up, place: Place { node, .. }, .. } = *entry;
+        if ticket.is_garbled || !is_up {
+            return self.lose_on(id, ticket, if is_up { Cause::Noise } else { Cause::Down });
         }
         let is_probed = self.ports[id].is_probed;
-        self.ports[id].meter(&packet).sizes.note(packet.size.into(), is_probed);
+        self.ports[id].meter(ticket.class).sizes.note(ticket.size.into(), is_probed);
         let router = &mut self.routers[node as usize];
-        let Some(timer) = router.timer else { return self.forward(node, packet) };
+        let Some(timer) = router.timer else { return self.forward(node, ticket.packet) };
         let time = self.now.saturating_add(router.node.processing);
         if router.inside.is_empty() {
             self.calendar.set(timer, time);
         }
-        router.inside.push_back(Packet { time, ..packet });
+        router.inside.push_back(Ticket { time, ..ticket });
     }
 
     fn wake_router(&mut self, node: u32, timer: usize) {
         let inside = &mut self.routers[node as usize].inside;
         let done = inside.pop_front();
         self.calendar.set(timer, inside.front().map_or(NEVER, |packet| packet.time));
-        if let Some(packet) = done {
-            self.forward(node, packet);
+        if let Some(ticket) = done {
+            self.forward(node, ticket.packet);
         }
     }
 
@@ -225,11 +241,11 @@ impl Plane {
             let FlowState { ends, nodes } = &mut self.flows[flow];
             ends.meter.passage.sent += u64::from(!packet.is_ack);
             self.ledger.sent += 1;
-            let held = self.ledger.sent - self.ledger.delivered - self.ledger.lost;
             let node = nodes[usize::from(packet.is_ack != packet.is_reply)];
+            let packet = self.packets.insert(packet);
             match node.filter(|&node| self.routers[node as usize].is_up) {
-                None => self.lose(&packet, Cause::Down),
-                Some(_) if held > MAX_PACKETS_HELD => self.lose(&packet, Cause::Overload),
+                None => self.lose(packet, Cause::Down),
+                Some(_) if self.is_overloaded() => self.lose(packet, Cause::Overload),
                 Some(node) => self.forward(node, packet),
             }
         }
@@ -237,22 +253,27 @@ impl Plane {
         self.outbox = outbox;
     }
 
-    fn deliver(&mut self, packet: &Packet) {
+    fn deliver(&mut self, packet: PacketId) {
         self.ledger.delivered += 1;
-        if self.flows[packet.flow as usize].ends.receive(packet, self.now, &mut self.outbox) {
-            self.launch(packet.flow as usize);
+        let packet = self.packets.remove(packet);
+        let flow = packet.flow as usize;
+        if self.flows[flow].ends.receive(packet, self.now, &mut self.outbox) {
+            self.launch(flow);
         }
     }
 
-    fn lose(&mut self, packet: &Packet, cause: Cause) {
+    #[cold]
+    fn lose(&mut self, packet: PacketId, cause: Cause) {
         self.ledger.lost += 1;
+        let packet = self.packets.remove(packet);
         if !packet.is_ack {
             self.flows[packet.flow as usize].ends.meter.passage.lose(cause);
         }
     }
 
-    fn lose_on(&mut self, port: usize, packet: &Packet, cause: Cause) {
-        self.ports[port].meter(packet).passage.lose(cause);
-        self.lose(packet, cause);
+    #[cold]
+    fn lose_on(&mut self, port: usize, ticket: Ticket, cause: Cause) {
+        self.ports[port].meter(ticket.class).passage.lose(cause);
+        self.lose(ticket.packet, cause);
     }
 }

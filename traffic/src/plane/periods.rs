@@ -37,9 +37,8 @@ struct PortBook {
 impl Books {
     pub fn new(plan: &Plan, ports: usize) -> Self {
         let ports = std::iter::repeat_with(PortBook::default).take(ports).collect();
-        let has_classes = plan.flows.windows(2).any(|pair| pair[0].class != pair[1].class);
         let flows = vec![FlowMeter::default(); plan.flows.len()];
-        Self { flows, ports, has_classes, ..Self::default() }
+        Self { flows, ports, has_classes: plan.has_classes(), ..Self::default() }
     }
 }
 
@@ -77,6 +76,7 @@ impl Plane {
     }
 
     pub(super) fn close_period(&mut self) -> Report {
+        (0..self.ports.len()).for_each(|port| self.settle(port));
         let from = std::mem::replace(&mut self.books.since, self.now);
         let (span, counts) = (self.now - from, from >= self.plan.warm_up);
         let meters: Vec<_> = self.flows.iter_mut().map(|it| take(&mut it.ends.meter)).collect();
@@ -103,7 +103,7 @@ impl Plane {
         let load = Load {
             utilisation: (meter.data + meter.routing) as f64 / span as f64,
             sending: meter.queues.passage.delays.tally.mean().unwrap_or(0.0) - wait,
-            propagation: port.delay as f64,
+            propagation: port.transmitter.delay as f64,
             wait,
         };
         book.cost = book.pricer.cost(&self.plan.costs, load).filter(|_| port.is_up);
@@ -167,7 +167,7 @@ impl Plane {
         }
 
         let queued = self.ports.iter().map(|port| port.queues.census() as u64).sum();
-        let moving = self.ports.iter().map(|port| &port.flight);
+        let moving = self.ports.iter().map(|port| &port.transmitter.flight);
         let moving = moving.chain(self.routers.iter().map(|router| &router.inside));
         let in_flight = moving.map(|packets| packets.len() as u64).sum();
         let ledger = Some(Ledger { queued, in_flight, ..self.ledger });

@@ -6,7 +6,7 @@ use routelab_protocol::{Dest, LinkId, RouterId};
 use super::Plane;
 use super::forward::{Hop, Way, choice};
 use crate::LabelFault;
-use crate::packet::{Cause, Packet};
+use crate::packet::{Cause, Packet, PacketId};
 
 /// One router's label tables.
 #[derive(Default)]
@@ -52,18 +52,18 @@ impl Plane {
 
     /// Kept out of line, so that a network without labels pays nothing for it.
     #[inline(never)]
-    pub(super) fn switch(&mut self, node: u32, mut packet: Packet) {
+    pub(super) fn switch(&mut self, node: u32, packet: PacketId) {
         let switch = &self.switches[node as usize];
-        let of_fec = self.entry_of_fec(switch, node, &packet);
-        match packet.labels.switch(&switch.tables, of_fec) {
+        let of_fec = self.entry_of_fec(switch, node, &self.packets[packet]);
+        match self.packets[packet].labels.switch(&switch.tables, of_fec) {
             Ok(Some(&Entry { next_hop: Some(peer), link, .. })) => {
                 let hop = switch.hop(peer, link);
                 self.send(node, hop, packet);
             }
             Ok(_) => self.route(node, packet),
-            Err(LabelFault::Unknown(_)) => self.refuse(node, &packet, Cause::Label),
-            Err(LabelFault::TooDeep) => self.refuse(node, &packet, Cause::Stack),
-            Err(LabelFault::Circle) => self.refuse(node, &packet, Cause::HopLimit),
+            Err(LabelFault::Unknown(_)) => self.refuse(node, packet, Cause::Label),
+            Err(LabelFault::TooDeep) => self.refuse(node, packet, Cause::Stack),
+            Err(LabelFault::Circle) => self.refuse(node, packet, Cause::HopLimit),
         }
     }
 

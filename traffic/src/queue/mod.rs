@@ -2,53 +2,47 @@
 
 mod discipline;
 mod dwrr;
+mod lane;
 #[cfg(test)]
 mod tests;
 mod wfq;
 mod wred;
 
-use std::collections::VecDeque;
 use std::sync::Arc;
 
 use crate::Nanos;
-use crate::measures::{Gauge, QueueMeter};
-use crate::packet::{Cause, Packet};
+use crate::measures::Gauge;
+use crate::packet::{Cause, Ticket};
 pub use discipline::{Discipline, Scheduler, Threshold};
 use dwrr::Rounds;
+use lane::{Lane, Limits};
 use wfq::Fluid;
 use wred::Average;
-
-/// One class's queue.
-#[derive(Debug, Default)]
-pub(crate) struct Lane {
-    /// Each with its rank: the order of arrival, or under WFQ its finishing time.
-    waiting: VecDeque<(f64, Packet)>,
-    average: Average,
-    pub last_arrival: Option<Nanos>,
-    pub gauge: Gauge,
-    pub meter: QueueMeter,
-    pub total: QueueMeter,
-}
 
 pub(crate) struct Queues {
     discipline: Arc<Discipline>,
     /// By class, up to the highest that has been seen.
     pub lanes: Vec<Lane>,
-    /// All lanes together.
-    pub gauge: Gauge,
+    /// All lanes together; none if only one is in use.
+    pub gauge: Option<Gauge>,
     arrivals: f64,
     rounds: Rounds,
     fluid: Fluid,
 }
 
 impl Queues {
-    pub fn new(discipline: Arc<Discipline>, nanos_a_byte: f64) -> Self {
-        let (lanes, gauge, rounds) = Default::default();
-        Self { discipline, lanes, gauge, arrivals: 0.0, rounds, fluid: Fluid::new(nanos_a_byte) }
+    pub fn new(discipline: Arc<Discipline>, nanos_a_byte: f64, has_classes: bool) -> Self {
+        let (lanes, arrivals, rounds) = Default::default();
+        let (gauge, fluid) = (has_classes.then(Gauge::default), Fluid::new(nanos_a_byte));
+        Self { discipline, lanes, gauge, arrivals, rounds, fluid }
     }
 
     pub fn is_empty(&self) -> bool {
-        self.gauge.packets == 0
+        self.lanes.iter().all(|lane| lane.waiting.is_empty())
+    }
+
+    pub fn bytes(&self) -> u64 {
+        self.lanes.iter().map(|lane| lane.gauge.bytes).sum()
     }
 
     /// Counts the packets themselves, and trusts no gauge.
@@ -56,30 +50,44 @@ impl Queues {
         self.lanes.iter().map(|lane| lane.waiting.len()).sum()
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn lane(&mut self, class: u8) -> &mut Lane {
         if self.lanes.len() <= usize::from(class) {
-            self.lanes.resize_with(usize::from(class) + 1, Lane::default);
+            self.add_lanes(class);
         }
         &mut self.lanes[usize::from(class)]
     }
 
-    /// The chance that WRED drops `packet`, which comes to a link that has been idle for as long
-    /// as it takes to send `idle()` such packets.
-    #[inline(always)]
-    pub fn early_drop_chance(&mut self, packet: &Packet, idle: impl Fn() -> f64) -> f64 {
+    #[cold]
+    fn add_lanes(&mut self, up_to: u8) {
+        self.lanes.resize_with(usize::from(up_to) + 1, Lane::default);
+    }
+
+    /// Whether it is one lane, first in, first out, that drops only when it is full.
+    pub fn is_plain(&self) -> bool {
+        let Discipline { scheduler, wred, .. } = &*self.discipline;
+        self.gauge.is_none() && *scheduler == Scheduler::Fifo && wred.is_empty()
+    }
+
+    pub fn limits(&self) -> Limits {
+        let Discipline { limit, limit_bytes, .. } = *self.discipline;
+        Limits { packets: limit, bytes: limit_bytes.unwrap_or(u64::MAX) }
+    }
+
+    /// The chance that WRED drops a packet that comes to a link which has been idle for as long as
+    /// it takes to send `idle()` such packets.
+    pub fn early_drop_chance(&mut self, class: u8, precedence: u8, idle: impl Fn() -> f64) -> f64 {
         let Discipline { wred, wred_weight, .. } = &*self.discipline;
-        let Some(threshold) = wred.get(usize::from(packet.precedence)).or(wred.last()) else {
+        let Some(threshold) = wred.get(usize::from(precedence)).or(wred.last()) else {
             return 0.0;
         };
-        let lane = &mut self.lanes[usize::from(packet.class)];
+        let lane = &mut self.lanes[usize::from(class)];
         threshold.chance_at(lane.average.update(lane.gauge.packets, idle(), *wred_weight))
     }
 
     /// Takes note of a packet that is sent without waiting.
-    #[inline(always)]
-    pub fn bypass(&mut self, packet: &Packet, now: Nanos) {
-        self.rank(packet, now);
+    pub fn bypass(&mut self, packet: Ticket) {
+        self.rank(packet);
     }
 
     /// Takes note that routing has the link for `span`.
@@ -87,33 +95,28 @@ impl Queues {
         self.fluid.pause(now, span, &self.discipline);
     }
 
-    #[inline(always)]
-    pub fn push(&mut self, packet: Packet, now: Nanos) -> Result<(), Cause> {
-        let Gauge { packets, bytes, .. } = self.lane(packet.class).gauge;
-        let is_too_large = |limit| bytes + u64::from(packet.size) > limit;
-        if packets >= self.discipline.limit || self.discipline.limit_bytes.is_some_and(is_too_large)
-        {
+    /// The packet joins at its ticket's time.
+    pub fn push(&mut self, packet: Ticket) -> Result<(), Cause> {
+        let limits = self.limits();
+        let lane = self.lane(packet.class);
+        if !lane.has_room(packet.size, limits) {
             return Err(Cause::Queue);
         }
-        if packets == 0 && self.discipline.scheduler == Scheduler::Dwrr {
+        if lane.waiting.is_empty() && self.discipline.scheduler == Scheduler::Dwrr {
             self.rounds.join(packet.class);
         }
-        let rank = self.rank(&packet, now);
-        let lane = &mut self.lanes[usize::from(packet.class)];
-        lane.waiting.push_back((rank, Packet { time: now, ..packet }));
-        lane.gauge.add(now, packet.size);
-        self.gauge.add(now, packet.size);
+        let rank = self.rank(packet);
+        self.lane(packet.class).push(rank, packet);
+        self.gauge.iter_mut().for_each(|gauge| gauge.add(packet.time, packet.size));
         Ok(())
     }
 
     /// The packet whose turn it is.
-    #[inline(always)]
-    pub fn pop(&mut self, now: Nanos) -> Option<Packet> {
+    pub fn pop(&mut self, now: Nanos) -> Option<Ticket> {
         let scheduler = self.discipline.scheduler;
         let lanes = self.lanes.iter().enumerate();
         let by_rank = |a: &(usize, f64), b: &(usize, f64)| a.1.total_cmp(&b.1);
         let class = match scheduler {
-            _ if self.lanes.len() == 1 && scheduler != Scheduler::Dwrr => 0,
             Scheduler::Fifo | Scheduler::Wfq => {
                 lanes.filter_map(|(at, it)| Some((at, it.waiting.front()?.0))).min_by(by_rank)?.0
             }
@@ -125,27 +128,24 @@ impl Queues {
             }
             Scheduler::Dwrr => self.rounds.next(&self.lanes, &self.discipline)?,
         };
-        let lane = &mut self.lanes[class];
-        let (_, packet) = match scheduler {
-            Scheduler::Lifo | Scheduler::PriorityLifo => lane.waiting.pop_back()?,
-            _ => lane.waiting.pop_front()?,
+        let packet = match scheduler {
+            Scheduler::Lifo | Scheduler::PriorityLifo => self.lanes[class].pop_back(now)?,
+            _ => self.lanes[class].pop_front(now)?,
         };
-        lane.gauge.remove(now, packet.size);
-        self.gauge.remove(now, packet.size);
+        self.gauge.iter_mut().for_each(|gauge| gauge.remove(now, packet.size));
         Some(packet)
     }
 
     /// Empties the queues into `lost`. The scheduler and WRED forget all.
-    pub fn clear(&mut self, now: Nanos, lost: &mut Vec<Packet>) {
+    pub fn clear(&mut self, now: Nanos, lost: &mut Vec<Ticket>) {
         lost.extend(std::iter::from_fn(|| self.pop(now)));
         self.lanes.iter_mut().for_each(|lane| lane.average = Average::default());
         self.fluid.reset();
     }
 
-    #[inline]
-    fn rank(&mut self, packet: &Packet, now: Nanos) -> f64 {
+    fn rank(&mut self, packet: Ticket) -> f64 {
         if self.discipline.scheduler == Scheduler::Wfq {
-            return self.fluid.finishing_time(packet, now, &self.discipline);
+            return self.fluid.finishing_time(packet, packet.time, &self.discipline);
         }
         self.arrivals += 1.0;
         self.arrivals

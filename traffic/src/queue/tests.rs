@@ -2,21 +2,21 @@ use super::*;
 
 /// On a link that sends a byte a nanosecond.
 fn queues(discipline: Discipline) -> Queues {
-    Queues::new(Arc::new(discipline), 1.0)
+    Queues::new(Arc::new(discipline), 1.0, true)
 }
 
-fn packet(class: u8, size: u16) -> Packet {
-    Packet { class, size, ..Packet::default() }
+fn packet(class: u8, size: u16) -> Ticket {
+    Ticket { class, size, ..Ticket::default() }
 }
 
 /// The order of leaving of packets that come at these times, with these classes and sizes.
-fn order(scheduler: Scheduler, arrivals: &[(Nanos, u8, u16)]) -> Vec<u64> {
+fn order(scheduler: Scheduler, arrivals: &[(Nanos, u8, u16)]) -> Vec<u32> {
     let weights = vec![1, 2];
     let mut queues = queues(Discipline { scheduler, weights, quantum: 500, ..Default::default() });
-    for (number, &(now, class, size)) in (0..).zip(arrivals) {
-        queues.push(Packet { number, ..packet(class, size) }, now).unwrap();
+    for (number, &(time, class, size)) in (0..).zip(arrivals) {
+        queues.push(Ticket { packet: number, time, ..packet(class, size) }).unwrap();
     }
-    std::iter::from_fn(|| queues.pop(10_000)).map(|packet| packet.number).collect()
+    std::iter::from_fn(|| queues.pop(10_000)).map(|ticket| ticket.packet).collect()
 }
 
 #[test]
@@ -49,7 +49,7 @@ fn wfq_sends_by_finishing_time_and_gives_no_credit_for_being_idle() {
 fn drop_tail_limits_each_class_in_packets_and_in_bytes() {
     let mut queues = queues(Discipline { limit: 2, limit_bytes: Some(1000), ..Default::default() });
     let arrivals = [(0, 10), (0, 10), (0, 10), (1, 600), (1, 401), (1, 400)];
-    let taken = arrivals.map(|(class, size)| queues.push(packet(class, size), 0).is_ok());
+    let taken = arrivals.map(|(class, size)| queues.push(packet(class, size)).is_ok());
     assert_eq!(taken, [true, true, false, true, false, true]);
 }
 
@@ -62,14 +62,13 @@ fn wred_follows_the_average_length_and_the_precedence() {
     let chances = |precedence| {
         let mut queues =
             queues(Discipline { wred: wred.clone(), wred_weight: 0.5, ..Default::default() });
-        let packet = Packet { precedence, ..packet(0, 100) };
         let mut chances = Vec::new();
         for _ in 0..4 {
-            queues.push(packet, 0).unwrap();
-            chances.push(queues.early_drop_chance(&packet, || 0.0));
+            queues.push(packet(0, 100)).unwrap();
+            chances.push(queues.early_drop_chance(0, precedence, || 0.0));
         }
         while queues.pop(0).is_some() {}
-        chances.push(queues.early_drop_chance(&packet, || 1.0));
+        chances.push(queues.early_drop_chance(0, precedence, || 1.0));
         chances
     };
     // Lengths 1 to 4 average 0.5, 1.25, 2.125 and 3.0625. An idle turn and a length of 0 quarter that.

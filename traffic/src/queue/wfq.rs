@@ -2,7 +2,7 @@
 //! all classes at once, each in proportion to its weight.
 
 use super::Discipline;
-use crate::packet::Packet;
+use crate::packet::Ticket;
 use crate::{CLASSES, Nanos};
 
 /// That ideal link. Its virtual time is in bytes for each unit of weight.
@@ -29,7 +29,7 @@ impl Fluid {
         self.served_until = self.served_until.saturating_add(span);
     }
 
-    pub fn finishing_time(&mut self, packet: &Packet, now: Nanos, discipline: &Discipline) -> f64 {
+    pub fn finishing_time(&mut self, packet: Ticket, now: Nanos, discipline: &Discipline) -> f64 {
         self.serve(now, discipline);
         let class = usize::from(packet.class);
         let work = f64::from(packet.size) / f64::from(discipline.weight(class));
