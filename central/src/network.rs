@@ -193,6 +193,12 @@ impl Network {
         others.filter_map(move |end| Some(Attachment { link, peer: end.router, cost: cost? }))
     }
 
+    /// The way from `router` to `peer` over `link`, if it works now.
+    pub(crate) fn way(&self, router: RouterId, link: LinkId, peer: RouterId) -> Option<Attachment> {
+        self.end(link, peer).filter(|end| end.plugged && peer != router && self.is_running(peer))?;
+        Some(Attachment { link, peer, cost: self.interface_cost(router, link)? })
+    }
+
     /// Whom `router` can reach in one hop now.
     pub fn neighbours(&self, router: RouterId) -> impl Iterator<Item = Attachment> {
         self.links_of(router).iter().flat_map(move |&link| self.peers_on(router, link))

@@ -44,6 +44,14 @@ impl StepRecord {
         self.turns.binary_search_by_key(&router, |turn| turn.router).ok().map(|at| &self.turns[at])
     }
 
+    /// The routers that stop or start in this step, and so forget all that they knew.
+    pub fn wiped(&self) -> impl Iterator<Item = RouterId> {
+        self.changes.iter().filter_map(|change| match *change {
+            Change::Router { router, .. } => Some(router),
+            _ => None,
+        })
+    }
+
     /// Every message sent in this step, delivered or not.
     pub fn sent(&self) -> impl Iterator<Item = &Message> {
         self.turns.iter().flat_map(|turn| &turn.sent)

@@ -183,17 +183,19 @@ impl Engine<'_, '_> {
         while let Some(timed) = self.agenda.take_due(step) {
             self.happen(timed, record, &mut turns);
         }
-        for (router, inbox) in self.post.deliver(step) {
-            turns.entry(router).or_default().inbox = inbox;
-        }
         let everyone =
             self.network.running().take(if self.fleet.is_classic() { usize::MAX } else { 0 });
-        for router in
-            everyone.chain(self.timers.take_due(step)).chain(self.starting.iter().copied())
-        {
-            turns.entry(router).or_default();
-        }
-        record.turns = turns.into_iter().map(|(router, turn)| Turn { router, ..turn }).collect();
+        let mail = self.post.deliver(step);
+        let mut called: Vec<_> = everyone.chain(self.timers.take_due(step)).collect();
+        called.extend(self.starting.iter().chain(turns.keys()).chain(mail.iter().map(|it| &it.0)));
+        called.sort_unstable();
+        called.dedup();
+        let mut mail = mail.into_iter().peekable();
+        let open = |router| {
+            let inbox = mail.next_if(|(to, _)| *to == router).unwrap_or_default().1;
+            Turn { router, inbox, ..turns.remove(&router).unwrap_or_default() }
+        };
+        record.turns = called.into_iter().map(open).collect();
         record.unreported = record.turns.iter().map(|turn| turn.router).collect();
         self.fleet.start(&self.starting, record)
     }
@@ -264,6 +266,7 @@ impl Engine<'_, '_> {
         if self.options.trace {
             turn.tables = output.tables;
         }
+        turn.sent.reserve_exact(output.send.len());
         for outgoing in output.send {
             let refused = self.post.send(step, turn, outgoing, &self.network, &self.beliefs);
             record.violations.extend(refused.map(|kind| Violation { step, router, kind }));
@@ -277,8 +280,10 @@ impl Engine<'_, '_> {
     /// Completes the held record with a table that came a step late.
     fn take_late_table(&mut self, router: RouterId, answer: &mut Answer) {
         let (Some(held), Some(late)) = (&mut self.held, answer.late_table.take()) else { return };
-        if let Some(turn) = held.turns.iter_mut().find(|turn| turn.router == router) {
-            let mut output = StepOutput { routes: Some(late.routes), ..StepOutput::default() };
+        if late.routes.is_some()
+            && let Some(turn) = held.turns.iter_mut().find(|turn| turn.router == router)
+        {
+            let mut output = StepOutput { routes: late.routes, ..StepOutput::default() };
             note_route_changes(self.outcome.state.table(router), &mut output, turn);
         }
         held.violations.extend(late.violation.map(|kind| Violation {

@@ -101,17 +101,14 @@ impl<'a> Post<'a> {
         let lingering = self
             .lingering
             .iter()
-            .filter(|(router, way)| *router == from && links.contains(&way.link));
-        let ways = links
-            .iter()
-            .flat_map(|&link| network.peers_on(from, link))
-            .chain(lingering.map(|(_, way)| *way));
+            .filter(|(router, way)| *router == from && links.contains(&way.link))
+            .map(|(_, way)| *way);
 
         let Some(to) = to else {
             let Some(link) = link.filter(|link| network.links_of(from).contains(link)) else {
                 return Some(ViolationKind::NoSuchLink { link });
             };
-            let peers: Vec<_> = ways.map(|way| way.peer).collect();
+            let peers: Vec<_> = network.peers_on(from, link).chain(lingering).map(|way| way.peer).collect();
             if !peers.is_empty() {
                 let due = self.lanes.arrival(step, link, from, &body, network);
                 peers.into_iter().for_each(|peer| {
@@ -120,7 +117,9 @@ impl<'a> Post<'a> {
             }
             return None;
         };
-        if let Some(way) = ways.filter(|way| way.peer == to).min_by_key(|way| way.cost) {
+        let ways = links.iter().filter_map(|&link| network.way(from, link, to));
+        let ways = ways.chain(lingering.filter(|way| way.peer == to));
+        if let Some(way) = ways.min_by_key(|way| way.cost) {
             let due = self.lanes.arrival(step, way.link, from, &body, network);
             self.dispatch(turn, to, Some(way.link), Some(due), body);
             return None;
@@ -180,21 +179,37 @@ impl<'a> Post<'a> {
 
     /// The inbox of each router that has mail in `step`.
     pub fn deliver(&mut self, step: Step) -> Vec<(RouterId, Vec<Message>)> {
-        let mut due = self.in_flight.remove(&step).unwrap_or_default();
+        let due = self.in_flight.remove(&step).unwrap_or_default();
         self.in_flight_bytes -= due.iter().map(footprint).sum::<usize>();
-        due.sort_unstable_by_key(|message| (message.to, message.from, message.id));
-        let mut inboxes: Vec<(RouterId, Vec<Message>)> = Vec::new();
-        for message in due {
-            match inboxes.last_mut() {
-                Some((router, inbox)) if *router == message.to => inbox.push(message),
-                _ => inboxes.push((message.to, vec![message])),
-            }
+        let mut inboxes = sort_by_receiver(due);
+        for (_, inbox) in &mut inboxes {
+            inbox.sort_unstable_by_key(|message| (message.from, message.id));
         }
         if let Some(random) = &mut self.interleaver {
             inboxes.iter_mut().for_each(|(_, inbox)| interleave(inbox, random));
         }
         inboxes
     }
+}
+
+/// Moves each message once, into an inbox of the right size. Those for one router keep their order.
+fn sort_by_receiver(messages: Vec<Message>) -> Vec<(RouterId, Vec<Message>)> {
+    // A router's messages to one neighbour mostly follow one another.
+    let runs = messages.chunk_by(|a, b| a.to == b.to);
+    let mut sizes: Vec<_> = runs.map(|run| (run[0].to, run.len())).collect();
+    sizes.sort_unstable_by_key(|&(to, _)| to);
+    let empty = |runs: &[(RouterId, usize)]| {
+        (runs[0].0, Vec::with_capacity(runs.iter().map(|(_, size)| size).sum()))
+    };
+    let mut inboxes: Vec<_> = sizes.chunk_by(|a, b| a.0 == b.0).map(empty).collect();
+    let mut at = 0;
+    for message in messages {
+        if inboxes[at].0 != message.to {
+            at = inboxes.partition_point(|(to, _)| *to < message.to);
+        }
+        inboxes[at].1.push(message);
+    }
+    inboxes
 }
 
 /// Counts the message's own record too, or a flood of empty messages would weigh nothing.

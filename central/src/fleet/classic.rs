@@ -1,7 +1,7 @@
 //! The central end of the classic wire. Programs depend on the exact order of its frames.
 
 use routelab_protocol::wire::classic::{self, FRAME_BYTES, Header, kind};
-use routelab_protocol::{Body, Outgoing, RouterId, Step, Table};
+use routelab_protocol::{Body, Outgoing, Route, RouterId, Step, Table};
 
 use super::{Answer, LateTable};
 use crate::process::{Process, Watch};
@@ -10,17 +10,21 @@ use crate::{FailureKind, Fault, Turn, ViolationKind};
 const OLDER_EDITION: &str = "a frame is eight ints (type, creator, seq_no, sender, next_hop, time, \
     add, len) and 1400 bytes; an older edition of the homework ordered these fields differently";
 
+const TABLE_BYTES: usize = size_of::<[[i32; 2]; classic::ROUTERS as usize]>();
+
 pub(super) struct Classic {
     id: RouterId,
     /// A router is not asked for a table in the step in which it joins.
     joining: bool,
     clock_reported: bool,
     last_header: Option<Header>,
+    /// The last table, as it came.
+    table: Vec<u8>,
 }
 
 impl Classic {
     pub fn new(id: RouterId) -> Self {
-        Self { id, joining: true, clock_reported: false, last_header: None }
+        Self { id, joining: true, clock_reported: false, last_header: None, table: Vec::new() }
     }
 
     pub fn post(&self, process: &mut Process, step: Step, turn: &Turn) {
@@ -81,7 +85,7 @@ impl Classic {
                 }
                 kind::TABLE if awaited == kind::TABLE => {
                     let violation = self.check_clock(header, step)?;
-                    let routes = classic::decode_table(self.id, payload);
+                    let routes = self.table_if_changed(payload);
                     answer.late_table = Some(LateTable { routes, violation });
                 }
                 kind::SHOW => answer.output.tables.push(shown_table(header, payload)?),
@@ -100,6 +104,12 @@ impl Classic {
             bytes += FRAME_BYTES;
             watch.check_size(bytes)?;
         }
+    }
+
+    fn table_if_changed(&mut self, payload: &[u8]) -> Option<Vec<Route>> {
+        let table = payload.get(..TABLE_BYTES).filter(|table| *table != self.table)?;
+        table.clone_into(&mut self.table);
+        Some(classic::decode_table(self.id, table))
     }
 
     fn check_clock(&mut self, header: Header, step: Step) -> Result<Option<ViolationKind>, Fault> {

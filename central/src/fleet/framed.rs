@@ -144,7 +144,8 @@ fn read_binary(process: &mut Process, watch: &mut Watch) -> Result<StepOutput, F
                 let output: StepOutput = binary::decode(frame).map_err(|error| {
                     broke(format!("wrote a frame that is not an answer: {error}"))
                 })?;
-                if !output.send.iter().all(|outgoing| outgoing.body.is_well_formed()) {
+                let mut floods = output.send.chunk_by(|a, b| a.body == b.body);
+                if !floods.all(|copies| copies[0].body.is_well_formed()) {
                     return Err(broke("sent a JSON body that is not JSON on one line".to_owned()));
                 }
                 process.consume(binary::PREFIX_BYTES + length);

@@ -70,7 +70,8 @@ pub(crate) struct Answer {
 
 /// The table of the step before, as the classic wire gives it.
 pub(crate) struct LateTable {
-    pub routes: Vec<Route>,
+    /// None if it is as it was.
+    pub routes: Option<Vec<Route>>,
     pub violation: Option<ViolationKind>,
 }
 

@@ -1,7 +1,7 @@
 //! The course's log: every table of every step, and each hop of a data packet.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::fmt::{self, Write as _};
+use std::fmt;
 use std::io::{self, Write};
 
 use routelab_protocol::wire::classic::{self, ROUTERS};
@@ -53,7 +53,7 @@ pub fn destinations(scenario: &Scenario) -> Vec<RouterId> {
 pub struct Writer<W> {
     out: W,
     destinations: Vec<RouterId>,
-    /// The text of each running router's rows, since most steps change few tables.
+    /// Each running router's id and rows as text, since most steps change few tables.
     rows: BTreeMap<RouterId, String>,
     next_step: Step,
 }
@@ -70,26 +70,34 @@ impl<W: Write> Writer<W> {
     }
 
     fn write_tables(&mut self, step: Step, except: &[RouterId]) -> io::Result<()> {
-        for (router, rows) in self.rows.iter().filter(|(router, _)| !except.contains(router)) {
-            write!(self.out, "\n Timp {step}, tabela rutare ruter {router}\n{rows}")?;
+        let heading = format!("\n Timp {step}, tabela rutare ruter ");
+        for (_, rows) in self.rows.iter().filter(|(router, _)| !except.contains(router)) {
+            self.out.write_all(heading.as_bytes())?;
+            self.out.write_all(rows.as_bytes())?;
         }
         Ok(())
     }
 
-    fn render(&self, router: RouterId, state: &State) -> String {
-        let mut text = String::with_capacity(12 * self.destinations.len());
-        // C's `% 4d`: a space stands where a minus sign would.
-        let signed = |number: i64, width: usize| {
-            (if number < 0 { "" } else { " " }, width - usize::from(number >= 0))
-        };
+    fn render(&mut self, router: RouterId, state: &State) {
+        let (text, mut digits) = (self.rows.entry(router).or_default(), itoa::Buffer::new());
+        text.clear();
+        text.push_str(digits.format(router));
+        let mut routes = state.table(router).iter().peekable();
         for &dest in &self.destinations {
-            let (cost, hop) = classic::row(router, dest, state.route(router, Dest::Router(dest)));
-            let ((cost_sign, cost_width), (hop_sign, hop_width)) =
-                (signed(cost, 4), signed(hop.into(), 3));
-            let _ =
-                writeln!(text, "{dest} {cost_sign}{cost:cost_width$} {hop_sign}{hop:hop_width$}");
+            while routes.next_if(|route| route.dest < Dest::Router(dest)).is_some() {}
+            let route = routes.next_if(|route| route.dest == Dest::Router(dest));
+            let (cost, hop) = classic::row(router, dest, route);
+            text.push('\n');
+            text.push_str(digits.format(dest));
+            for (number, width) in [(cost, 4_usize), (hop.into(), 3)] {
+                // C's ` % 4d`: a space stands where a minus sign would.
+                let word = digits.format(number);
+                let spaces = width.saturating_sub(word.len()).max(usize::from(number >= 0));
+                text.push_str(&"     "[..=spaces]);
+                text.push_str(word);
+            }
         }
-        text
+        text.push('\n');
     }
 }
 
@@ -105,7 +113,7 @@ impl<W: Write> Observer for Writer<W> {
         }
         for turn in &record.turns {
             if turn.changed_routes() || !self.rows.contains_key(&turn.router) {
-                self.rows.insert(turn.router, self.render(turn.router, state));
+                self.render(turn.router, state);
             }
         }
         self.write_tables(record.step, &record.unreported)

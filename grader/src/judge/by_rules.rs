@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::io;
 
 use routelab_central::trace::{Checked, Comparison, Recording};
-use routelab_central::{Change, Message, Observer, Outcome, Scenario, State, StepRecord};
+use routelab_central::{Message, Observer, Outcome, Scenario, State, StepRecord};
 use routelab_protocol::{Event, Route, RouterId, Step};
 
 use super::by_changes::Goldens;
@@ -18,6 +18,8 @@ pub struct Referee<'a> {
     scenario: &'a Scenario,
     oracle: Box<dyn Oracle + 'a>,
     asks_oracle: bool,
+    /// Whether there is anything to hold the run to.
+    has_work: bool,
     goldens: Option<Goldens<'a>>,
     expectations: Expectations<'a>,
     latest_input: BTreeMap<RouterId, (Step, Vec<Event>, Vec<Message>)>,
@@ -28,12 +30,14 @@ impl<'a> Referee<'a> {
     /// It always checks the expectations, and all else that the oracle knows if it `asks_oracle`.
     pub fn new(scenario: &'a Scenario, rules: &dyn Rules, asks_oracle: bool) -> io::Result<Self> {
         let unfit = |why| io::Error::other(format!("{} has unfit rules: {why}", scenario.name));
+        let expectations = Expectations::new(scenario);
         Ok(Self {
             scenario,
             oracle: rules.oracle(scenario).map_err(unfit)?,
             asks_oracle,
             goldens: None,
-            expectations: Expectations::new(scenario),
+            has_work: asks_oracle || expectations.tally.total() > 0,
+            expectations,
             latest_input: BTreeMap::new(),
             wrong: None,
         })
@@ -41,7 +45,8 @@ impl<'a> Referee<'a> {
 
     /// Also holds the run to any one of `logs`, if there are some.
     pub(super) fn with_goldens(self, logs: &'a [ChangeLog]) -> Self {
-        Self { goldens: (!logs.is_empty()).then(|| Goldens::new(self.scenario, logs)), ..self }
+        let goldens = (!logs.is_empty()).then(|| Goldens::new(self.scenario, logs));
+        Self { has_work: self.has_work || goldens.is_some(), goldens, ..self }
     }
 
     /// Adds what it found. A failure that the scenario expects is none.
@@ -73,11 +78,7 @@ impl<'a> Referee<'a> {
     }
 
     fn note_input(&mut self, record: &StepRecord) {
-        for change in &record.changes {
-            if let Change::Router { router, .. } = change {
-                self.latest_input.remove(router);
-            }
-        }
+        record.wiped().for_each(|router| drop(self.latest_input.remove(&router)));
         for turn in record.turns.iter().filter(|it| it.inbox.len() + it.events.len() > 0) {
             let (step, events, inbox) = self.latest_input.entry(turn.router).or_default();
             *step = record.step;
@@ -119,7 +120,7 @@ impl<'a> Referee<'a> {
 impl Observer for Referee<'_> {
     fn step(&mut self, record: &StepRecord, state: &State) -> io::Result<()> {
         // Tables that a failure cut short are no wrong answer.
-        if !record.unreported.is_empty() {
+        if !record.unreported.is_empty() || !self.has_work {
             return Ok(());
         }
         self.oracle.observe(record, state);
