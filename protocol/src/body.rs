@@ -2,13 +2,16 @@
 
 use std::sync::Arc;
 
+use bincode::de::Decoder;
+use bincode::de::read::Reader;
+use bincode::error::{AllowedEnumVariants, DecodeError};
 use bincode::{Decode, Encode};
 use serde::ser::{Error as _, SerializeMap};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::value::RawValue;
 
 /// The content of a message. The central process relays it unread. Clones share their bytes.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Encode, Decode)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Encode)]
 pub enum Body {
     /// The text of any JSON value, without spaces between its tokens.
     Json(Arc<str>),
@@ -78,6 +81,35 @@ fn without_spaces(json: &str) -> String {
     });
     text
 }
+
+/// As the derived one, but without a first copy of the bytes on their way into the `Arc`.
+impl<Context> Decode<Context> for Body {
+    fn decode<D: Decoder<Context = Context>>(from: &mut D) -> Result<Self, DecodeError> {
+        let variant = u32::decode(from)?;
+        if variant > 1 {
+            let allowed = &AllowedEnumVariants::Range { min: 0, max: 1 };
+            return Err(DecodeError::UnexpectedVariant { type_name: "Body", allowed, found: variant });
+        }
+        let of = |bytes: &[u8]| match variant {
+            0 => str::from_utf8(bytes).map(|text| Body::Json(text.into())),
+            _ => Ok(Body::Bytes(bytes.into())),
+        };
+        let length = usize::decode(from)?;
+        from.claim_bytes_read(length)?;
+        let reader = from.reader();
+        let body = match reader.peek_read(length).map(of) {
+            Some(body) => body.inspect(|_| reader.consume(length)),
+            None => {
+                let mut bytes = vec![0; length];
+                reader.read(&mut bytes)?;
+                of(&bytes)
+            }
+        };
+        body.map_err(|inner| DecodeError::Utf8 { inner })
+    }
+}
+
+bincode::impl_borrow_decode!(Body);
 
 impl Serialize for Body {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {

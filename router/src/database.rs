@@ -1,8 +1,8 @@
 //! The newest advertisement of each router, for the routers that flood by [`crate::neighbours`].
 
-use std::collections::BTreeMap;
-
 use routelab_protocol::RouterId;
+
+use crate::by_id::ById;
 
 /// What one router floods about itself.
 pub(crate) trait Advertised {
@@ -10,21 +10,21 @@ pub(crate) trait Advertised {
 }
 
 /// That of a router which is gone stays, and does no harm: no link leads to it.
-pub(crate) struct Database<A>(BTreeMap<RouterId, A>);
+pub(crate) struct Database<A>(ById<A>);
 
 impl<A> Default for Database<A> {
     fn default() -> Self {
-        Self(BTreeMap::new())
+        Self(ById::default())
     }
 }
 
 impl<A: Advertised> Database<A> {
     pub fn get(&self, origin: RouterId) -> Option<&A> {
-        self.0.get(&origin)
+        self.0.get(origin)
     }
 
     pub fn origins(&self) -> impl Iterator<Item = RouterId> {
-        self.0.keys().copied()
+        self.0.ids()
     }
 
     /// By ascending origin.

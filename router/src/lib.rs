@@ -24,6 +24,7 @@
 
 #[doc(hidden)]
 pub mod bgp;
+mod by_id;
 mod database;
 #[doc(hidden)]
 pub mod distance_vector;

@@ -1,6 +1,6 @@
 //! The loop that puts a router behind stdin and stdout.
 
-use std::io::{self, BufRead, BufWriter, Read, Write};
+use std::io::{self, BufRead, Read, Write};
 use std::os::fd::AsFd;
 
 use routelab_protocol::wire::{Wire, binary, json};
@@ -15,8 +15,7 @@ pub fn serve(wire: Wire, start: impl FnOnce(&Hello) -> Started) -> io::Result<()
     }
     let mut input = io::stdin().lock();
     // `Stdout` would split a binary frame at each byte that happens to be a newline.
-    let mut output =
-        BufWriter::new(std::fs::File::from(io::stdout().as_fd().try_clone_to_owned()?));
+    let mut output = std::fs::File::from(io::stdout().as_fd().try_clone_to_owned()?);
     let mut frame = Vec::new();
 
     if !read_frame(wire, &mut input, &mut frame)? {
@@ -33,7 +32,6 @@ pub fn serve(wire: Wire, start: impl FnOnce(&Hello) -> Started) -> io::Result<()
         }
         .map_err(io::Error::other)?;
         output.write_all(&frame)?;
-        output.flush()?;
 
         if !read_frame(wire, &mut input, &mut frame)? {
             return Ok(());
@@ -47,11 +45,16 @@ pub fn serve(wire: Wire, start: impl FnOnce(&Hello) -> Started) -> io::Result<()
 /// Reads the next frame into `frame`; false at the end of the input.
 fn read_frame(wire: Wire, input: &mut impl BufRead, frame: &mut Vec<u8>) -> io::Result<bool> {
     frame.clear();
-    if input.fill_buf()?.is_empty() {
+    let ready = input.fill_buf()?;
+    if ready.is_empty() {
         return Ok(false);
     }
+    let whole = |length| ready.get(binary::PREFIX_BYTES..)?.get(..length);
     if wire == Wire::Json {
         input.read_until(b'\n', frame)?;
+    } else if let Some(whole) = binary::frame_length(ready).and_then(whole) {
+        frame.extend_from_slice(whole);
+        input.consume(binary::PREFIX_BYTES + frame.len());
     } else {
         let mut prefix = [0; binary::PREFIX_BYTES];
         input.read_exact(&mut prefix)?;

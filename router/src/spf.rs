@@ -1,13 +1,12 @@
 //! Dijkstra's shortest paths, and the routing table that they amount to.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, BinaryHeap};
+use std::collections::BinaryHeap;
 
 use routelab_protocol::shortest_path::Ties;
-use routelab_protocol::{Cost, Dest, FastMap, Route, RouterId, StepOutput};
+use routelab_protocol::{Cost, Dest, Route, RouterId, StepOutput};
 
-/// A network of this size is searched without growing a buffer.
-const FEW_ROUTERS: usize = 14;
+use crate::by_id::ById;
 
 /// What a router knows of its path to one destination.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -20,7 +19,7 @@ pub(crate) struct Path {
 }
 
 /// The chosen path to each other router that can be reached.
-pub(crate) type Tree = BTreeMap<RouterId, Path>;
+pub(crate) type Tree = ById<Path>;
 
 impl Path {
     /// Of two paths to one destination, that of lower rank is taken.
@@ -46,51 +45,45 @@ pub(crate) fn tree<Links>(
 where
     Links: IntoIterator<Item = (RouterId, Cost)>,
 {
-    // The best path so far to each router, and whether it is final.
-    let mut best = FastMap::<RouterId, (Path, bool)>::default();
-    best.reserve(FEW_ROUTERS);
-    let mut candidates = BinaryHeap::with_capacity(FEW_ROUTERS);
-    let mut nearest: Option<(RouterId, Option<Path>)> = Some((root, None));
-    while let Some((router, so_far)) = nearest {
+    let (mut best, mut done) = (Tree::default(), ById::default());
+    let mut candidates = BinaryHeap::with_capacity(16);
+    candidates.push(Reverse(((0, root), root)));
+    while let Some(Reverse((_, router))) = candidates.pop() {
+        if done.insert(router, ()).is_some() {
+            continue;
+        }
+        let so_far = best.get(router).copied();
         for (peer, cost) in links_of(router, so_far.map(|path| path.next_hop)) {
             let path = Path {
                 cost: so_far.map_or(cost, |path| path.cost.saturating_add(cost)),
                 next_hop: so_far.map_or(peer, |path| path.next_hop),
                 predecessor: router,
             };
-            let beats = |&(old, is_final): &(Path, bool)| {
-                !is_final && (path.rank(ties), path) < (old.rank(ties), old)
-            };
-            if peer != root && best.get(&peer).is_none_or(beats) {
-                best.insert(peer, (path, false));
+            let beats = |&old: &Path| (path.rank(ties), path) < (old.rank(ties), old);
+            if done.get(peer).is_none() && best.get(peer).is_none_or(beats) {
+                best.insert(peer, path);
                 candidates.push(Reverse((path.rank(ties), peer)));
             }
         }
-        nearest = std::iter::from_fn(|| candidates.pop()).find_map(|Reverse((_, router))| {
-            let (path, is_final) = best.get_mut(&router)?;
-            (!std::mem::replace(is_final, true)).then_some((router, Some(*path)))
-        });
     }
-    let mut paths: Vec<_> = best.into_iter().map(|(router, (path, _))| (router, path)).collect();
-    paths.sort_unstable_by_key(|&(router, _)| router);
-    paths.into_iter().collect()
+    best
 }
 
 /// The whole routing table, by ascending id.
 pub(crate) fn routes(tree: &Tree) -> Vec<Route> {
-    tree.iter().map(|(&dest, path)| path.route(dest)).collect()
+    tree.iter().map(|(dest, path)| path.route(dest)).collect()
 }
 
 /// Reports only the rows of the routing table that differ from `old` to `new`.
 pub(crate) fn report_changes(old: &Tree, new: &Tree, output: &mut StepOutput) {
     let mut old = old.iter().peekable();
-    for (dest, path) in new {
-        while let Some((&gone, _)) = old.next_if(|(it, _)| *it < dest) {
+    for (dest, path) in new.iter() {
+        while let Some((gone, _)) = old.next_if(|(it, _)| *it < dest) {
             output.withdraw.push(Dest::Router(gone));
         }
         if old.next_if(|(it, _)| *it == dest).is_none_or(|(_, before)| before != path) {
-            output.update.push(path.route(*dest));
+            output.update.push(path.route(dest));
         }
     }
-    output.withdraw.extend(old.map(|(&gone, _)| Dest::Router(gone)));
+    output.withdraw.extend(old.map(|(gone, _)| Dest::Router(gone)));
 }

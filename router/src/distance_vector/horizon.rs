@@ -24,7 +24,7 @@ impl Horizon {
         let with_predecessors = config.ties == Ties::LowestPredecessor;
         vectors.tell(|way, told| {
             let mut vector = Vector::new();
-            for (&dest, path) in tree {
+            for (dest, path) in tree.iter() {
                 let leads_back = path.next_hop == way.peer;
                 if leads_back && config.poisoned_reverse {
                     // Left out of the vector, it is sent as unreachable at once.

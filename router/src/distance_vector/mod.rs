@@ -24,7 +24,7 @@ pub fn start(hello: &Hello) -> Started {
         show_tables: hello.trace,
         vectors: Vectors::new(hello.id, config),
         horizon: Horizon::default(),
-        tree: Tree::new(),
+        tree: Tree::default(),
     }))
 }
 
@@ -71,15 +71,15 @@ impl DistanceVector {
         let ties = self.config.ties;
         offers.sort_by_key(|(_, path)| path.rank(ties));
 
-        let mut tree = Tree::new();
+        let mut tree = Tree::default();
         for (dest, path) in offers {
             // Several neighbours may offer the lowest predecessor. The path then goes the way of
             // the one to that predecessor, which is cheaper and so has been chosen already.
             let follows_predecessor = ties == Ties::LowestPredecessor
-                && tree.get(&path.predecessor).is_some_and(|it| it.next_hop == path.next_hop);
-            let best = tree.entry(dest).or_insert(path);
-            if follows_predecessor && path.rank(ties) == best.rank(ties) {
-                *best = path;
+                && tree.get(path.predecessor).is_some_and(|it| it.next_hop == path.next_hop);
+            let replaces = |best: &Path| follows_predecessor && path.rank(ties) == best.rank(ties);
+            if tree.get(dest).is_none_or(replaces) {
+                tree.insert(dest, path);
             }
         }
         tree

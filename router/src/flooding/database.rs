@@ -12,7 +12,7 @@ pub(super) struct Lsa {
     /// The step in which it was made. A counter would start again after a restart, and the
     /// router's new advertisements would lose to its old ones.
     pub seq: Step,
-    pub links: Vec<(RouterId, Cost)>,
+    pub links: Box<[(RouterId, Cost)]>,
 }
 
 impl Advertised for Lsa {

@@ -27,7 +27,7 @@ pub fn start(hello: &Hello) -> Started {
         neighbours: Neighbours::new(config),
         database: Database::default(),
         is_tree_stale: false,
-        tree: Tree::new(),
+        tree: Tree::default(),
     }))
 }
 
@@ -81,7 +81,7 @@ impl Flooding {
 
     fn advertise_if_changed(&mut self, now: Step) {
         let cheapest = self.neighbours.cheapest();
-        let links: Vec<_> = cheapest.into_iter().map(|(peer, (_, cost))| (peer, cost)).collect();
+        let links: Box<_> = cheapest.into_iter().map(|(peer, (_, cost))| (peer, cost)).collect();
         if self.database.get(self.id).is_none_or(|own| own.links != links) {
             self.flood(Lsa { origin: self.id, seq: now, links });
         }
@@ -98,7 +98,7 @@ impl Flooding {
         spf::report_changes(&self.tree, &tree, output);
         self.tree = tree;
         if self.show_tables {
-            let reached = once(self.id).chain(self.tree.keys().copied());
+            let reached = once(self.id).chain(self.tree.ids());
             output.tables = vec![self.database.table(), self.database.map(reached)];
         }
     }

@@ -44,7 +44,7 @@ pub fn serve_classic(id: RouterId, mut input: impl Read, mut output: impl Write)
                 let result = router.step(&pending);
                 routes = result.routes.unwrap_or(routes);
                 for Outgoing { to, body, .. } in result.send {
-                    if let (Some(to), Some(message)) = (to, body.parse::<Message>()) {
+                    if let (Some(to), Some(message)) = (to, Message::of(&body)) {
                         message.header(pending.step, id, to).encode(body.as_bytes(), &mut answer);
                     }
                 }

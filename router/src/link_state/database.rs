@@ -5,69 +5,91 @@ use std::collections::BTreeMap;
 use routelab_protocol::link_state::Lsa;
 use routelab_protocol::{Cost, RouterId, Table};
 
-#[derive(Default)]
+use crate::by_id::ById;
+
 pub(super) struct Database {
+    own_id: RouterId,
     /// The newest LSA of each creator.
-    lsas: BTreeMap<RouterId, Lsa>,
+    lsas: ById<Lsa>,
     /// Links just added to this router, which count before its next LSA lists them.
     assumed: BTreeMap<RouterId, Cost>,
-    changed: bool,
+    /// The links that all this amounts to, each in both directions, sorted by their ends.
+    links: Vec<((RouterId, RouterId), Cost)>,
+    /// Whether an LSA or an assumed link has come, and whether that changed `links`.
+    pub has_news: bool,
+    pub has_new_links: bool,
 }
 
-/// The links that a router believes in, each in both directions, sorted by their ends.
-pub(super) struct Topology(Vec<((RouterId, RouterId), Cost)>);
-
 impl Database {
+    pub fn new(own_id: RouterId) -> Self {
+        let (lsas, assumed, links) = Default::default();
+        Self { own_id, lsas, assumed, links, has_news: false, has_new_links: false }
+    }
+
     pub fn lsas(&self) -> impl Iterator<Item = &Lsa> {
         self.lsas.values()
     }
 
-    /// Stores `lsa` and says so, unless one of its creator's with as high a number is held.
-    pub fn store_if_newer(&mut self, lsa: &Lsa) -> bool {
-        let newer = self.lsas.get(&lsa.creator).is_none_or(|held| lsa.seq_no > held.seq_no);
-        if newer {
-            self.lsas.insert(lsa.creator, lsa.clone());
-            self.changed = true;
-        }
-        newer
+    pub fn links_of(&self, router: RouterId) -> impl Iterator<Item = (RouterId, Cost)> {
+        let rest = &self.links[self.links.partition_point(|&((from, _), _)| from < router)..];
+        rest.iter().map_while(move |&((from, peer), cost)| (from == router).then_some((peer, cost)))
     }
 
-    pub fn store_own(&mut self, lsa: &Lsa) {
-        self.assumed.clear();
+    /// Stores `lsa` and says so, unless one of its creator's with as high a number is held.
+    pub fn store_if_newer(&mut self, lsa: Lsa) -> bool {
+        let creator = lsa.creator;
+        if self.lsas.get(creator).is_some_and(|held| lsa.seq_no <= held.seq_no) {
+            return false;
+        }
+        // Its links may have gone or come, and it may overrule a link that another lists.
+        let mut peers: Vec<_> = self.links_of(creator).map(|(peer, _)| peer).collect();
+        let listing = self.lsas().filter(|other| listed_cost(other, creator).is_some());
+        peers.extend(lsa.links.iter().map(|link| link.0).chain(listing.map(|it| it.creator)));
+        peers.sort_unstable();
+        peers.dedup();
+        self.lsas.insert(creator, lsa);
+        peers.into_iter().for_each(|peer| self.review(creator, peer));
+        self.has_news = true;
+        true
+    }
+
+    pub fn store_own(&mut self, lsa: Lsa) {
+        let assumed = std::mem::take(&mut self.assumed);
         self.store_if_newer(lsa);
+        assumed.into_keys().for_each(|peer| self.review(self.own_id, peer));
     }
 
     pub fn assume_link(&mut self, peer: RouterId, cost: Cost) {
         self.assumed.insert(peer, cost);
-        self.changed = true;
-    }
-
-    /// Whether anything changed since this was last asked.
-    pub fn take_changed(&mut self) -> bool {
-        std::mem::take(&mut self.changed)
+        self.review(self.own_id, peer);
+        self.has_news = true;
     }
 
     /// Of the LSAs of a link's two ends, the later one decides. If only one is held, or both are
-    /// of one step, it is enough that one lists the link.
-    pub fn topology(&self, own_id: RouterId) -> Topology {
-        let mut links = Vec::with_capacity(self.lsas().map(|lsa| 2 * lsa.links.len()).sum());
-        let mut add = |a, b, cost| links.extend([((a, b), cost), ((b, a), cost)]);
-        for lsa in self.lsas() {
-            for &(peer, cost) in &lsa.links {
-                let overruled = self.lsas.get(&peer).is_some_and(|other| other.made > lsa.made);
-                if !overruled {
-                    add(lsa.creator, peer, cost);
-                }
+    /// of one step, it is enough that one lists the link, and the higher id's cost stands.
+    fn cost(&self, a: RouterId, b: RouterId) -> Option<Cost> {
+        let assumed = |from, to| self.assumed.get(&to).filter(|_| from == self.own_id).copied();
+        let listed = |from, to| {
+            let lsa = self.lsas.get(from)?;
+            let is_overruled = self.lsas.get(to).is_some_and(|other| other.made > lsa.made);
+            listed_cost(lsa, to).filter(|_| !is_overruled)
+        };
+        let (low, high) = (a.min(b), a.max(b));
+        assumed(a, b).or(assumed(b, a)).or_else(|| listed(high, low)).or_else(|| listed(low, high))
+    }
+
+    /// Brings the link between two routers up to date.
+    fn review(&mut self, a: RouterId, b: RouterId) {
+        let cost = self.cost(a, b);
+        for ends in [(a, b), (b, a)] {
+            match (self.links.binary_search_by_key(&ends, |link| link.0), cost) {
+                (Ok(at), Some(cost)) if self.links[at].1 != cost => self.links[at].1 = cost,
+                (Ok(at), None) => _ = self.links.remove(at),
+                (Err(at), Some(cost)) => self.links.insert(at, (ends, cost)),
+                _ => return,
             }
+            self.has_new_links = true;
         }
-        for (&peer, &cost) in &self.assumed {
-            add(own_id, peer, cost);
-        }
-        // Of two costs for one link, the later stands.
-        links.reverse();
-        links.sort_by_key(|&(ends, _)| ends);
-        links.dedup_by_key(|&mut (ends, _)| ends);
-        Topology(links)
     }
 
     pub fn table(&self) -> Table {
@@ -81,18 +103,15 @@ impl Database {
             self.lsas().map(row),
         )
     }
-}
-
-impl Topology {
-    pub fn links_of(&self, router: RouterId) -> impl Iterator<Item = (RouterId, Cost)> {
-        let rest = &self.0[self.0.partition_point(|&((from, _), _)| from < router)..];
-        rest.iter().map_while(move |&((from, peer), cost)| (from == router).then_some((peer, cost)))
-    }
 
     /// The viewers draw a table of this name as the router's own map.
-    pub fn table(&self) -> Table {
-        let links = self.0.iter().filter(|((a, b), _)| a < b);
+    pub fn map(&self) -> Table {
+        let links = self.links.iter().filter(|((a, b), _)| a < b);
         let rows = links.map(|((a, b), cost)| [a.to_string(), b.to_string(), cost.to_string()]);
         Table::new("map", ["from", "to", "cost"], rows)
     }
+}
+
+fn listed_cost(lsa: &Lsa, peer: RouterId) -> Option<Cost> {
+    lsa.links.iter().rfind(|link| link.0 == peer).map(|link| link.1)
 }

@@ -13,20 +13,29 @@ use std::collections::BTreeMap;
 use routelab_protocol::link_state::{Data, Lsa, Message, Request};
 use routelab_protocol::shortest_path::Ties;
 use routelab_protocol::{
-    Body, Cost, Dest, Event, Hello, Outgoing, Route, RouterId, Step, StepInput, StepOutput,
+    Body, Cost, Event, Hello, Outgoing, RouterId, Step, StepInput, StepOutput,
 };
 
 pub use classic_wire::serve_classic;
 use database::Database;
 
-use crate::{Router, Started, spf};
+use crate::spf::{self, Tree};
+use crate::{Router, Started};
 
 /// Makes the reference router.
 pub fn start(hello: &Hello) -> Started {
-    Ok(Box::new(LinkState { id: hello.id, show_tables: hello.trace, ..LinkState::default() }))
+    Ok(Box::new(LinkState {
+        id: hello.id,
+        show_tables: hello.trace,
+        now: 0,
+        next_seq_no: 0,
+        neighbours: BTreeMap::new(),
+        database: Database::new(hello.id),
+        tree: Tree::default(),
+        outbox: Vec::new(),
+    }))
 }
 
-#[derive(Default)]
 struct LinkState {
     id: RouterId,
     show_tables: bool,
@@ -37,7 +46,7 @@ struct LinkState {
     neighbours: BTreeMap<RouterId, Cost>,
     database: Database,
     /// The table as the step before left it: data is forwarded by this one.
-    routes: Vec<Route>,
+    tree: Tree,
     outbox: Vec<Outgoing>,
 }
 
@@ -53,14 +62,13 @@ impl Router for LinkState {
 
         let mut output =
             StepOutput { send: std::mem::take(&mut self.outbox), ..Default::default() };
-        if self.database.take_changed() {
-            let topology = self.database.topology(self.id);
-            let links_of = |router, _| topology.links_of(router);
-            self.routes = spf::routes(&spf::tree(self.id, Ties::LowestNextHop, links_of));
-            output.routes = Some(self.routes.clone());
-            if self.show_tables {
-                output.tables = vec![self.database.table(), topology.table()];
-            }
+        if std::mem::take(&mut self.database.has_new_links) {
+            let links_of = |router, _| self.database.links_of(router);
+            self.tree = spf::tree(self.id, Ties::LowestNextHop, links_of);
+            output.routes = Some(spf::routes(&self.tree));
+        }
+        if std::mem::take(&mut self.database.has_news) && self.show_tables {
+            output.tables = vec![self.database.table(), self.database.map()];
         }
         output
     }
@@ -72,19 +80,19 @@ impl LinkState {
         match message {
             Message::Request(request) => {
                 let replies = self.database.lsas().map(|lsa| Message::Reply(lsa.clone()));
-                self.outbox.extend(replies.map(|reply| Outgoing::to(sender, Body::json(&reply))));
+                self.outbox.extend(replies.map(|reply| Outgoing::to(sender, reply.body())));
                 self.neighbours.insert(sender, request.cost);
                 self.advertise();
             }
             Message::Lsa(lsa) => {
-                if self.database.store_if_newer(&lsa) {
+                if self.database.store_if_newer(lsa) {
                     self.flood(body, Some(sender));
                 }
             }
             // Replies are not passed on. That can leave a route stale for good, but it is the
             // lab's protocol.
             Message::Reply(lsa) => {
-                self.database.store_if_newer(&lsa);
+                self.database.store_if_newer(lsa);
             }
             Message::Data(data) => {
                 if let Some(next_hop) = self.next_hop(data.target) {
@@ -135,8 +143,8 @@ impl LinkState {
             made: self.now,
             links: self.neighbours.iter().map(|(&peer, &cost)| (peer, cost)).collect(),
         };
-        self.database.store_own(&lsa);
-        self.flood(&Body::json(&Message::Lsa(lsa)), None);
+        self.database.store_own(lsa.clone());
+        self.flood(&Message::Lsa(lsa).body(), None);
     }
 
     fn flood(&mut self, body: &Body, except: Option<RouterId>) {
@@ -145,12 +153,12 @@ impl LinkState {
     }
 
     fn send(&mut self, neighbour: RouterId, message: &Message) {
-        self.outbox.push(Outgoing::to(neighbour, Body::json(message)));
+        self.outbox.push(Outgoing::to(neighbour, message.body()));
     }
 
     /// None for a packet that has arrived, and for one that has no route.
     fn next_hop(&self, target: RouterId) -> Option<RouterId> {
-        self.routes.iter().find(|route| route.dest == Dest::Router(target))?.next_hop
+        self.tree.get(target).map(|path| path.next_hop)
     }
 
     fn take_seq_no(&mut self) -> i32 {

@@ -1,4 +1,4 @@
-use routelab_protocol::{Attachment, Incoming};
+use routelab_protocol::{Attachment, Dest, Incoming, Route};
 
 use super::*;
 

@@ -70,7 +70,7 @@ impl Map<'_> {
         });
         let (mut route, mut to) = (Vec::new(), self.path.egress);
         while to != self.ingress {
-            let from = tree.get(&to)?.predecessor;
+            let from = tree.get(to)?.predecessor;
             let link = usable(from).filter(|it| it.to == to).min_by_key(|it| self.length(it))?;
             route.push(Hop { to, via: Via::Link(link.link) });
             to = from;

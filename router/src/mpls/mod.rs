@@ -50,7 +50,7 @@ pub fn start(hello: &Hello) -> Started {
         ways: BTreeMap::new(),
         database: Database::default(),
         is_tree_stale: false,
-        tree: Tree::new(),
+        tree: Tree::default(),
         paths: config.paths.iter().map(|it| (it.id.clone(), Path::new(it.clone()))).collect(),
         held: BTreeMap::new(),
         labels: Labels::new(config.tables.labels.keys().copied()),

@@ -50,7 +50,7 @@ impl Mpls {
     }
 
     fn relay(&mut self, from: RouterId, to: RouterId, ttl: u8, signal: Box<Signal>) {
-        let next_hop = self.tree.get(&to).map(|path| path.next_hop);
+        let next_hop = self.tree.get(to).map(|path| path.next_hop);
         let way = next_hop.and_then(|peer| self.neighbours.cheapest().remove(&peer));
         if let (Some((way, _)), Some(ttl)) = (way, ttl.checked_sub(1)) {
             let peer = Peer { router: way.peer, link: Some(way.link) };

@@ -17,7 +17,7 @@ impl Mpls {
             .iter()
             .map(|it| [it.to.to_string(), it.link.to_string(), it.cost.to_string(), free(it)]);
         // The viewers draw a table of this name as the router's own map.
-        let map = once(self.id).chain(self.tree.keys().copied()).flat_map(|from| {
+        let map = once(self.id).chain(self.tree.ids()).flat_map(|from| {
             self.database.links_of(from).iter().map(move |it| {
                 let [to, cost, weight] =
                     [it.to.into(), it.cost, it.weight].map(|it| it.to_string());

@@ -22,7 +22,7 @@ pub fn start(hello: &Hello) -> Started {
         ties: config.ties,
         show_tables: hello.trace,
         vectors: Vectors::new(hello.id, config),
-        tree: Tree::new(),
+        tree: Tree::default(),
     }))
 }
 
@@ -81,6 +81,6 @@ fn last_link(distance: &Distance, vector: &Vector) -> Option<(RouterId, Cost)> {
 fn vector_for(peer: RouterId, tree: &Tree) -> Vector {
     let useful = tree.iter().filter(|(_, path)| path.next_hop != peer);
     useful
-        .map(|(&dest, it)| (dest, Distance { cost: it.cost, predecessor: Some(it.predecessor) }))
+        .map(|(dest, it)| (dest, Distance { cost: it.cost, predecessor: Some(it.predecessor) }))
         .collect()
 }

@@ -3,6 +3,8 @@
 //! On the JSON and binary wires routers may say what they like to each other. Only a data packet
 //! must look like [`Message::Data`], so that the log can show its hops.
 
+mod lsa_text;
+
 use serde::{Deserialize, Serialize};
 
 use crate::dissect::{self, Dissection, Field};
@@ -64,11 +66,18 @@ pub struct Data {
 impl Message {
     /// What `body` says; none if it is not one of this lab's messages.
     pub fn of(body: &Body) -> Option<Self> {
-        // Serde copies a tagged value before it reads it, and nearly all messages are these two.
-        match body.as_bytes().strip_prefix(br#"{"type":""#) {
-            Some(rest) if rest.starts_with(b"lsa\"") => body.parse().map(Message::Lsa),
-            Some(rest) if rest.starts_with(b"reply\"") => body.parse().map(Message::Reply),
-            _ => body.parse(),
+        let Body::Json(text) = body else { return None };
+        let read = |kind| lsa_text::read(kind, text.as_bytes());
+        let lsa = read(lsa_text::LSA).map(Message::Lsa);
+        lsa.or_else(|| read(lsa_text::REPLY).map(Message::Reply)).or_else(|| body.parse())
+    }
+
+    /// The message as it is sent.
+    pub fn body(&self) -> Body {
+        match self {
+            Message::Lsa(lsa) => Body::Json(lsa_text::write(lsa_text::LSA, lsa).into()),
+            Message::Reply(lsa) => Body::Json(lsa_text::write(lsa_text::REPLY, lsa).into()),
+            _ => Body::json(self),
         }
     }
 
