@@ -1,10 +1,12 @@
 //! Results go to stdout and the rest to stderr, in colour only where that is wanted.
 
 use std::fmt::Display;
-use std::io::{self, Write};
+use std::io::{self, BufWriter, ErrorKind, Write};
 
 use anstyle::{AnsiColor, Style};
 use routelab_central::text::printable;
+use serde::Serialize;
+use serde_json::ser::{Formatter, Serializer};
 
 pub const GOOD: Style = AnsiColor::Green.on_default();
 pub const BAD: Style = AnsiColor::Red.on_default().bold();
@@ -13,15 +15,39 @@ pub const ODD: Style = AnsiColor::Yellow.on_default().bold();
 /// Prints a result. A reader that has gone away is no failure.
 pub fn print(text: impl Display) -> io::Result<()> {
     let mut out = anstream::stdout().lock();
-    match out.write_all(text.to_string().as_bytes()).and_then(|()| out.flush()) {
-        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
-        written => written,
-    }
+    unless_closed(out.write_all(text.to_string().as_bytes()).and_then(|()| out.flush()))
 }
 
-pub fn print_json(value: &impl serde::Serialize) -> io::Result<()> {
-    // Escaped by JSON's rules, DEL would still be taken out as a terminal's control code.
-    print(serde_json::to_string(value)?.replace('\x7f', "\\u007f") + "\n")
+/// Writes as it goes, since a large run's tables would not fit in memory twice.
+pub fn print_json(value: &impl Serialize) -> io::Result<()> {
+    let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
+    let written = value.serialize(&mut Serializer::with_formatter(&mut out, EscapingDel));
+    let written = written.map_err(io::Error::from).and_then(|()| writeln!(out));
+    unless_closed(written.and_then(|()| out.flush()))
+}
+
+fn unless_closed(written: io::Result<()>) -> io::Result<()> {
+    written.or_else(|error| if error.kind() == ErrorKind::BrokenPipe { Ok(()) } else { Err(error) })
+}
+
+/// JSON's rules leave DEL as it is, but to a terminal it is a control code.
+struct EscapingDel;
+
+impl Formatter for EscapingDel {
+    fn write_string_fragment<W: Write + ?Sized>(
+        &mut self,
+        out: &mut W,
+        text: &str,
+    ) -> io::Result<()> {
+        match text.contains('\x7f') {
+            true => out.write_all(text.replace('\x7f', "\\u007f").as_bytes()),
+            false => out.write_all(text.as_bytes()),
+        }
+    }
+
+    fn write_raw_fragment<W: Write + ?Sized>(&mut self, out: &mut W, json: &str) -> io::Result<()> {
+        self.write_string_fragment(out, json)
+    }
 }
 
 pub fn warn(text: impl Display) {

@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use crate::Scenario;
+
 /// The limits on the routers of one run.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Limits {
@@ -13,13 +15,22 @@ pub struct Limits {
     pub memory: u64,
     /// The size of one router's answer to one step, in bytes.
     pub answer_bytes: usize,
-    /// The size of all messages that are on their way, in bytes.
-    pub in_flight_bytes: usize,
+    /// The size of all messages that are on their way, in bytes. A large network is given more.
+    pub in_flight_bytes: u64,
 }
 
 impl Limits {
     /// The most rows in one routing table.
     pub(crate) const ROUTES: usize = 100_000;
+
+    /// When a network starts, news of every router may be crossing every link at once.
+    pub(crate) fn in_flight_bytes_in(&self, scenario: &Scenario) -> u64 {
+        const NEWS_BYTES: u64 = 256;
+        const MOST: u64 = 4 << 30;
+        let ends: usize = scenario.links.iter().map(|link| link.ends.len()).sum();
+        let at_start = NEWS_BYTES * scenario.routers.len() as u64 * ends as u64;
+        self.in_flight_bytes.max(at_start.min(MOST))
+    }
 
     /// How long a router may take that is not using the processor. Time spent queueing for a core
     /// does not count, so a loaded machine gives the same verdict.

@@ -195,7 +195,8 @@ impl Network {
 
     /// The way from `router` to `peer` over `link`, if it works now.
     pub(crate) fn way(&self, router: RouterId, link: LinkId, peer: RouterId) -> Option<Attachment> {
-        self.end(link, peer).filter(|end| end.plugged && peer != router && self.is_running(peer))?;
+        self.end(link, peer)
+            .filter(|end| end.plugged && peer != router && self.is_running(peer))?;
         Some(Attachment { link, peer, cost: self.interface_cost(router, link)? })
     }
 

@@ -88,7 +88,11 @@ impl<Context> Decode<Context> for Body {
         let variant = u32::decode(from)?;
         if variant > 1 {
             let allowed = &AllowedEnumVariants::Range { min: 0, max: 1 };
-            return Err(DecodeError::UnexpectedVariant { type_name: "Body", allowed, found: variant });
+            return Err(DecodeError::UnexpectedVariant {
+                type_name: "Body",
+                allowed,
+                found: variant,
+            });
         }
         let of = |bytes: &[u8]| match variant {
             0 => str::from_utf8(bytes).map(|text| Body::Json(text.into())),

@@ -63,6 +63,9 @@ mod tests {
             assert_eq!((map.insert(id, 'a'), map.insert(id, 'b')), (None, Some('a')));
         }
         assert_eq!(map.ids().collect::<Vec<_>>(), [0, 17, 4095, 4096, RouterId::MAX]);
-        assert_eq!([16, 17, 4096, 4097].map(|id| map.get(id)), [None, Some(&'b'), Some(&'b'), None]);
+        assert_eq!(
+            [16, 17, 4096, 4097].map(|id| map.get(id)),
+            [None, Some(&'b'), Some(&'b'), None]
+        );
     }
 }

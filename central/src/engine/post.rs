@@ -18,6 +18,7 @@ pub(super) struct Post<'a> {
     pub lanes: Lanes<'a>,
     in_flight: BTreeMap<Step, Vec<Message>>,
     in_flight_bytes: usize,
+    in_flight_limit: u64,
     next_id: u64,
     /// Who could reach whom over the draining links that went down in this step.
     lingering: Vec<(RouterId, Attachment)>,
@@ -32,6 +33,7 @@ impl<'a> Post<'a> {
             lanes: Lanes::new(scenario),
             in_flight: BTreeMap::new(),
             in_flight_bytes: 0,
+            in_flight_limit: options.limits.in_flight_bytes_in(scenario),
             next_id: 0,
             lingering: Vec::new(),
             interleaver: options.seed.map(ChaCha8Rng::seed_from_u64),
@@ -108,7 +110,8 @@ impl<'a> Post<'a> {
             let Some(link) = link.filter(|link| network.links_of(from).contains(link)) else {
                 return Some(ViolationKind::NoSuchLink { link });
             };
-            let peers: Vec<_> = network.peers_on(from, link).chain(lingering).map(|way| way.peer).collect();
+            let peers: Vec<_> =
+                network.peers_on(from, link).chain(lingering).map(|way| way.peer).collect();
             if !peers.is_empty() {
                 let due = self.lanes.arrival(step, link, from, &body, network);
                 peers.into_iter().for_each(|peer| {
@@ -166,8 +169,8 @@ impl<'a> Post<'a> {
 
     /// The fault of whoever has just sent, if the post now holds more than it may.
     pub fn overflow(&self) -> Option<Fault> {
-        let limit = self.options.limits.in_flight_bytes;
-        (self.in_flight_bytes > limit).then(|| {
+        let limit = self.in_flight_limit;
+        (self.in_flight_bytes as u64 > limit).then(|| {
             let cause = format!(
                 "floods the network: more than {} MiB of messages are in flight",
                 limit >> 20

@@ -6,7 +6,7 @@ use routelab_protocol::RouterId;
 use routelab_protocol::mpls::{Entry, EntryId, Failure, Op, PathState, Status, Switching};
 
 use super::changes::word;
-use crate::{Change, Scenario, StepRecord};
+use crate::{Scenario, StepRecord};
 
 /// What each row says, by what it is about: `label 16` is `swap 20 via C`.
 type Rows = BTreeMap<String, String>;
@@ -22,11 +22,7 @@ impl LabelChanges {
         scenario: &Scenario,
         record: &StepRecord,
     ) -> Vec<(RouterId, String, String)> {
-        for change in &record.changes {
-            if let Change::Router { router, .. } = change {
-                self.0.remove(router);
-            }
-        }
+        record.wiped().for_each(|router| _ = self.0.remove(&router));
         let mut changes = Vec::new();
         for turn in &record.turns {
             let Some(tables) = &turn.mpls else { continue };

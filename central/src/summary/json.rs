@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use routelab_protocol::{Cost, Dest};
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
-use crate::{Failure, Outcome, Scenario, Violation};
+use crate::{Failure, Outcome, Scenario, State, Violation};
 
 const FORMAT: u32 = 1;
 
@@ -14,7 +14,7 @@ struct Summary<'a> {
     format: u32,
     steps: i64,
     messages: u64,
-    routes: Vec<Row>,
+    routes: Routes<'a>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     paths: Vec<super::paths::Row>,
     owners: BTreeMap<String, String>,
@@ -26,9 +26,28 @@ struct Summary<'a> {
     failure: Option<&'a Failure>,
 }
 
+/// There may be millions, so each row is made only as it is written.
+struct Routes<'a>(&'a Scenario, &'a State);
+
+impl Serialize for Routes<'_> {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        let Self(scenario, state) = *self;
+        to.collect_seq(scenario.routers.iter().flat_map(|router| {
+            let table = state.table(router.id).iter();
+            table.filter(|route| route.dest != Dest::Router(router.id)).map(|route| Row {
+                router: &router.name,
+                dest: scenario.name_of_dest(route.dest),
+                cost: route.cost,
+                next_hop: route.next_hop.map(|hop| scenario.name_of(hop)),
+                other_hops: route.other_hops.iter().map(|&hop| scenario.name_of(hop)).collect(),
+            })
+        }))
+    }
+}
+
 #[derive(Serialize)]
-struct Row {
-    router: String,
+struct Row<'a> {
+    router: &'a str,
     dest: String,
     cost: Cost,
     next_hop: Option<String>,
@@ -45,20 +64,7 @@ struct Warning<'a> {
 }
 
 /// The outcome as a value that serializes to one JSON object.
-pub fn json<'a>(scenario: &Scenario, outcome: &'a Outcome) -> impl Serialize + 'a {
-    let mut routes = Vec::new();
-    for router in &scenario.routers {
-        let table = outcome.state.table(router.id).iter();
-        routes.extend(table.filter(|route| route.dest != Dest::Router(router.id)).map(|route| {
-            Row {
-                router: router.name.clone(),
-                dest: scenario.name_of_dest(route.dest),
-                cost: route.cost,
-                next_hop: route.next_hop.map(|hop| scenario.name_of(hop)),
-                other_hops: route.other_hops.iter().map(|&hop| scenario.name_of(hop)).collect(),
-            }
-        }));
-    }
+pub fn json<'a>(scenario: &'a Scenario, outcome: &'a Outcome) -> impl Serialize + 'a {
     let warning = |it: &'a Violation| Warning {
         step: it.step,
         router: scenario.name_of(it.router),
@@ -71,7 +77,7 @@ pub fn json<'a>(scenario: &Scenario, outcome: &'a Outcome) -> impl Serialize + '
         format: FORMAT,
         steps: outcome.steps(),
         messages: outcome.messages,
-        routes,
+        routes: Routes(scenario, &outcome.state),
         paths: super::paths::rows(scenario, &outcome.state),
         owners: owners.collect(),
         traffic: outcome.traffic.as_ref().map(|run| super::traffic::json(scenario, run)),

@@ -9,7 +9,7 @@ use routelab_traffic::Measure;
 use super::TableEdit;
 use crate::log::labels::{entry_words, path_words};
 use crate::summary::quantity;
-use crate::{Change, Scenario, StepRecord};
+use crate::{Scenario, StepRecord};
 
 /// Each router's edits, with the index of their record. A table appears with its first row.
 pub(super) fn edits(
@@ -18,11 +18,7 @@ pub(super) fn edits(
 ) -> Vec<(RouterId, usize, TableEdit)> {
     let (mut edits, mut shown) = (Vec::new(), BTreeMap::<_, BTreeMap<_, _>>::new());
     for (index, record) in records.iter().enumerate() {
-        for change in &record.changes {
-            if let Change::Router { router, .. } = change {
-                shown.remove(router);
-            }
-        }
+        record.wiped().for_each(|router| _ = shown.remove(&router));
         for turn in &record.turns {
             let Some(switching) = &turn.mpls else { continue };
             let shown = shown.entry(turn.router).or_default();

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use routelab_protocol::{RouterId, Step, Table};
 
 use super::{About, TableEdit, label_tables};
-use crate::{Change, Failure, Message, Observer, Outcome, Scenario, State, StepRecord};
+use crate::{Failure, Message, Observer, Outcome, Scenario, State, StepRecord};
 
 /// How many states are kept along the run, for seeks to start from.
 const CHECKPOINTS: usize = 16;
@@ -107,10 +107,9 @@ impl Recording {
 
     /// The router's own tables at the end of a record, in the order in which it first showed them.
     pub fn tables_at(&self, router: RouterId, index: usize) -> Vec<Table> {
-        let is_reset = |change: &Change| matches!(*change, Change::Router { router: reset, .. } if reset == router);
         let so_far = self.records.get(..=index).unwrap_or(&self.records);
         let since =
-            so_far.iter().rposition(|record| record.changes.iter().any(is_reset)).unwrap_or(0);
+            so_far.iter().rposition(|record| record.wiped().any(|it| it == router)).unwrap_or(0);
         let mut tables = Vec::<(Table, Vec<Arc<[String]>>)>::new();
         for (_, edit) in
             self.table_edits(router).iter().filter(|(at, _)| (since..=index).contains(at))

@@ -11,7 +11,7 @@ use serde::Serialize;
 
 use super::lines::{EndLine, FORMAT, Header, KIND, Line, SentLine, TurnLine};
 use super::{About, TableEdit};
-use crate::{Change, Message, Observer, Outcome, Scenario, State, StepRecord, Turn};
+use crate::{Message, Observer, Outcome, Scenario, State, StepRecord, Turn};
 
 /// The most tables of its own that are recorded for one router.
 const MAX_TABLES: usize = 64;
@@ -104,11 +104,7 @@ fn longest_zeros(bytes: &[u8]) -> Option<(usize, u16)> {
 
 impl<W: Write> Observer for Writer<W> {
     fn step(&mut self, record: &StepRecord, _: &State) -> io::Result<()> {
-        for change in &record.changes {
-            if let Change::Router { router, .. } = change {
-                self.tables.remove(router);
-            }
-        }
+        record.wiped().for_each(|router| _ = self.tables.remove(&router));
         let line = Line {
             step: record.step,
             happenings: record.happenings[..].into(),

@@ -78,7 +78,7 @@ impl<'a> Referee<'a> {
     }
 
     fn note_input(&mut self, record: &StepRecord) {
-        record.wiped().for_each(|router| drop(self.latest_input.remove(&router)));
+        record.wiped().for_each(|router| _ = self.latest_input.remove(&router));
         for turn in record.turns.iter().filter(|it| it.inbox.len() + it.events.len() > 0) {
             let (step, events, inbox) = self.latest_input.entry(turn.router).or_default();
             *step = record.step;

@@ -56,12 +56,10 @@ impl Observer for Transients {
                 changed.push(dest);
             }
         };
-        for change in &record.changes {
-            if let Change::Router { router, .. } = *change {
-                let known = self.trees.iter().filter(|(_, tree)| tree.nodes.contains_key(&router));
-                for dest in known.map(|(dest, _)| *dest).collect::<Vec<_>>() {
-                    set(&mut self.trees, router, dest, Hop::NoRoute);
-                }
+        for router in record.wiped() {
+            let known = self.trees.iter().filter(|(_, tree)| tree.nodes.contains_key(&router));
+            for dest in known.map(|(dest, _)| *dest).collect::<Vec<_>>() {
+                set(&mut self.trees, router, dest, Hop::NoRoute);
             }
         }
         let rewired = rewired(&record.changes, &state.network);

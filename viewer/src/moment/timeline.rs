@@ -131,13 +131,7 @@ impl<'a> Timeline<'a> {
         let index = recording.index_at(step);
         let record = recording.records.get(index).filter(|record| record.step == step)?;
         // A start or a crash empties a table without a turn that says so.
-        let resets = || {
-            record.changes.iter().filter_map(|change| match *change {
-                Change::Router { router, .. } => Some(router),
-                _ => None,
-            })
-        };
-        let is_reset = |router| resets().any(|reset| reset == router);
+        let is_reset = |router| record.wiped().any(|reset| reset == router);
         let loses_routes =
             |router| is_reset(router) && !recording.state_after(index).table(router).is_empty();
         let some = |routers: Vec<_>| (!routers.is_empty()).then_some(routers);
@@ -157,8 +151,9 @@ impl<'a> Timeline<'a> {
             }
             Goal::AnyRoute => {
                 let turns = record.turns.iter().filter(|turn| turn.changed_routes());
-                return some(turns.map(|turn| turn.router).collect())
-                    .or_else(|| some(resets().filter(|&router| loses_routes(router)).collect()));
+                return some(turns.map(|turn| turn.router).collect()).or_else(|| {
+                    some(record.wiped().filter(|&router| loses_routes(router)).collect())
+                });
             }
             Goal::Trouble => {
                 let refused = record.sent().filter(|message| message.due.is_none());

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use routelab_central::log::labels::path_words;
 use routelab_central::text::printable;
-use routelab_central::{Change, LabelEnd, LabelWalk, Scenario, State, StepRecord};
+use routelab_central::{LabelEnd, LabelWalk, Scenario, State, StepRecord};
 use routelab_protocol::mpls::{Label, Status};
 use routelab_protocol::{LinkId, RouterId, Step};
 use serde::Serialize;
@@ -83,11 +83,7 @@ pub(super) fn pack(
             note(versions, step, now.remove(cargo).map(|walk| trail(scenario, cargo, walk)));
         }
         let reporters = record.turns.iter().filter(|it| it.mpls.is_some()).map(|it| it.router);
-        let reset = record.changes.iter().filter_map(|change| match *change {
-            Change::Router { router, .. } => Some(router),
-            _ => None,
-        });
-        for router in reporters.chain(reset) {
+        for router in reporters.chain(record.wiped()) {
             note(paths.entry(router).or_default(), step, paths_from(scenario, &state, router));
         }
     }

@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 
+use routelab_central::StepRecord;
 use routelab_central::text::{count, printable};
 use routelab_central::trace::{Comparison, Piece, Recording, TableEdit};
-use routelab_central::{Change, StepRecord};
 use routelab_protocol::{Cost, Dest, Route, RouterId, Step};
 use serde::Serialize;
 
@@ -29,12 +29,10 @@ pub(super) fn actual_routes(records: &[StepRecord]) -> RouteChanges {
     let mut changes = RouteChanges::new();
     let mut held = BTreeMap::<RouterId, BTreeSet<Dest>>::new();
     for record @ &StepRecord { step, .. } in records {
-        for change in &record.changes {
-            if let Change::Router { router, .. } = change {
-                let forgotten = held.remove(router).into_iter().flatten();
-                let forgotten = forgotten.map(|dest| RouteChange::Gone(step, dest));
-                changes.entry(*router).or_default().extend(forgotten);
-            }
+        for router in record.wiped() {
+            let forgotten = held.remove(&router).into_iter().flatten();
+            let forgotten = forgotten.map(|dest| RouteChange::Gone(step, dest));
+            changes.entry(router).or_default().extend(forgotten);
         }
         for turn in record.turns.iter().filter(|turn| turn.changed_routes()) {
             let changes = changes.entry(turn.router).or_default();

@@ -16,7 +16,7 @@ mod timers;
 
 use std::collections::BTreeMap;
 
-use routelab_central::{Change, Scenario, State, StepRecord, Turn};
+use routelab_central::{Scenario, State, StepRecord, Turn};
 use routelab_protocol::dissect::Dissector;
 use routelab_protocol::{Dest, Event, Prefix, Route, RouterId, Step, bgp};
 
@@ -114,7 +114,7 @@ impl<'a> Auditor<'a> {
         if let Some(found) = self.overdue(now) {
             return Some(found);
         }
-        for at in restarted(record).filter_map(place) {
+        for at in record.wiped().filter_map(place) {
             (self.peerings[at], self.wakes[at]) = (Peering::all_of(&self.systems[at]), 0);
         }
         for turn in &record.turns {
@@ -145,7 +145,7 @@ impl<'a> Auditor<'a> {
 
 impl Oracle for Auditor<'_> {
     fn observe(&mut self, record: &StepRecord, state: &State) {
-        for at in restarted(record).filter_map(|router| state.network.index(router)) {
+        for at in record.wiped().filter_map(|router| state.network.index(router)) {
             self.systems[at].restart();
         }
         for turn in &record.turns {
@@ -173,12 +173,4 @@ impl Oracle for Auditor<'_> {
     fn dissector(&self) -> Dissector {
         bgp::dissect
     }
-}
-
-/// The routers that stop or start in this step.
-fn restarted(record: &StepRecord) -> impl Iterator<Item = RouterId> {
-    record.changes.iter().filter_map(|change| match change {
-        Change::Router { router, .. } => Some(*router),
-        _ => None,
-    })
 }

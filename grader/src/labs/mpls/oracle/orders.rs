@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use routelab_central::summary::quantity;
 use routelab_central::traffic::Measure;
-use routelab_central::{Change, Scenario, State, StepRecord};
+use routelab_central::{Scenario, State, StepRecord};
 use routelab_protocol::mpls::{Bandwidth, Config, Patch, PathConfig, PathId, Switching, Via};
 use routelab_protocol::{Event, LinkId, RouterId};
 
@@ -38,10 +38,8 @@ impl Orders {
     }
 
     pub fn follow(&mut self, record: &StepRecord) {
-        for change in &record.changes {
-            if let Change::Router { router, .. } = *change {
-                self.wanted.retain(|id| self.paths.get(id).is_some_and(|it| it.ingress != router));
-            }
+        for router in record.wiped() {
+            self.wanted.retain(|id| self.paths.get(id).is_some_and(|it| it.ingress != router));
         }
         for patch in patches(record) {
             patch.end.iter().for_each(|id| _ = self.wanted.remove(id));

@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use routelab_central::{Change, StepRecord};
+use routelab_central::StepRecord;
 use routelab_protocol::mpls::{PathId, Reason, Via};
 use routelab_protocol::{LinkId, RouterId};
 
@@ -40,14 +40,10 @@ struct Exchange<'a> {
 
 impl Watch {
     pub fn follow(&mut self, scene: Scene, record: &StepRecord) -> Verdict {
-        for change in &record.changes {
-            if let Change::Router { router, .. } = change {
-                self.holdings.remove(router);
-            }
-            if record.step > scene.scenario.first_step() {
-                self.is_shaken = true;
-                self.steady.clear();
-            }
+        record.wiped().for_each(|router| _ = self.holdings.remove(&router));
+        if !record.changes.is_empty() && record.step > scene.scenario.first_step() {
+            self.is_shaken = true;
+            self.steady.clear();
         }
         for id in patches(record).flat_map(|patch| patch.end) {
             self.steady.remove(&id);

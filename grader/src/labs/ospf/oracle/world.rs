@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::net::Ipv4Addr;
 
-use routelab_central::{Change, Scenario, StepRecord};
+use routelab_central::{Scenario, StepRecord};
 use routelab_protocol::ospf::{Config, InterfaceConfig, Mode, NetworkType};
 use routelab_protocol::{Event, LinkId, RouterId, Step};
 
@@ -74,11 +74,9 @@ impl<'a> World<'a> {
     pub fn observe(&mut self, record: &StepRecord) {
         self.step = record.step;
         self.now = record.step.saturating_mul(self.slack - SECOND).clamp(0, Time::MAX / 2);
-        for change in &record.changes {
-            if let Change::Router { router, .. } = *change {
-                self.interfaces.retain(|place, _| place.0 != router);
-                self.configs.extend(self.first_configs.get(&router).map(|it| (router, it.clone())));
-            }
+        for router in record.wiped() {
+            self.interfaces.retain(|place, _| place.0 != router);
+            self.configs.extend(self.first_configs.get(&router).map(|it| (router, it.clone())));
         }
         for turn in &record.turns {
             turn.events.iter().for_each(|event| self.on_event(turn.router, event));
