@@ -43,16 +43,46 @@ pub(crate) const NO_PORT: PortId = PortId::MAX;
 /// A packet's place among the [`Packets`].
 pub(crate) type PacketId = u32;
 
-/// What a queue or a link needs to know of a packet.
-#[derive(Clone, Copy, Debug, Default)]
+/// What a queue or a link needs to know of a packet. It is two words, and so stays in registers.
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Ticket {
     /// In a queue, when it joined; elsewhere, when it comes out.
     pub time: Nanos,
-    pub packet: PacketId,
-    pub size: u16,
-    pub class: u8,
+    /// From the lowest bit up: id, size, class, and whether it is garbled.
+    bits: u64,
+}
+
+impl Ticket {
+    const GARBLED: u64 = 1 << 56;
+
+    pub fn new(time: Nanos, packet: PacketId, size: u16, class: u8) -> Self {
+        Self { time, bits: u64::from(packet) | u64::from(size) << 32 | u64::from(class) << 48 }
+    }
+
+    pub fn at(self, time: Nanos) -> Self {
+        Self { time, ..self }
+    }
+
+    pub fn packet(self) -> PacketId {
+        self.bits as PacketId
+    }
+
+    pub fn size(self) -> u16 {
+        (self.bits >> 32) as u16
+    }
+
+    pub fn class(self) -> u8 {
+        (self.bits >> 48) as u8
+    }
+
     /// Whether the link that it is on will lose it.
-    pub is_garbled: bool,
+    pub fn is_garbled(self) -> bool {
+        self.bits & Self::GARBLED != 0
+    }
+
+    pub fn garble(&mut self) {
+        self.bits |= Self::GARBLED;
+    }
 }
 
 /// All packets in the network.

@@ -76,12 +76,19 @@ impl Port {
         start.saturating_add(delay).max(wire_empty_at)
     }
 
+    #[inline]
     pub fn catch_up(&mut self, now: Nanos) {
+        if !self.queues.is_empty() {
+            self.send_waiting(now);
+        }
+    }
+
+    fn send_waiting(&mut self, now: Nanos) {
         while let start = self.transmitter.busy_until
             && start <= now
             && let Some(packet) = self.queues.pop(start)
         {
-            self.transmitter.send(packet, start, &mut self.queues.lane(packet.class).meter);
+            self.transmitter.send(packet, start, &mut self.queues.lane(packet.class()).meter);
         }
     }
 
@@ -116,8 +123,8 @@ impl Port {
             [] => {}
             due if self.queues.is_plain() && room.is_none() => self.admit_plain(due, &mut refused),
             due => refused.extend(due.iter().filter_map(|&(ticket, _)| {
-                let precedence = packets[ticket.packet].precedence;
-                Some((ticket.packet, self.admit_any(ticket, precedence, room).err()?))
+                let precedence = packets[ticket.packet()].precedence;
+                Some((ticket.packet(), self.admit_any(ticket, precedence, room).err()?))
             })),
         }
         offers.drain(..count);
@@ -133,33 +140,33 @@ impl Port {
     ) -> Result<(), Cause> {
         let now = packet.time;
         self.catch_up(now);
-        self.queues.lane(packet.class).note_offer(now, self.is_probed);
+        self.queues.lane(packet.class()).note_offer(now, self.is_probed);
         if self.queues.gauge.is_some()
             && let Some(last) = self.last_arrival.replace(now)
         {
             self.gaps.note(now - last, self.is_probed);
         }
         let idle = || self.transmitter.idle_turns(packet);
-        let chance = self.queues.early_drop_chance(packet.class, precedence, idle);
+        let chance = self.queues.early_drop_chance(packet.class(), precedence, idle);
         let taken = if chance > 0.0 && self.transmitter.happens(chance) {
             Err(Cause::Wred)
         } else if self.transmitter.busy_until <= now {
             self.queues.bypass(packet);
-            self.transmitter.send(packet, now, &mut self.queues.lane(packet.class).meter);
+            self.transmitter.send(packet, now, &mut self.queues.lane(packet.class()).meter);
             Ok(())
-        } else if room.is_some_and(|room| u64::from(packet.size) > room) {
+        } else if room.is_some_and(|room| u64::from(packet.size()) > room) {
             Err(Cause::Buffer)
         } else {
             self.queues.push(packet)
         };
-        taken.inspect_err(|&cause| self.meter(packet.class).passage.lose(cause))
+        taken.inspect_err(|&cause| self.meter(packet.class()).passage.lose(cause))
     }
 
     /// The same for the usual port, which has one lane and nothing to decide.
     fn admit_plain(&mut self, offers: &[(Ticket, PortId)], refused: &mut Refused) {
         let Some((first, _)) = offers.first() else { return };
         let (limits, transmitter) = (self.queues.limits(), &mut self.transmitter);
-        let lane = self.queues.lane(first.class);
+        let lane = self.queues.lane(first.class());
         for &(packet, _) in offers {
             while let start = transmitter.busy_until
                 && start <= packet.time
@@ -170,11 +177,11 @@ impl Port {
             lane.note_offer(packet.time, self.is_probed);
             if transmitter.busy_until <= packet.time {
                 transmitter.send(packet, packet.time, &mut lane.meter);
-            } else if lane.has_room(packet.size, limits) {
+            } else if lane.has_room(packet.size(), limits) {
                 lane.push(0.0, packet);
             } else {
                 lane.meter.passage.lose(Cause::Queue);
-                refused.push((packet.packet, Cause::Queue));
+                refused.push((packet.packet(), Cause::Queue));
             }
         }
     }

@@ -17,6 +17,8 @@ pub(crate) struct Transmitter {
     /// When the last packet that was sent arrives.
     pub wire_empty_at: Nanos,
     nanos_a_byte: f64,
+    /// The same, if it is a whole number, as it is at most usual rates.
+    whole_nanos_a_byte: Option<u32>,
     loss: f64,
     /// It sends data until the first, and then routing messages until the second.
     data_until: Nanos,
@@ -30,11 +32,14 @@ pub(crate) struct Transmitter {
 
 impl Transmitter {
     pub fn new(wire: &Wire, seed: u64, port: usize) -> Self {
+        let nanos_a_byte = wire.nanos_a_byte();
         Self {
             delay: 1,
             flight: VecDeque::new(),
             wire_empty_at: 0,
-            nanos_a_byte: wire.nanos_a_byte(),
+            nanos_a_byte,
+            whole_nanos_a_byte: Some(nanos_a_byte as u32)
+                .filter(|&it| f64::from(it) == nanos_a_byte),
             loss: wire.loss,
             data_until: 0,
             busy_until: 0,
@@ -47,15 +52,21 @@ impl Transmitter {
     /// Begins, at `start`, to send a packet that has waited since its ticket's time.
     #[inline(always)]
     pub fn send(&mut self, packet: Ticket, start: Nanos, meter: &mut QueueMeter) {
-        let span = self.sending_time(packet.size.into());
+        let span = match self.whole_nanos_a_byte {
+            Some(nanos) => Nanos::from(nanos) * Nanos::from(packet.size()),
+            None => self.sending_time(packet.size().into()),
+        };
         let end = start.saturating_add(span);
         (self.data_until, self.busy_until) = (end, end);
         self.data += span;
         // A link whose delay has shrunk still keeps its packets in order.
         let time = end.saturating_add(self.delay).max(self.wire_empty_at);
         self.wire_empty_at = time;
-        let is_garbled = self.loss > 0.0 && self.happens(self.loss);
-        self.flight.push_back(Ticket { time, is_garbled, ..packet });
+        let mut sent = packet.at(time);
+        if self.loss > 0.0 && self.happens(self.loss) {
+            sent.garble();
+        }
+        self.flight.push_back(sent);
         meter.waits.add(start - packet.time);
         meter.passage.delays.add(end - packet.time);
     }
@@ -71,7 +82,7 @@ impl Transmitter {
     /// How many such packets it could have sent before this one, since it last sent any.
     pub fn idle_turns(&self, packet: Ticket) -> f64 {
         let idle = packet.time.saturating_sub(self.busy_until);
-        idle as f64 / (f64::from(packet.size) * self.nanos_a_byte)
+        idle as f64 / (f64::from(packet.size()) * self.nanos_a_byte)
     }
 
     /// Takes some of the packets that are in flight.

@@ -157,51 +157,62 @@ pub(crate) struct Level {
 }
 
 /// Follows the length of a queue.
-///
-/// The integral is the sum of the times of leaving less those of joining. So it is right only at
-/// a reading, which counts all that wait as leaving and joining again.
 #[derive(Debug, Default)]
 pub(crate) struct Gauge {
-    pub packets: u64,
-    pub bytes: u64,
-    backlog: Backlog,
+    packets: Length,
+    bytes: Length,
+}
+
+/// Its integral is the sum of the times of leaving less those of joining. So it is right only at
+/// a reading, which counts all that wait as leaving and joining again.
+#[derive(Debug, Default)]
+struct Length {
+    now: u64,
+    seen: Level,
 }
 
 impl Gauge {
-    #[inline(always)]
-    pub fn add(&mut self, now: Nanos, size: u16) {
-        self.packets += 1;
-        self.bytes += u64::from(size);
-        self.backlog[0].rise(now, 1, self.packets);
-        self.backlog[1].rise(now, size.into(), self.bytes);
+    pub fn packets(&self) -> u64 {
+        self.packets.now
+    }
+
+    pub fn bytes(&self) -> u64 {
+        self.bytes.now
     }
 
     #[inline(always)]
-    pub fn remove(&mut self, now: Nanos, size: u16) {
-        self.packets -= 1;
-        self.bytes -= u64::from(size);
-        self.backlog[0].fall(now, 1);
-        self.backlog[1].fall(now, size.into());
+    pub fn add(&mut self, time: Nanos, size: u16) {
+        self.packets.rise(time, 1);
+        self.bytes.rise(time, size.into());
+    }
+
+    #[inline(always)]
+    pub fn remove(&mut self, time: Nanos, size: u16) {
+        self.packets.fall(time, 1);
+        self.bytes.fall(time, size.into());
     }
 
     /// What it has seen since the last reading.
-    pub fn read(&mut self, now: Nanos) -> Backlog {
-        let mut seen = std::mem::take(&mut self.backlog);
-        for (at, length) in [self.packets, self.bytes].into_iter().enumerate() {
-            seen[at].fall(now, length);
-            self.backlog[at].rise(now, length, length);
-        }
-        seen
+    pub fn read(&mut self, time: Nanos) -> Backlog {
+        [&mut self.packets, &mut self.bytes].map(|length| {
+            let waiting = length.now;
+            length.fall(time, waiting);
+            let seen = std::mem::take(&mut length.seen);
+            length.rise(time, waiting);
+            seen
+        })
     }
 }
 
-impl Level {
-    fn rise(&mut self, now: Nanos, by: u64, to: u64) {
-        self.area -= i128::from(now) * i128::from(by);
-        self.max = self.max.max(to);
+impl Length {
+    fn rise(&mut self, time: Nanos, by: u64) {
+        self.now += by;
+        self.seen.area -= i128::from(time) * i128::from(by);
+        self.seen.max = self.seen.max.max(self.now);
     }
 
-    fn fall(&mut self, now: Nanos, by: u64) {
-        self.area += i128::from(now) * i128::from(by);
+    fn fall(&mut self, time: Nanos, by: u64) {
+        self.now -= by;
+        self.seen.area += i128::from(time) * i128::from(by);
     }
 }

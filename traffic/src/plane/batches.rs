@@ -36,10 +36,10 @@ impl Plane {
         }
     }
 
-    /// Passes on the first packet, and those right behind it that go its way. False if it cannot.
+    /// Passes on the first packet, and those right behind it that go its way. True if more may go.
     fn pass_train(&mut self, id: usize, until: Nanos) -> Option<bool> {
         let first = *self.ports[id].transmitter.flight.front()?;
-        let packet = &self.packets[first.packet];
+        let packet = &self.packets[first.packet()];
         let Packet { entry, target, flow, .. } = *packet;
         let Port { is_up, has_plain_router, place, .. } = self.ports[entry as usize];
         let (hop, is_by_flow) = match self.way(place.node, packet) {
@@ -53,26 +53,26 @@ impl Plane {
             return None;
         }
         let (flight, offers) = (&mut port.transmitter.flight, next.offers());
-        let sizes = &mut port.queues.lane(first.class).meter.sizes;
+        let sizes = &mut port.queues.lane(first.class()).meter.sizes;
         let mut may_be_due_sooner = false;
         while let Some(&ticket) = flight.front() {
-            let packet = &mut self.packets[ticket.packet];
-            let follows = (packet.entry, packet.target, ticket.class)
-                == (entry, target, first.class)
+            let packet = &mut self.packets[ticket.packet()];
+            let follows = (packet.entry, packet.target, ticket.class())
+                == (entry, target, first.class())
                 && (!is_by_flow || packet.flow == flow);
-            let goes_on = ticket.time < until && !ticket.is_garbled && packet.hops_left > 0;
+            let goes_on = ticket.time < until && !ticket.is_garbled() && packet.hops_left > 0;
             if !(follows && goes_on && next.offers() < BATCH) {
                 break;
             }
             flight.pop_front();
-            sizes.note(ticket.size.into(), port.is_probed);
+            sizes.note(ticket.size().into(), port.is_probed);
             may_be_due_sooner |= next.offer(ticket, id as PortId);
             packet.head_for(next_entry);
         }
         if may_be_due_sooner {
             self.calendar.set(exit as usize, next.due());
         }
-        Some(next.offers() > offers)
+        Some(next.offers() > offers && !flight.is_empty())
     }
 
     /// Has `port` take in what it was offered before `until`, and brings it up to the present.

@@ -18,7 +18,7 @@ impl Plane {
             self.calendar.set(timer, NEVER);
             std::mem::take(&mut router.inside)
                 .iter()
-                .for_each(|it| self.lose(it.packet, Cause::Down));
+                .for_each(|it| self.lose(it.packet(), Cause::Down));
         }
     }
 
@@ -38,7 +38,7 @@ impl Plane {
         for other in ends.clone() {
             self.settle(other);
             let port = &mut self.ports[other];
-            let is_for_it = |it: &Ticket| self.packets[it.packet].entry == id as PortId;
+            let is_for_it = |it: &Ticket| self.packets[it.packet()].entry == id as PortId;
             let lost = match other == id || ends.len() == 2 {
                 true => port.clear(self.now),
                 false => port.transmitter.take_off_wire(is_for_it),

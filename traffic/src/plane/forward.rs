@@ -87,8 +87,7 @@ impl Plane {
         if !self.ports[exit as usize].is_up {
             return self.refuse(node, packet, Cause::Down);
         }
-        let ticket = Ticket { time: self.now, packet, size, class, is_garbled: false };
-        self.offer(node, exit as usize, ticket);
+        self.offer(node, exit as usize, Ticket::new(self.now, packet, size, class));
     }
 
     /// Drops a packet that comes to no queue.

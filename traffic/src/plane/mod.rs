@@ -197,31 +197,35 @@ impl Plane {
         if self.ports[id].transmitter.flight.len() <= 1 {
             self.admit(id, self.now);
         }
+        let delivered = self.ledger.delivered;
         if let Some(ticket) = self.ports[id].take_arrival(self.now) {
             self.woken = id as PortId;
             self.arrive(id, ticket);
             self.woken = NO_PORT;
         }
-        self.pass_ahead(id, until);
+        // Behind a packet that has come to its end, the next most likely has too.
+        if self.ledger.delivered == delivered {
+            self.pass_ahead(id, until);
+        }
         self.calendar.set(id, self.ports[id].due());
     }
 
     /// A packet comes off the wire of port `id`.
     fn arrive(&mut self, id: usize, ticket: Ticket) {
-        let entry = &self.ports[self.packets[ticket.packet].entry as usize];
+        let entry = &self.ports[self.packets[ticket.packet()].entry as usize];
         let Port { is_up, place: Place { node, .. }, .. } = *entry;
-        if ticket.is_garbled || !is_up {
+        if ticket.is_garbled() || !is_up {
             return self.lose_on(id, ticket, if is_up { Cause::Noise } else { Cause::Down });
         }
         let is_probed = self.ports[id].is_probed;
-        self.ports[id].meter(ticket.class).sizes.note(ticket.size.into(), is_probed);
+        self.ports[id].meter(ticket.class()).sizes.note(ticket.size().into(), is_probed);
         let router = &mut self.routers[node as usize];
-        let Some(timer) = router.timer else { return self.forward(node, ticket.packet) };
+        let Some(timer) = router.timer else { return self.forward(node, ticket.packet()) };
         let time = self.now.saturating_add(router.node.processing);
         if router.inside.is_empty() {
             self.calendar.set(timer, time);
         }
-        router.inside.push_back(Ticket { time, ..ticket });
+        router.inside.push_back(ticket.at(time));
     }
 
     fn wake_router(&mut self, node: u32, timer: usize) {
@@ -229,7 +233,7 @@ impl Plane {
         let done = inside.pop_front();
         self.calendar.set(timer, inside.front().map_or(NEVER, |packet| packet.time));
         if let Some(ticket) = done {
-            self.forward(node, ticket.packet);
+            self.forward(node, ticket.packet());
         }
     }
 
@@ -273,7 +277,7 @@ impl Plane {
 
     #[cold]
     fn lose_on(&mut self, port: usize, ticket: Ticket, cause: Cause) {
-        self.ports[port].meter(ticket.class).passage.lose(cause);
-        self.lose(ticket.packet, cause);
+        self.ports[port].meter(ticket.class()).passage.lose(cause);
+        self.lose(ticket.packet(), cause);
     }
 }

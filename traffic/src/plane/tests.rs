@@ -183,7 +183,7 @@ fn three_later_acknowledgements_resend_a_packet_at_once() {
     let mut plane = line(&Plan { hop_limit: 1, ..plan(transfer(Some(4000), 4)) }, 0.0);
     plane.advance(1);
     plane.settle(0);
-    plane.ports[0].transmitter.flight[0].is_garbled = true;
+    plane.ports[0].transmitter.flight[0].garble();
     // The fourth packet leaves at 3 ms and is acknowledged at 8.04.
     check(
         &finish(plane),

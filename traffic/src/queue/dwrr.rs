@@ -26,7 +26,7 @@ impl Rounds {
                 *deficit +=
                     u64::from(discipline.quantum.max(1)) * u64::from(discipline.weight(class));
             }
-            if let Some(left) = deficit.checked_sub(waiting.front()?.1.size.into()) {
+            if let Some(left) = deficit.checked_sub(waiting.front()?.1.size().into()) {
                 *deficit = left;
                 if waiting.len() == 1 {
                     self.active.pop_front();

@@ -35,26 +35,27 @@ impl Lane {
     }
 
     pub fn has_room(&self, size: u16, limits: Limits) -> bool {
-        self.gauge.packets < limits.packets && self.gauge.bytes + u64::from(size) <= limits.bytes
+        self.gauge.packets() < limits.packets
+            && self.gauge.bytes() + u64::from(size) <= limits.bytes
     }
 
     /// The packet joins at its ticket's time.
     #[inline(always)]
     pub fn push(&mut self, rank: f64, packet: Ticket) {
-        self.gauge.add(packet.time, packet.size);
+        self.gauge.add(packet.time, packet.size());
         self.waiting.push_back((rank, packet));
     }
 
     #[inline(always)]
     pub fn pop_front(&mut self, now: Nanos) -> Option<Ticket> {
         let (_, packet) = self.waiting.pop_front()?;
-        self.gauge.remove(now, packet.size);
+        self.gauge.remove(now, packet.size());
         Some(packet)
     }
 
     pub fn pop_back(&mut self, now: Nanos) -> Option<Ticket> {
         let (_, packet) = self.waiting.pop_back()?;
-        self.gauge.remove(now, packet.size);
+        self.gauge.remove(now, packet.size());
         Some(packet)
     }
 }

@@ -42,7 +42,7 @@ impl Queues {
     }
 
     pub fn bytes(&self) -> u64 {
-        self.lanes.iter().map(|lane| lane.gauge.bytes).sum()
+        self.lanes.iter().map(|lane| lane.gauge.bytes()).sum()
     }
 
     /// Counts the packets themselves, and trusts no gauge.
@@ -82,7 +82,7 @@ impl Queues {
             return 0.0;
         };
         let lane = &mut self.lanes[usize::from(class)];
-        threshold.chance_at(lane.average.update(lane.gauge.packets, idle(), *wred_weight))
+        threshold.chance_at(lane.average.update(lane.gauge.packets(), idle(), *wred_weight))
     }
 
     /// Takes note of a packet that is sent without waiting.
@@ -98,16 +98,16 @@ impl Queues {
     /// The packet joins at its ticket's time.
     pub fn push(&mut self, packet: Ticket) -> Result<(), Cause> {
         let limits = self.limits();
-        let lane = self.lane(packet.class);
-        if !lane.has_room(packet.size, limits) {
+        let lane = self.lane(packet.class());
+        if !lane.has_room(packet.size(), limits) {
             return Err(Cause::Queue);
         }
         if lane.waiting.is_empty() && self.discipline.scheduler == Scheduler::Dwrr {
-            self.rounds.join(packet.class);
+            self.rounds.join(packet.class());
         }
         let rank = self.rank(packet);
-        self.lane(packet.class).push(rank, packet);
-        self.gauge.iter_mut().for_each(|gauge| gauge.add(packet.time, packet.size));
+        self.lane(packet.class()).push(rank, packet);
+        self.gauge.iter_mut().for_each(|gauge| gauge.add(packet.time, packet.size()));
         Ok(())
     }
 
@@ -117,6 +117,7 @@ impl Queues {
         let lanes = self.lanes.iter().enumerate();
         let by_rank = |a: &(usize, f64), b: &(usize, f64)| a.1.total_cmp(&b.1);
         let class = match scheduler {
+            Scheduler::Fifo if self.lanes.len() == 1 => 0,
             Scheduler::Fifo | Scheduler::Wfq => {
                 lanes.filter_map(|(at, it)| Some((at, it.waiting.front()?.0))).min_by(by_rank)?.0
             }
@@ -132,7 +133,7 @@ impl Queues {
             Scheduler::Lifo | Scheduler::PriorityLifo => self.lanes[class].pop_back(now)?,
             _ => self.lanes[class].pop_front(now)?,
         };
-        self.gauge.iter_mut().for_each(|gauge| gauge.remove(now, packet.size));
+        self.gauge.iter_mut().for_each(|gauge| gauge.remove(now, packet.size()));
         Some(packet)
     }
 

@@ -6,7 +6,7 @@ fn queues(discipline: Discipline) -> Queues {
 }
 
 fn packet(class: u8, size: u16) -> Ticket {
-    Ticket { class, size, ..Ticket::default() }
+    Ticket::new(0, 0, size, class)
 }
 
 /// The order of leaving of packets that come at these times, with these classes and sizes.
@@ -14,9 +14,9 @@ fn order(scheduler: Scheduler, arrivals: &[(Nanos, u8, u16)]) -> Vec<u32> {
     let weights = vec![1, 2];
     let mut queues = queues(Discipline { scheduler, weights, quantum: 500, ..Default::default() });
     for (number, &(time, class, size)) in (0..).zip(arrivals) {
-        queues.push(Ticket { packet: number, time, ..packet(class, size) }).unwrap();
+        queues.push(Ticket::new(time, number, size, class)).unwrap();
     }
-    std::iter::from_fn(|| queues.pop(10_000)).map(|ticket| ticket.packet).collect()
+    std::iter::from_fn(|| queues.pop(10_000)).map(|ticket| ticket.packet()).collect()
 }
 
 #[test]

@@ -31,8 +31,8 @@ impl Fluid {
 
     pub fn finishing_time(&mut self, packet: Ticket, now: Nanos, discipline: &Discipline) -> f64 {
         self.serve(now, discipline);
-        let class = usize::from(packet.class);
-        let work = f64::from(packet.size) / f64::from(discipline.weight(class));
+        let class = usize::from(packet.class());
+        let work = f64::from(packet.size()) / f64::from(discipline.weight(class));
         self.finishes[class] = self.finishes[class].max(self.virtual_time) + work;
         self.finishes[class]
     }
