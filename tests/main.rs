@@ -38,6 +38,7 @@ mod show;
 mod sim;
 mod starters;
 mod stepper;
+mod stored;
 mod suites;
 mod supervision;
 mod support;

@@ -11,8 +11,13 @@ use crate::run::{Ran, run_watched};
 /// Runs `command`, and gives the highest sum in MB of its living processes' resident peaks. Pages
 /// that they share count once for each, so the truth is lower.
 pub fn run_weighed(command: &mut Command) -> Result<(Ran, f64)> {
+    run_weighed_to(command, 0)
+}
+
+/// The same for a command that is to end with `exit_code`.
+pub fn run_weighed_to(command: &mut Command, exit_code: i32) -> Result<(Ran, f64)> {
     let mut most = 0;
-    let ran = run_watched(command, 0, |child| {
+    let ran = run_watched(command, exit_code, |child| {
         let begun = Instant::now();
         while child.try_wait()?.is_none() {
             let start = Instant::now();

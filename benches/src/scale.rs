@@ -6,7 +6,7 @@ use std::path::Path;
 
 use crate::Table;
 use crate::bench::{Bench, Result, ensure, project_file};
-use crate::memory::run_weighed;
+use crate::memory::{run_weighed, run_weighed_to};
 use crate::run::{median, run, run_watched, seconds, verdict};
 
 pub const TABLE: Table = Table {
@@ -66,28 +66,60 @@ fn in_process(bench: &Bench, labs: &[&str]) -> Result<()> {
     Ok(())
 }
 
+/// The larger file is the smaller one ten times over, so that both ask the same of the routers.
 fn events(bench: &Bench) -> Result<()> {
-    for (lab, file, few) in [("link-state", "a.in", 5_000), ("shortest-path", "a.toml", 1_000)] {
+    let labs: [(_, _, fn(usize) -> String); 2] =
+        [("link-state", 6_000, event_file), ("shortest-path", 3_000, scenario_file)];
+    for (lab, few, file) in labs {
         let mut fewer = None;
         for events in [few, 10 * few] {
-            let count = events.to_string();
-            let flags = ["--lab", lab, "--routers", "10", "--events", &count, "--out", file];
-            run(bench.routelab(&["gen"]).args(flags))?;
-            let mut command = bench.routelab(&["run", file, "--in-process", "--log", "/dev/null"]);
+            fs::write(bench.path("events"), file(events / ROUND))?;
+            let mut command = bench.routelab(&["run", "events", "--in-process", "--log", "log"]);
             let runs = [(); 3].map(|()| run_weighed(&mut command));
             let runs = runs.into_iter().collect::<Result<Vec<_>>>()?;
             let time = median(runs.iter().map(|it| it.0.processor));
             let megabytes = median(runs.iter().map(|it| it.1));
-            let goal = fewer.replace((time, megabytes)).map(|(short, small)| {
-                let bytes = (megabytes - small) * 1e6 / f64::from(events - few);
-                let growth = format!("{:.1} × the time, {bytes:.0} bytes an event", time / short);
-                verdict(&growth, time / short < 12.5)
-            });
-            let work = format!("{events} events, {lab}");
-            print(bench, &work, time, megabytes, &goal.unwrap_or_default());
+            let goal = match fewer.replace(time) {
+                None => String::new(),
+                Some(short) => {
+                    let (times, more) = (time / short, megabytes / weigh_reading(bench)?);
+                    let growth =
+                        format!("{times:.1} × the time, {more:.2} × the memory of reading");
+                    verdict(&growth, times < 11.0 && more < 1.1)
+                }
+            };
+            print(bench, &format!("{events} events, {lab}"), time, megabytes, &goal);
         }
     }
     Ok(())
+}
+
+/// The memory of a run that reads all events, and ends since its router cannot be started.
+fn weigh_reading(bench: &Bench) -> Result<f64> {
+    let mut command = bench.routelab(&["run", "events", "--router", "./absent"]);
+    Ok(run_weighed_to(&mut command, 1)?.1)
+}
+
+/// The events in each round of the two files below. After a round the network is as it was.
+const ROUND: usize = 30;
+
+/// A ring of ten. In turn each router loses a link, sends a packet, and gets the link back.
+fn event_file(rounds: usize) -> String {
+    let joins: String = (1..10).map(|id| format!("1 {id} 1 {} 3\n", id - 1)).collect();
+    let turn = |a| format!("3 {a} {0}\n4 {a} {0}\n2 {a} {0} 3\n", (a + 1) % 10);
+    let round: String = (0..10).map(turn).collect();
+    format!("{}\n{joins}2 9 0 3\n{}", 10 + rounds * ROUND, round.repeat(rounds))
+}
+
+/// The same ring, where each router restarts in place of sending a packet.
+fn scenario_file(rounds: usize) -> String {
+    let link = |a| format!("'{a} {}'", (a + 1) % 10);
+    let turn = |a| {
+        [format!("down = {}", link(a)), format!("restart = '{a}'"), format!("up = {}", link(a))]
+    };
+    let round: String = (0..10).flat_map(turn).map(|it| format!("[[event]]\n{it}\n")).collect();
+    let links: Vec<_> = (0..10).map(link).collect();
+    format!("links = [{}]\n{}", links.join(", "), round.repeat(rounds))
 }
 
 fn grade(bench: &Bench) -> Result<()> {

@@ -38,6 +38,13 @@ impl<T> ById<T> {
         self.low[at].replace(value)
     }
 
+    pub fn remove(&mut self, id: RouterId) -> Option<T> {
+        match id as usize {
+            at @ ..LISTED => self.low.get_mut(at)?.take(),
+            _ => self.high.remove(&id),
+        }
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = (RouterId, &T)> {
         let low = (0..).zip(&self.low).filter_map(|(id, value)| Some((id, value.as_ref()?)));
         low.chain(self.high.iter().map(|(&id, value)| (id, value)))
@@ -49,6 +56,14 @@ impl<T> ById<T> {
 
     pub fn values(&self) -> impl Iterator<Item = &T> {
         self.iter().map(|(_, value)| value)
+    }
+}
+
+impl<T> FromIterator<(RouterId, T)> for ById<T> {
+    fn from_iter<I: IntoIterator<Item = (RouterId, T)>>(entries: I) -> Self {
+        let mut map = Self::default();
+        entries.into_iter().for_each(|(id, value)| _ = map.insert(id, value));
+        map
     }
 }
 
@@ -67,5 +82,6 @@ mod tests {
             [16, 17, 4096, 4097].map(|id| map.get(id)),
             [None, Some(&'b'), Some(&'b'), None]
         );
+        assert_eq!([17, 4096, 17].map(|id| map.remove(id)), [Some('b'), Some('b'), None]);
     }
 }

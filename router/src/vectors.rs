@@ -9,6 +9,7 @@ use routelab_protocol::shortest_path::Config;
 use routelab_protocol::{Cost, RouterId, Step, StepInput, StepOutput, Table};
 use serde::{Deserialize, Serialize};
 
+use crate::by_id::ById;
 use crate::neighbours::{Neighbours, News, Way};
 
 /// What a router says of its path to one destination.
@@ -19,8 +20,12 @@ pub(crate) struct Distance {
     pub predecessor: Option<RouterId>,
 }
 
+impl Distance {
+    const TO_ITSELF: Self = Self { cost: 0, predecessor: None };
+}
+
 /// The destinations that a router offers to reach.
-pub(crate) type Vector = BTreeMap<RouterId, Distance>;
+pub(crate) type Vector = ById<Distance>;
 
 /// One entry of a vector, as it is sent. A cost of `null` is infinite.
 #[derive(Serialize, Deserialize)]
@@ -52,10 +57,10 @@ impl Vectors {
             match news {
                 News::Met(way) => {
                     // That a neighbour reaches itself goes without saying.
-                    self.heard.insert(way, own_entry(way.peer));
+                    self.heard.insert(way, Vector::from_iter([(way.peer, Distance::TO_ITSELF)]));
                     // The neighbour may still hold what it was last told, so that is put right too.
-                    let told = self.told.insert(way, Vector::new()).unwrap_or_default();
-                    self.neighbours.owe(way, told.into_keys());
+                    let told = self.told.insert(way, Vector::default()).unwrap_or_default();
+                    self.neighbours.owe(way, told.ids());
                 }
                 News::Lost(way) => {
                     self.heard.remove(&way);
@@ -73,7 +78,7 @@ impl Vectors {
         for Entry { dest, cost, pred } in entries {
             match cost.filter(|&cost| cost >= 0) {
                 Some(cost) => vector.insert(dest, Distance { cost, predecessor: pred }),
-                None => vector.remove(&dest),
+                None => vector.remove(dest),
             };
         }
     }
@@ -89,10 +94,10 @@ impl Vectors {
         for (&way, told) in &mut self.told {
             let mut vector = vector_for(way, told);
             // With this entry even a router that knows nothing opens the conversation.
-            vector.extend(own_entry(self.id));
-            let gone = told.keys().filter(|dest| !vector.contains_key(dest));
-            let changed = vector.iter().filter(|(dest, it)| told.get(dest) != Some(it));
-            self.neighbours.owe(way, gone.chain(changed.map(|(dest, _)| dest)).copied());
+            vector.insert(self.id, Distance::TO_ITSELF);
+            let gone = told.ids().filter(|&dest| vector.get(dest).is_none());
+            let changed = vector.iter().filter(|&(dest, it)| told.get(dest) != Some(it));
+            self.neighbours.owe(way, gone.chain(changed.map(|(dest, _)| dest)));
             *told = vector;
         }
     }
@@ -100,7 +105,7 @@ impl Vectors {
     /// Ends a step. The router is woken at its `own_deadline`, if not before.
     pub fn send(&mut self, output: &mut StepOutput, own_deadline: Option<Step>) {
         self.neighbours.send(output, own_deadline, |way, dest| {
-            let distance = self.told.get(&way)?.get(&dest);
+            let distance = self.told.get(&way)?.get(dest);
             let pred = distance.and_then(|it| it.predecessor);
             Some(Entry { dest, cost: distance.map(|it| it.cost), pred })
         });
@@ -118,8 +123,4 @@ impl Vectors {
         }
         Table::new("vectors", ["offer", "its cost", "with link", "predecessor"], rows)
     }
-}
-
-fn own_entry(router: RouterId) -> Vector {
-    Vector::from([(router, Distance { cost: 0, predecessor: None })])
 }

@@ -56,6 +56,22 @@ fn all_write_to_hub(id: RouterId, input: &StepInput) -> StepOutput {
 }
 
 #[test]
+fn a_larger_network_may_have_more_in_flight() {
+    let flood_on_a_line_of = |routers: usize| {
+        let mut options = scripted(|id, input| match (id, input.step) {
+            (0, 0) => sending((0..1000).map(|n| (1, n))),
+            _ => StepOutput::default(),
+        });
+        options.limits.in_flight_bytes = 0;
+        let line: String = (1..routers).map(|id| format!("{} {id} 1\n", id - 1)).collect();
+        play(&line, &options).0.failure.map(|failure| failure.fault.kind)
+    };
+    // The messages weigh about 130 kB. The lines are given 46 kB and 195 kB.
+    assert_eq!(flood_on_a_line_of(10), Some(FailureKind::OutputLimit));
+    assert_eq!(flood_on_a_line_of(20), None);
+}
+
+#[test]
 fn mail_comes_one_step_later_by_sender_then_by_order() {
     let (_, records) = play(STAR, &scripted(all_write_to_hub));
     assert_eq!(deliveries(&records), [10, 11, 12, 20, 21, 22, 30, 31, 32].map(|text| (6, 0, text)));

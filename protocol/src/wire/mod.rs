@@ -89,6 +89,17 @@ mod tests {
     }
 
     #[test]
+    fn a_binary_frame_has_the_bytes_of_version_1() {
+        // Two messages of `to`, `link` and body; four empty fields; no tables and no labels.
+        let frame = [&[2, 1, 4, 0, 0, 5][..], b"[1,2]", &[0, 1, 2, 1, 2, 0, 255, 0, 0, 0, 0, 0, 0]];
+        let answer = StepOutput { send: full_answer().send, ..StepOutput::default() };
+        let mut written = Vec::new();
+        binary::encode(&answer, &mut written).unwrap();
+        assert_eq!(written, [&[24, 0, 0, 0], &frame.concat()[..]].concat());
+        assert_eq!(binary::decode(&frame.concat()), Ok(answer));
+    }
+
+    #[test]
     fn loosely_typed_numbers_are_read() {
         let answer: StepOutput =
             json::decode(br#"{"routes":[{"dest":"3","cost":5.0,"next_hop":-1}]}"#).unwrap();

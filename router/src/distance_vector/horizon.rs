@@ -23,7 +23,7 @@ impl Horizon {
         let new_lapse = now.saturating_add(config.timeout.saturating_mul(OFFER_LIFETIME));
         let with_predecessors = config.ties == Ties::LowestPredecessor;
         vectors.tell(|way, told| {
-            let mut vector = Vector::new();
+            let mut vector = Vector::default();
             for (dest, path) in tree.iter() {
                 let leads_back = path.next_hop == way.peer;
                 if leads_back && config.poisoned_reverse {
@@ -32,7 +32,7 @@ impl Horizon {
                     // Nothing is said, so the last offer stands. In RIP it would time out for
                     // want of repetition; here nothing is repeated, so its maker keeps the timer.
                     let lapse = standing.get(&(way, dest)).copied().unwrap_or(new_lapse);
-                    if let Some(&offer) = told.get(&dest).filter(|_| now < lapse) {
+                    if let Some(&offer) = told.get(dest).filter(|_| now < lapse) {
                         vector.insert(dest, offer);
                         self.0.insert((way, dest), lapse);
                     }

@@ -60,7 +60,7 @@ impl DistanceVector {
     fn best_offers(&self) -> Tree {
         let mut offers = Vec::new();
         for (next_hop, link_cost, vector) in self.vectors.offers() {
-            for (&dest, distance) in vector {
+            for (dest, distance) in vector.iter() {
                 let cost = link_cost.saturating_add(distance.cost);
                 let predecessor = distance.predecessor.unwrap_or(self.id);
                 if dest != self.id && cost < self.config.infinity {

@@ -38,13 +38,16 @@ impl Database {
     /// Stores `lsa` and says so, unless one of its creator's with as high a number is held.
     pub fn store_if_newer(&mut self, lsa: Lsa) -> bool {
         let creator = lsa.creator;
-        if self.lsas.get(creator).is_some_and(|held| lsa.seq_no <= held.seq_no) {
+        let held = self.lsas.get(creator);
+        if held.is_some_and(|held| lsa.seq_no <= held.seq_no) {
             return false;
         }
-        // Its links may have gone or come, and it may overrule a link that another lists.
-        let mut peers: Vec<_> = self.links_of(creator).map(|(peer, _)| peer).collect();
-        let listing = self.lsas().filter(|other| listed_cost(other, creator).is_some());
-        peers.extend(lsa.links.iter().map(|link| link.0).chain(listing.map(|it| it.creator)));
+        let links = self.links_of(creator).chain(lsa.links.iter().copied());
+        let mut peers: Vec<_> = links.map(|(peer, _)| peer).collect();
+        // Only a wrong clock does this. Links that the old LSA overruled may count again.
+        if held.is_some_and(|held| lsa.made < held.made) {
+            peers.extend(self.lsas.ids());
+        }
         peers.sort_unstable();
         peers.dedup();
         self.lsas.insert(creator, lsa);

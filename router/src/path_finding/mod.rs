@@ -57,7 +57,7 @@ impl PathFinding {
         let mut links = BTreeMap::<_, Vec<_>>::new();
         for (peer, link_cost, vector) in self.vectors.offers() {
             links.entry((self.id, None)).or_default().push((peer, link_cost));
-            for (&dest, distance) in vector {
+            for (dest, distance) in vector.iter() {
                 if let Some((predecessor, cost)) = last_link(distance, vector) {
                     links.entry((predecessor, Some(peer))).or_default().push((dest, cost));
                 }
@@ -73,7 +73,7 @@ impl PathFinding {
 /// the entry at odds with its predecessor's.
 fn last_link(distance: &Distance, vector: &Vector) -> Option<(RouterId, Cost)> {
     let predecessor = distance.predecessor?;
-    let cost = distance.cost - vector.get(&predecessor)?.cost;
+    let cost = distance.cost - vector.get(predecessor)?.cost;
     (cost > 0).then_some((predecessor, cost))
 }
 
