@@ -98,6 +98,11 @@ impl Port {
         self.transmitter.flight.pop_front()
     }
 
+    /// Counts a packet that has crossed the link.
+    pub fn note_arrival(&mut self, packet: Ticket) {
+        self.queues.lane(packet.class()).meter.sizes.note(packet.size().into(), self.is_probed);
+    }
+
     pub fn offers(&self) -> usize {
         self.offers.len()
     }

@@ -5,6 +5,8 @@
 //! nothing that a port is offered arrives sooner than the link's delay, so the port need not look
 //! at its offers until then. It takes them in together, each at its own time.
 
+use routelab_protocol::Dest;
+
 use super::Plane;
 use super::forward::Way;
 use crate::packet::{Packet, PortId, Ticket};
@@ -29,7 +31,7 @@ impl Plane {
     }
 
     /// Passes on what `port` has on the wire, up to the first packet that needs an event of its
-    /// own: one that arrives at `until` or later, or for which the router does more than look up a hop.
+    /// own: one that arrives at `until` or later, or for which the router does more than look it up.
     pub(super) fn pass_ahead(&mut self, port: usize, until: Nanos) {
         if !self.is_crowded && self.switches.is_empty() {
             while self.pass_train(port, until) == Some(true) {}
@@ -42,14 +44,18 @@ impl Plane {
         let packet = &self.packets[first.packet()];
         let Packet { entry, target, flow, .. } = *packet;
         let Port { is_up, has_plain_router, place, .. } = self.ports[entry as usize];
+        if !(is_up && has_plain_router) {
+            return None;
+        }
         let (hop, is_by_flow) = match self.way(place.node, packet) {
             Way::One(hop) => (*hop, false),
             Way::Shared(hops) => (self.choose(hops, place.node, packet), true),
-            Way::Here | Way::Lost(_) => return None,
+            Way::Here => return self.deliver_train(id, place.node, target, until),
+            Way::Lost(_) => return None,
         };
         let (exit, next_entry) = hop.ports?;
         let [port, next] = self.ports.get_disjoint_mut([id, exit as usize]).ok()?;
-        if !(is_up && has_plain_router && next.is_up) {
+        if !next.is_up {
             return None;
         }
         let (flight, offers) = (&mut port.transmitter.flight, next.offers());
@@ -73,6 +79,31 @@ impl Plane {
             self.calendar.set(exit as usize, next.due());
         }
         Some(next.offers() > offers && !flight.is_empty())
+    }
+
+    /// Delivers the datagrams at the head of a wire, if it is the only way to their target: a flow's
+    /// measures need its packets in order of arrival. Nothing is sent in answer to a datagram.
+    fn deliver_train(&mut self, id: usize, node: u32, target: u16, until: Nanos) -> Option<bool> {
+        let port = &mut self.ports[id];
+        let router = &self.routers[node as usize];
+        let is_leaf = router.ports.len() == 1 && self.links[port.place.link as usize].len() == 2;
+        if !is_leaf || self.targets[usize::from(target)] != Dest::Router(router.id) {
+            return None;
+        }
+        loop {
+            let ticket = *port.transmitter.flight.front()?;
+            let packet = &self.packets[ticket.packet()];
+            let ends = &mut self.flows[packet.flow as usize].ends;
+            let ends_here = packet.target == target && ends.is_of_datagrams();
+            if !(ends_here && ticket.time < until && !ticket.is_garbled()) {
+                return None;
+            }
+            ends.receive(packet, ticket.time, &mut self.outbox);
+            port.transmitter.flight.pop_front();
+            port.note_arrival(ticket);
+            self.packets.remove(ticket.packet());
+            self.ledger.delivered += 1;
+        }
     }
 
     /// Has `port` take in what it was offered before `until`, and brings it up to the present.

@@ -197,16 +197,12 @@ impl Plane {
         if self.ports[id].transmitter.flight.len() <= 1 {
             self.admit(id, self.now);
         }
-        let delivered = self.ledger.delivered;
         if let Some(ticket) = self.ports[id].take_arrival(self.now) {
             self.woken = id as PortId;
             self.arrive(id, ticket);
             self.woken = NO_PORT;
         }
-        // Behind a packet that has come to its end, the next most likely has too.
-        if self.ledger.delivered == delivered {
-            self.pass_ahead(id, until);
-        }
+        self.pass_ahead(id, until);
         self.calendar.set(id, self.ports[id].due());
     }
 
@@ -217,8 +213,7 @@ impl Plane {
         if ticket.is_garbled() || !is_up {
             return self.lose_on(id, ticket, if is_up { Cause::Noise } else { Cause::Down });
         }
-        let is_probed = self.ports[id].is_probed;
-        self.ports[id].meter(ticket.class()).sizes.note(ticket.size().into(), is_probed);
+        self.ports[id].note_arrival(ticket);
         let router = &mut self.routers[node as usize];
         let Some(timer) = router.timer else { return self.forward(node, ticket.packet()) };
         let time = self.now.saturating_add(router.node.processing);

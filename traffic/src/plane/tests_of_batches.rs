@@ -11,8 +11,9 @@ use crate::Scheduler::*;
 use crate::{Discipline, Flow, Law, Measure, Threshold, Transport, Workload};
 
 const US: Nanos = 1000;
-const ROUTERS: RouterId = 5;
-const LINKS: [&[RouterId]; 6] = [&[0, 1], &[1, 2], &[2, 3], &[3, 4], &[4, 0], &[0, 2, 3]];
+const ROUTERS: RouterId = 6;
+/// A ring with a segment across it, and a leaf.
+const LINKS: [&[RouterId]; 7] = [&[0, 1], &[1, 2], &[2, 3], &[3, 4], &[4, 0], &[0, 2, 3], &[4, 5]];
 const DELAYS: [Nanos; 5] = [0, US, 8 * US, 40 * US, 300 * US];
 
 fn pick<T: Copy>(random: &mut ChaCha8Rng, among: &[T]) -> T {
@@ -63,8 +64,13 @@ fn reroute(plane: &mut Plane, router: RouterId, random: &mut ChaCha8Rng) {
     };
     for (target, dest) in plane.targets().to_vec().into_iter().enumerate() {
         let other_hops = random.random_ratio(1, 3).then(|| random.random_range(0..ROUTERS));
-        let ring = Route::via(dest, 1, (router + 1) % ROUTERS);
-        let route = Route { other_hops: other_hops.into_iter().collect(), ..ring };
+        let next_hop = match (router, dest) {
+            (5, _) => 4,
+            (4, Dest::Router(..5)) => 0,
+            _ => router + 1,
+        };
+        let route =
+            Route { other_hops: Vec::from_iter(other_hops), ..Route::via(dest, 1, next_hop) };
         plane.set_route(router, target, Some(&route), link_to);
     }
 }

@@ -58,6 +58,10 @@ impl Ends {
         }
     }
 
+    pub fn is_of_datagrams(&self) -> bool {
+        self.channels.is_empty()
+    }
+
     /// When it must next be woken.
     pub fn due(&self) -> Nanos {
         let next = if self.next < self.stop { self.next } else { NEVER };
