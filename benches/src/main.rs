@@ -25,7 +25,7 @@ type Row = (&'static str, fn(&Bench) -> Result<()>);
 const TABLES: [Table; 4] = [races::TABLE, scale::TABLE, timings::TABLE, agreement::TABLE];
 
 /// Each takes a minute or more, and so runs only if it is named.
-const SLOW_ROWS: [&str; 2] = ["more-labs", "ns3"];
+const SLOW_ROWS: [&str; 3] = ["more-routers", "more-labs", "ns3"];
 
 fn main() -> ExitCode {
     let wanted: Vec<_> = std::env::args().skip(1).collect();

@@ -13,8 +13,11 @@ pub const TABLE: Table = Table {
     columns: &["Work", "Time", "Memory", "Goal"],
     rows: &[
         ("files", files),
-        ("routers", |bench| in_process(bench, &["shortest-path"])),
-        ("more-labs", |bench| in_process(bench, &["ospf", "bgp", "mpls"])),
+        ("routers", |bench| in_process(bench, "--lab", &["shortest-path"])),
+        ("more-routers", |bench| {
+            in_process(bench, "--router", &["distance-vector", "path-finding"])
+        }),
+        ("more-labs", |bench| in_process(bench, "--lab", &["ospf", "bgp", "mpls"])),
         ("events", events),
         ("grade", grade),
     ],
@@ -54,13 +57,13 @@ fn files(bench: &Bench) -> Result<()> {
     Ok(())
 }
 
-fn in_process(bench: &Bench, labs: &[&str]) -> Result<()> {
+fn in_process(bench: &Bench, flag: &str, choices: &[&str]) -> Result<()> {
     let file = network(bench, 2000)?;
-    for lab in labs {
-        let arguments = ["run", file, "--lab", lab, "--in-process"];
+    for choice in choices {
+        let arguments = ["run", file, flag, choice, "--in-process"];
         let (ran, megabytes) = run_weighed(&mut bench.routelab(&arguments))?;
         ensure(ran.stdout.contains("2000 routers"), "not all routers ran")?;
-        let work = format!("2,000 routers in process, {lab}");
+        let work = format!("2,000 routers in process, {choice}");
         print(bench, &work, ran.wall, megabytes, &verdict("under 2 GB", megabytes < 2000.0));
     }
     Ok(())
