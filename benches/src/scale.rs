@@ -71,7 +71,7 @@ fn in_process(bench: &Bench, flag: &str, choices: &[&str]) -> Result<()> {
 
 /// The larger file is the smaller one ten times over, so that both ask the same of the routers.
 fn events(bench: &Bench) -> Result<()> {
-    let labs: [(_, _, fn(usize) -> String); 2] =
+    let labs: [(_, _, Maker); 2] =
         [("link-state", 6_000, event_file), ("shortest-path", 3_000, scenario_file)];
     for (lab, few, file) in labs {
         let mut fewer = None;
@@ -102,6 +102,9 @@ fn weigh_reading(bench: &Bench) -> Result<f64> {
     let mut command = bench.routelab(&["run", "events", "--router", "./absent"]);
     Ok(run_weighed_to(&mut command, 1)?.1)
 }
+
+/// Gives a file of so many rounds.
+type Maker = fn(usize) -> String;
 
 /// The events in each round of the two files below. After a round the network is as it was.
 const ROUND: usize = 30;

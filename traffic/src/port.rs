@@ -123,7 +123,7 @@ impl Port {
     /// Takes in the offers before `until`. They are queued only if the router has the `room`.
     pub fn admit(&mut self, until: Nanos, room: Option<u64>, packets: &Packets) -> Refused {
         let (mut offers, mut refused) = (std::mem::take(&mut self.offers), Vec::new());
-        let count = offers.iter().rposition(|(it, _)| it.time < until).map_or(0, |at| at + 1);
+        let count = offers.partition_point(|(it, _)| it.time < until);
         match &offers[..count] {
             [] => {}
             due if self.queues.is_plain() && room.is_none() => self.admit_plain(due, &mut refused),

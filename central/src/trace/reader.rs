@@ -164,13 +164,15 @@ impl Reader {
         };
         let inbox = line.inbox.iter().map(mail).collect::<Result<_, _>>()?;
         self.recording.add_edits(router, line.tables);
+        let mut updated = line.updated.into_owned();
+        updated.sort_by_key(|route| route.dest);
         Ok(Turn {
             router,
             inbox,
             events: line.events.into(),
             event_line: line.event_line.map(Into::into),
             sent: line.sent.into_iter().map(|sent| self.message(router, sent)).collect(),
-            updated: line.updated.into(),
+            updated,
             withdrawn: line.withdrawn.into(),
             mpls: line.mpls.map(|tables| tables.into_owned().into()),
             wake: line.wake,

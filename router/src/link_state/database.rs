@@ -10,7 +10,7 @@ use crate::by_id::ById;
 pub(super) struct Database {
     own_id: RouterId,
     /// The newest LSA of each creator.
-    lsas: ById<Lsa>,
+    lsas: ById<Held>,
     /// Links just added to this router, which count before its next LSA lists them.
     assumed: BTreeMap<RouterId, Cost>,
     /// The links that all this amounts to, each in both directions, sorted by their ends.
@@ -27,7 +27,7 @@ impl Database {
     }
 
     pub fn lsas(&self) -> impl Iterator<Item = &Lsa> {
-        self.lsas.values()
+        self.lsas.values().map(|held| &held.lsa)
     }
 
     pub fn links_of(&self, router: RouterId) -> impl Iterator<Item = (RouterId, Cost)> {
@@ -38,7 +38,7 @@ impl Database {
     /// Stores `lsa` and says so, unless one of its creator's with as high a number is held.
     pub fn store_if_newer(&mut self, lsa: Lsa) -> bool {
         let creator = lsa.creator;
-        let held = self.lsas.get(creator);
+        let held = self.lsas.get(creator).map(|held| &held.lsa);
         if held.is_some_and(|held| lsa.seq_no <= held.seq_no) {
             return false;
         }
@@ -50,7 +50,8 @@ impl Database {
         }
         peers.sort_unstable();
         peers.dedup();
-        self.lsas.insert(creator, lsa);
+        let is_sorted = lsa.links.is_sorted_by(|a, b| a.0 < b.0);
+        self.lsas.insert(creator, Held { lsa, is_sorted });
         peers.into_iter().for_each(|peer| self.review(creator, peer));
         self.has_news = true;
         true
@@ -73,9 +74,9 @@ impl Database {
     fn cost(&self, a: RouterId, b: RouterId) -> Option<Cost> {
         let assumed = |from, to| self.assumed.get(&to).filter(|_| from == self.own_id).copied();
         let listed = |from, to| {
-            let lsa = self.lsas.get(from)?;
-            let is_overruled = self.lsas.get(to).is_some_and(|other| other.made > lsa.made);
-            listed_cost(lsa, to).filter(|_| !is_overruled)
+            let held = self.lsas.get(from)?;
+            let is_overruled = self.lsas.get(to).is_some_and(|it| it.lsa.made > held.lsa.made);
+            held.cost_to(to).filter(|_| !is_overruled)
         };
         let (low, high) = (a.min(b), a.max(b));
         assumed(a, b).or(assumed(b, a)).or_else(|| listed(high, low)).or_else(|| listed(low, high))
@@ -115,6 +116,19 @@ impl Database {
     }
 }
 
-fn listed_cost(lsa: &Lsa, peer: RouterId) -> Option<Cost> {
-    lsa.links.iter().rfind(|link| link.0 == peer).map(|link| link.1)
+struct Held {
+    lsa: Lsa,
+    /// Whether it lists each neighbour once, in order. Another program's LSA need not.
+    is_sorted: bool,
+}
+
+impl Held {
+    fn cost_to(&self, peer: RouterId) -> Option<Cost> {
+        let links = &self.lsa.links;
+        let at = match self.is_sorted {
+            true => links.binary_search_by_key(&peer, |link| link.0).ok(),
+            false => links.iter().rposition(|link| link.0 == peer),
+        };
+        at.map(|at| links[at].1)
+    }
 }

@@ -62,13 +62,15 @@ impl Router for LinkState {
 
         let mut output =
             StepOutput { send: std::mem::take(&mut self.outbox), ..Default::default() };
-        if std::mem::take(&mut self.database.has_new_links) {
-            let links_of = |router, _| self.database.links_of(router);
-            self.tree = spf::tree(self.id, Ties::LowestNextHop, links_of);
-            output.routes = Some(spf::routes(&self.tree));
-        }
-        if std::mem::take(&mut self.database.has_news) && self.show_tables {
-            output.tables = vec![self.database.table(), self.database.map()];
+        if std::mem::take(&mut self.database.has_news) {
+            if std::mem::take(&mut self.database.has_new_links) {
+                let links_of = |router, _| self.database.links_of(router);
+                self.tree = spf::tree(self.id, Ties::LowestNextHop, links_of);
+                output.routes = Some(spf::routes(&self.tree));
+            }
+            if self.show_tables {
+                output.tables = vec![self.database.table(), self.database.map()];
+            }
         }
         output
     }

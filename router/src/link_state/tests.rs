@@ -76,3 +76,12 @@ fn of_equal_paths_the_lowest_next_hop_wins() {
     let routes = router.step(&mail(2, &[(2, near), (1, far)])).routes.unwrap();
     assert_eq!(routes[2], Route::via(Dest::Router(3), 4, 1));
 }
+
+#[test]
+fn an_lsa_from_a_wrong_clock_stops_overruling_and_may_list_its_links_in_any_order() {
+    let mut router = router(2, &[(0, 1)]);
+    let mut routes_after = |lsa| router.step(&mail(9, &[(0, Message::Lsa(lsa))])).routes.unwrap();
+    routes_after(lsa(0, 0, 3, &[(2, 1), (1, 9), (1, 4)]));
+    assert_eq!(routes_after(lsa(1, 0, 5, &[])), [Route::via(Dest::Router(0), 1, 0)]);
+    assert_eq!(routes_after(lsa(1, 1, 2, &[]))[1], Route::via(Dest::Router(1), 5, 0));
+}

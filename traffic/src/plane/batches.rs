@@ -84,6 +84,10 @@ impl Plane {
     /// Delivers the datagrams at the head of a wire, if it is the only way to their target: a flow's
     /// measures need its packets in order of arrival. Nothing is sent in answer to a datagram.
     fn deliver_train(&mut self, id: usize, node: u32, target: u16, until: Nanos) -> Option<bool> {
+        // They stop counting against the limit on packets too soon, so keep far from it.
+        if self.held() > MAX_PACKETS_HELD / 100 {
+            return None;
+        }
         let port = &mut self.ports[id];
         let router = &self.routers[node as usize];
         let is_leaf = router.ports.len() == 1 && self.links[port.place.link as usize].len() == 2;
@@ -123,13 +127,14 @@ impl Plane {
     /// Whether the network holds more packets than it may. From the first time that it seems to,
     /// no offer waits, since one that will be refused must not be counted.
     pub(super) fn is_overloaded(&mut self) -> bool {
-        let seems_so = |plane: &Self| {
-            plane.ledger.sent - plane.ledger.delivered - plane.ledger.lost > MAX_PACKETS_HELD
-        };
-        if seems_so(self) && !std::mem::replace(&mut self.is_crowded, true) {
+        if self.held() > MAX_PACKETS_HELD && !std::mem::replace(&mut self.is_crowded, true) {
             (0..self.ports.len()).for_each(|port| self.admit(port, self.now + 1));
         }
-        seems_so(self)
+        self.held() > MAX_PACKETS_HELD
+    }
+
+    fn held(&self) -> u64 {
+        self.ledger.sent - self.ledger.delivered - self.ledger.lost
     }
 
     /// How many more bytes the router's queues may hold; none if they share no buffer.

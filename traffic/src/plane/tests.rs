@@ -91,6 +91,14 @@ fn a_burst_fills_the_queue_and_the_rest_is_lost() {
 }
 
 #[test]
+fn windows_that_open_at_one_instant_are_refused_past_the_limit_on_packets() {
+    let mut plan = Plan { flows: vec![transfer(None, 65_536); 31], ..Plan::lasting(MS) };
+    plan.usual_queues.limit = u64::MAX;
+    let lost = (31 * 65_536 - crate::MAX_PACKETS_HELD) as f64;
+    check(&finish(line(&plan, 0.0)), Subject::Network, &[(Lost, lost), (LostOverload, lost)]);
+}
+
+#[test]
 fn a_routers_buffer_holds_only_so_many_bytes() {
     let mut plan = burst();
     plan.nodes.insert(0, Node { processing: 0, buffer: Some(2500) });
