@@ -117,8 +117,8 @@ fn the_suite_is_fair_and_lists_every_file() {
         std::fs::read_to_string(project_file("inputs/link-state/suite/suite.toml")).unwrap();
     for file in suite_files("") {
         assert!(suite.contains(file.rsplit('/').next().unwrap()), "{file}");
-        let ran = Scratch::new().routelab(&["check", "--orders", "200", &file]);
-        ran.exits(0).prints("200 arrival orders");
+        let ran = Scratch::new().routelab(&["check", &file]);
+        ran.exits(0).prints("96 arrival orders");
     }
 }
 

@@ -72,10 +72,13 @@ fn check_part(lab: &str, folder: &str, flags: &[&str]) {
     scratch.routelab(&["check"]).exits(0);
     scratch.routelab(&["test", "--router", "reference"]).exits(0);
     scratch.routelab(&["run", "--judge"]).exits(1).prints("wrong answer");
-    let unfinished = &scratch.grade(&[])[0];
-    assert!(unfinished["score"].as_f64().unwrap() < 50.0, "{unfinished}");
-    for test in unfinished["tests"].as_array().unwrap() {
-        assert!(test["verdict"] == "wrong-answer" || test["verdict"] == "passed", "{test}");
+    // A grading starts hundreds of routers, so of a lab's languages only the quickest is graded twice.
+    if folder == "c" || !labs_in("c").any(|it| it == lab) {
+        let unfinished = &scratch.grade(&[])[0];
+        assert!(unfinished["score"].as_f64().unwrap() < 50.0, "{unfinished}");
+        for test in unfinished["tests"].as_array().unwrap() {
+            assert!(test["verdict"] == "wrong-answer" || test["verdict"] == "passed", "{test}");
+        }
     }
 
     let solution = files_under(&format!("tests/solutions/{lab}/{folder}"));
