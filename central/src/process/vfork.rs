@@ -9,7 +9,7 @@ use std::process::Command;
 
 use nix::libc;
 use nix::sched::{CloneFlags, clone};
-use nix::sys::signal::{SigSet, SigmaskHow};
+use nix::sys::signal::{SigSet, SigmaskHow, Signal};
 use nix::sys::wait::waitpid;
 use nix::unistd::{Pid, chdir};
 
@@ -68,9 +68,9 @@ pub(super) unsafe fn launch(
     Err(io::Error::from_raw_os_error(i32::from_ne_bytes(number)))
 }
 
-/// As `exec` would; and `SIGPIPE`, which Rust ignores, kills again.
+/// As `exec` would; and `SIGPIPE`, which Rust ignores, kills again. We handle no real-time signal.
 fn forget_handlers() {
-    for signal in 1..=libc::SIGRTMAX() {
+    for signal in Signal::iterator().map(|it| it as libc::c_int) {
         // SAFETY: all zeros is a valid `sigaction`, and the child's table of handlers is a copy.
         unsafe {
             let mut action: libc::sigaction = std::mem::zeroed();

@@ -2,16 +2,13 @@
 //!
 //! A refusal is an error, not a signal, since runtimes try many calls that they can do without.
 
-use std::collections::BTreeMap;
 use std::io;
 use std::sync::LazyLock;
 
-use nix::libc::{self, *};
-use seccompiler::{
-    BpfProgram, SeccompAction, SeccompCmpArgLen, SeccompCmpOp, SeccompCondition, SeccompFilter,
-    SeccompRule, sock_filter,
-};
+use nix::libc::*;
+use seccompiler::BpfProgram;
 
+use super::bpf::{self, Case, Refusal, Refusals};
 use super::{KERNEL, Role};
 
 /// Calls from this number on are newer than these lists, or of the x32 interface.
@@ -40,6 +37,10 @@ const UNSUPPORTED: &[c_long] = &[
     SYS_fallocate, SYS_setxattr, SYS_lsetxattr, SYS_fsetxattr, SYS_removexattr, SYS_lremovexattr,
     SYS_fremovexattr,
 ];
+const SCHEDULE: &[c_long] =
+    &[SYS_sched_setaffinity, SYS_sched_setscheduler, SYS_sched_setparam, SYS_sched_setattr];
+const LOCKS: [c_int; 8] =
+    [F_GETLK, F_SETLK, F_SETLKW, F_OFD_GETLK, F_OFD_SETLK, F_OFD_SETLKW, F_SETLEASE, F_NOTIFY];
 
 #[cfg(target_arch = "x86_64")]
 const SET_MODES: &[c_long] =
@@ -56,10 +57,11 @@ const OPEN: &[(c_long, u8)] = &[(SYS_openat, 2), (SYS_open, 1)];
 #[cfg(not(target_arch = "x86_64"))]
 const OPEN: &[(c_long, u8)] = &[(SYS_openat, 2)];
 
-/// For each call, the cases in which it is refused; none means always.
-type Calls = BTreeMap<i64, Vec<SeccompRule>>;
+const ALWAYS: &[Case] = &[];
+/// In place of an error: the call succeeds and does nothing, since programs give up if it fails.
+const IGNORED: c_int = 0;
 
-/// The filter for `role`; none on a processor that the library does not know.
+/// The filter for `role`; none on a processor that is not known.
 pub(super) fn filter(role: Role) -> Option<&'static BpfProgram> {
     fn make(role: Role) -> Option<BpfProgram> {
         compile(role, KERNEL.exposes_file_times(role), KERNEL.exposes_file_lengths())
@@ -80,141 +82,79 @@ pub(super) fn enforce(filter: &BpfProgram) -> io::Result<()> {
 }
 
 fn compile(role: Role, guard_times: bool, guard_lengths: bool) -> Option<BpfProgram> {
-    use SeccompCmpOp::{Eq, MaskedEq, Ne};
-    let always =
-        |calls: &[c_long]| -> Calls { calls.iter().map(|&it| (it as _, vec![])).collect() };
-    let case = |argument, test, value: u32| {
-        let condition =
-            SeccompCondition::new(argument, SeccompCmpArgLen::Dword, test, value.into());
-        SeccompRule::new(vec![condition.ok()?]).ok()
-    };
-    let any_of = |argument, values: &[u32]| -> Option<Vec<_>> {
-        values.iter().map(|&value| case(argument, Eq, value)).collect()
-    };
+    bpf::assemble(&refusals(role, guard_times, guard_lengths), FIRST_UNKNOWN_CALL)
+}
 
-    let mut forbidden = always(FORBIDDEN);
-    let mut forbid = |call: c_long, cases| forbidden.insert(call as _, cases);
+fn refusals(role: Role, guard_times: bool, guard_lengths: bool) -> Refusals {
+    let mut refusals = Refusals::new();
+    let mut refuse = |error, calls: &[c_long], cases: &[Case]| {
+        refusals.extend(calls.iter().map(|&call| (call, Refusal { error, cases: cases.into() })));
+    };
+    refuse(EPERM, FORBIDDEN, ALWAYS);
+    refuse(ENOSYS, ABSENT, ALWAYS);
+    refuse(EOPNOTSUPP, UNSUPPORTED, ALWAYS);
     // Every other namespace needs a capability.
-    forbid(SYS_clone, vec![case(0, MaskedEq(CLONE_NEWUSER as u64), CLONE_NEWUSER as u32)?]);
+    refuse(EPERM, &[SYS_clone], &[masked(0, CLONE_NEWUSER, CLONE_NEWUSER)]);
     // A datagram socket can send to any address, whomever it is paired with.
-    let datagrams = [SOCK_DGRAM, SOCK_RAW].map(|kind| case(1, MaskedEq(0xf), kind as u32));
-    forbid(
-        SYS_socketpair,
-        datagrams.into_iter().chain([case(0, Ne, AF_UNIX as u32)]).collect::<Option<_>>()?,
-    );
+    let pairs = [masked(1, 0xf, SOCK_DGRAM), masked(1, 0xf, SOCK_RAW), is_not(0, AF_UNIX)];
+    refuse(EPERM, &[SYS_socketpair], &pairs);
     // The limit on locks is the mark by which the warden finds a process.
-    forbid(SYS_prlimit64, vec![case(0, Ne, 0)?, case(1, Eq, RLIMIT_LOCKS as _)?]);
-    forbid(SYS_setrlimit, any_of(0, &[RLIMIT_LOCKS as _])?);
+    refuse(EPERM, &[SYS_prlimit64], &[is_not(0, 0), is(1, RLIMIT_LOCKS as _)]);
+    refuse(EPERM, &[SYS_setrlimit], &[is(0, RLIMIT_LOCKS as _)]);
     // Either would hide from the supervisor: by outliving it, or by closing its own `/proc` entry.
-    forbid(SYS_prctl, any_of(0, &[PR_SET_PDEATHSIG as u32, PR_SET_DUMPABLE as u32])?);
-    for call in
-        [SYS_sched_setaffinity, SYS_sched_setscheduler, SYS_sched_setparam, SYS_sched_setattr]
-    {
-        forbid(call, vec![case(0, Ne, 0)?]);
-    }
+    refuse(EPERM, &[SYS_prctl], &[is(0, PR_SET_PDEATHSIG), is(0, PR_SET_DUMPABLE)]);
+    refuse(EPERM, SCHEDULE, &[is_not(0, 0)]);
     // Typing into a terminal, setting a file's attributes, and reserving disk space.
-    let reserve = [0x4030_5828, 0x4030_582a, 0x4030_5839];
-    let requests = [TIOCSTI as u32, FS_IOC_SETFLAGS as u32, 0x401c_5820];
-    forbid(SYS_ioctl, any_of(1, &[requests, reserve].concat())?);
+    let requests =
+        [TIOCSTI as _, FS_IOC_SETFLAGS as _, 0x401c_5820, 0x4030_5828, 0x4030_582a, 0x4030_5839];
+    refuse(EPERM, &[SYS_ioctl], &requests.map(|it| is(1, it)));
     if guard_lengths {
-        forbid(SYS_truncate, vec![]);
+        refuse(EPERM, &[SYS_truncate], ALWAYS);
         for &(call, flags) in OPEN {
             // Landlock checks only an opening that asks to write.
-            let mask = || MaskedEq((O_ACCMODE | O_TRUNC) as u64);
-            let cases = [O_TRUNC, O_TRUNC | O_ACCMODE].map(|it| case(flags, mask(), it as u32));
-            forbid(call, cases.into_iter().collect::<Option<_>>()?);
+            let modes = [O_TRUNC, O_TRUNC | O_ACCMODE];
+            refuse(EPERM, &[call], &modes.map(|it| masked(flags, O_ACCMODE | O_TRUNC, it)));
         }
     }
-
-    // These succeed and do nothing, since programs give up if they fail.
-    let mut ignored = if guard_times { always(SET_TIMES) } else { Calls::new() };
+    if guard_times {
+        refuse(IGNORED, SET_TIMES, ALWAYS);
+    }
     if role == Role::Router {
-        forbidden.extend(always(SET_MODES));
+        refuse(EPERM, SET_MODES, ALWAYS);
         // A lock on a file that all routers can read would be a signal between them.
-        let locks = [
-            F_GETLK,
-            F_SETLK,
-            F_SETLKW,
-            F_OFD_GETLK,
-            F_OFD_SETLK,
-            F_OFD_SETLKW,
-            F_SETLEASE,
-            F_NOTIFY,
-        ];
-        ignored.insert(SYS_fcntl as _, any_of(1, &locks.map(|it| it as u32))?);
-        ignored.extend(always(&[SYS_flock]));
+        refuse(IGNORED, &[SYS_fcntl], &LOCKS.map(|it| is(1, it)));
+        refuse(IGNORED, &[SYS_flock], ALWAYS);
     }
-    join([
-        (EPERM, forbidden),
-        (ENOSYS, always(ABSENT)),
-        (EOPNOTSUPP, always(UNSUPPORTED)),
-        (0, ignored),
-    ])
+    refusals
 }
 
-/// One program for all the errors, since each that is installed costs a compilation in the kernel.
-/// The kernel also runs it for every call's number, so it finds the number by halving. Only the
-/// calls whose arguments matter go on to the library's programs. No call may be in two groups.
-fn join(groups: [(c_int, Calls); 4]) -> Option<BpfProgram> {
-    let refuse = |error: c_int| step(BPF_RET | BPF_K, SECCOMP_RET_ERRNO | error as u32);
-    let (allow, go_on) =
-        (step(BPF_RET | BPF_K, libc::SECCOMP_RET_ALLOW), step(BPF_JMP | BPF_JA, 0));
-    let mut verdicts = vec![allow.clone(); FIRST_UNKNOWN_CALL];
-    let mut by_arguments = Vec::new();
-    for (error, mut calls) in groups {
-        for (&call, cases) in &calls {
-            let verdict = if cases.is_empty() { refuse(error) } else { go_on.clone() };
-            *verdicts.get_mut(usize::try_from(call).ok()?)? = verdict;
-        }
-        calls.retain(|_, cases| !cases.is_empty());
-        if calls.is_empty() {
-            continue;
-        }
-        let (refuse, processor) = (SeccompAction::Errno(error as u32), std::env::consts::ARCH);
-        let filter =
-            SeccompFilter::new(calls, SeccompAction::Allow, refuse, processor.try_into().ok()?);
-        by_arguments.extend(BpfProgram::try_from(filter.ok()?).ok()?);
-        // A call that is not in this group falls through to the next.
-        by_arguments.pop().filter(|last| *last == allow)?;
-    }
-    verdicts.push(refuse(ENOSYS));
-
-    // The library begins by refusing another processor's calls, and then loads the number.
-    let load_number = step(BPF_LD | BPF_W | BPF_ABS, 0);
-    let opening = by_arguments.iter().position(|it| *it == load_number).filter(|&at| at > 0)?;
-    let mut program = by_arguments[..=opening].to_vec();
-    let mut stretches: Vec<_> = (0..).zip(verdicts).collect();
-    stretches.dedup_by(|a, b| a.1 == b.1);
-    program.extend(search(&stretches)?);
-    for (to_end, jump) in (0..).zip(program.iter_mut().rev()).filter(|(_, it)| **it == go_on) {
-        jump.k = to_end;
-    }
-    Some([program, by_arguments, vec![allow]].concat())
+fn masked(argument: u8, mask: c_int, value: c_int) -> Case {
+    Case { argument, mask: mask.cast_unsigned(), value: value.cast_unsigned(), equal: true }
 }
 
-/// Takes the verdict of the last of `stretches` that begins at or below the call's number.
-fn search(stretches: &[(u32, sock_filter)]) -> Option<BpfProgram> {
-    if let [(_, verdict)] = stretches {
-        return Some(vec![verdict.clone()]);
-    }
-    let (low, high) = stretches.split_at(stretches.len() / 2);
-    let (test, low) = (step(BPF_JMP | BPF_JGE | BPF_K, high.first()?.0), search(low)?);
-    let skip_low = sock_filter { jt: low.len().try_into().ok()?, ..test };
-    Some([vec![skip_low], low, search(high)?].concat())
+fn is(argument: u8, value: c_int) -> Case {
+    masked(argument, !0, value)
 }
 
-fn step(code: u32, k: u32) -> sock_filter {
-    sock_filter { code: code as u16, jt: 0, jf: 0, k }
+fn is_not(argument: u8, value: c_int) -> Case {
+    Case { equal: false, ..is(argument, value) }
 }
 
 #[cfg(all(test, target_arch = "x86_64"))]
 mod tests {
+    use seccompiler::{
+        SeccompAction, SeccompCmpArgLen, SeccompCmpOp, SeccompCondition, SeccompFilter,
+        SeccompRule, TargetArch, sock_filter,
+    };
+
     use super::*;
 
     const X86_64: u32 = 0xc000_003e;
 
-    /// Runs `program` as the kernel would, on a call whose arguments are 0 but the first.
-    fn verdict(program: &BpfProgram, processor: u32, call: c_long, first: u32) -> u32 {
+    /// Runs `program` as the kernel would. The arguments' upper halves are not 0.
+    fn verdict(program: &BpfProgram, processor: u32, call: c_long, arguments: [u32; 3]) -> u32 {
+        let [a, b, c] = arguments;
+        let data = [call as u32, processor, 0, 0, a, 7, b, 7, c, 7];
         let (mut at, mut value) = (0, 0);
         loop {
             let sock_filter { code, jt, jf, k } = program[at];
@@ -222,7 +162,7 @@ mod tests {
             at += 1;
             match u32::from(code) {
                 BPF_RET => return k,
-                BPF_ABS => value = [call as u32, processor, 0, 0, first, 0][5.min(k as usize / 4)],
+                BPF_ABS => value = data[k as usize / 4],
                 code if code == BPF_ALU | BPF_AND => value &= k,
                 code if code == BPF_JMP | BPF_JA => at += k as usize,
                 code if code == BPF_JMP | BPF_JEQ => at += jump(value == k),
@@ -246,10 +186,49 @@ mod tests {
                 _ if SET_TIMES.contains(&call) || call == SYS_flock => refused(0),
                 _ => SECCOMP_RET_ALLOW,
             };
-            assert_eq!(verdict(&program, X86_64, call, 0), expected, "call {call}");
-            assert_eq!(verdict(&program, 3, call, 0), SECCOMP_RET_KILL_PROCESS, "call {call}");
+            assert_eq!(verdict(&program, X86_64, call, [0; 3]), expected, "call {call}");
+            assert_eq!(verdict(&program, 3, call, [0; 3]), SECCOMP_RET_KILL_PROCESS, "call {call}");
         }
-        assert_eq!(verdict(&program, X86_64, SYS_clone, CLONE_NEWUSER as u32), refused(EPERM));
-        assert_eq!(verdict(&program, X86_64, SYS_prctl, PR_SET_DUMPABLE as u32), refused(EPERM));
+        for (call, first) in [(SYS_clone, CLONE_NEWUSER), (SYS_prctl, PR_SET_DUMPABLE)] {
+            assert_eq!(verdict(&program, X86_64, call, [first as u32, 0, 0]), refused(EPERM));
+        }
+    }
+
+    fn by_the_library(call: c_long, refusal: &Refusal) -> BpfProgram {
+        let rule = |case: &Case| {
+            let test = if case.equal {
+                SeccompCmpOp::MaskedEq(case.mask.into())
+            } else {
+                SeccompCmpOp::Ne
+            };
+            let width = SeccompCmpArgLen::Dword;
+            let condition = SeccompCondition::new(case.argument, width, test, case.value.into());
+            SeccompRule::new(vec![condition.unwrap()]).unwrap()
+        };
+        let rules = [(call, refusal.cases.iter().map(rule).collect())].into();
+        let refuse = SeccompAction::Errno(refusal.error as u32);
+        let filter = SeccompFilter::new(rules, SeccompAction::Allow, refuse, TargetArch::x86_64);
+        filter.unwrap().try_into().unwrap()
+    }
+
+    #[test]
+    fn arguments_get_the_verdicts_of_the_librarys_programs() {
+        for (role, guard) in
+            [Role::Router, Role::Build].map(|it| [(it, true), (it, false)]).concat()
+        {
+            let program = compile(role, guard, guard).unwrap();
+            for (call, refusal) in refusals(role, guard, guard) {
+                let oracle = by_the_library(call, &refusal);
+                let near = |it: &Case| [it.value, it.value ^ 1, it.value | !it.mask];
+                let values: Vec<_> = refusal.cases.iter().flat_map(near).chain([0, !0]).collect();
+                for (&a, &b) in values.iter().flat_map(|a| values.iter().map(move |b| (a, b))) {
+                    for arguments in [[a, b, a], [a, a, b]] {
+                        let [ours, its] =
+                            [&program, &oracle].map(|it| verdict(it, X86_64, call, arguments));
+                        assert_eq!(ours, its, "call {call} with {arguments:x?}");
+                    }
+                }
+            }
+        }
     }
 }

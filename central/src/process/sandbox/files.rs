@@ -1,5 +1,6 @@
 //! Which files a contained process may open: the Landlock rules.
 
+use std::fmt::Display;
 use std::fs::File;
 use std::io;
 use std::os::fd::{AsRawFd, OwnedFd};
@@ -79,16 +80,38 @@ impl Readable {
             // Each of its many processes may look at itself.
             own.extend(hold(Path::new("/proc")).map(|place| (place, read)));
         }
-        let rules = self.places.iter().chain(&own);
-        let mut rules = rules.map(|(place, access)| PathBeneath::new(place, *access));
-        Ruleset::default()
+        let mut rules = own.iter().map(|(place, access)| PathBeneath::new(place, *access));
+        let explain =
+            |error: &dyn Display| io::Error::other(format!("cannot set up Landlock: {error}"));
+        let ruleset: Option<OwnedFd> = Ruleset::default()
             .handle_access(AccessFs::from_all(VERSION))
             .and_then(|ruleset| ruleset.scope(Scope::from_all(VERSION)))
             .and_then(Ruleset::create)
             .and_then(|ruleset| rules.try_fold(ruleset, RulesetCreatedAttr::add_rule))
-            .map(Into::into)
-            .map_err(|error| io::Error::other(format!("cannot set up Landlock: {error}")))
+            .map_err(|error| explain(&error))?
+            .into();
+        if let Some(ruleset) = &ruleset {
+            let mut places = self.places.iter();
+            let allowed = places.try_for_each(|(place, access)| allow(ruleset, place, *access));
+            allowed.map_err(|error| explain(&error))?;
+        }
+        Ok(ruleset)
     }
+}
+
+/// Adds a rule by one system call, where the library takes two. Every version of Landlock must know
+/// `access`, and it must suit the kind of `place`.
+fn allow(ruleset: &OwnedFd, place: &impl AsRawFd, access: BitFlags<AccessFs>) -> nix::Result<()> {
+    const PATH_BENEATH: libc::c_int = 1;
+    #[repr(C, packed)]
+    struct Rule(u64, i32);
+
+    let (ruleset, rule) = (ruleset.as_raw_fd(), Rule(access.bits(), place.as_raw_fd()));
+    // SAFETY: `rule` has the layout of `struct landlock_path_beneath_attr`.
+    Errno::result(unsafe {
+        libc::syscall(libc::SYS_landlock_add_rule, ruleset, PATH_BENEATH, &raw const rule, 0)
+    })
+    .map(drop)
 }
 
 fn hold(path: &Path) -> io::Result<File> {
@@ -104,18 +127,10 @@ fn resolve(path: &Path) -> Option<PathBuf> {
 /// In a new child: submit to `ruleset`. Sanitizers and Java read `/proc/self`, which only the child
 /// can name; the rest of `/proc` would show a router its fellows.
 pub(super) fn enforce(ruleset: &OwnedFd) -> io::Result<()> {
-    const PATH_BENEATH: libc::c_int = 1;
-    #[repr(C, packed)]
-    struct Rule(u64, i32);
-
-    let ruleset = ruleset.as_raw_fd();
     if let Ok(own) = open(c"/proc/self", OFlag::O_PATH | OFlag::O_CLOEXEC, Mode::empty()) {
-        let rule = Rule((AccessFs::ReadFile | AccessFs::ReadDir).bits(), own.as_raw_fd());
-        // SAFETY: `rule` has the layout of `struct landlock_path_beneath_attr`.
-        unsafe {
-            libc::syscall(libc::SYS_landlock_add_rule, ruleset, PATH_BENEATH, &raw const rule, 0)
-        };
+        let _ = allow(ruleset, &own, AccessFs::ReadFile | AccessFs::ReadDir);
     }
+    let ruleset = ruleset.as_raw_fd();
     // SAFETY: the call takes plain numbers.
     Errno::result(unsafe { libc::syscall(libc::SYS_landlock_restrict_self, ruleset, 0) })?;
     Ok(())

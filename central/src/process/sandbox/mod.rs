@@ -2,6 +2,7 @@
 //!
 //! All that allocates is done beforehand; the new child only makes system calls.
 
+mod bpf;
 mod calls;
 mod files;
 mod home;
