@@ -74,32 +74,33 @@ fn events(bench: &Bench) -> Result<()> {
     let labs: [(_, _, Maker); 2] =
         [("link-state", 6_000, event_file), ("shortest-path", 3_000, scenario_file)];
     for (lab, few, file) in labs {
-        let mut fewer = None;
-        for events in [few, 10 * few] {
-            fs::write(bench.path("events"), file(events / ROUND))?;
-            let mut command = bench.routelab(&["run", "events", "--in-process", "--log", "log"]);
-            let runs = [(); 3].map(|()| run_weighed(&mut command));
-            let runs = runs.into_iter().collect::<Result<Vec<_>>>()?;
-            let time = median(runs.iter().map(|it| it.0.processor));
-            let megabytes = median(runs.iter().map(|it| it.1));
-            let goal = match fewer.replace(time) {
-                None => String::new(),
-                Some(short) => {
-                    let (times, more) = (time / short, megabytes / weigh_reading(bench)?);
-                    let growth =
-                        format!("{times:.1} × the time, {more:.2} × the memory of reading");
-                    verdict(&growth, times < 11.0 && more < 1.1)
-                }
-            };
-            print(bench, &format!("{events} events, {lab}"), time, megabytes, &goal);
+        let sizes = [("few", few), ("many", 10 * few)];
+        for (name, events) in sizes {
+            fs::write(bench.path(name), file(events / ROUND))?;
         }
+        let measure = |name| {
+            let mut command = bench.routelab(&["run", name, "--in-process", "--log", "log"]);
+            run_weighed(&mut command).map(|(ran, megabytes)| (ran.processor, megabytes))
+        };
+        let pairs = (0..7).map(|_| Ok([measure("few")?, measure("many")?]));
+        let pairs = pairs.collect::<Result<Vec<_>>>()?;
+        let [short, long] = [0, 1].map(|size| {
+            let runs = || pairs.iter().map(|pair| pair[size]);
+            (median(runs().map(|it| it.0)), median(runs().map(|it| it.1)))
+        });
+        let times = median(pairs.iter().map(|[short, long]| long.0 / short.0));
+        let more = long.1 / weigh_reading(bench, "many")?;
+        let growth = format!("{times:.1} × the time, {more:.2} × the memory of reading");
+        let goal = verdict(&growth, times < 11.0 && more < 1.1);
+        print(bench, &format!("{few} events, {lab}"), short.0, short.1, "");
+        print(bench, &format!("{} events, {lab}", 10 * few), long.0, long.1, &goal);
     }
     Ok(())
 }
 
 /// The memory of a run that reads all events, and ends since its router cannot be started.
-fn weigh_reading(bench: &Bench) -> Result<f64> {
-    let mut command = bench.routelab(&["run", "events", "--router", "./absent"]);
+fn weigh_reading(bench: &Bench, file: &str) -> Result<f64> {
+    let mut command = bench.routelab(&["run", file, "--router", "./absent"]);
     Ok(run_weighed_to(&mut command, 1)?.1)
 }
 
