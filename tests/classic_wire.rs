@@ -68,14 +68,14 @@ fn uninitialised_memory_repeats_whatever_the_environment() {
 }
 
 #[test]
-fn an_older_header_is_a_failure_that_says_what_was_seen() {
-    let router = c_router(&["OLDER_HEADER"]);
+fn a_header_in_another_order_is_a_failure_that_says_what_was_seen() {
+    let router = c_router(&["SWAPPED_HEADER"]);
     let ran = Scratch::with_events(EVENTS)
         .routelab(&["run", "net.in", "--wire", "classic", "--router", &router])
         .exits(1);
     insta::assert_snapshot!(ran.stderr, @r"
     error: router 0, step 0: put the step of its table in `sender`, not in `time`: type=10 creator=0 seq_no=0 sender=-1 next_hop=0 time=0 add=0 len=0
-      help: a frame is eight ints (type, creator, seq_no, sender, next_hop, time, add, len) and 1400 bytes; an older edition of the homework ordered these fields differently
+      help: a frame is eight ints (type, creator, seq_no, sender, next_hop, time, add, len) and 1400 bytes
     to see it again: add `--trace FILE`, then `routelab step FILE` or `routelab replay FILE`
     ");
 }

@@ -79,7 +79,7 @@ fn writes_garbage() {
     error: router 1, step 0: wrote a frame of type 2021161080, which routers do not send: type=2021161080 creator=2021161080 seq_no=2021161080 sender=2021161080 next_hop=2021161080 time=2021161080 add=2021161080 len=2021161080
       its last output:
       | about to garbage
-      help: a frame is eight ints (type, creator, seq_no, sender, next_hop, time, add, len) and 1400 bytes; an older edition of the homework ordered these fields differently
+      help: a frame is eight ints (type, creator, seq_no, sender, next_hop, time, add, len) and 1400 bytes
     to see it again: add `--trace FILE`, then `routelab step FILE` or `routelab replay FILE`
     ");
 }

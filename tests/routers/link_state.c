@@ -12,7 +12,19 @@
  *   STEP_LATE                 handles messages a step after they arrive
  *   CRASH_ON_EVENT=N          follows a null pointer on an event of type N
  *   ORDER_DEPENDENT           right only while each inbox is sorted by sender
- *   OLDER_HEADER              orders the header as an older edition did
+ *   SWAPPED_HEADER            orders the header's fields wrongly
+ *   FLOODS_DATABASE           floods its whole database for each new LSA, to the sender too
+ *   FLOODS_BACK               sends each LSA back to its sender too
+ *   NO_FLOODING               passes no LSA on
+ *   NO_REQUESTS               sends no request when it joins
+ *   IGNORE_PACKET             sends no packet when it is told to
+ *   ADVERTISES_ON_JOIN        makes an LSA when it joins
+ *   COUNTS_LINKS_ON_JOIN      counts a join's links at once
+ *   NO_REPLIES_TO_OLD_ROUTERS replies only to routers that have just joined
+ *   OLDER_LSA_KEEPS_LINK      keeps a link while the LSA of either end lists it
+ *   KEEPS_PACKET_FIELDS       forwards a packet with the `time` and `sender` that it came with
+ *   LAST_HOP_AS_NEXT_HOP      gives a path's last hop in place of its first
+ *   NO_ROUTE_IS=N             marks no route with the cost N
  *
  * Sloppy habits that must do no harm:
  *   UNINITIALISED, SEND_TO_SELF, SEND_TO_NOBODY, WRITE_IN_PIECES
@@ -24,12 +36,16 @@
 #include <unistd.h>
 
 #define ROUTERS 10
+#ifdef NO_ROUTE_IS
+#define NO_ROUTE NO_ROUTE_IS
+#else
 #define NO_ROUTE 999
+#endif
 
 enum { LSA = 1, REQUEST, REPLY, DATA, STEP_DONE, RUN_STEP, EVENT, SEND_TABLE, EXIT, TABLE };
 
 typedef struct {
-#ifdef OLDER_HEADER
+#ifdef SWAPPED_HEADER
     int type, creator, seq_no, time, sender, next_hop, add, len;
 #else
     int type, creator, seq_no, sender, next_hop, time, add, len;
@@ -71,6 +87,13 @@ static void put(const msg *m) {
 }
 
 static void send_to(int hop, msg m) {
+#ifdef KEEPS_PACKET_FIELDS
+    if (m.type == DATA && m.creator != me) {
+        m.next_hop = hop;
+        put(&m);
+        return;
+    }
+#endif
 #ifndef UNINITIALISED
     m.sender = me;
 #endif
@@ -116,8 +139,10 @@ static void store(int creator, const lsa *news) {
         for (int b = 0; b < a; b++) {
             const lsa *x = &database[a], *y = &database[b];
             int cost = x->cost[b] ? x->cost[b] : y->cost[a];
+#ifndef OLDER_LSA_KEEPS_LINK
             if (x->held && y->held && x->made != y->made)
                 cost = x->made > y->made ? x->cost[b] : y->cost[a];
+#endif
             topology[a][b] = topology[b][a] = cost;
         }
     for (int i = 0; i < ROUTERS; i++)
@@ -126,6 +151,17 @@ static void store(int creator, const lsa *news) {
 }
 
 static void flood(int creator, int except) {
+#if defined FLOODS_DATABASE
+    for (int other = 0; other < ROUTERS; other++)
+        for (int i = 0; i < ROUTERS; i++)
+            if (neighbours()[i] && database[other].held && other != creator)
+                send_to(i, lsa_message(LSA, other));
+    except = -1;
+#elif defined FLOODS_BACK
+    except = -1;
+#elif defined NO_FLOODING
+    if (creator != me) return;
+#endif
     for (int i = 0; i < ROUTERS; i++)
         if (neighbours()[i] && i != except) send_to(i, lsa_message(LSA, creator));
 #ifdef SEND_TO_SELF
@@ -160,6 +196,9 @@ static void on_message(const msg *m) {
     memcpy(&news, m->payload, sizeof news);
     if (m->type == REQUEST) {
 #ifndef NO_REPLIES
+#ifdef NO_REPLIES_TO_OLD_ROUTERS
+        if (!links[m->creator])
+#endif
         for (int i = 0; i < ROUTERS; i++)
             if (database[i].held) send_to(m->creator, lsa_message(REPLY, i));
 #endif
@@ -197,12 +236,23 @@ static void on_event(char *text) {
 #ifdef IGNORE_LINK_REMOVED
     if (type == 3) return;
 #endif
+#ifdef IGNORE_PACKET
+    if (type == 4) return;
+#endif
     if (type == 1) {
         while (b-- > 0) {
             peer = next_number(&text);
             links[peer] = next_number(&text);
+#ifdef COUNTS_LINKS_ON_JOIN
+            set_link(peer, links[peer]);
+#endif
+#ifndef NO_REQUESTS
             request(peer, links[peer]);
+#endif
         }
+#ifdef ADVERTISES_ON_JOIN
+        advertise();
+#endif
     } else if (type == 2) {
         set_link(peer, next_number(&text));
         request(peer, links[peer]);
@@ -240,6 +290,9 @@ static void compute_table(void) {
         for (int v = 0; v < ROUTERS; v++) {
             if (done[v] || !topology[u][v]) continue;
             int cost = table[u][0] + topology[u][v], hop = u == me ? v : table[u][1];
+#ifdef LAST_HOP_AS_NEXT_HOP
+            hop = u == me ? v : u;
+#endif
             if (table[v][1] < 0 || cost < table[v][0] ||
                 (cost == table[v][0] && wins_tie(hop, table[v][1])))
                 table[v][0] = cost, table[v][1] = hop;

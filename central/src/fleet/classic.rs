@@ -1,14 +1,16 @@
 //! The central end of the classic wire. Programs depend on the exact order of its frames.
 
 use routelab_protocol::wire::classic::{self, FRAME_BYTES, Header, kind};
-use routelab_protocol::{Body, Outgoing, Route, RouterId, Step, Table};
+use routelab_protocol::{Body, Cost, Outgoing, Route, RouterId, Step, Table};
 
 use super::{Answer, LateTable};
 use crate::process::{Process, Watch};
 use crate::{FailureKind, Fault, Turn, ViolationKind};
 
-const OLDER_EDITION: &str = "a frame is eight ints (type, creator, seq_no, sender, next_hop, time, \
-    add, len) and 1400 bytes; an older edition of the homework ordered these fields differently";
+const FRAME_LAYOUT: &str = "a frame is eight ints (type, creator, seq_no, sender, next_hop, time, \
+    add, len) and 1400 bytes";
+/// The cost that stood for no route in the homework's 2012 edition.
+const NO_ROUTE_IN_2012: Cost = 10_000;
 
 const TABLE_BYTES: usize = size_of::<[[i32; 2]; classic::ROUTERS as usize]>();
 
@@ -16,6 +18,8 @@ pub(super) struct Classic {
     id: RouterId,
     /// A router is not asked for a table in the step in which it joins.
     joining: bool,
+    /// Whether the router is asked to show its own tables.
+    trace: bool,
     clock_reported: bool,
     last_header: Option<Header>,
     /// The last table, as it came.
@@ -23,12 +27,13 @@ pub(super) struct Classic {
 }
 
 impl Classic {
-    pub fn new(id: RouterId) -> Self {
-        Self { id, joining: true, clock_reported: false, last_header: None, table: Vec::new() }
+    pub fn new(id: RouterId, trace: bool) -> Self {
+        let (last_header, table) = (None, Vec::new());
+        Self { id, joining: true, trace, clock_reported: false, last_header, table }
     }
 
     pub fn post(&self, process: &mut Process, step: Step, turn: &Turn) {
-        process.send(|out| turn.encode_classic(step, self.joining, out));
+        process.send(|out| turn.encode_classic(step, self.joining, self.trace, out));
     }
 
     pub fn collect(
@@ -84,6 +89,7 @@ impl Classic {
                     answer.output.send.push(Outgoing::to(to, Body::Bytes(frame.into())));
                 }
                 kind::TABLE if awaited == kind::TABLE => {
+                    self.refuse_2012_edition(header, payload, step)?;
                     let violation = self.check_clock(header, step)?;
                     let routes = self.table_if_changed(payload);
                     answer.late_table = Some(LateTable { routes, violation });
@@ -94,7 +100,7 @@ impl Classic {
                     let cause = format!(
                         "wrote a frame of type {other}, which routers do not send: {header}"
                     );
-                    return Err(Fault::new(FailureKind::BrokeWire, cause).help(OLDER_EDITION));
+                    return Err(Fault::new(FailureKind::BrokeWire, cause).help(FRAME_LAYOUT));
                 }
             }
             process.consume(FRAME_BYTES);
@@ -112,6 +118,24 @@ impl Classic {
         Some(classic::decode_table(self.id, table))
     }
 
+    /// A program of that edition gives a first table with no clock, and with its own mark for no route.
+    fn refuse_2012_edition(&self, header: Header, payload: &[u8], step: Step) -> Result<(), Fault> {
+        if step != -1 || header.time == -1 {
+            return Ok(());
+        }
+        let rows = classic::decode_table(self.id, payload);
+        let marked = rows.iter().filter(|row| row.cost == NO_ROUTE_IN_2012).count();
+        if marked < classic::ROUTERS as usize - 1 {
+            return Ok(());
+        }
+        let cause = "is a program for the 2012 edition of the homework, which routelab does not \
+            run: its first table carries no clock, and marks no route with 10000";
+        let help = format!(
+            "in this edition {FRAME_LAYOUT}; a table has the clock in `time`, and no route is 999"
+        );
+        Err(Fault::new(FailureKind::BrokeWire, cause).help(help))
+    }
+
     fn check_clock(&mut self, header: Header, step: Step) -> Result<Option<ViolationKind>, Fault> {
         if Step::from(header.time) == step {
             return Ok(None);
@@ -121,7 +145,7 @@ impl Classic {
             header.fields().into_iter().find(|&(_, value)| step == -1 && value == -1)
         {
             let cause = format!("put the step of its table in `{field}`, not in `time`: {header}");
-            return Err(Fault::new(FailureKind::BrokeWire, cause).help(OLDER_EDITION));
+            return Err(Fault::new(FailureKind::BrokeWire, cause).help(FRAME_LAYOUT));
         }
         let first = !std::mem::replace(&mut self.clock_reported, true);
         Ok(first.then_some(ViolationKind::WrongClock { time: header.time }))
@@ -135,7 +159,7 @@ impl Classic {
                 fault.cause,
                 unfinished.len()
             );
-            return Fault { cause, ..fault }.help(OLDER_EDITION);
+            return Fault { cause, ..fault }.help(FRAME_LAYOUT);
         }
         if fault.kind != FailureKind::TimeLimit {
             return fault;
@@ -169,7 +193,7 @@ fn shown_table(header: Header, payload: &[u8]) -> Result<Table, Fault> {
 
 impl Turn {
     /// Appends the frames that give a classic router this turn.
-    pub(crate) fn encode_classic(&self, step: Step, joining: bool, out: &mut Vec<u8>) {
+    pub(crate) fn encode_classic(&self, step: Step, joining: bool, trace: bool, out: &mut Vec<u8>) {
         // Step −1 is never announced: router 0 reports it finished unasked.
         if step < 0 {
             return;
@@ -184,6 +208,7 @@ impl Turn {
         if !joining {
             Header::of(kind::SEND_TABLE).encode(&[], out);
         }
-        Header::order(kind::RUN_STEP, step).encode(&[], out);
+        let payload = if trace { classic::SHOW_TABLES } else { "" };
+        Header::order(kind::RUN_STEP, step).encode(payload.as_bytes(), out);
     }
 }

@@ -33,7 +33,7 @@ impl Piped {
             if wire == Wire::Classic { Plumbing::Classic(hello.id) } else { Plumbing::Stdio };
         let mut process = Process::start(program, plumbing, hello.trace, family)?;
         let dialect = match wire {
-            Wire::Classic => Dialect::Classic(Classic::new(hello.id)),
+            Wire::Classic => Dialect::Classic(Classic::new(hello.id, hello.trace)),
             _ => Dialect::Framed(
                 Framed::greet(wire, hello, &mut process).map_err(StartError::System)?,
             ),

@@ -85,7 +85,7 @@ impl<'a> Life<'a> {
                 .and_then(|()| frames.try_for_each(|frame| binary::encode(&frame, &mut out))),
             Wire::Classic => {
                 for (at, (record, turn)) in self.turns.iter().enumerate() {
-                    turn.encode_classic(record.step, at == 0, &mut out);
+                    turn.encode_classic(record.step, at == 0, true, &mut out);
                 }
                 Header::of(kind::SEND_TABLE).encode(&[], &mut out);
                 Header::order(kind::EXIT, 0).encode(&[], &mut out);

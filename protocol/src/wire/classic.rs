@@ -13,6 +13,10 @@ pub const ROUTERS: RouterId = 10;
 /// The cost that stands for no route.
 pub const NO_ROUTE: Cost = 999;
 
+/// The payload of a [`kind::RUN_STEP`] that asks for [`kind::SHOW`] frames. It is a text and not a
+/// flag, because the course's simulator leaves its unused fields uninitialised.
+pub const SHOW_TABLES: &str = "show tables";
+
 /// The values of [`Header::kind`].
 pub mod kind {
     /// A link-state advertisement.
@@ -35,7 +39,7 @@ pub mod kind {
     pub const EXIT: i32 = 9;
     /// The router's table.
     pub const TABLE: i32 = 10;
-    /// A table of the router's own for the viewers, as JSON text. The course had no such frame.
+    /// A table of the router's own for the viewers, as JSON text. The course's simulator aborts on it.
     pub const SHOW: i32 = 11;
 }
 

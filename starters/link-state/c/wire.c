@@ -26,6 +26,10 @@ Route table[ROUTERS];
 
 static int out_fd, in_fd;
 
+/* Whether routelab has asked for the router's own tables. The course's simulator never does, and
+ * aborts on a SHOW frame. */
+static bool tracing;
+
 /* The step's messages and its event. They come before the question for the last step's table, so
  * they wait here until the step is run. */
 static Frame *waiting;
@@ -85,7 +89,7 @@ static void append(Frame *frame, const char *format, ...) {
 static void show(Frame *frame, Frame *shown) {
     append(frame, "]}");
     bool fits = strlen(frame->payload.text) < sizeof frame->payload.text - 1;
-    if (fits && strcmp(frame->payload.text, shown->payload.text) != 0) put(*shown = *frame);
+    if (tracing && fits && strcmp(frame->payload.text, shown->payload.text) != 0) put(*shown = *frame);
 }
 
 void show_database(const Lsa database[ROUTERS]) {
@@ -168,6 +172,7 @@ int main(int argc, char **argv) {
     Frame frame;
     while (read(in_fd, &frame, sizeof frame) == (ssize_t)sizeof frame && frame.type != EXIT) {
         if (frame.type == RUN_STEP) {
+            tracing = strcmp(frame.payload.text, "show tables") == 0;
             run_step();
         } else if (frame.type == SEND_TABLE) {
             frame = (Frame){.type = TABLE, .creator = me};
