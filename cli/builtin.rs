@@ -1,6 +1,6 @@
 //! The scenarios and starters that the binary carries, so that an installed copy needs no checkout.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use include_dir::{Dir, File, include_dir};
 use routelab_central::input::{InputError, Source};
@@ -26,6 +26,16 @@ pub fn read(path: &Path) -> Result<Source, InputError> {
     let is_named = |file: &&File| file.path() == Path::new(name) || short_name(file) == name;
     let file = files(&INPUTS).into_iter().find(is_named).ok_or_else(|| unknown(name))?;
     Source::decode(format!("{PREFIX}{}", short_name(file)), file.contents())
+}
+
+/// The name and path of each further suite: `LAB-VARIANT` is `LAB/suite/VARIANT.suite.toml`.
+pub fn suite_variants() -> Vec<(String, PathBuf)> {
+    let variant = |file: &File| {
+        let path = file.path().to_str()?;
+        let (lab, variant) = path.strip_suffix(".suite.toml")?.split_once("/suite/")?;
+        Some((format!("{lab}-{variant}"), format!("{PREFIX}{path}").into()))
+    };
+    files(&INPUTS).into_iter().filter_map(variant).collect()
 }
 
 /// What starters are made of. Whatever is no text was left in the checkout by a tool.

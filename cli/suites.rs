@@ -9,14 +9,24 @@ use routelab_grader::suite::{self, Library, Suite};
 use crate::builtin;
 use crate::labs::Lab;
 
-/// `name` is a suite's file, a folder that holds one, or a lab.
+/// `name` is a suite's file, a folder that holds one, a lab, or a variant such as `link-state-strict`.
 pub fn load(name: &Path) -> Result<Suite, InputError> {
     let in_folder = name.join(suite::FILE_NAME);
     let path = match Lab::named(&name.to_string_lossy()) {
         _ if name.is_file() => name.to_owned(),
         Ok(lab) => PathBuf::from(format!("builtin:{}/suite/{}", lab.name, suite::FILE_NAME)),
         Err(_) if in_folder.is_file() => in_folder,
-        Err(why) => return Err(InputError::new(name.display(), "there is no such suite").help(why)),
+        Err(why) => {
+            let variants = builtin::suite_variants();
+            let mut named =
+                variants.iter().filter(|(own, _)| name.as_os_str().eq_ignore_ascii_case(own));
+            let Some((_, path)) = named.next() else {
+                let names: Vec<_> = variants.into_iter().map(|(name, _)| name).collect();
+                let help = format!("{why}; there is also the suite {}", names.join(", "));
+                return Err(InputError::new(name.display(), "there is no such suite").help(help));
+            };
+            path.clone()
+        }
     };
     Suite::load(&path, &Installed)
 }

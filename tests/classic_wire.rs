@@ -1,6 +1,6 @@
 //! Homework as it is really written, on the classic wire.
 
-use crate::support::{EVENTS, Scratch, c_router};
+use crate::support::{EVENTS, Scratch, c_router, compile_c, has_tool, project_file};
 
 fn log_with(scratch: &Scratch, switches: &[&str], flags: &[&str]) -> String {
     let router = c_router(switches);
@@ -65,6 +65,32 @@ fn uninitialised_memory_repeats_whatever_the_environment() {
     again.args(["run", "net.in", "--wire", "classic", "--router", &router, "--log", "again.log"]);
     assert!(again.env("PADDING", "x".repeat(5000)).output().unwrap().status.success());
     assert_eq!(scratch.read("again.log"), first);
+}
+
+#[test]
+fn a_program_for_the_2012_edition_is_recognised() {
+    let run = |router: String| {
+        let flags = ["--wire", "classic", "--router", &router];
+        Scratch::with_events(EVENTS).routelab(&[&["run", "net.in"], &flags[..]].concat())
+    };
+    run(compile_c("slips", &["OLD_EDITION"])).exits(1).complains("the 2012 edition");
+    run(c_router(&["NO_ROUTE_IS=10000"])).exits(0);
+}
+
+#[test]
+fn the_c_starter_runs_under_the_courses_simulator() {
+    if !has_tool("make") {
+        return;
+    }
+    let scratch = Scratch::new();
+    scratch.routelab(&["new", "link-state", ".", "--lang", "c"]).exits(0);
+    std::fs::copy(project_file("tests/solutions/link-state/c/router.c"), scratch.path("router.c"))
+        .unwrap();
+    scratch.execute("make", &[]).exits(0);
+    let log =
+        scratch.execute(compile_c("course_simulator", &[]), &["inputs/sample.in"]).exits(0).stdout;
+    scratch.write("course.log", log);
+    scratch.routelab(&["diff", "expected/sample.log", "course.log"]).exits(0);
 }
 
 #[test]

@@ -31,6 +31,12 @@ fn each_planted_fault_shrinks_to_a_fair_scenario_of_five_events_or_fewer() {
 }
 
 #[test]
+fn the_costliest_mistake_is_found_first() {
+    let router = c_router(&["FLOODS_BACK", "WRONG_TIE", "IGNORE_LINK_REMOVED"]);
+    hunt(&Scratch::new(), &router, "200", &[]).exits(1).prints("a removed link still in use");
+}
+
+#[test]
 fn no_fair_reading_is_accused() {
     let readings = ["NEIGHBOURS_FROM_TOPOLOGY", "LSA_OVERWRITES", "DROP_TAKES_NUMBER"];
     for choice in 0..1 << readings.len() {

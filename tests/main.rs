@@ -36,6 +36,7 @@ mod services;
 mod shortest_path_routers;
 mod show;
 mod sim;
+mod stages;
 mod starters;
 mod stepper;
 mod stored;

@@ -64,7 +64,7 @@ fn judge(text: &str, routers: Factory) -> Judgement {
 #[track_caller]
 fn passes(text: &str) -> Judgement {
     let judgement = judge(text, examiner().reference);
-    let is_right = judgement.wrong.is_none() && judgement.outcome.failure.is_none();
+    let is_right = judgement.wrong().is_none() && judgement.outcome.failure.is_none();
     assert!(is_right, "{}\n{text}", judgement.detail());
     judgement
 }
@@ -74,8 +74,7 @@ fn passes(text: &str) -> Judgement {
 fn caught(tables: &str, routers: Factory, mistake: &str, culprit: &str) -> String {
     let text = format!("{NETWORK}{tables}");
     passes(&text);
-    let wrong = judge(&text, routers).wrong.expect("the fault is caught");
-    assert_eq!(wrong.mistake.as_ref().map(|it| it.name), Some(mistake), "{wrong}");
+    let wrong = crate::support::assert_named(&judge(&text, routers), mistake);
     assert_eq!(wrong.difference.router.as_deref(), Some(culprit), "{wrong}");
     wrong.to_string()
 }
@@ -137,7 +136,7 @@ fn the_router_before_the_egress_may_pop() {
             (entry.op, entry.labels) = (Op::Pop, Vec::new());
         }
     });
-    assert_eq!(judge(&format!("{NETWORK}{}", path("p", 10, 7, 9)), pops).wrong, None);
+    assert_eq!(judge(&format!("{NETWORK}{}", path("p", 10, 7, 9)), pops).wrong(), None);
 }
 
 #[test]

@@ -65,8 +65,7 @@ fn judge(text: &str, routers: Factory, others: &mut [&mut dyn Observer]) -> Judg
 
 #[track_caller]
 fn caught(text: &str, script: &'static [Row], mistake: &str, place: &str) -> Explanation {
-    let wrong = judge(text, scripted(script), &mut []).wrong.expect("the fault is caught");
-    assert_eq!(wrong.mistake.as_ref().unwrap().name, mistake, "{wrong}");
+    let wrong = crate::support::assert_named(&judge(text, scripted(script), &mut []), mistake);
     assert!(wrong.difference.place().ends_with(place), "{wrong}");
     wrong
 }
@@ -108,12 +107,14 @@ fn a_row_too_few_or_too_many_or_too_dear() {
 fn the_wrong_tie_rule() {
     let (by_2, by_3): (&[Row], &[Row]) = (&[(9, 1, 6, Some((3, 2)))], &[(9, 1, 6, Some((3, 3)))]);
     let rule = |ties| format!("{TIE}[settings]\nties = '{ties}'");
-    caught(&rule("lowest-next-hop"), by_3, "the tie rule", "router 1, destination 6");
-    caught(&rule("lowest-predecessor"), by_2, "the tie rule", "router 1, destination 6");
+    // These routers keep to their rows whatever the costs, so the tie rule is not established.
+    let symptom = "another path of the same cost";
+    caught(&rule("lowest-next-hop"), by_3, symptom, "router 1, destination 6");
+    caught(&rule("lowest-predecessor"), by_2, symptom, "router 1, destination 6");
     for (ties, script) in
         [("any", by_2), ("any", by_3), ("lowest-next-hop", by_2), ("lowest-predecessor", by_3)]
     {
-        assert_eq!(judge(&rule(ties), scripted(script), &mut []).wrong, None, "{ties}");
+        assert_eq!(judge(&rule(ties), scripted(script), &mut []).wrong(), None, "{ties}");
     }
 }
 
@@ -130,7 +131,7 @@ fn too_many_messages() {
     });
     for budget in ["[settings]\nmessages = 50", "[[expect]]\nmessages = 50"] {
         let text = format!("{LINE}{budget}");
-        assert_eq!(judge(&text, scripted(&[]), &mut []).wrong, None);
+        assert_eq!(judge(&text, scripted(&[]), &mut []).wrong(), None);
         assert_eq!(judge(&text, chatty.clone(), &mut []).cause(), "too many messages");
     }
 }
@@ -138,7 +139,7 @@ fn too_many_messages() {
 #[test]
 fn too_slow() {
     let budget = |steps| format!("{LINE}[settings]\nwithin = {steps}");
-    assert_eq!(judge(&budget(2), scripted(&[]), &mut []).wrong, None);
+    assert_eq!(judge(&budget(2), scripted(&[]), &mut []).wrong(), None);
     caught(&budget(1), &[], "too slow", "router 1, destination 4");
 }
 
@@ -151,11 +152,11 @@ fn knowing_too_early() {
         "knowing too early",
         "step 1, router 1, destination 4",
     );
-    assert_eq!(judge(LINE, scripted(&[(2, 1, 4, Some((3, 2)))]), &mut []).wrong, None);
+    assert_eq!(judge(LINE, scripted(&[(2, 1, 4, Some((3, 2)))]), &mut []).wrong(), None);
 
     let cut = format!("quiet = 5\n{LINE}[defaults]\ndelay = 2\n[[event]]\nat = 40\ndown = '3 4'");
     caught(&cut, &[(43, 1, 4, None)], "knowing too early", "step 43, router 1, destination 4");
-    assert_eq!(judge(&cut, scripted(&[(44, 1, 4, None)]), &mut []).wrong, None);
+    assert_eq!(judge(&cut, scripted(&[(44, 1, 4, None)]), &mut []).wrong(), None);
 }
 
 #[test]
@@ -184,7 +185,7 @@ fn no_reference_router_is_accused_whatever_the_delays_and_overlaps() {
             4 * mean,
         );
         for start in [flooding::start, path_finding::start, distance_vector::start] {
-            let wrong = judge(&text, factory(start), &mut []).wrong;
+            let wrong = judge(&text, factory(start), &mut []).wrong().cloned();
             assert_eq!(wrong.map(|it| it.to_string()), None, "seed {seed}");
         }
     }

@@ -4,7 +4,6 @@ use std::fs;
 
 use crate::support::{Scratch, has_tool, project_file};
 
-const SOLUTION: &str = include_str!("solutions/ospf/python/router.py");
 const KINDS: &str =
     "cost,down,up,join,crash,restart,partition,overlap,segment,asymmetry,delay,priority,stub,mode";
 
@@ -37,13 +36,8 @@ const FAULTS: &[(&str, &str, &str, &str)] = &[
     ("restart-ageing", "1, 5, 900, 1800", "1, 5, 900, 9999", "an LSA that was not refreshed"),
 ];
 
-/// A starter with the finished solution in it, in which `wrong` stands for `right`.
-fn solution_with(right: &str, wrong: &str) -> Scratch {
-    let scratch = Scratch::new();
-    scratch.routelab(&["new", "ospf", ".", "--lang", "python"]).exits(0);
-    assert!(SOLUTION.contains(right), "{right}");
-    scratch.write("router.py", SOLUTION.replace(right, wrong));
-    scratch
+fn solution_with(right: &'static str, wrong: &'static str) -> Scratch {
+    Scratch::with_solution("ospf", &[(right, wrong)])
 }
 
 /// `ROUTELAB_SEEDS` asks for a longer search.
@@ -95,22 +89,13 @@ fn each_planted_fault_is_named_in_its_group() {
     let missed = FAULTS.iter().filter_map(|(scenario, right, wrong, mistake)| {
         let scenario = format!("builtin:ospf/suite/{scenario}");
         let ran = solution_with(right, wrong).routelab(&["run", &scenario, "--judge"]);
-        let is_named = ran.code == Some(1) && ran.stdout.contains(&format!("{mistake}: "));
+        let mut causes = ran.stdout.lines().filter_map(|line| line.strip_prefix("  cause     "));
+        let is_named = ran.code == Some(1)
+            && ran.stdout.contains(&format!("{mistake}: "))
+            && causes.all(|cause| cause.starts_with(mistake));
         (!is_named).then(|| format!("{mistake}, by {wrong}\n{}{}", ran.stdout, ran.stderr))
     });
     assert_eq!(missed.collect::<Vec<_>>().join("\n"), "");
-}
-
-#[test]
-fn a_half_done_router_earns_its_part() {
-    if has_tool("python3") {
-        let score = |right, wrong| solution_with(right, wrong).grade(&[])[0]["score"].as_f64();
-        assert_eq!(
-            score("    def review(self) -> None:\n", "    def review(self):\n        return\n"),
-            Some(15.0)
-        );
-        assert_eq!(score("wire.set_routes(calculate_routes())", "pass"), Some(35.0));
-    }
 }
 
 #[test]

@@ -75,7 +75,7 @@ fn check_part(lab: &str, folder: &str, flags: &[&str]) {
     // A grading starts hundreds of routers, so of a lab's languages only the quickest is graded twice.
     if folder == "c" || !labs_in("c").any(|it| it == lab) {
         let unfinished = &scratch.grade(&[])[0];
-        assert!(unfinished["score"].as_f64().unwrap() < 50.0, "{unfinished}");
+        assert!(unfinished["score"] == 0, "{unfinished}");
         for test in unfinished["tests"].as_array().unwrap() {
             assert!(test["verdict"] == "wrong-answer" || test["verdict"] == "passed", "{test}");
         }

@@ -36,6 +36,32 @@ fn groups_are_whole_or_partial_and_count_once_their_requirements_pass() {
 }
 
 #[test]
+fn a_gated_group_shows_what_it_would_have_earned() {
+    let scratch = with_suite(
+        "[[group]]\nname = 'gate'\npoints = 10\nscenarios = ['packet.in']\n\
+         [[group]]\nname = 'later'\npoints = 6\nrequires = ['gate']\npartial = true\nscenarios = ['joins.in', 'packet.in']\n",
+    );
+    let ran = scratch.routelab(&["grade", "suite.toml", "work"]).exits(0);
+    ran.prints("later: 0/6 (counts only once gate passes; it would have earned 3)")
+        .prints("-16  data is not forwarded");
+}
+
+#[test]
+fn scenarios_and_criteria_have_weights_and_a_bonus_comes_on_top() {
+    let scratch = with_suite(
+        "criteria = { routes = 3, steps = 1 }\n\
+         [[group]]\nname = 'weighted'\npoints = 8\nscenarios = [{ file = 'joins.in', weight = 3 }, 'packet.in']\n\
+         [[group]]\nname = 'lenient'\npoints = 8\nessential = ['steps']\nscenarios = ['packet.in']\n\
+         [[group]]\nname = 'extra'\npoints = 5\nbonus = true\nrequires = ['lenient']\nscenarios = ['joins.in']\n",
+    );
+    let submission = scratch.grade(&["suite.toml", "work"]).remove(0);
+    let scores: Vec<_> =
+        submission["groups"].as_array().unwrap().iter().map(|group| &group["score"]).collect();
+    assert_eq!(json!(scores), json!([6, 2, 5]));
+    assert_eq!((&submission["score"], &submission["max_score"]), (&json!(13), &json!(16)));
+}
+
+#[test]
 fn any_one_golden_log_will_do() {
     let group = |name, goldens| {
         format!(
@@ -100,6 +126,16 @@ fn a_wrong_suite_is_shown_at_its_line() {
         (
             format!("{}scenarios = ['joins.in']", group.replace('1', "-1")),
             "suite.toml:4:10: this must be from 0",
+        ),
+        (format!("{group}criteria.rutes = 1\nscenarios = ['joins.in']"), "did you mean `routes`?"),
+        (format!("{group}criteria.routes = 0\nscenarios = ['joins.in']"), "needs a weight above 0"),
+        (
+            format!("{group}essential = ['ties']\nscenarios = ['joins.in']"),
+            "suite.toml:5:13: `essential` needs",
+        ),
+        (
+            format!("{group}scenarios = [{{ file = 'joins.in', weight = nan }}]"),
+            "`weight` must be from",
         ),
         (format!("format = 2\n{group}"), "suite.toml:2:10: this is format 2"),
         (format!("{group}scenarios = ['suite.toml']"), "suite.toml:"),

@@ -37,12 +37,15 @@ pub struct Fault {
     /// What to try.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub help: Option<String>,
+    /// A few words for a class's report, where they say more than its kind.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub label: Option<String>,
 }
 
 impl Fault {
     /// A fault with no advice.
     pub fn new(kind: FailureKind, cause: impl Into<String>) -> Self {
-        Self { kind, cause: cause.into(), help: None }
+        Self { kind, cause: cause.into(), help: None, label: None }
     }
 
     /// Adds what to try.

@@ -7,7 +7,7 @@ use routelab_central::log::packets::PacketPaths;
 use routelab_central::output::WholeFile;
 use routelab_central::text::{printable, shell_word};
 use routelab_central::{FailureKind, Observer, Options, Outcome, Scenario, log, summary, trace};
-use routelab_grader::judge::{Judgement, Referee, Standard, Tally};
+use routelab_grader::judge::{Finding, Judgement, Referee, Standard, Tally};
 use routelab_grader::settling::{Settling, Story};
 use serde::Serialize;
 
@@ -94,7 +94,7 @@ impl Run {
         let mut settling = rules.map(|_| Settling::new(&scenario));
         observers.extend(settling.as_mut().map(|it| it as &mut dyn Observer));
         // Expectations are checked whatever else the run is held to.
-        let unchecked = rules.filter(|_| !matches!(standard, Some(Standard::Rules { .. })));
+        let unchecked = rules.filter(|_| standard.is_none());
         let mut referee = unchecked.map(|it| Referee::new(&scenario, it, false)).transpose()?;
         observers.extend(referee.as_mut().map(|it| it as &mut dyn Observer));
         let judgement = run_logged(&scenario, &options, standard.as_ref(), log, observers)?;
@@ -104,11 +104,18 @@ impl Run {
         capture.map(|it| it.into_inner().commit()).transpose()?;
         let story = settling.map(|it| it.story);
         self.print_summary(&scenario, &judgement, &packets, story.as_ref())?;
-        let Judgement { outcome, wrong, .. } = judgement;
-        let status = report_troubles(&scenario, &outcome);
-        let verdict = match &wrong {
+        let (outcome, wrong) = (&judgement.outcome, judgement.wrong());
+        terminal::warn_of_all(&judgement.warnings);
+        let status = report_troubles(&scenario, outcome);
+        let verdict = match wrong {
             _ if standard.is_none() => None,
-            Some(wrong) => Some(format!("{BAD}wrong answer:{BAD:#} {wrong}")),
+            Some(wrong) => {
+                let further =
+                    judgement.further_findings().map(|Finding { criterion, explanation }| {
+                        format!("\n\n{BAD}also wrong ({}):{BAD:#} {explanation}", criterion.name)
+                    });
+                Some(format!("{BAD}wrong answer:{BAD:#} {wrong}{}", further.collect::<String>()))
+            }
             None if status == Status::Success => Some(format!("{GOOD}passed{GOOD:#}")),
             None => None,
         };
@@ -117,7 +124,8 @@ impl Run {
             Some(verdict) => terminal::print(format_args!("\n{verdict}\n"))?,
             None => {}
         }
-        let failed = outcome.failure.is_some_and(|it| it.fault.kind != FailureKind::CannotStart);
+        let failed =
+            outcome.failure.as_ref().is_some_and(|it| it.fault.kind != FailureKind::CannotStart);
         if failed || wrong.is_some() {
             terminal::note(self.how_to_see_it_again(failed));
         }

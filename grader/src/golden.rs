@@ -46,7 +46,7 @@ pub fn find_cases(folder: &Path) -> Result<(Vec<Case>, Vec<PathBuf>), InputError
     let (inputs, expected) = (folder.join("inputs"), folder.join("expected"));
     let mut cases = Vec::<Case>::new();
     for input in paths_under(&inputs, is_scenario)? {
-        if input.ends_with(crate::suite::FILE_NAME) {
+        if crate::suite::is_suite_file(&input) {
             continue;
         }
         let name = input.strip_prefix(&inputs).unwrap_or(&input);

@@ -29,12 +29,11 @@ fn scenarios_of(group: &[&str]) -> impl Iterator<Item = (String, Scenario)> {
 fn loses(scenario: &str, mistake: &str, fault: Fault) {
     let earlier = GROUPS.iter().take_while(|it| !it.iter().any(|it| scenario.starts_with(it)));
     for (file, scenario) in earlier.flat_map(|group| scenarios_of(group)) {
-        let wrong = judge(&scenario, fault, None).wrong;
+        let wrong = judge(&scenario, fault, None).wrong().cloned();
         assert_eq!(wrong.map(|it| it.to_string()), None, "{file}");
     }
     let (_, scenario) = scenarios_of(&[scenario]).next().unwrap();
-    let wrong = judge(&scenario, fault, None).wrong.expect("the fault is caught");
-    assert_eq!(wrong.mistake.as_ref().unwrap().name, mistake, "{wrong}");
+    let wrong = crate::support::assert_named(&judge(&scenario, fault, None), mistake);
     let blamed = scenario.id_of(wrong.difference.router.as_ref().unwrap()).unwrap();
     assert!(!scenario.router(blamed).unwrap().reference, "{wrong}");
 }
@@ -57,7 +56,11 @@ fn the_reference_passes_the_suite_and_every_shipped_scenario_in_any_order() {
             let scenario = read(&fs::read_to_string(file).unwrap());
             for seed in [None, Some(1)] {
                 let judgement = judge(&scenario, Fault::None, seed);
-                assert_eq!((judgement.wrong, judgement.outcome.failure), (None, None), "{file}");
+                assert_eq!(
+                    (judgement.wrong(), &judgement.outcome.failure),
+                    (None, &None),
+                    "{file}"
+                );
             }
         }
     }
@@ -108,7 +111,7 @@ fn decision() {
     let higher_as = Fault::Settings(|it| {
         it.preferences.push(Preference { path: vec![65200, 65002], local_pref: 101 });
     });
-    loses("decision-ties", "the tie rule", higher_as);
+    loses("decision-ties", "the wrong one of two equal routes", higher_as);
 }
 
 #[test]
@@ -122,8 +125,8 @@ fn withdrawals() {
 fn policy() {
     loses("policy-valleys", "a route leak", LEAKS);
     let flat = Fault::Settings(|it| it.peers.iter_mut().for_each(|it| it.local_pref = 100));
-    loses("policy-customer", "local preference", flat);
-    loses("policy-orders", "local preference", Fault::Settings(|it| it.preferences.clear()));
+    loses("policy-customer", "a less preferred route", flat);
+    loses("policy-orders", "a less preferred route", Fault::Settings(|it| it.preferences.clear()));
     let plain = Fault::Settings(|it| it.peers.iter_mut().for_each(|it| it.prepend = 0));
     loses("policy-prepend", "a wrong AS path", plain);
     let takes_all = Fault::Settings(|it| it.peers.iter_mut().for_each(|it| it.import.clear()));

@@ -44,7 +44,7 @@ fn the_reference_is_never_accused() {
             }
         }
         let judgement = judge(&read(&text), Fault::None, Some(seed));
-        assert_eq!(judgement.wrong.map(|it| it.to_string()), None, "seed {seed}:\n{text}");
+        assert_eq!(judgement.wrong().map(|it| it.to_string()), None, "seed {seed}:\n{text}");
         assert_eq!(judgement.outcome.failure, None, "seed {seed}:\n{text}");
     }
 }
@@ -104,7 +104,7 @@ fn either_stable_state_of_disagree_is_right() {
              [[expect]]\npath = '{slow} {fast} D'"
         ));
         let judgement = judge(&scenario, Fault::None, None);
-        assert_eq!(judgement.wrong, None);
+        assert_eq!(judgement.wrong(), None);
         let state = judgement.outcome.state;
         for (router, table) in Bgp.oracle(&scenario).unwrap().expected_tables(&state) {
             assert_eq!(state.table(router), table);

@@ -16,6 +16,15 @@ pub fn has_tool(name: &str) -> bool {
     found
 }
 
+/// Whether the slow tests run: with `CI=true` or `ROUTELAB_SLOW=1`. If not, the test should return.
+pub fn runs_slow_tests() -> bool {
+    let runs = env::var("CI").as_deref() == Ok("true") || env::var_os("ROUTELAB_SLOW").is_some();
+    if !runs {
+        announce_skip("it is slow, and ROUTELAB_SLOW is not set");
+    }
+    runs
+}
+
 /// Says that the test is skipped, or fails it if `CI=true`.
 pub fn skip(reason: &str) {
     assert!(env::var("CI").as_deref() != Ok("true"), "with CI=true no test may skip: {reason}");

@@ -133,7 +133,8 @@ impl Classic {
         let help = format!(
             "in this edition {FRAME_LAYOUT}; a table has the clock in `time`, and no route is 999"
         );
-        Err(Fault::new(FailureKind::BrokeWire, cause).help(help))
+        let label = Some("a program for the 2012 edition".to_owned());
+        Err(Fault { label, ..Fault::new(FailureKind::BrokeWire, cause).help(help) })
     }
 
     fn check_clock(&mut self, header: Header, step: Step) -> Result<Option<ViolationKind>, Fault> {

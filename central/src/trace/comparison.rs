@@ -39,6 +39,8 @@ pub struct Finding {
     pub actual: String,
     /// The usual mistake that the evidence fits.
     pub cause: Option<String>,
+    /// Whether the evidence establishes `cause`. If not, that only describes the symptom.
+    pub is_established: bool,
 }
 
 impl Comparison {

@@ -2,21 +2,59 @@
 
 use std::io;
 
-use crate::judge::Verdict;
-use crate::report::{GroupMark, Points, SubmissionReport, TestReport};
-use crate::suite::{Suite, Test};
+use crate::judge::{Criterion, Verdict};
+use crate::report::{
+    CriterionMark, CriterionMeaning, GroupMark, Points, Reason, SubmissionReport, TestReport,
+};
+use crate::suite::{Group, Suite, Test};
+
+/// A router that hangs in its very first step of so many scenarios in a row is not started again.
+const HANGS_AT_START: usize = 3;
 
 /// What one scenario showed.
 #[derive(Clone)]
-pub(super) struct Finding {
+pub(super) struct TestResult {
     pub verdict: Verdict,
-    pub cause: String,
-    pub detail: String,
+    /// Why the run did not come to its end, if it did not.
+    pub failure: Option<Reason>,
+    /// The criteria that a finished run did not meet, the earliest cause first.
+    pub unmet: Vec<(Criterion, Reason)>,
+    pub hangs_at_start: bool,
 }
 
-impl Finding {
-    pub fn new(verdict: Verdict, detail: String) -> Self {
-        Self { verdict, cause: verdict.to_string(), detail }
+impl TestResult {
+    pub fn failure(verdict: Verdict, detail: String) -> Self {
+        Self::failure_named(verdict, verdict.to_string(), detail)
+    }
+
+    pub fn failure_named(verdict: Verdict, cause: String, detail: String) -> Self {
+        let established = cause != verdict.to_string();
+        let reason = Reason { cause, detail, established, depends_on_order: false };
+        Self { verdict, failure: Some(reason), unmet: Vec::new(), hangs_at_start: false }
+    }
+
+    fn reason_for(&self, criterion: Criterion) -> Option<&Reason> {
+        self.unmet.iter().find(|(unmet, _)| *unmet == criterion).map(|(_, reason)| reason)
+    }
+
+    /// Why the scenario earns nothing in `group`, if that is so.
+    fn fatal_reason(&self, group: &Group) -> Option<&Reason> {
+        let is_essential = |criterion| {
+            group.criteria.is_empty()
+                || group.criteria.iter().any(|own| own.criterion == criterion && own.is_essential)
+        };
+        let fatal = self.unmet.iter().find(|(criterion, _)| is_essential(*criterion));
+        self.failure.as_ref().or(fatal.map(|(_, reason)| reason))
+    }
+
+    /// The reason that costs the most points.
+    fn main_reason(&self, group: &Group) -> Option<&Reason> {
+        let unmet = group
+            .criteria
+            .iter()
+            .filter_map(|own| Some((own.weight, self.reason_for(own.criterion)?)));
+        let costliest = unmet.rev().max_by(|a, b| a.0.total_cmp(&b.0));
+        self.fatal_reason(group).or(costliest.map(|(_, reason)| reason))
     }
 }
 
@@ -24,60 +62,151 @@ impl Finding {
 pub(super) fn mark(
     suite: &Suite,
     name: &str,
-    mut try_test: impl FnMut(&Test) -> io::Result<Finding>,
+    mut try_test: impl FnMut(&Test) -> io::Result<TestResult>,
 ) -> io::Result<SubmissionReport> {
     let (mut groups, mut tests) = (Vec::new(), Vec::new());
     let mut passed_groups = Vec::new();
-    let mut has_hung = false;
+    let (mut has_hung, mut tried, mut hung_at_start) = (false, 0, 0);
     for group in &suite.groups {
         let blocked_by: Vec<_> =
             group.requires.iter().filter(|name| !passed_groups.contains(name)).cloned().collect();
-        let mut passes = 0;
-        for (tried, test) in group.tests.iter().enumerate() {
-            let can_earn = blocked_by.is_empty() && (group.partial || passes == tried);
-            let Finding { verdict, cause, detail } = match has_hung && !can_earn {
-                true => Finding::new(
-                    Verdict::NotRun,
-                    "an earlier scenario hit the time limit, and this one could earn no points"
-                        .into(),
-                ),
-                false => try_test(test)?,
+        let mut results = Vec::<TestResult>::new();
+        for test in &group.tests {
+            let can_earn = blocked_by.is_empty()
+                && (group.partial
+                    || results.iter().all(|result| result.verdict == Verdict::Passed));
+            let not_run = |why: &str| TestResult::failure(Verdict::NotRun, why.to_owned());
+            let result = if has_hung && !can_earn {
+                not_run("an earlier scenario hit the time limit, and this one could earn no points")
+            } else if tried >= HANGS_AT_START && hung_at_start == tried {
+                not_run("in every scenario so far, the router hit the time limit in its first step")
+            } else {
+                tried += 1;
+                try_test(test)?
             };
-            passes += usize::from(verdict == Verdict::Passed);
-            has_hung |= verdict == Verdict::TimeLimit;
-            let cause = if verdict == Verdict::Passed { String::new() } else { cause };
-            tests.push(TestReport {
-                group: group.name.clone(),
-                scenario: test.name.clone(),
-                verdict,
-                detail,
-                cause,
-                visible: test.visible,
-            });
+            has_hung |= result.verdict == Verdict::TimeLimit;
+            hung_at_start += usize::from(result.hangs_at_start);
+            results.push(result);
         }
-        let passed = blocked_by.is_empty() && passes == group.tests.len();
-        let score = match (passed, group.partial && blocked_by.is_empty()) {
-            (true, _) => group.points,
-            (false, true) => {
-                (group.points.value() * passes as f64 / group.tests.len() as f64).into()
-            }
-            (false, false) => Points::default(),
-        };
-        passed_groups.extend(passed.then_some(&group.name));
+        // A later group needs only what is essential in this one.
+        if blocked_by.is_empty()
+            && results.iter().all(|result| result.fatal_reason(group).is_none())
+        {
+            passed_groups.push(&group.name);
+        }
+        let (earned, reports) = mark_group(group, &results);
+        tests.extend(reports);
+        let is_blocked = !blocked_by.is_empty();
         groups.push(GroupMark {
             name: group.name.clone(),
-            score,
+            score: if is_blocked { Points::default() } else { earned },
             max_score: group.points,
             visible: group.visible,
+            bonus: group.bonus,
             blocked_by,
+            ungated_score: is_blocked.then_some(earned),
         });
     }
-    Ok(SubmissionReport {
+    let mut report = SubmissionReport {
         name: name.to_owned(),
         score: groups.iter().map(|group| group.score).sum(),
-        max_score: groups.iter().map(|group| group.max_score).sum(),
+        max_score: groups.iter().filter(|group| !group.bonus).map(|group| group.max_score).sum(),
         notes: Vec::new(),
         groups,
         tests,
-    })
+        criteria: meanings(suite),
+        mistakes: Vec::new(),
+    };
+    report.mistakes = report.list_mistakes();
+    Ok(report)
+}
+
+fn meanings(suite: &Suite) -> Vec<CriterionMeaning> {
+    let mut meanings = Vec::<CriterionMeaning>::new();
+    for own in suite.groups.iter().flat_map(|group| &group.criteria) {
+        let Criterion { name, meaning, .. } = own.criterion;
+        if meanings.iter().all(|known| known.name != name) {
+            meanings.push(CriterionMeaning { name: name.to_owned(), meaning: meaning.to_owned() });
+        }
+    }
+    meanings
+}
+
+/// What the group earns if no gate holds it back, and a report on each of its scenarios.
+fn mark_group(group: &Group, results: &[TestResult]) -> (Points, Vec<TestReport>) {
+    let shares = shares(group, results);
+    let reports = group.tests.iter().zip(results).zip(&shares).map(|((test, result), shares)| {
+        let criteria = group.criteria.iter().zip(shares).map(|(own, share)| {
+            let reason = result.reason_for(own.criterion);
+            CriterionMark {
+                name: own.criterion.name.to_owned(),
+                essential: own.is_essential,
+                met: reason.is_none() && result.failure.is_none(),
+                score: group.partial.then(|| share.score()),
+                max_score: group.partial.then_some(share.points),
+                reason: reason.cloned().unwrap_or_default(),
+            }
+        });
+        TestReport {
+            group: group.name.clone(),
+            scenario: test.name.clone(),
+            verdict: result.verdict,
+            reason: result.main_reason(group).cloned().unwrap_or_default(),
+            visible: test.visible,
+            score: group.partial.then(|| shares.iter().map(Share::score).sum()),
+            max_score: group.partial.then(|| shares.iter().map(|share| share.points).sum()),
+            criteria: criteria.collect(),
+        }
+    });
+    let earned = match group.partial {
+        true => shares.iter().flatten().map(Share::score).sum(),
+        false if results.iter().all(|result| result.verdict == Verdict::Passed) => group.points,
+        false => Points::default(),
+    };
+    (earned, reports.collect())
+}
+
+/// What one criterion of one scenario is worth.
+struct Share {
+    exact: f64,
+    points: Points,
+    is_earned: bool,
+}
+
+impl Share {
+    fn score(&self) -> Points {
+        if self.is_earned { self.points } else { Points::default() }
+    }
+}
+
+/// For each scenario, the share of each criterion, or a single one if the group has no criteria.
+fn shares(group: &Group, results: &[TestResult]) -> Vec<Vec<Share>> {
+    let scenario_weights: f64 = group.tests.iter().map(|test| test.weight).sum();
+    let criterion_weights: f64 = group.criteria.iter().map(|own| own.weight).sum();
+    let of_test = |(test, result): (&Test, &TestResult)| {
+        let whole = group.points.value() * test.weight / scenario_weights;
+        let counts = result.fatal_reason(group).is_none();
+        let share =
+            |exact, is_met| Share { exact, points: Points::default(), is_earned: counts && is_met };
+        let parts = group.criteria.iter().map(|own| {
+            share(
+                whole * own.weight / criterion_weights,
+                result.reason_for(own.criterion).is_none(),
+            )
+        });
+        parts.chain(group.criteria.is_empty().then(|| share(whole, true))).collect::<Vec<_>>()
+    };
+    let mut shares: Vec<_> = group.tests.iter().zip(results).map(of_test).collect();
+
+    // Running totals are rounded, the earned shares first. So the printed figures add up exactly, and
+    // the group's score does not depend on which shares were rounded up.
+    let mut in_order: Vec<_> = shares.iter_mut().flatten().collect();
+    in_order.sort_by_key(|share| !share.is_earned);
+    let (mut total, mut rounded) = (0.0, Points::default());
+    for share in in_order {
+        total += share.exact;
+        let before = std::mem::replace(&mut rounded, total.into());
+        share.points = (rounded.value() - before.value()).into();
+    }
+    shares
 }

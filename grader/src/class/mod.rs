@@ -1,5 +1,6 @@
 //! Grades a class: submissions side by side, each finished mark saved at once.
 
+mod arrival_order;
 mod marking;
 mod saved;
 mod showing;

@@ -11,10 +11,11 @@ use routelab_central::{Launch, Options};
 use routelab_protocol::wire::Wire;
 use sha2::{Digest, Sha256};
 
-use super::marking::{Finding, mark};
+use super::arrival_order::{MixedInboxes, OrderProbe};
+use super::marking::{TestResult, mark};
 use super::{Graded, Grading};
-use crate::judge::Verdict;
-use crate::report::SubmissionReport;
+use crate::judge::{Finding, Verdict};
+use crate::report::{Reason, SubmissionReport};
 use crate::submission::{self, Submission, UnpackError};
 use crate::suite::{Recipe, Suite, Test};
 
@@ -54,14 +55,16 @@ pub(super) fn grade(grading: &Grading, submission: &Submission) -> io::Result<Gr
             Ok((recipe, launch)) => workshop.examine(&submission.name, &recipe, &launch),
             Err(why) => unbuilt(suite, &submission.name, workshop.without_own_path(&why)),
         };
-        Ok(SubmissionReport { notes: workshop.notes, ..report? })
+        let mut report = report?;
+        report.notes.splice(..0, workshop.notes);
+        Ok(report)
     })?;
     Ok(Graded { report, resumed })
 }
 
 fn unbuilt(suite: &Suite, name: &str, why: String) -> io::Result<SubmissionReport> {
-    let finding = Finding::new(Verdict::BuildFailed, why);
-    mark(suite, name, |_| Ok(finding.clone()))
+    let result = TestResult::failure(Verdict::BuildFailed, why);
+    mark(suite, name, |_| Ok(result.clone()))
 }
 
 struct Workshop<'a> {
@@ -109,7 +112,15 @@ impl Workshop<'_> {
         launch: &Launch,
     ) -> io::Result<SubmissionReport> {
         let suite = self.grading.suite;
-        let report = mark(suite, name, |test| self.try_test(test, recipe, launch))?;
+        let (mut orders, mut warning) = (OrderProbe::default(), None);
+        let mut report = mark(suite, name, |test| {
+            let (result, warnings) = self.try_test(test, recipe, launch, &mut orders)?;
+            if test.visible && warning.is_none() {
+                warning = warnings.into_iter().next();
+            }
+            Ok(result)
+        })?;
+        report.notes.extend(warning);
         if let Some(pages) = &self.grading.pages {
             pages.write(suite, &report, self.root, |test| {
                 let about =
@@ -128,23 +139,54 @@ impl Workshop<'_> {
         }
     }
 
-    fn try_test(&self, test: &Test, recipe: &Recipe, launch: &Launch) -> io::Result<Finding> {
+    /// The result, and the warnings that cost no points.
+    fn try_test(
+        &self,
+        test: &Test,
+        recipe: &Recipe,
+        launch: &Launch,
+        orders: &mut OrderProbe,
+    ) -> io::Result<(TestResult, Vec<String>)> {
         if launch.check(&test.scenario).is_err() {
             let why =
                 "the classic wire cannot carry this scenario; name another wire in routelab.toml";
-            return Ok(Finding::new(Verdict::BrokeWire, why.to_owned()));
+            return Ok((TestResult::failure(Verdict::BrokeWire, why.to_owned()), Vec::new()));
         }
-        let options = self.options(test, launch);
-        let judgement = test.standard.judge(&test.scenario, &options, &mut [])?;
-        let detail = match judgement.verdict() {
-            Verdict::Passed => String::new(),
-            _ => format!(
-                "{}\nTo see it again: {}",
-                self.without_own_path(&judgement.detail()),
-                command_to_repeat(test, recipe)
-            ),
+        let (options, mut inboxes) = (self.options(test, launch), MixedInboxes::default());
+        let judgement = test.standard.judge(&test.scenario, &options, &mut [&mut inboxes])?;
+        let with_command = |text: &str| {
+            let command = command_to_repeat(test, test.seed, recipe);
+            format!("{}\nTo see it again: {command}", self.without_own_path(text))
         };
-        Ok(Finding { verdict: judgement.verdict(), cause: judgement.cause(), detail })
+        if let Some(failure) = &judgement.outcome.failure {
+            let result = TestResult::failure_named(
+                judgement.verdict(),
+                judgement.cause(),
+                with_command(&judgement.detail()),
+            );
+            let hangs_at_start =
+                result.verdict == Verdict::TimeLimit && failure.step == test.scenario.first_step();
+            return Ok((TestResult { hangs_at_start, ..result }, judgement.warnings));
+        }
+        let passing_orders = orders.probe(&judgement, test.seed, &inboxes, |seed| {
+            test.standard.judge(&test.scenario, &Options { seed, ..options.clone() }, &mut [])
+        })?;
+        let unmet = judgement.findings.iter().map(|Finding { criterion, explanation }| {
+            let mut detail = with_command(&explanation.to_string());
+            let passing = passing_orders.iter().find(|(met, _)| met == criterion);
+            if let Some(&(_, seed)) = passing {
+                let command = command_to_repeat(test, seed, recipe);
+                detail +=
+                    &format!("\nThis depends on arrival order. It does not happen with: {command}");
+            }
+            let (cause, established) = (explanation.name().to_owned(), explanation.has_cause());
+            (*criterion, Reason { detail, cause, established, depends_on_order: passing.is_some() })
+        });
+        let (verdict, unmet) = (judgement.verdict(), unmet.collect());
+        Ok((
+            TestResult { verdict, failure: None, unmet, hangs_at_start: false },
+            judgement.warnings,
+        ))
     }
 
     /// The copy's place differs from one grading to the next, and reports must not.
@@ -153,14 +195,14 @@ impl Workshop<'_> {
     }
 }
 
-fn command_to_repeat(test: &Test, recipe: &Recipe) -> String {
+fn command_to_repeat(test: &Test, seed: Option<u64>, recipe: &Recipe) -> String {
     let word = |path: &Path| shell_word(&path.to_string_lossy());
     let mut command =
         format!("routelab run {} --router {}", word(&test.path), shell_word(&recipe.run));
     if recipe.wire != Wire::Json {
         command += &format!(" --wire {}", recipe.wire);
     }
-    command.extend(test.seed.map(|seed| format!(" --seed {seed}")));
+    command.extend(seed.map(|seed| format!(" --seed {seed}")));
     command.extend(test.goldens.iter().map(|golden| format!(" --golden {}", word(golden))));
     printable(&(command + if test.goldens.is_empty() { " --judge" } else { "" }))
 }

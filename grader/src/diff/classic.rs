@@ -75,7 +75,7 @@ pub(crate) fn find_row(rows: &[Row], dest: RouterId) -> Option<Row> {
     rows.binary_search_by_key(&dest, |row| row.dest).ok().map(|at| rows[at])
 }
 
-pub(crate) fn compare_tables(step: Step, expected: &Tables, actual: &Tables, report: &mut Report) {
+fn compare_tables(step: Step, expected: &Tables, actual: &Tables, report: &mut Report) {
     if expected == actual {
         return;
     }
@@ -102,7 +102,7 @@ pub(crate) fn compare_tables(step: Step, expected: &Tables, actual: &Tables, rep
     }
 }
 
-fn row_words(row: Option<Row>) -> String {
+pub(crate) fn row_words(row: Option<Row>) -> String {
     match row {
         None => "no row".to_owned(),
         Some(Row { cost: NO_ROUTE, next_hop: -1, .. }) => "no route".to_owned(),

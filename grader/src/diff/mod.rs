@@ -4,6 +4,7 @@ pub(crate) mod changes;
 mod changes_reader;
 pub(crate) mod classic;
 mod classic_reader;
+pub(crate) mod classic_recorder;
 mod cs438;
 
 use std::fmt;

@@ -12,7 +12,7 @@ use routelab_protocol::wire::classic::ROUTERS;
 use super::{Ground, shrink};
 use crate::fairness;
 use crate::generate::{Kind, Plan, Shape};
-use crate::judge::Standard;
+use crate::judge::{Criterion, Standard};
 use crate::labs::Examiner;
 
 /// The most events other than joins in a case.
@@ -64,6 +64,10 @@ impl Ground for Classic {
 
     fn is_fair(&self, scenario: &Scenario, orders: u64) -> io::Result<bool> {
         Ok(fairness::examine(scenario, orders)?.is_fair())
+    }
+
+    fn criteria(&self) -> &'static [Criterion] {
+        self.examiner.criteria()
     }
 
     fn standard(&self, scenario: &Scenario) -> io::Result<Standard> {

@@ -9,7 +9,7 @@ use routelab_central::input::{InputError, Source};
 use super::{Ground, cuts, nature};
 use crate::fairness::Panel;
 use crate::generate::general::{Case, Feature, Plan, Variety};
-use crate::judge::Standard;
+use crate::judge::{Criterion, Standard};
 use crate::labs::Examiner;
 
 /// Random cases, judged by the lab's oracle. Only those count that its reference router passes.
@@ -55,6 +55,10 @@ impl Ground for General {
 
     fn is_fair(&self, scenario: &Scenario, orders: u64) -> io::Result<bool> {
         Ok(self.panel.examine(scenario, orders)?.is_fair())
+    }
+
+    fn criteria(&self) -> &'static [Criterion] {
+        self.panel.examiner.criteria()
     }
 
     fn standard(&self, scenario: &Scenario) -> io::Result<Standard> {

@@ -17,10 +17,13 @@ use routelab_central::input::{InputError, Source};
 use routelab_central::{Observer, Options, Scenario, State, StepRecord};
 
 use crate::fairness;
-use crate::judge::{Judgement, Standard, Verdict};
+use crate::judge::{Criterion, Judgement, Standard};
 pub use classic::Classic;
 pub use general::General;
 pub use nature::Nature;
+
+/// After a failure on a lesser criterion, so many more scenarios are searched for a costlier one.
+const FURTHER_SCENARIOS: u64 = 40;
 
 /// The scenarios of one lab.
 pub trait Ground {
@@ -43,6 +46,8 @@ pub trait Ground {
     fn is_fair(&self, scenario: &Scenario, orders: u64) -> io::Result<bool>;
     /// What routers are held to on it.
     fn standard(&self, scenario: &Scenario) -> io::Result<Standard>;
+    /// The lab's criteria, the costliest first.
+    fn criteria(&self) -> &'static [Criterion];
 }
 
 /// What to hunt, and for how long.
@@ -97,8 +102,10 @@ impl Hunt {
     pub fn over(&self, ground: &impl Ground) -> io::Result<Bag> {
         let deadline = Deadline { at: Instant::now() + self.time, was_met: false };
         let mut hunter = Hunter { hunt: self, ground, deadline, seen: BTreeSet::new(), passed: 0 };
-        let searched = hunter.search();
-        let Some(mut failed) = hunter.in_time(searched)?.flatten() else {
+        let mut worst = None;
+        let searched = hunter.search(&mut worst);
+        hunter.in_time(searched)?;
+        let Some(mut failed) = worst else {
             return Ok(Bag { passed: hunter.passed, catch: None });
         };
         hunter.deadline.leave(self.time / 4);
@@ -107,7 +114,10 @@ impl Hunt {
         hunter.deadline.leave(self.time / 4);
         let probed = hunter.nature_of(&failed);
         let nature = hunter.in_time(probed)?.unwrap_or(Nature::Unknown);
-        let Failed { trap, seed, judgement } = failed;
+        let Failed { trap, seed, mut judgement } = failed;
+        judgement
+            .findings
+            .sort_by_key(|finding| std::cmp::Reverse(hunter.weight(finding.criterion)));
         let catch = Catch { text: ground.text(&trap.case), seed, judgement, is_smallest, nature };
         Ok(Bag { passed: hunter.passed, catch: Some(catch) })
     }
@@ -123,10 +133,11 @@ struct Hunter<'a, G> {
 }
 
 impl<G: Ground> Hunter<'_, G> {
-    fn search(&mut self) -> io::Result<Option<Failed<G::Case>>> {
+    /// Leaves the costliest failure that it finds in `worst`, which stands if the time runs out.
+    fn search(&mut self, worst: &mut Option<Failed<G::Case>>) -> io::Result<()> {
         let mut random = ChaCha8Rng::seed_from_u64(self.hunt.seed);
-        let mut size = 0;
-        while self.passed < self.hunt.scenarios {
+        let (mut size, mut tried, mut most) = (0, 0, self.hunt.scenarios);
+        while tried < most {
             self.deadline.check()?;
             let case = self.ground.generate(&mut random, size)?;
             size = size.saturating_add(1);
@@ -134,20 +145,37 @@ impl<G: Ground> Hunter<'_, G> {
                 continue;
             };
             let mut shuffled = || Some(random.random_range(1..G::ORDERS));
-            match self.first_failure(&trap, &[None, shuffled(), shuffled()])? {
-                None => self.passed += 1,
+            let orders = [None, shuffled(), shuffled()];
+            let known = worst.as_ref().map_or(0, |failed| self.severity(&failed.judgement));
+            let orders = if worst.is_some() { &orders[..1] } else { &orders };
+            match self.first_failure(&trap, orders, known + 1)? {
+                None => self.passed += u64::from(worst.is_none()),
                 Some((seed, judgement)) if self.ground.is_fair(&trap.scenario, G::ORDERS)? => {
-                    return Ok(Some(Failed { trap, seed, judgement }));
+                    let is_worst = self.severity(&judgement) == self.ground.criteria().len();
+                    most = if is_worst { 0 } else { most.min(tried + FURTHER_SCENARIOS) };
+                    *worst = Some(Failed { trap, seed, judgement });
                 }
-                Some(_) => {}
+                Some(_) => continue,
             }
+            tried += 1;
         }
-        Ok(None)
+        Ok(())
+    }
+
+    /// 0 for a pass. A run that breaks off costs as much as the lab's first criterion.
+    fn severity(&self, judgement: &Judgement) -> usize {
+        let unmet = judgement.findings.iter().map(|finding| self.weight(finding.criterion));
+        let failure = judgement.outcome.failure.as_ref().map(|_| self.ground.criteria().len());
+        unmet.chain(failure).max().unwrap_or(0)
+    }
+
+    fn weight(&self, criterion: Criterion) -> usize {
+        self.ground.criteria().iter().skip_while(|other| **other != criterion).count()
     }
 
     /// Takes the first smaller case that fails in the same way, until there is none.
     fn shrink(&mut self, failed: &mut Failed<G::Case>) -> io::Result<()> {
-        let verdict = failed.judgement.verdict();
+        let (verdict, severity) = (failed.judgement.verdict(), self.severity(&failed.judgement));
         self.seen.clear();
         'smaller: loop {
             // A seed shuffles a smaller scenario differently, so others get their chance too.
@@ -157,7 +185,7 @@ impl<G: Ground> Hunter<'_, G> {
             };
             for case in self.ground.smaller(&failed.trap.case)? {
                 let Some(trap) = self.set(case)? else { continue };
-                if let Some((seed, judgement)) = self.first_failure(&trap, &seeds)?
+                if let Some((seed, judgement)) = self.first_failure(&trap, &seeds, severity)?
                     && judgement.verdict() == verdict
                     && self.ground.is_fair(&trap.scenario, G::ORDERS)?
                 {
@@ -188,10 +216,11 @@ impl<G: Ground> Hunter<'_, G> {
         &mut self,
         trap: &Trap<G::Case>,
         seeds: &[Option<u64>],
+        least_severity: usize,
     ) -> io::Result<Option<(Option<u64>, Judgement)>> {
         for &seed in seeds {
             let judgement = self.judge(trap, seed)?;
-            if judgement.verdict() != Verdict::Passed {
+            if self.severity(&judgement) >= least_severity {
                 return Ok(Some((seed, judgement)));
             }
         }

@@ -32,9 +32,10 @@ impl<G: Ground> Hunter<'_, G> {
         if !self.repeats(trap, *seed, judgement)? {
             return Ok(Nature::NotRepeatable);
         }
+        let severity = self.severity(judgement);
         for other in [None].into_iter().chain((1..=SEEDS).map(Some)) {
             let judgement = self.judge(trap, other)?;
-            if judgement.verdict() == Verdict::Passed {
+            if self.severity(&judgement) < severity {
                 return Ok(match other != *seed && self.repeats(trap, other, &judgement)? {
                     true => Nature::DependsOnOrder(other),
                     false => Nature::NotRepeatable,
@@ -53,7 +54,7 @@ impl<G: Ground> Hunter<'_, G> {
         // Debugging output may differ from run to run and do no harm.
         let gist = |it: &Judgement| {
             let failure = it.outcome.failure.as_ref().map(|failure| (failure.id, failure.step));
-            (it.verdict(), failure, it.wrong.as_ref().map(|wrong| wrong.difference.clone()))
+            (it.verdict(), failure, it.wrong().map(|wrong| wrong.difference.clone()))
         };
         for _ in 0..REPEATS {
             if gist(&self.judge(trap, seed)?) != gist(first) {

@@ -61,8 +61,8 @@ impl<'a> Goldens<'a> {
         let why =
             "an event waits until the routers have settled, and the log's took more or fewer steps";
         let mistake =
-            difference.router.is_none().then(|| Mistake::new("settles in another step", why));
-        Some(Explanation { difference, received: Vec::new(), mistake })
+            difference.router.is_none().then(|| Mistake::symptom("settles in another step", why));
+        Some(Explanation { mistake, ..Explanation::of(difference) })
     }
 
     fn lines_of(&self, record: &StepRecord) -> Lines {

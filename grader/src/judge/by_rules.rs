@@ -9,7 +9,7 @@ use routelab_protocol::{Event, Route, RouterId, Step};
 
 use super::by_changes::Goldens;
 use super::expectations::Expectations;
-use super::{Explanation, Judgement, words};
+use super::{Criterion, Findings, Judgement, Rerun, words};
 use crate::diff::ChangeLog;
 use crate::labs::{Oracle, Rules};
 
@@ -23,7 +23,13 @@ pub struct Referee<'a> {
     goldens: Option<Goldens<'a>>,
     expectations: Expectations<'a>,
     latest_input: BTreeMap<RouterId, (Step, Vec<Event>, Vec<Message>)>,
-    wrong: Option<Explanation>,
+    /// The latest event after the start of the run, in words.
+    last_event: Option<String>,
+    /// The lab's criteria. An expectation or a golden log counts toward the first, by default.
+    criteria: &'static [Criterion],
+    findings: Findings,
+    /// How many failed expectations are among the findings.
+    expectations_noted: usize,
 }
 
 impl<'a> Referee<'a> {
@@ -39,8 +45,19 @@ impl<'a> Referee<'a> {
             has_work: asks_oracle || expectations.tally.total() > 0,
             expectations,
             latest_input: BTreeMap::new(),
-            wrong: None,
+            last_event: None,
+            criteria: rules.criteria(),
+            findings: Findings::new(rules.criteria()),
+            expectations_noted: 0,
         })
+    }
+
+    pub(super) fn judging(self, criteria: &[Criterion]) -> Self {
+        Self { findings: Findings::new(criteria), ..self }
+    }
+
+    pub(super) fn investigate(&mut self, rerun: Rerun) -> io::Result<()> {
+        self.oracle.investigate(&mut self.findings, rerun)
     }
 
     /// Also holds the run to any one of `logs`, if there are some.
@@ -52,9 +69,7 @@ impl<'a> Referee<'a> {
     /// Adds what it found. A failure that the scenario expects is none.
     pub fn conclude(self, mut judgement: Judgement) -> Judgement {
         judgement.outcome.failure.take_if(|_| self.expectations.excuses_failure);
-        let wrong = [judgement.wrong, self.wrong].into_iter().flatten();
-        let wrong = wrong.min_by_key(|it| it.difference.step);
-        Judgement { wrong, expectations: self.expectations.tally, ..judgement }
+        Judgement { expectations: self.expectations.tally, ..judgement.with(self.findings) }
     }
 
     /// How each expectation fared in a recorded run.
@@ -69,7 +84,8 @@ impl<'a> Referee<'a> {
     pub(super) fn review(self, recording: &Recording) -> io::Result<Comparison> {
         let mut reviewer = Reviewer { referee: self, since: 0, expected: BTreeMap::new() };
         recording.play(&mut [&mut reviewer])?;
-        let finding = reviewer.referee.wrong.map(|wrong| wrong.finding(&recording.scenario));
+        let first = reviewer.referee.findings.unmet.into_iter().next();
+        let finding = first.map(|first| first.explanation.finding(&recording.scenario));
         let goldens = reviewer.referee.goldens;
         Ok(Comparison {
             finding,
@@ -78,6 +94,10 @@ impl<'a> Referee<'a> {
     }
 
     fn note_input(&mut self, record: &StepRecord) {
+        if !record.happenings.is_empty() && record.step > self.scenario.first_step() {
+            self.last_event =
+                Some(format!("step {}: {}", record.step, record.happenings.join("; ")));
+        }
         record.wiped().for_each(|router| _ = self.latest_input.remove(&router));
         for turn in record.turns.iter().filter(|it| it.inbox.len() + it.events.len() > 0) {
             let (step, events, inbox) = self.latest_input.entry(turn.router).or_default();
@@ -87,16 +107,29 @@ impl<'a> Referee<'a> {
         }
     }
 
-    /// Keeps the first wrong answer: the oracle's, which says more, or else a failed expectation.
-    fn note_wrong(&mut self, found: Option<Explanation>) {
-        let unmet = || self.expectations.tally.failed.first().map(|it| it.explanation());
-        self.wrong = found.or_else(unmet).map(|mut wrong| {
-            let router = wrong.difference.router.as_ref().and_then(|it| self.scenario.id_of(it));
-            if let Some(router) = router.filter(|_| wrong.received.is_empty()) {
+    /// These come after the oracle's findings of the same step, which say more.
+    fn note_failed_expectations(&mut self) {
+        let failed = &self.expectations.tally.failed;
+        for unmet in &failed[std::mem::replace(&mut self.expectations_noted, failed.len())..] {
+            let criterion = unmet.criterion.filter(|own| self.criteria.contains(own));
+            self.findings.add(criterion.unwrap_or(self.criteria[0]), unmet.explanation());
+        }
+    }
+
+    /// Gives each new wrong answer the latest input of its router, if `is_due` accepts its step.
+    fn add_inputs(&mut self, is_due: impl Fn(Step) -> bool) {
+        let mut findings = std::mem::replace(&mut self.findings, Findings::new(&[]));
+        for wrong in findings.explanations_mut() {
+            if wrong.received.is_empty()
+                && is_due(wrong.difference.step)
+                && let Some(name) = &wrong.difference.router
+                && let Some(router) = self.scenario.id_of(name)
+            {
                 wrong.received = self.received(router);
+                wrong.last_event = self.last_event.clone().filter(|_| !wrong.has_cause());
             }
-            wrong
-        });
+        }
+        self.findings = findings;
     }
 
     fn received(&self, router: RouterId) -> Vec<String> {
@@ -124,29 +157,33 @@ impl Observer for Referee<'_> {
             return Ok(());
         }
         self.oracle.observe(record, state);
-        let is_open = self.wrong.is_none();
-        let found = (is_open && self.asks_oracle).then(|| self.oracle.judge(record, state));
-        self.expectations.step(record, state, &mut *self.oracle);
-        if is_open {
-            let found = found.flatten().or_else(|| self.goldens.as_mut()?.judge(record));
-            // A log may have a change in an earlier step, in which no router was called.
-            if found.as_ref().is_none_or(|it| it.difference.step >= record.step) {
-                self.note_input(record);
-            }
-            self.note_wrong(found);
+        let is_open = !self.findings.is_complete();
+        if is_open && self.asks_oracle {
+            self.oracle.judge(record, state, &mut self.findings);
         }
+        self.expectations.step(record, state, &mut *self.oracle);
+        if !is_open {
+            return Ok(());
+        }
+        if let Some(goldens) = self.goldens.as_mut().filter(|_| self.findings.unmet.is_empty()) {
+            self.findings.add(self.criteria[0], goldens.judge(record));
+            // A log may have a change in an earlier step, in which no router was called.
+            self.add_inputs(|step| step < record.step);
+        }
+        self.note_failed_expectations();
+        self.note_input(record);
+        self.add_inputs(|_| true);
         Ok(())
     }
 
     fn finish(&mut self, outcome: &Outcome) -> io::Result<()> {
         self.expectations.finish(outcome);
-        if self.wrong.is_none() {
-            let asks = self.asks_oracle && outcome.failure.is_none();
-            let found = asks.then(|| self.oracle.judge_end(outcome));
-            let goldens = self.goldens.as_mut().filter(|_| outcome.failure.is_none());
-            let found = found.flatten().or_else(|| goldens?.judge_end());
-            self.note_wrong(found);
+        let is_open = outcome.failure.is_none() && self.findings.unmet.is_empty();
+        if let Some(goldens) = self.goldens.as_mut().filter(|_| is_open) {
+            self.findings.add(self.criteria[0], goldens.judge_end());
         }
+        self.note_failed_expectations();
+        self.add_inputs(|_| true);
         Ok(())
     }
 }

@@ -5,10 +5,14 @@ use routelab_central::text::count;
 use routelab_central::{Scenario, State, WalkEnd};
 use routelab_protocol::{Cost, Dest, Route, RouterId, Step};
 
-use super::words;
+use super::{Criterion, words};
 use crate::diff::Difference;
 use crate::labs::paths::Paths;
 use crate::labs::{Oracle, Phase};
+
+/// The criterion of `within` and `messages`, in a lab that has it.
+pub(crate) const BUDGETS: Criterion =
+    Criterion::new("budgets", "the routers converge within the scenario's steps and messages");
 
 /// What came of one expectation.
 #[derive(Clone, Debug, PartialEq)]
@@ -25,13 +29,15 @@ pub struct Check {
     pub dest: Option<Dest>,
     /// The name of the mistake, if it fails.
     pub mistake: &'static str,
+    /// The criterion that it counts toward, if not the lab's first.
+    pub criterion: Option<Criterion>,
 }
 
 impl Check {
     /// A check that is about no one router.
     pub fn new(holds: bool, expected: impl Into<String>, actual: impl Into<String>) -> Self {
         let (expected, actual, mistake) = (expected.into(), actual.into(), "a failed expectation");
-        Self { holds, expected, actual, router: None, dest: None, mistake }
+        Self { holds, expected, actual, router: None, dest: None, mistake, criterion: None }
     }
 
     /// Says whom it is about.
@@ -52,6 +58,7 @@ impl Check {
             |steps| format!("{} after the event of step {}", count(steps, "step"), phase.start);
         let check = Self {
             mistake: "too slow",
+            criterion: Some(BUDGETS),
             ..Self::new(
                 phase.steps() <= most,
                 format!("no table changes more than {}", after(most)),
@@ -65,7 +72,7 @@ impl Check {
     pub(crate) fn of_messages(phase: &Phase, most: u64) -> Self {
         let expected = format!("at most {} from step {} on", count(most, "message"), phase.start);
         let check = Self::new(phase.messages <= most, expected, count(phase.messages, "message"));
-        Self { mistake: "too many messages", ..check }
+        Self { mistake: "too many messages", criterion: Some(BUDGETS), ..check }
     }
 }
 

@@ -10,7 +10,7 @@ use routelab_protocol::Step;
 use serde::Serialize;
 
 use super::claims::{Check, Moment};
-use super::{Explanation, Mistake, measures};
+use super::{Criterion, Explanation, Mistake, measures};
 use crate::diff::Difference;
 use crate::labs::{Oracle, Phase};
 
@@ -37,6 +37,8 @@ pub struct Unmet {
     pub difference: Difference,
     #[serde(skip)]
     mistake: &'static str,
+    #[serde(skip)]
+    pub(super) criterion: Option<Criterion>,
 }
 
 impl Tally {
@@ -66,11 +68,8 @@ impl fmt::Display for Tally {
 impl Unmet {
     pub(super) fn explanation(&self) -> Explanation {
         let place = self.line.map(|line| format!(", on line {line}")).unwrap_or_default();
-        Explanation {
-            difference: self.difference.clone(),
-            received: Vec::new(),
-            mistake: Some(Mistake::new(self.mistake, format!("the scenario expects this{place}"))),
-        }
+        let symptom = Mistake::symptom(self.mistake, format!("the scenario expects this{place}"));
+        Explanation::of(self.difference.clone()).because(symptom)
     }
 }
 
@@ -161,8 +160,9 @@ impl<'a> Expectations<'a> {
             self.tally.held += 1;
             return;
         }
-        let (mistake, difference) = (check.mistake, check.into_difference(self.scenario, step));
-        self.tally.failed.push(Unmet { line: expectation.line, difference, mistake });
+        let Check { mistake, criterion, .. } = check;
+        let difference = check.into_difference(self.scenario, step);
+        self.tally.failed.push(Unmet { line: expectation.line, difference, mistake, criterion });
     }
 }
 

@@ -3,6 +3,7 @@
 //! An oracle works from the true network, and shares no code with the routers that it judges.
 
 pub mod bgp;
+pub mod link_state;
 pub mod mpls;
 mod oracle;
 pub mod ospf;
@@ -23,12 +24,16 @@ pub use oracle::Oracle;
 pub(crate) use phase::Phase;
 
 use crate::generate::general::{Plain, Variety};
+use crate::judge::Criterion;
 
 /// One lab's part in reading and judging a scenario.
 pub trait Rules: Sync + fmt::Debug {
     /// Takes the lab's keys from all over the scenario, checks them, and writes each router's
     /// `config` and the oracle's `rules`.
     fn prepare(&self, scenario: &mut Scenario) -> Result<(), InputError>;
+
+    /// What a run is judged on, the most important first. There is at least one.
+    fn criteria(&self) -> &'static [Criterion];
 
     /// The oracle for one run. It may use only what a trace keeps of the scenario, so not its `keys`.
     fn oracle<'a>(&self, scenario: &'a Scenario) -> Result<Box<dyn Oracle + 'a>, String>;
@@ -54,6 +59,16 @@ impl Examiner {
     /// Reads a scenario for this lab.
     pub fn read(&self, source: &Source) -> Result<Scenario, InputError> {
         self.prepare(Scenario::parse(source, Hints { lab: Some(self.lab), ..Hints::default() })?)
+    }
+
+    /// What a run is judged on, the most important first.
+    pub fn criteria(&self) -> &'static [Criterion] {
+        self.rules.map_or(link_state::CRITERIA, Rules::criteria)
+    }
+
+    /// Those that count in a group that names none.
+    pub fn default_criteria(&self) -> Vec<Criterion> {
+        self.criteria().iter().copied().filter(|criterion| !criterion.is_opt_in).collect()
     }
 
     /// What the lab's random scenarios hold; none for the classic lab.

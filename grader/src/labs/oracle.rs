@@ -1,12 +1,13 @@
 //! What a lab's oracle is asked.
 
 use std::collections::BTreeMap;
+use std::io;
 
-use routelab_central::{Outcome, State, StepRecord};
+use routelab_central::{State, StepRecord};
 use routelab_protocol::dissect::{self, Dissector};
 use routelab_protocol::{Route, RouterId, Settings};
 
-use crate::judge::{Check, Explanation};
+use crate::judge::{Check, Findings, Rerun};
 
 /// Knows what is right in one run of one lab.
 ///
@@ -15,13 +16,13 @@ pub trait Oracle {
     /// Takes note of a record. It sees all of them, also when only expectations are checked.
     fn observe(&mut self, _record: &StepRecord, _state: &State) {}
 
-    /// What is wrong at the end of this step. It is asked of every record of a judged run, up to
-    /// the first wrong answer. If `received` is left empty, the router's latest input is put there.
-    fn judge(&mut self, record: &StepRecord, state: &State) -> Option<Explanation>;
+    /// Adds what is wrong at the end of this step. It is asked of every record of a judged run, until
+    /// all criteria have failed. If `received` is left empty, the router's latest input is put there.
+    fn judge(&mut self, record: &StepRecord, state: &State, findings: &mut Findings);
 
-    /// What is wrong with a run that has ended without a failure or a wrong answer.
-    fn judge_end(&mut self, _outcome: &Outcome) -> Option<Explanation> {
-        None
+    /// After the run: tests a suspected cause by running the same routers on another scenario.
+    fn investigate(&mut self, _findings: &mut Findings, _rerun: Rerun) -> io::Result<()> {
+        Ok(())
     }
 
     /// Checks an expectation that the lab's `prepare` wrote as a `Claim::OfLab`.

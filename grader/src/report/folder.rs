@@ -44,7 +44,7 @@ pub(crate) fn runs_folder(name: &str) -> String {
 
 /// A page is named after the failure that it shows, so no other mark links to it.
 pub(crate) fn run_page(name: &str, test: &TestReport) -> String {
-    let digest = Sha256::digest([&test.group[..], &test.scenario, &test.detail].join("\0"));
+    let digest = Sha256::digest([&test.group[..], &test.scenario, &test.reason.detail].join("\0"));
     format!("{}/{}.html", runs_folder(name), hex::encode(&digest[..4]))
 }
 

@@ -16,7 +16,7 @@ pub fn gradebook(report: &ClassReport) -> io::Result<String> {
         let mut row = vec![cell(&it.name), it.score.to_string(), it.max_score.to_string()];
         row.extend(it.groups.iter().map(|group| group.score.to_string()));
         row.extend(it.first_failure().map_or_else(Default::default, |test| {
-            [cell(&test.scenario), test.verdict.to_string(), cell(&test.cause)]
+            [cell(&test.scenario), test.verdict.to_string(), cell(&test.reason.cause)]
         }));
         sheet.write_record(row)?;
     }

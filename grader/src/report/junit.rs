@@ -66,7 +66,7 @@ fn case(xml: &mut Xml, submission: &str, test: &TestReport) -> io::Result<()> {
         Verdict::Passed => case.write_empty(),
         Verdict::NotRun => case.write_inner_content(|xml| {
             xml.create_element("skipped")
-                .with_attribute(("message", &*attribute(&test.detail)))
+                .with_attribute(("message", &*attribute(&test.reason.detail)))
                 .write_empty()
                 .map(drop)
         }),
@@ -76,7 +76,7 @@ fn case(xml: &mut Xml, submission: &str, test: &TestReport) -> io::Result<()> {
                     ("type", &*verdict.to_string()),
                     ("message", &attribute(&test.outcome())),
                 ])
-                .write_text_content(BytesText::new(&legal(&test.detail)))
+                .write_text_content(BytesText::new(&legal(&test.reason.detail)))
                 .map(drop)
         }),
     }

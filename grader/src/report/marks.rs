@@ -6,6 +6,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize, Serializer};
 
+use super::MistakeReport;
 use crate::judge::Verdict;
 
 /// The marks of one or more submissions. It holds no times, so grading twice gives the same bytes.
@@ -35,12 +36,14 @@ impl ClassReport {
         self.submissions.first().map_or(&[], |first| &first.groups)
     }
 
-    /// Those who failed something, by the cause of their first failure, the commonest first.
-    pub(super) fn by_first_cause(&self) -> Vec<(&str, Vec<&SubmissionReport>)> {
-        let mut causes = BTreeMap::<&str, Vec<_>>::new();
+    /// Those who failed something, by their costliest mistake, the commonest first.
+    pub(super) fn by_costliest_mistake(
+        &self,
+    ) -> Vec<(String, Vec<(&SubmissionReport, MistakeReport)>)> {
+        let mut causes = BTreeMap::<String, Vec<_>>::new();
         for submission in &self.submissions {
-            if let Some(test) = submission.first_failure() {
-                causes.entry(&test.cause).or_default().push(submission);
+            if let Some(mistake) = submission.costliest_mistake() {
+                causes.entry(mistake.cause.clone()).or_default().push((submission, mistake));
             }
         }
         let mut causes = Vec::from_iter(causes);
@@ -64,15 +67,30 @@ pub struct SubmissionReport {
     pub name: String,
     /// The sum of its groups' scores.
     pub score: Points,
-    /// The sum of their points.
+    /// The sum of their points, without those of bonus groups.
     pub max_score: Points,
-    /// What was done to the submission before it was built, such as stale programs removed.
+    /// What was done to the submission before it was built, and warnings that cost no points.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub notes: Vec<String>,
     /// In the suite's order.
     pub groups: Vec<GroupMark>,
     /// In the suite's order.
     pub tests: Vec<TestReport>,
+    /// What each of the suite's criteria asks.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub criteria: Vec<CriterionMeaning>,
+    /// Its distinct mistakes, the costliest first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub mistakes: Vec<MistakeReport>,
+}
+
+/// A criterion's name, and what it asks.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct CriterionMeaning {
+    /// Its name.
+    pub name: String,
+    /// What it asks, as one sentence.
+    pub meaning: String,
 }
 
 /// What a group of scenarios earned.
@@ -89,6 +107,12 @@ pub struct GroupMark {
     /// The groups that it requires and that did not pass.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub blocked_by: Vec<String>,
+    /// If those block it: what it would have earned otherwise.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub ungated_score: Option<Points>,
+    /// Whether its points come on top of the full score.
+    #[serde(default, skip_serializing_if = "is_false")]
+    pub bonus: bool,
 }
 
 /// What one scenario showed.
@@ -100,15 +124,67 @@ pub struct TestReport {
     pub scenario: String,
     /// The verdict.
     pub verdict: Verdict,
-    /// The reason, on several lines, ending with the command that shows it again; empty for a pass.
-    pub detail: String,
-    /// A few words that all who made this mistake share; empty for a pass.
-    pub cause: String,
+    /// The reason that costs it the most points.
+    #[serde(flatten)]
+    pub reason: Reason,
     /// Whether students may see anything of it.
     pub visible: bool,
+    /// What it earned. It has no points of its own in a group that passes or fails whole.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub score: Option<Points>,
+    /// Its share of its group's points.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub max_score: Option<Points>,
+    /// The criteria among which that share is divided, if it is.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub criteria: Vec<CriterionMark>,
+}
+
+/// What one scenario showed on one criterion.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct CriterionMark {
+    /// The criterion.
+    pub name: String,
+    /// Whether the scenario earns nothing without it.
+    pub essential: bool,
+    /// Whether the run came to its end and met it.
+    pub met: bool,
+    /// What it earned: all of `max_score`, or nothing.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub score: Option<Points>,
+    /// What it is worth.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub max_score: Option<Points>,
+    /// Its first wrong answer.
+    #[serde(flatten)]
+    pub reason: Reason,
+}
+
+/// Why points were lost. Its texts are empty where none were.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Reason {
+    /// The explanation, on several lines, with the command that shows it again.
+    pub detail: String,
+    /// A few words that all who made this mistake share.
+    pub cause: String,
+    /// Whether the evidence establishes that cause. If not, `cause` is a symptom.
+    #[serde(default, skip_serializing_if = "is_false")]
+    pub established: bool,
+    /// Whether the mistake goes away when the messages arrive in another order.
+    #[serde(default, skip_serializing_if = "is_false")]
+    pub depends_on_order: bool,
+}
+
+pub(super) fn is_false(flag: &bool) -> bool {
+    !flag
 }
 
 impl SubmissionReport {
+    /// A report of an earlier release has no list of mistakes, so this goes by the scenarios.
+    pub(super) fn costliest_mistake(&self) -> Option<MistakeReport> {
+        self.list_mistakes().into_iter().next()
+    }
+
     /// The first test that did not pass.
     pub fn first_failure(&self) -> Option<&TestReport> {
         self.tests.iter().find(|test| !test.passed())
@@ -121,7 +197,7 @@ impl SubmissionReport {
     /// Why no scenario could be run, if that is so.
     pub(super) fn build_failure(&self) -> Option<&str> {
         let unbuilt = self.tests.iter().all(|test| test.verdict == Verdict::BuildFailed);
-        self.tests.first().filter(|_| unbuilt).map(|test| test.detail.as_str())
+        self.tests.first().filter(|_| unbuilt).map(|test| test.reason.detail.as_str())
     }
 }
 
@@ -129,8 +205,19 @@ impl GroupMark {
     /// Why it earned nothing, whatever its scenarios showed.
     pub(super) fn blockage(&self) -> Option<String> {
         let verb = if self.blocked_by.len() == 1 { "passes" } else { "pass" };
-        (!self.blocked_by.is_empty())
-            .then(|| format!("counts only once {} {verb}", self.blocked_by.join(" and ")))
+        let forgone = self.ungated_score.map(|score| format!("; it would have earned {score}"));
+        (!self.blocked_by.is_empty()).then(|| {
+            format!(
+                "counts only once {} {verb}{}",
+                self.blocked_by.join(" and "),
+                forgone.unwrap_or_default()
+            )
+        })
+    }
+
+    /// Its name, marked if it is a bonus.
+    pub(super) fn title(&self) -> String {
+        one_line(&self.name) + if self.bonus { " (bonus)" } else { "" }
     }
 }
 
@@ -139,16 +226,50 @@ impl TestReport {
         self.verdict == Verdict::Passed
     }
 
+    /// Whether it failed as a whole, or on an essential criterion.
+    pub(super) fn earns_nothing(&self) -> bool {
+        let is_fatal = |criterion: &CriterionMark| criterion.essential && !criterion.met;
+        match self.verdict {
+            Verdict::Passed => false,
+            Verdict::WrongAnswer => self.criteria.is_empty() || self.criteria.iter().any(is_fatal),
+            _ => true,
+        }
+    }
+
+    /// `4.5/6`; empty if it has no points of its own.
+    pub(super) fn points(&self) -> String {
+        self.score
+            .zip(self.max_score)
+            .map(|(score, most)| format!("{score}/{most}"))
+            .unwrap_or_default()
+    }
+
     /// The verdict, and the cause if that says more.
     pub(super) fn outcome(&self) -> String {
-        let verdict = self.verdict.to_string();
-        if self.cause.is_empty() || self.cause == verdict {
-            verdict
-        } else {
-            format!("{verdict}: {}", self.cause)
+        let (verdict, cause) = (self.verdict.to_string(), &self.reason.cause);
+        if cause.is_empty() || *cause == verdict { verdict } else { format!("{verdict}: {cause}") }
+    }
+}
+
+impl CriterionMark {
+    /// Its name, with a star if it is essential.
+    pub(super) fn heading(&self) -> String {
+        format!("{}{}", self.name, if self.essential { "*" } else { "" })
+    }
+
+    /// The points that it earned, and those that it is worth if they are more.
+    pub(super) fn cell(&self) -> String {
+        match self.score.zip(self.max_score).filter(|(_, most)| most.value() > 0.0) {
+            Some((score, most)) if score == most => score.to_string(),
+            Some((score, most)) => format!("{score}/{most}"),
+            None => if self.met { "met" } else { "not met" }.to_owned(),
         }
     }
 }
+
+/// Explains the star of [`CriterionMark::heading`].
+pub(super) const ESSENTIAL_NOTE: &str =
+    "A scenario earns nothing unless its criteria with a * are met.";
 
 /// A score, to two decimals. A whole one is written without any.
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd, Deserialize)]

@@ -9,6 +9,7 @@ mod gradebook;
 mod junit;
 mod marks;
 mod merge;
+mod mistakes;
 mod pages;
 mod services;
 mod student;
@@ -19,8 +20,12 @@ pub use folder::{REPORT_FILE, files};
 pub(crate) use folder::{run_page, runs_folder};
 pub use gradebook::gradebook;
 pub use junit::junit;
-pub use marks::{ClassReport, GroupMark, Points, SubmissionReport, TestReport};
+pub use marks::{
+    ClassReport, CriterionMark, CriterionMeaning, GroupMark, Points, Reason, SubmissionReport,
+    TestReport,
+};
 pub use merge::{Merged, merge};
+pub use mistakes::MistakeReport;
 pub use services::{autolab, classroom, gradescope};
 pub(crate) use student::visible_tests;
 pub use terminal::table;

@@ -6,17 +6,17 @@ use serde_json::{Map, Value, json};
 
 use super::marks::one_line;
 use super::student::StudentView;
-use super::{GroupMark, SubmissionReport, terminal};
+use super::{GroupMark, Points, SubmissionReport, terminal};
 
 /// Gradescope's `results.json`, with a test for each group.
 pub fn gradescope(full: &SubmissionReport) -> Value {
     let view = StudentView::of(full);
     let tests = (1..).zip(&view.mark.groups).map(|(number, group): (u32, _)| {
         json!({
-            "name": one_line(&group.name),
+            "name": group.title(),
             "number": number.to_string(),
             "score": group.score,
-            "max_score": group.max_score,
+            "max_score": if group.bonus { Points::default() } else { group.max_score },
             "status": if view.passed(group) { "passed" } else { "failed" },
             "output": message(&view, group),
             "visibility": if group.visible { "visible" } else { "hidden" },
@@ -28,6 +28,9 @@ pub fn gradescope(full: &SubmissionReport) -> Value {
             .build_failure()
             .map(|why| format!("The build failed, so no scenario was run.\n{why}")),
     );
+    if view.mark.build_failure().is_none() && !view.mark.criteria.is_empty() {
+        output.push(format!("Criteria\n{}", terminal::criteria(&view.mark)));
+    }
     json!({
         "score": view.mark.score,
         "output": printable(&output.join("\n")),
@@ -70,7 +73,7 @@ pub fn classroom(full: &SubmissionReport) -> String {
     });
     let result = json!({
         "version": 1,
-        "status": status(view.mark.groups.iter().all(|group| view.passed(group))),
+        "status": status(view.mark.groups.iter().all(|group| group.bonus || view.passed(group))),
         "max_score": view.mark.max_score,
         "tests": tests.collect::<Vec<_>>(),
     });

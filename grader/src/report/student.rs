@@ -1,6 +1,6 @@
 //! What a student may see of a mark. Hidden scenarios and groups are taken out here and nowhere else.
 
-use super::{GroupMark, SubmissionReport, TestReport};
+use super::{GroupMark, Points, SubmissionReport, TestReport};
 use crate::judge::Verdict;
 
 /// A mark without its hidden scenarios. The hidden groups are one group, the last, of which only
@@ -41,6 +41,8 @@ impl StudentView {
                 max_score: hidden.iter().map(|group| group.max_score).sum(),
                 visible: false,
                 blocked_by: Vec::new(),
+                ungated_score: None,
+                bonus: hidden.iter().all(|group| group.bonus),
             });
         }
 
@@ -53,21 +55,23 @@ impl StudentView {
         // Their explanation would tell how a hidden scenario failed.
         for test in tests.iter_mut().take_while(|test| test.verdict != Verdict::TimeLimit) {
             if test.verdict == Verdict::NotRun {
-                test.detail = "this scenario could earn no points".to_owned();
+                test.reason.detail = "this scenario could earn no points".to_owned();
             }
         }
 
         // Only what the score gives away in any case.
         let held_back = shown.iter().filter(|group| {
-            let shown_pass =
-                full.tests_of(group).filter(|test| test.visible).all(TestReport::passed);
-            shown_pass && group.blocked_by.is_empty() && group.score < group.max_score
+            let shown = || full.tests_of(group).filter(|test| test.visible);
+            let lost = |test: &TestReport| Some(test.max_score?.value() - test.score?.value());
+            let is_explained = match shown().map(lost).sum::<Option<f64>>() {
+                Some(lost) => Points::from(group.score.value() + lost) >= group.max_score,
+                None => !shown().all(TestReport::passed) || group.score >= group.max_score,
+            };
+            !is_explained && group.blocked_by.is_empty()
         });
-        let SubmissionReport { name, score, max_score, notes, .. } = full.clone();
-        Self {
-            held_back: held_back.map(|group| group.name.clone()).collect(),
-            mark: SubmissionReport { name, score, max_score, notes, groups, tests },
-        }
+        let mut mark = SubmissionReport { groups, tests, ..full.clone() };
+        mark.mistakes = mark.list_mistakes();
+        Self { held_back: held_back.map(|group| group.name.clone()).collect(), mark }
     }
 
     /// What explains a group's score where its scenarios do not.
@@ -77,7 +81,13 @@ impl StudentView {
         } else if self.held_back.contains(&group.name) {
             Some("a scenario that is not shown did not pass".to_owned())
         } else {
-            group.blockage()
+            group.blockage().or_else(|| {
+                let shown: Option<Points> = self.mark.tests_of(group).map(|test| test.score).sum();
+                let unseen = Points::from(group.score.value() - shown?.value());
+                (unseen.value() > 0.0).then(|| {
+                    format!("{unseen} of its points come from scenarios that are not shown")
+                })
+            })
         }
     }
 

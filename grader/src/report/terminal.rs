@@ -3,13 +3,16 @@
 use anstyle::{AnsiColor, Style};
 use routelab_central::text::{columns, count, printable};
 
-use super::marks::one_line;
-use super::{ClassReport, GroupMark, SubmissionReport, TestReport};
+use super::marks::{ESSENTIAL_NOTE, one_line};
+use super::{ClassReport, CriterionMark, GroupMark, SubmissionReport, TestReport};
 
 const STRONG: Style = Style::new().bold();
 const GOOD: Style = AnsiColor::Green.on_default().bold();
 const BAD: Style = AnsiColor::Red.on_default().bold();
 const ODD: Style = AnsiColor::Yellow.on_default().bold();
+
+/// How many of a submission's mistakes are explained. The others are only listed.
+const EXPLAINED_MISTAKES: usize = 6;
 
 /// For the staff: a table of a class, or one submission in full.
 pub fn table(report: &ClassReport) -> String {
@@ -35,11 +38,11 @@ fn class(report: &ClassReport) -> String {
     let head = ["submission".into(), "score".into()]
         .into_iter()
         .chain(names)
-        .chain(["first failure".into()]);
+        .chain(["costliest mistake".into()]);
     let rows = report.submissions.iter().map(|it| {
         let mut row = vec![it.name.clone(), format!("{}/{}", it.score, it.max_score)];
         row.extend(it.groups.iter().map(|group| group.score.to_string()));
-        row.extend(it.first_failure().map(TestReport::outcome));
+        row.extend(it.costliest_mistake().map(|mistake| mistake.title()));
         row
     });
     let mut text = format!(
@@ -51,9 +54,9 @@ fn class(report: &ClassReport) -> String {
     let Some((mean, median)) = report.mean_and_median() else { return text + "\n" };
     text += &format!(", mean {mean}, median {median}\n\n");
     text += &columns([head.collect()].into_iter().chain(rows));
-    let causes = report.by_first_cause();
+    let causes = report.by_costliest_mistake();
     if !causes.is_empty() {
-        text += &format!("\n{STRONG}First causes of failure{STRONG:#}\n");
+        text += &format!("\n{STRONG}Submissions by their costliest mistake{STRONG:#}\n");
         text += &columns(
             causes.iter().map(|(cause, who)| vec![who.len().to_string(), cause.to_string()]),
         );
@@ -61,7 +64,7 @@ fn class(report: &ClassReport) -> String {
     text
 }
 
-/// Each group with its `remark`, its verdicts and its first explanation.
+/// Each group with its `remark`, and its verdicts; then the mistakes.
 pub(super) fn submission(
     mark: &SubmissionReport,
     remark: impl Fn(&GroupMark) -> Option<String>,
@@ -77,30 +80,74 @@ pub(super) fn submission(
     for group in &mark.groups {
         let failure = mark.tests_of(group).find(|test| !test.passed());
         let style = if failure.is_none() && group.score >= group.max_score { GOOD } else { BAD };
-        text += &format!(
-            "\n{style}{}: {}/{}{style:#}",
-            one_line(&group.name),
-            group.score,
-            group.max_score
-        );
+        text +=
+            &format!("\n{style}{}: {}/{}{style:#}", group.title(), group.score, group.max_score);
         text.extend(remark(group).map(|remark| format!(" ({})", one_line(&remark))));
         text += "\n";
         text += &verdicts(mark, group);
-        text.extend(failure.map(|test| format!("\n{}", explanation(test))));
+    }
+    if !mark.criteria.is_empty() {
+        text += &format!("\n{STRONG}Criteria{STRONG:#}\n{}", criteria(mark));
+    }
+    text + &mistakes(mark)
+}
+
+/// What each criterion asks.
+pub(super) fn criteria(mark: &SubmissionReport) -> String {
+    let rows = mark
+        .criteria
+        .iter()
+        .map(|criterion| vec![criterion.name.clone(), criterion.meaning.clone()]);
+    format!("{}  {ESSENTIAL_NOTE}\n", columns(rows))
+}
+
+fn mistakes(mark: &SubmissionReport) -> String {
+    let mistakes = mark.list_mistakes();
+    if mistakes.is_empty() {
+        return String::new();
+    }
+    let rows = mistakes.iter().map(|mistake| {
+        vec![
+            format!("-{}", mistake.points),
+            mistake.title(),
+            count(mistake.scenarios.len(), "scenario"),
+        ]
+    });
+    let mut text =
+        format!("\n{STRONG}Mistakes, by the points that they cost{STRONG:#}\n{}", columns(rows));
+    for mistake in mistakes.iter().take(EXPLAINED_MISTAKES) {
+        text += &format!(
+            "\n{BAD}{}{BAD:#}\n{}",
+            one_line(&mistake.cause),
+            indented(&mistake.detail, 4)
+        );
     }
     text
 }
 
-/// A line for each of the group's scenarios.
+/// A line for each of the group's scenarios, with the points of each criterion.
 pub(super) fn verdicts(mark: &SubmissionReport, group: &GroupMark) -> String {
-    columns(mark.tests_of(group).map(|test| {
+    let heading =
+        mark.tests_of(group).take(1).filter(|test| !test.criteria.is_empty()).map(|test| {
+            let criteria = test.criteria.iter().map(CriterionMark::heading);
+            ["scenario".to_owned()]
+                .into_iter()
+                .chain(criteria)
+                .chain(test.score.map(|_| "points".into()))
+                .collect()
+        });
+    columns(heading.chain(mark.tests_of(group).map(|test| {
         let hidden = if group.visible && !test.visible { " (hidden)" } else { "" };
-        vec![format!("{}{hidden}", test.scenario), test.outcome()]
-    }))
+        let mut row = vec![format!("{}{hidden}", test.scenario)];
+        row.extend(test.criteria.iter().map(CriterionMark::cell));
+        row.extend(test.score.map(|_| test.points()));
+        row.push(test.outcome());
+        row
+    })))
 }
 
 pub(super) fn explanation(test: &TestReport) -> String {
-    format!("  {}:\n{}", one_line(&test.scenario), indented(&test.detail, 4))
+    format!("  {}:\n{}", one_line(&test.scenario), indented(&test.reason.detail, 4))
 }
 
 /// The margin keeps a router's words from passing for ours.

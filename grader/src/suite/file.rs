@@ -12,6 +12,7 @@ use serde::de::value::MapAccessDeserializer;
 use serde::de::{self, Deserializer, MapAccess, Visitor};
 use toml::Spanned;
 
+use super::criteria::{self, Names, Weights};
 use super::recipe::KnownFormat;
 use super::{Group, Recipe, Suite, Test};
 use crate::judge::Standard;
@@ -35,6 +36,9 @@ struct SuiteFile {
     submission: Option<Recipe>,
     #[serde(default)]
     limits: LimitsTable,
+    partial: Option<bool>,
+    criteria: Option<Weights>,
+    essential: Option<Names>,
     group: Spanned<Vec<GroupTable>>,
 }
 
@@ -54,8 +58,11 @@ struct GroupTable {
     points: Spanned<f64>,
     #[serde(default)]
     requires: Vec<Spanned<String>>,
+    partial: Option<bool>,
     #[serde(default)]
-    partial: bool,
+    bonus: bool,
+    criteria: Option<Weights>,
+    essential: Option<Names>,
     visible: Option<bool>,
     scenarios: Vec<Spanned<Entry>>,
 }
@@ -70,6 +77,7 @@ struct TestTable {
     #[serde(default)]
     golden: Vec<String>,
     seed: Option<u64>,
+    weight: Option<f64>,
     visible: Option<bool>,
 }
 
@@ -95,24 +103,34 @@ impl<'de> Deserialize<'de> for Entry {
     }
 }
 
+/// The top-level keys that hold for each group which does not have its own.
+struct GroupDefaults {
+    partial: Option<bool>,
+    criteria: Option<Weights>,
+    essential: Option<Names>,
+}
+
 struct Loader<'a> {
     source: &'a Source,
     folder: &'a Path,
     library: &'a dyn Library,
     examiner: Examiner,
     files: Vec<(PathBuf, Source)>,
+    defaults: GroupDefaults,
 }
 
 pub(super) fn load(path: &Path, library: &dyn Library) -> Result<Suite, InputError> {
     let source = &library.read(path)?;
-    let SuiteFile { lab, title, submission, limits, group, .. } = source.toml()?;
+    let SuiteFile { lab, title, submission, limits, group, partial, criteria, essential, .. } =
+        source.toml()?;
+    let defaults = GroupDefaults { partial, criteria, essential };
     let examiner =
         library.examiner(lab.get_ref()).map_err(|why| source.error_at(lab.span(), why))?;
     let usual_recipe = if examiner.rules.is_some() { Recipe::usual } else { Recipe::classic };
     let lab = lab.into_inner().to_lowercase();
     let (folder, files) =
         (path.parent().unwrap_or(Path::new("")), vec![(path.to_owned(), source.clone())]);
-    let mut loader = Loader { source, folder, library, examiner, files };
+    let mut loader = Loader { source, folder, library, examiner, files, defaults };
     if group.get_ref().is_empty() {
         return Err(source.error_at(group.span(), "a suite needs a group"));
     }
@@ -121,7 +139,7 @@ pub(super) fn load(path: &Path, library: &dyn Library) -> Result<Suite, InputErr
         groups.push(loader.group(table, &groups)?);
     }
     let limit = |value: &Option<Spanned<f64>>, usual| {
-        value.as_ref().map_or(Ok(usual), |it| loader.number(it, 0.001))
+        value.as_ref().map_or(Ok(usual), |it| number(source, it, 0.001))
     };
     Ok(Suite {
         title: title.unwrap_or_else(|| lab.clone()),
@@ -140,14 +158,14 @@ pub(super) fn load(path: &Path, library: &dyn Library) -> Result<Suite, InputErr
     })
 }
 
-impl Loader<'_> {
-    fn number(&self, value: &Spanned<f64>, least: f64) -> Result<f64, InputError> {
-        let number = Some(*value.get_ref()).filter(|number| (least..=1e6).contains(number));
-        number.ok_or_else(|| {
-            self.source.error_at(value.span(), format!("this must be from {least} to a million"))
-        })
-    }
+pub(super) fn number(source: &Source, value: &Spanned<f64>, least: f64) -> Result<f64, InputError> {
+    let number = Some(*value.get_ref()).filter(|number| (least..=1e6).contains(number));
+    number.ok_or_else(|| {
+        source.error_at(value.span(), format!("this must be from {least} to a million"))
+    })
+}
 
+impl Loader<'_> {
     fn group(&mut self, table: GroupTable, earlier: &[Group]) -> Result<Group, InputError> {
         let names = || earlier.iter().map(|group| group.name.as_str());
         if names().any(|name| name == table.name.get_ref()) {
@@ -165,16 +183,37 @@ impl Loader<'_> {
             return Err(near.into_iter().fold(error, InputError::help));
         }
         let visible = table.visible.unwrap_or(true);
-        let tests = table
-            .scenarios
-            .into_iter()
-            .map(|entry| self.test(entry.span(), entry.into_inner().0, visible));
+        let criteria = criteria::read(
+            self.source,
+            self.examiner.criteria(),
+            table.criteria.as_ref().or(self.defaults.criteria.as_ref()),
+            table.essential.as_ref().or(self.defaults.essential.as_ref()),
+        )?;
+        let weighted = table.scenarios.iter().find(|entry| entry.get_ref().0.weight.is_some());
+        // A group that uses none of the keys for partial credit passes or fails whole.
+        let partial = table.partial.or(self.defaults.partial);
+        let partial = partial.unwrap_or(weighted.is_some() || !criteria.is_empty());
+        if let Some(entry) = weighted.filter(|_| !partial) {
+            return Err(self
+                .source
+                .error_at(entry.span(), "a `weight` has no effect with `partial = false`"));
+        }
+        let judged = match criteria.is_empty() {
+            true => self.examiner.default_criteria(),
+            false => criteria.iter().map(|weighted| weighted.criterion).collect(),
+        };
+        let tests = table.scenarios.into_iter().map(|entry| {
+            let test = self.test(entry.span(), entry.into_inner().0, visible)?;
+            Ok(Test { standard: test.standard.judging(&judged), ..test })
+        });
         Ok(Group {
-            tests: tests.collect::<Result<_, _>>()?,
-            points: self.number(&table.points, 0.0)?.into(),
+            tests: tests.collect::<Result<_, InputError>>()?,
+            points: number(self.source, &table.points, 0.0)?.into(),
             name: table.name.into_inner(),
             requires: table.requires.into_iter().map(Spanned::into_inner).collect(),
-            partial: table.partial,
+            partial,
+            bonus: table.bonus,
+            criteria,
             visible,
         })
     }
@@ -200,7 +239,20 @@ impl Loader<'_> {
                 .map_err(|error| source.error(error.to_string()))?,
         };
         let visible = group_is_visible && table.visible.unwrap_or(true);
-        Ok(Test { name: table.file, path, scenario, goldens, standard, seed: table.seed, visible })
+        let weight = table.weight.unwrap_or(1.0);
+        if !(0.001..=1e6).contains(&weight) {
+            return Err(self.source.error_at(span, "`weight` must be from 0.001 to a million"));
+        }
+        Ok(Test {
+            name: table.file,
+            path,
+            scenario,
+            goldens,
+            standard,
+            weight,
+            seed: table.seed,
+            visible,
+        })
     }
 
     fn read(&mut self, name: &str, span: &Range<usize>) -> Result<(PathBuf, Source), InputError> {

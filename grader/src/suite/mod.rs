@@ -1,5 +1,6 @@
 //! Suites: which scenarios are graded, what they are worth, and how submissions are built and run.
 
+mod criteria;
 mod export;
 mod file;
 mod recipe;
@@ -11,13 +12,19 @@ use routelab_central::input::{InputError, Source};
 use routelab_central::{Limits, Scenario};
 use sha2::{Digest, Sha256};
 
-use crate::judge::Standard;
+use crate::judge::{Criterion, Standard};
 use crate::report::Points;
 pub use file::Library;
 pub use recipe::Recipe;
 
 /// What a suite's file is called in a folder of scenarios.
 pub const FILE_NAME: &str = "suite.toml";
+
+/// Whether `path` is named as a suite: `suite.toml`, or a variant such as `strict.suite.toml`.
+pub fn is_suite_file(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    name == FILE_NAME || name.ends_with(&format!(".{FILE_NAME}"))
+}
 
 /// A suite with all its scenarios read.
 #[derive(Clone, Debug)]
@@ -49,10 +56,25 @@ pub struct Group {
     pub requires: Vec<String>,
     /// Whether each scenario earns its share; otherwise all must pass.
     pub partial: bool,
+    /// Whether its points come on top of the full score.
+    pub bonus: bool,
+    /// How each scenario's share is divided. If there are none, a scenario passes or fails whole.
+    pub criteria: Vec<WeightedCriterion>,
     /// Whether students see it.
     pub visible: bool,
     /// Its scenarios.
     pub tests: Vec<Test>,
+}
+
+/// A criterion on which a group's scenarios are marked.
+#[derive(Clone, Copy, Debug)]
+pub struct WeightedCriterion {
+    /// The criterion.
+    pub criterion: Criterion,
+    /// Its part of a scenario's share, in proportion to the other criteria's weights.
+    pub weight: f64,
+    /// Whether a scenario earns nothing without it.
+    pub is_essential: bool,
 }
 
 /// One scenario of a suite.
@@ -68,6 +90,8 @@ pub struct Test {
     pub goldens: Vec<PathBuf>,
     /// What a run is held to.
     pub standard: Standard,
+    /// Its share of its group's points, in proportion to the other scenarios' weights.
+    pub weight: f64,
     /// The arrival order.
     pub seed: Option<u64>,
     /// Whether students see it.

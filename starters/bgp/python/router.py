@@ -1,4 +1,4 @@
-"""A BGP speaker. Write each TODO by the rules in HANDOUT.md; the suite's groups give an order."""
+"""A BGP speaker. Write each TODO by the rules in HANDOUT.md; the numbers are its stages."""
 
 from dataclasses import dataclass, field
 
@@ -25,25 +25,39 @@ class Router:
         self.leak: bool = wire.config["leak"]
 
     def on_link(self, peer: Peer, is_up: bool) -> None:
-        """TODO: any connection on this link is over. If the link is up, send an Open."""
+        """TODO 1: any connection on this link is over. If the link is up, send an Open."""
 
     def on_message(self, peer: Peer, message: Message) -> None:
-        """TODO: the state machine. An Update changes peer.rib_in."""
+        """TODO 1: the state machine, for an Open and a Keepalive.
+
+        TODO 2: an Update puts each of its prefixes in peer.rib_in.
+        TODO 4: withdrawn prefixes leave peer.rib_in, and all of them do when the session ends.
+        TODO 6: a Notification, and a message out of turn.
+        """
 
     def on_malformed(self, peer: Peer, error: Malformed) -> None:
-        """TODO: send error.answer, and close the connection."""
+        """TODO 6: send error.answer, and close the connection."""
 
     def routes(self) -> list[Route]:
-        """TODO: the decision process. Give a Route(prefix, length of path, next hop) for each
-        prefix. The next hop is peer.config["router"], or None for one of self.own.
+        """TODO 1: a Route(prefix, 0, None) for each of self.own.
+
+        TODO 2: a Route(prefix, length of path, peer.config["router"]) for each other prefix,
+            by a path that does not hold this AS.
+        TODO 3: of several paths take the shortest, and break ties.
+        TODO 5: before that, apply the import filters and the local preferences.
         """
         return []
 
     def advertise(self, peer: Peer) -> None:
-        """TODO: if the peering is established, send Updates for what differs from peer.rib_out."""
+        """TODO 1: once the session is established, announce self.own. Note it in peer.rib_out.
+
+        TODO 2: announce every best route that differs from peer.rib_out.
+        TODO 4: withdraw what is in peer.rib_out and no longer holds.
+        TODO 5: relationships, prepending and the export filters.
+        """
 
     def run_timers(self) -> None:
-        """TODO: hold, keepalive and retry timers. Ask for the next by self.wire.wake(step)."""
+        """TODO 6: hold, keepalive and retry timers. Ask for the next by self.wire.wake(step)."""
 
     # The rest is finished: it calls the methods above.
 

@@ -3,7 +3,7 @@ import java.util.Map;
 import java.util.TreeMap;
 
 /**
- * A link-state router. Write each TODO, by the rules in HANDOUT.md.
+ * A link-state router. Write each TODO by the rules in HANDOUT.md; the numbers are its stages.
  *
  * <p>Send with {@code wire.send(neighbour, Lab.lsa(lsa))}; Lab.java has the other messages. The
  * present step is {@code wire.now}. Compare two Longs with equals, not with ==.
@@ -23,46 +23,46 @@ final class Router {
     private Map<Long, Route> table = new TreeMap<>();
 
     private void onJoin(Map<Long, Long> links) {
-        // TODO: take each peer as a neighbour, and send it a request.
-    }
-
-    private void onLinkAdded(long peer, long cost) {
-        // TODO: as for a join, but the link counts in your topology at once.
-    }
-
-    private void onLinkRemoved(long peer) {
-        // TODO: forget the neighbour. Advertise: make an LSA, store it, send it to the others.
-    }
-
-    private void onPacket(long target) {
-        // TODO: if you have a route to the target, send a new data packet to its next hop.
+        // TODO 1: take each peer as a neighbour, and send it a request.
     }
 
     private void onRequest(long sender, long cost) {
-        // TODO: reply with each LSA that you hold, take the sender as a neighbour, advertise.
+        // TODO 1: reply with each LSA that you hold, take the sender as a neighbour, advertise.
     }
 
     private void onLsa(long sender, Lab.Lsa lsa) {
-        // TODO: if it is newer than yours, store it and pass it to all neighbours but the sender.
+        // TODO 1: if it is newer than yours, store it and send it to all neighbours but the sender.
     }
 
     private void onReply(Lab.Lsa lsa) {
-        // TODO: if it is newer than yours, store it.
-    }
-
-    private void onData(Lab.Packet packet) {
-        // TODO: pass it to the next hop towards its target, if there is one.
+        // TODO 1: if it is newer than yours, store it.
     }
 
     /** graph.get(a).get(b) and graph.get(b).get(a) are the cost between a and b. */
     private Map<Long, Map<Long, Long>> topology() {
-        // TODO: the links that the database describes, and those just added.
+        // TODO 1: the links that the database describes. TODO 2: and those just added.
         return new TreeMap<>();
     }
 
     private Map<Long, Route> shortestPaths(Map<Long, Map<Long, Long>> graph) {
-        // TODO: a new Route(dest, cost, nextHop) to each other router. The lowest hop wins a tie.
+        // TODO 1: a new Route(dest, cost, nextHop) to each other router. The lowest hop wins a tie.
         return new TreeMap<>();
+    }
+
+    private void onLinkAdded(long peer, long cost) {
+        // TODO 2: as for a join, but the link counts in your topology at once.
+    }
+
+    private void onLinkRemoved(long peer) {
+        // TODO 3: forget the neighbour, and advertise: make an LSA, store it and send it.
+    }
+
+    private void onPacket(long target) {
+        // TODO 4: if you have a route to the target, send a new data packet to its next hop.
+    }
+
+    private void onData(Lab.Packet packet) {
+        // TODO 4: pass it to the next hop towards its target, if there is one.
     }
 
     // The rest is finished: it calls the methods above.

@@ -1,4 +1,4 @@
-"""A link-state router. Write each TODO, by the rules in HANDOUT.md.
+"""A link-state router. Write each TODO by the rules in HANDOUT.md; the numbers are its stages.
 
 Send a message with `self.wire.send(neighbour, message)`. The present step is `self.wire.now`.
 
@@ -25,36 +25,36 @@ class Router:
         self.table: dict[int, Route] = {}  # destination -> route, as of the step before
 
     def on_join(self, links: dict[int, int]) -> None:
-        """TODO: take each peer as a neighbour, and send it a request."""
-
-    def on_link_added(self, peer: int, cost: int) -> None:
-        """TODO: as for a join, but the link counts in your topology at once."""
-
-    def on_link_removed(self, peer: int) -> None:
-        """TODO: forget the neighbour. Advertise: make an LSA, store it, send it to the others."""
-
-    def on_packet(self, target: int) -> None:
-        """TODO: if you have a route to `target`, send a new data packet to its next hop."""
+        """TODO 1: take each peer as a neighbour, and send it a request."""
 
     def on_request(self, sender: int, cost: int) -> None:
-        """TODO: reply with each LSA that you hold, take the sender as a neighbour, advertise."""
+        """TODO 1: reply with each LSA that you hold, take the sender as a neighbour, advertise."""
 
     def on_lsa(self, sender: int, lsa: Json) -> None:
-        """TODO: if it is newer than yours, store it and pass it to all neighbours but `sender`."""
+        """TODO 1: if it is newer than yours, store it and flood it, but not back to `sender`."""
 
     def on_reply(self, lsa: Json) -> None:
-        """TODO: if it is newer than yours, store it."""
-
-    def on_data(self, packet: Json) -> None:
-        """TODO: pass it to the next hop towards its target, if there is one."""
+        """TODO 1: if it is newer than yours, store it."""
 
     def topology(self) -> Graph:
-        """TODO: the links that the database describes, and those just added."""
+        """TODO 1: the links that the database describes. TODO 2: and those just added."""
         return {}
 
     def shortest_paths(self, graph: Graph) -> dict[int, Route]:
-        """TODO: a Route(dest, cost, next_hop) to each other router. The lowest hop wins a tie."""
+        """TODO 1: a Route(dest, cost, next_hop) to each other router; the lowest hop wins ties."""
         return {}
+
+    def on_link_added(self, peer: int, cost: int) -> None:
+        """TODO 2: as for a join, but the link counts in your topology at once."""
+
+    def on_link_removed(self, peer: int) -> None:
+        """TODO 3: forget the neighbour, and advertise: make an LSA, store it and send it."""
+
+    def on_packet(self, target: int) -> None:
+        """TODO 4: if you have a route to `target`, send a new data packet to its next hop."""
+
+    def on_data(self, packet: Json) -> None:
+        """TODO 4: pass it to the next hop towards its target, if there is one."""
 
     # The rest is finished: it calls the methods above.
 

@@ -1,4 +1,4 @@
-"""An MPLS router. Write each TODO, by the rules in HANDOUT.md and in the order of its suite."""
+"""An MPLS router. Write each TODO by the rules in HANDOUT.md; the numbers are its stages."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -23,26 +23,39 @@ class Router:
         self.paths: dict[str, Json] = {}  # those of config["paths"] that have started
 
     def on_links_changed(self) -> None:
-        """TODO: a neighbour has come, gone or changed its cost. Paths through it may be broken."""
+        """TODO 1: a neighbour has come, gone or changed its cost. Flood that.
+
+        TODO 5: a path through a neighbour that has gone is broken. Tell its ingress.
+        """
 
     def on_path_started(self, path: Json) -> None:
-        """TODO: ask for it along path["route"] or, if that is None, a route that you compute."""
+        """TODO 2: ask for it along path["route"].
+
+        TODO 3: if that is None, compute a route that has room.
+        """
 
     def on_path_ended(self, path: Json) -> None:
-        """TODO: have every router on it free its label and its bandwidth."""
+        """TODO 2: have every router on it free its label and its bandwidth."""
 
     def on_message(self, sender: Neighbour, body: Any) -> None:
-        """TODO: take in a hello, the state of some links, or a signal about a path."""
+        """TODO 1: take in the state of some links.
+
+        TODO 2: take in a signal about a path. Reserve its bandwidth, or refuse it.
+        TODO 4: where there is no room, pre-empt paths of a worse priority.
+        """
 
     def on_step(self) -> None:
-        """TODO: send hellos and retry paths. Ask for a later step with self.wire.wake(step)."""
+        """TODO 2: retry the paths that are down. Ask for a later step with self.wire.wake(step).
+
+        TODO 5: send hellos, give up silent neighbours, and try backups and new routes.
+        """
 
     def routes(self) -> list[Route]:
-        """TODO: the IP routes, as in the shortest-path lab."""
+        """TODO 1: the IP routes, as in the shortest-path lab."""
         return []
 
     def fill(self, tables: Tables) -> None:
-        """TODO: add labels.hand_written(self.wire.config), and all that has been signalled."""
+        """TODO 1: add labels.hand_written(self.wire.config). TODO 2: add what is signalled."""
         for name in self.paths:
             tables.path_signalling(name)
 

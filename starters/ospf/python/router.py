@@ -1,4 +1,4 @@
-"""An OSPFv2 router. The sections are those of RFC 2328; the numbers follow HANDOUT.md's groups."""
+"""An OSPFv2 router. The sections are those of RFC 2328; the numbers are HANDOUT.md's stages."""
 
 from __future__ import annotations
 
@@ -41,14 +41,16 @@ class Interface:
         # TODO 1: check a Hello, and keep its sender as a neighbour (8.2, 10.5).
         # TODO 2: exchange databases: Description, Request, Update (10.3, 10.6 to 10.9).
         # TODO 3: install and flood what is newer, and acknowledge it (13 to 13.5).
-        # TODO 4: on a segment, elect the DR and the BDR, and be adjacent only to them (9.4, 10.4).
+        # TODO 5: on a segment, elect the DR and the BDR, and be adjacent only to them (9.4, 10.4).
         # TODO 6: go past an LSA of your own from before a restart (13.4).
         pass
 
     def run_timers(self) -> float:
         """Does what is due, and returns when the next thing is."""
         # TODO 1: forget the neighbours that have been silent for the dead interval (10.3).
-        # TODO 5: send again what has not been answered or acknowledged (10.8, 10.9, 13.6).
+        # TODO 3: retransmit each LSA until it is acknowledged (13.6). This is needed even where no
+        # packet is lost, because a neighbour drops an LSA that follows another within a second.
+        # TODO 4: retransmit a Description or a Request until it is answered (10.8, 10.9).
         port = self.port
         if self.hello_at <= lab.now:
             self.hello_at = lab.now + port.hello_interval
@@ -61,7 +63,7 @@ class Interface:
 
 def originate() -> None:
     # TODO 2: keep a router-LSA that lists `lab.stubs()` and the interfaces (12.4.1).
-    # TODO 4: as the DR, keep a network-LSA (12.4.2).
+    # TODO 5: as the DR, keep a network-LSA (12.4.2).
     # TODO 6: renew your LSAs every 30 minutes, and flush what reaches MaxAge (12.4, 14).
     pass
 

@@ -1,4 +1,4 @@
-/* A shortest-path router. Write each TODO, by the rules in HANDOUT.md and with any algorithm.
+/* A shortest-path router. Use any algorithm. The TODOs' numbers are HANDOUT.md's stages.
  * wire.id is this router, wire.now the step, wire.config the settings. */
 #include <stdio.h>
 #include <stdlib.h>
@@ -15,17 +15,21 @@ typedef struct {
 static Neighbour neighbours[MAX_NEIGHBOURS];
 static int neighbour_count;
 
-/* TODO: a neighbour has come, gone or changed its cost. A new one knows nothing yet. */
+/* TODO 1: take note of your neighbours and their costs.
+ * TODO 2: a cost can change, and a neighbour can come late. It knows nothing yet.
+ * TODO 3: a neighbour can go, or restart with no memory. */
 static void on_links_changed(void) {}
 
-/* TODO: take in what a neighbour says. */
+/* TODO 1: take in what a neighbour says.
+ * TODO 2: newer information must replace older, whichever arrives last. */
 static void on_message(Neighbour *sender, Json body) {}
 
-/* TODO: give wire_set_routes a route to each other router that can be reached. */
+/* TODO 1: give wire_set_routes a route to each other router that can be reached.
+ * TODO 5: among paths of equal cost, follow the setting `ties`. */
 static void report_routes(void) {}
 
-/* TODO: tell each neighbour what it lacks, by wire_send(n->peer, n->link, format, ...).
- * To send again what may be lost, ask for a later step with wire_wake(step). */
+/* TODO 1: tell each neighbour what it lacks, by wire_send(n->peer, n->link, format, ...).
+ * TODO 4: send hellos, and repeat what may be lost. Set timers with wire_wake(step). */
 static void send_news(void) {}
 
 /* The rest is finished: it calls the functions above. */

@@ -2,7 +2,7 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 
-/** A shortest-path router. Write each TODO, by the rules in HANDOUT.md and with any algorithm. */
+/** A shortest-path router. Use any algorithm. The TODOs' numbers are HANDOUT.md's stages. */
 final class Router {
     /** One peer over one link. Add what you need to remember of it. */
     static final class Neighbour {
@@ -13,20 +13,30 @@ final class Router {
     private final Wire wire;
     private final List<Neighbour> neighbours = new ArrayList<>();
 
-    /** TODO: a neighbour has come, gone or changed its cost. A new one knows nothing yet. */
+    /**
+     * TODO 1: take note of your neighbours and their costs.
+     * TODO 2: a cost can change, and a neighbour can come late. It knows nothing yet.
+     * TODO 3: a neighbour can go, or restart with no memory.
+     */
     private void onLinksChanged() {}
 
-    /** TODO: take in what a neighbour says. */
+    /**
+     * TODO 1: take in what a neighbour says.
+     * TODO 2: newer information must replace older, whichever arrives last.
+     */
     private void onMessage(Neighbour sender, Json body) {}
 
-    /** TODO: a new Route(dest, cost, nextHop) to each other router that can be reached. */
+    /**
+     * TODO 1: a new Route(dest, cost, nextHop) to each other router that can be reached.
+     * TODO 5: among paths of equal cost, follow the setting `ties`.
+     */
     private List<Route> routes() {
         return List.of();
     }
 
     /**
-     * TODO: tell each neighbour what it lacks, by wire.sendOn(n.link, n.peer, Json.object(...)).
-     * To send again what may be lost, ask for a later step with wire.wake(step).
+     * TODO 1: tell each neighbour what it lacks, by wire.sendOn(n.link, n.peer, Json.object(...)).
+     * TODO 4: send hellos, and repeat what may be lost. Set timers with wire.wake(step).
      */
     private void sendNews() {}
 

@@ -1,4 +1,4 @@
-"""A shortest-path router. Write each TODO, by the rules in HANDOUT.md and with any algorithm."""
+"""A shortest-path router. Use any algorithm. The TODOs' numbers are HANDOUT.md's stages."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -21,19 +21,29 @@ class Router:
         self.neighbours: dict[tuple[int, int], Neighbour] = {}  # by peer and link
 
     def on_links_changed(self) -> None:
-        """TODO: a neighbour has come, gone or changed its cost. A new one knows nothing yet."""
+        """TODO 1: take note of your neighbours and their costs.
+
+        TODO 2: a cost can change, and a neighbour can come late. It knows nothing yet.
+        TODO 3: a neighbour can go, or restart with no memory.
+        """
 
     def on_message(self, sender: Neighbour, body: Any) -> None:
-        """TODO: take in what a neighbour says."""
+        """TODO 1: take in what a neighbour says.
+
+        TODO 2: newer information must replace older, whichever arrives last.
+        """
 
     def routes(self) -> list[Route]:
-        """TODO: a Route(dest, cost, next_hop) to each other router that can be reached."""
+        """TODO 1: a Route(dest, cost, next_hop) to each other router that can be reached.
+
+        TODO 5: among paths of equal cost, follow the setting `ties`.
+        """
         return []
 
     def send_news(self) -> None:
-        """TODO: tell each neighbour what it lacks, by self.wire.send(n.peer, body, n.link).
+        """TODO 1: tell each neighbour what it lacks, by self.wire.send(n.peer, body, n.link).
 
-        To send again what may be lost, ask for a later step with self.wire.wake(step).
+        TODO 4: send hellos, and repeat what may be lost. Set timers with self.wire.wake(step).
         """
 
     # The rest is finished: it calls the methods above.

@@ -111,6 +111,7 @@ pub fn judged() -> Subject {
         expected: "cost 3 via Oslo".to_owned(),
         actual: "no route".to_owned(),
         cause: Some("it acts late".to_owned()),
+        is_established: true,
     };
     let table = vec![Route::local(net(1), 0), Route::via(net(2), 3, 0)];
     let expected = [(1, [(45, table)].into())].into();

@@ -82,6 +82,7 @@ fn difference(scenario: &Scenario, finding: &Finding) -> Value {
         "expected": finding.expected,
         "actual": finding.actual,
         "cause": finding.cause,
+        "established": finding.is_established,
     })
 }
 

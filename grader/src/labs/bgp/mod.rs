@@ -17,6 +17,7 @@ use routelab_protocol::bgp::Config;
 
 use super::{Oracle, Rules};
 use crate::generate::general::Variety;
+use crate::judge::Criterion;
 use numbering::Numbering;
 use timers::Timers;
 
@@ -47,6 +48,10 @@ impl Rules for Bgp {
             });
         }
         events::read(scenario)
+    }
+
+    fn criteria(&self) -> &'static [Criterion] {
+        oracle::CRITERIA
     }
 
     fn oracle<'a>(&self, scenario: &'a Scenario) -> Result<Box<dyn Oracle + 'a>, String> {

@@ -8,6 +8,7 @@ use routelab_central::{Scenario, State, StepRecord, Turn};
 use routelab_protocol::mpls::{Patch, PathId, PathState, Signal, Status, Switching};
 use routelab_protocol::{Event, RouterId, Settings, Step};
 
+use super::criteria::RESOURCES;
 use super::wishes::{PathWish, Wish, Wishes};
 use crate::judge::Check;
 
@@ -138,7 +139,8 @@ impl<'a> Expectations<'a> {
             let sign = if at == 0 { ':' } else { ',' };
             actual += &format!("{sign} {rows} at {}", self.scenario.name_of(router));
         }
-        Check::new(expected == total, format!("{} in the network", count(expected, noun)), actual)
+        let in_words = format!("{} in the network", count(expected, noun));
+        Check { criterion: Some(RESOURCES), ..Check::new(expected == total, in_words, actual) }
     }
 }
 

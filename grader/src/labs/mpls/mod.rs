@@ -1,5 +1,6 @@
 //! The MPLS lab: its keys in a scenario file, its expectations, and its oracle.
 
+mod criteria;
 mod entries;
 mod events;
 mod expectations;
@@ -25,6 +26,7 @@ use routelab_protocol::{RouterId, Settings};
 
 use super::{Oracle, Rules, untold};
 use crate::generate::general::Variety;
+use crate::judge::Criterion;
 use timers::Timers;
 
 /// The most `[[fec]]`, `[[path]]` or `[[entry]]` tables in a scenario.
@@ -80,6 +82,10 @@ impl Rules for Mpls {
             });
         }
         Ok(())
+    }
+
+    fn criteria(&self) -> &'static [Criterion] {
+        criteria::ALL
     }
 
     fn oracle<'a>(&self, scenario: &'a Scenario) -> Result<Box<dyn Oracle + 'a>, String> {

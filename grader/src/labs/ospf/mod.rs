@@ -19,6 +19,7 @@ use routelab_protocol::{Settings, Step};
 
 use super::{Oracle, Rules};
 use crate::generate::general::Variety;
+use crate::judge::Criterion;
 use plan::Plan;
 
 /// OSPF's timers count seconds.
@@ -60,6 +61,10 @@ impl Rules for Ospf {
         scenario.medium.carrier_only = true;
         judging::read(scenario)?;
         events::read(scenario, configs, plan)
+    }
+
+    fn criteria(&self) -> &'static [Criterion] {
+        oracle::CRITERIA
     }
 
     fn oracle<'a>(&self, scenario: &'a Scenario) -> Result<Box<dyn Oracle + 'a>, String> {

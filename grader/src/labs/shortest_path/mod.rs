@@ -3,7 +3,9 @@
 mod config;
 mod news;
 mod oracle;
+mod restarts;
 mod tables;
+mod ties;
 mod variety;
 
 use routelab_central::Scenario;
@@ -12,6 +14,8 @@ use routelab_protocol::Settings;
 
 use super::{Oracle, Rules, untold};
 use crate::generate::general::Variety;
+use crate::judge::Criterion;
+pub(super) use restarts::Restarts;
 pub(super) use tables::Truth;
 
 /// The lab's rules.
@@ -29,6 +33,10 @@ impl Rules for ShortestPath {
         scenario.rules = Settings::of(&oracle::Demands::read(scenario, config.ties)?);
         scenario.routers.iter_mut().for_each(|router| router.config = Settings::of(&config));
         Ok(())
+    }
+
+    fn criteria(&self) -> &'static [Criterion] {
+        oracle::CRITERIA
     }
 
     fn oracle<'a>(&self, scenario: &'a Scenario) -> Result<Box<dyn Oracle + 'a>, String> {

@@ -189,7 +189,7 @@ impl<'a> Horizon<'a> {
         );
         let expected = format!("not this answer before step {earliest}");
         Explanation::at(self.scenario, state.step, router, Some(dest), expected, actual)
-            .because(Mistake::new("knowing too early", evidence))
+            .because(Mistake::cause("knowing too early", evidence))
     }
 }
 

@@ -1,6 +1,7 @@
 //! The lab's oracle.
 
 use std::collections::BTreeMap;
+use std::io;
 
 use routelab_central::input::InputError;
 use routelab_central::scenario::Time;
@@ -10,9 +11,19 @@ use routelab_protocol::{Route, RouterId, Step};
 use serde::{Deserialize, Serialize};
 
 use super::news::Horizon;
+use super::restarts::Restarts;
 use super::tables::Truth;
-use crate::judge::{Check, Explanation, Mistake};
+use super::ties::WrongTie;
+use crate::judge::{BUDGETS, Check, Criterion, Explanation, Findings, Mistake, Rerun};
 use crate::labs::{Oracle, Phase};
+
+const ROUTES: Criterion = Criterion::new(
+    "routes",
+    "the converged tables have the least costs and working next hops, learnt only from messages",
+);
+const TIES: Criterion =
+    Criterion::new("ties", "among paths of equal cost, the scenario's rule decides");
+pub(super) const CRITERIA: &[Criterion] = &[ROUTES, TIES, BUDGETS];
 
 /// What a scenario asks beyond the least costs.
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -36,12 +47,16 @@ pub(super) struct LeastCosts<'a> {
     /// Made when first needed, since a run that is not judged has no use for it.
     horizon: Option<Horizon<'a>>,
     phase: Phase,
+    restarts: Restarts,
+    events: usize,
+    wrong_tie: Option<WrongTie>,
 }
 
 impl<'a> LeastCosts<'a> {
     pub fn new(scenario: &'a Scenario) -> Result<Self, String> {
         let demands = scenario.rules.parse()?;
-        Ok(Self { scenario, demands, horizon: None, phase: Phase::default() })
+        let (phase, restarts) = Default::default();
+        Ok(Self { scenario, demands, horizon: None, phase, restarts, events: 0, wrong_tie: None })
     }
 
     fn over_budget(&self, step: Step) -> Option<Explanation> {
@@ -56,22 +71,50 @@ impl<'a> LeastCosts<'a> {
             (Check::of_messages(&self.phase, most), advice)
         });
         let (check, advice) = slow.into_iter().chain(loud).find(|(check, _)| !check.holds)?;
-        let mistake = Some(Mistake::new(check.mistake, advice));
-        let difference = check.into_difference(self.scenario, step);
-        Some(Explanation { difference, received: Vec::new(), mistake })
+        let symptom = Mistake::symptom(check.mistake, advice);
+        Some(Explanation::of(check.into_difference(self.scenario, step)).because(symptom))
     }
 }
 
 impl Oracle for LeastCosts<'_> {
-    fn judge(&mut self, record: &StepRecord, state: &State) -> Option<Explanation> {
+    fn judge(&mut self, record: &StepRecord, state: &State, findings: &mut Findings) {
         self.phase.note(record);
-        let horizon = self.horizon.get_or_insert_with(|| Horizon::new(self.scenario));
-        let early = horizon.judge(record, state);
-        if early.is_some() || !record.settled {
-            return early;
+        self.restarts.observe(record, state);
+        self.events += record.happenings.len();
+        if findings.is_open(ROUTES) {
+            let horizon = self.horizon.get_or_insert_with(|| Horizon::new(self.scenario));
+            findings.add(ROUTES, horizon.judge(record, state));
         }
-        let wrong = Truth::new(self.scenario, state, self.demands.ties).first_wrong();
-        wrong.or_else(|| self.over_budget(record.step))
+        if !record.settled {
+            return;
+        }
+        let truth = Truth::new(self.scenario, state, Ties::Any);
+        if let Some(warning) = truth.odd_own_row().filter(|_| findings.warnings.is_empty()) {
+            findings.warn(warning);
+        }
+        if let Some(wrong) = truth.first_wrong(&self.restarts) {
+            findings.add(ROUTES, wrong);
+        } else if self.demands.ties != Ties::Any && findings.is_open(TIES) {
+            let truth = truth.with_ties(self.demands.ties);
+            findings.add(TIES, truth.first_wrong(&self.restarts));
+            self.wrong_tie = truth.first_wrong_row().and_then(|(router, dest, _)| {
+                let route = state.route(router, dest)?;
+                let (cost, next_hop, events) = (route.cost, route.next_hop?, self.events);
+                Some(WrongTie { router, dest, cost, next_hop, events })
+            });
+        }
+        findings.add(BUDGETS, self.over_budget(record.step));
+    }
+
+    fn investigate(&mut self, findings: &mut Findings, rerun: Rerun) -> io::Result<()> {
+        if let Some(tie) = &self.wrong_tie
+            && let Some(symptom) =
+                findings.explanation_mut(TIES).and_then(|wrong| wrong.mistake.as_mut())
+            && tie.knows_another_path(self.scenario, rerun)?
+        {
+            *symptom = Mistake::cause("the tie rule", symptom.evidence.clone());
+        }
+        Ok(())
     }
 
     fn expected_tables(&mut self, state: &State) -> BTreeMap<RouterId, Vec<Route>> {

@@ -6,6 +6,7 @@ use routelab_central::{Scenario, State, WalkEnd};
 use routelab_protocol::shortest_path::Ties;
 use routelab_protocol::{Cost, Dest, Route, RouterId};
 
+use super::restarts::Restarts;
 use crate::judge::{Explanation, Mistake, words};
 use crate::labs::paths::Paths;
 
@@ -25,6 +26,22 @@ impl<'a> Truth<'a> {
         Self { scenario, state, ties, paths: Paths::new(&state.network) }
     }
 
+    pub fn with_ties(self, ties: Ties) -> Self {
+        Self { ties, ..self }
+    }
+
+    /// A router's row for itself is never used, so an odd one gets only this warning.
+    pub fn odd_own_row(&self) -> Option<String> {
+        self.paths.routers().iter().find_map(|&router| {
+            let own = self.state.route(router, Dest::Router(router))?;
+            let (name, row) =
+                (self.scenario.name_of(router), words::route(self.scenario, Some(own)));
+            (own.cost != 0 || own.next_hop != Some(router)).then(|| {
+                format!("router {name} has a row for itself, {row}; that row is not judged")
+            })
+        })
+    }
+
     pub fn expected_tables(&self) -> BTreeMap<RouterId, Vec<Route>> {
         self.paths.routers().iter().map(|&router| (router, self.expected_table(router))).collect()
     }
@@ -33,12 +50,20 @@ impl<'a> Truth<'a> {
     ///
     /// If every row has the least cost and a hop that begins a cheapest path, then following the
     /// hops arrives at that cost, so no path needs to be walked.
-    pub fn first_wrong(&self) -> Option<Explanation> {
+    pub fn first_wrong_row(&self) -> Option<(RouterId, Dest, Option<Route>)> {
         let rows = self.paths.routers().iter().flat_map(|&router| self.wrong_rows(router));
         let (_, router, dest, expected) = rows.min_by_key(|(cost, router, ..)| (*cost, *router))?;
+        Some((router, dest, expected))
+    }
+
+    /// The same, explained.
+    pub fn first_wrong(&self, restarts: &Restarts) -> Option<Explanation> {
+        let (router, dest, expected) = self.first_wrong_row()?;
         let actual = self.state.route(router, dest);
         let [right, wrong] = [expected.as_ref(), actual].map(|it| words::route(self.scenario, it));
-        let mistake = self.mistake(router, dest, expected.as_ref(), actual);
+        let cause = restarts.explain(self.scenario, self.state, (router, dest), expected.as_ref());
+        let mistake =
+            cause.unwrap_or_else(|| self.symptom(router, dest, expected.as_ref(), actual));
         Some(
             Explanation::at(self.scenario, self.state.step, router, Some(dest), right, wrong)
                 .because(mistake),
@@ -81,9 +106,7 @@ impl<'a> Truth<'a> {
             let own = self.state.route(router, Dest::Router(to)).filter(is_right).cloned();
             Some(own.unwrap_or_else(|| Route::via(Dest::Router(to), cost, first)))
         });
-        // A row for the router itself may be left out, and says nothing if it costs nothing.
-        let own = self.state.route(router, Dest::Router(router));
-        let own = own.filter(|it| it.cost == 0 && it.next_hop == Some(router)).cloned();
+        let own = self.state.route(router, Dest::Router(router)).cloned();
         let mut table: Vec<_> = routes.chain(own).collect();
         table.sort_by_key(|route| route.dest);
         table
@@ -100,7 +123,7 @@ impl<'a> Truth<'a> {
         hops
     }
 
-    fn mistake(
+    fn symptom(
         &self,
         router: RouterId,
         dest: Dest,
@@ -109,15 +132,9 @@ impl<'a> Truth<'a> {
     ) -> Mistake {
         let (name, target) = (|id| self.scenario.name_of(id), self.scenario.name_of_dest(dest));
         let to = match dest {
-            Dest::Router(to) if to == router => {
-                return Mistake::new(
-                    WRONG_COST,
-                    "a router reaches itself at cost 0, by no next hop",
-                );
-            }
             Dest::Router(to) if self.scenario.router(to).is_some() => to,
             _ => {
-                return Mistake::new(
+                return Mistake::symptom(
                     "an unknown destination",
                     format!("{target} is no router's id"),
                 );
@@ -128,12 +145,14 @@ impl<'a> Truth<'a> {
         let (expected, actual) = match (expected, actual) {
             (Some(expected), Some(actual)) => (expected, actual),
             (None, _) if self.state.network.is_running(to) => {
-                return Mistake::new(STALE, format!("no path leads to {target}; {taken}"));
+                return Mistake::symptom(STALE, format!("no path leads to {target}; {taken}"));
             }
-            (None, _) => return Mistake::new(STALE, format!("{target} is not running; {taken}")),
+            (None, _) => {
+                return Mistake::symptom(STALE, format!("{target} is not running; {taken}"));
+            }
             (_, None) => {
                 let path = self.cheapest_path(router, to);
-                return Mistake::new(
+                return Mistake::symptom(
                     "a missing route",
                     format!("{target} can be reached by {path}"),
                 );
@@ -142,28 +161,31 @@ impl<'a> Truth<'a> {
         let cheapest = self.paths.next_hops(router, to);
         let astray = actual.hops().find(|hop| !cheapest.contains(hop));
         match walk.end {
-            WalkEnd::Loop => Mistake::new("a loop", taken),
+            WalkEnd::Loop => Mistake::symptom("a loop", taken),
             WalkEnd::DeadHop(hop)
                 if walk.routers.last().is_some_and(|&it| self.share_a_link(it, hop)) =>
             {
-                Mistake::new(STALE, taken)
+                Mistake::symptom(STALE, taken)
             }
-            WalkEnd::DeadHop(_) => Mistake::new("a next hop that is no neighbour", taken),
-            WalkEnd::NoRoute => Mistake::new("a black hole", taken),
-            WalkEnd::Arrived if walk.cost != actual.cost => Mistake::new(
+            WalkEnd::DeadHop(_) => Mistake::symptom("a next hop that is no neighbour", taken),
+            WalkEnd::NoRoute => Mistake::symptom("a black hole", taken),
+            WalkEnd::Arrived if walk.cost != actual.cost => Mistake::symptom(
                 WRONG_COST,
                 format!("{taken}; each link counts at its present cost, from the end that sends"),
             ),
-            WalkEnd::Arrived if actual.cost != expected.cost => Mistake::new(
+            WalkEnd::Arrived if actual.cost != expected.cost => Mistake::symptom(
                 "a dearer path",
                 format!("{taken}, but {} is cheaper", self.cheapest_path(router, to)),
             ),
             WalkEnd::Arrived => match astray {
-                Some(hop) => Mistake::new(
+                Some(hop) => Mistake::symptom(
                     "a dearer path",
                     format!("no cheapest path begins with {}", name(hop)),
                 ),
-                None => Mistake::new("the tie rule", self.tie(router, to, &cheapest)),
+                None => Mistake::symptom(
+                    "another path of the same cost",
+                    self.tie(router, to, &cheapest),
+                ),
             },
         }
     }

@@ -1,12 +1,13 @@
 //! The page that one student is handed.
 
 use maud::{Markup, html};
+use routelab_central::text::count;
 
 use super::{bar, explanation, page};
 use crate::judge::Verdict;
-use crate::report::marks::one_line;
+use crate::report::marks::{ESSENTIAL_NOTE, one_line};
 use crate::report::student::StudentView;
-use crate::report::{GroupMark, TestReport};
+use crate::report::{GroupMark, SubmissionReport, TestReport};
 
 /// The address of the page that shows a failed scenario, if there is one.
 type RunLink<'a> = &'a dyn Fn(&TestReport) -> Option<String>;
@@ -29,8 +30,8 @@ pub fn feedback(suite: &str, view: &StudentView, link: RunLink) -> String {
                         tr {
                             td {
                                 (sign(view.passed(group)))
-                                @if unbuilt.is_some() { (one_line(&group.name)) }
-                                @else { a href={ "#group-" (at) } { (one_line(&group.name)) } }
+                                @if unbuilt.is_some() { (group.title()) }
+                                @else { a href={ "#group-" (at) } { (group.title()) } }
                             }
                             td { (bar(group.score.value(), group.max_score.value())) }
                             td.number { (group.score) " / " (group.max_score) }
@@ -43,55 +44,104 @@ pub fn feedback(suite: &str, view: &StudentView, link: RunLink) -> String {
             h2 { "The build failed, so no scenario was run" }
             (explanation(why))
         } @else {
+            (mistakes(mark))
             @for (at, group) in mark.groups.iter().enumerate() { (section(view, at, group, link)) }
+            (criteria(mark))
         }
     };
     page(&format!("{name}: {suite}"), body)
 }
 
-/// A group with nothing to explain is folded, so that the first failure is near the top.
-fn section(view: &StudentView, at: usize, group: &GroupMark, link: RunLink) -> Markup {
-    let tests: Vec<_> = view.mark.tests_of(group).collect();
-    let first_failure = tests.iter().position(|test| !test.passed());
-    let rows = html! {
-        @for (at, test) in tests.iter().enumerate() {
-            @if test.passed() {
-                div.row { (heading(test)) }
-            } @else {
-                details open[first_failure == Some(at)] {
-                    summary.row { (heading(test)) }
-                    @if let Some(page) = link(test) {
-                        p.watch { a href=(page) { "Step through this run" } }
-                    }
-                    (explanation(&test.detail))
-                }
-            }
-        }
-    };
+/// The costliest is unfolded.
+fn mistakes(mark: &SubmissionReport) -> Markup {
     html! {
-        h2 id={ "group-" (at) } { (one_line(&group.name)) small { (group.score) " / " (group.max_score) } }
-        section.card {
-            @if let Some(remark) = view.remark(group) { p.row.remark { (one_line(&remark)) } }
-            @if first_failure.is_none() && tests.len() > 1 {
-                details {
-                    summary.row { span { (sign(true)) (tests.len()) " scenarios" } span.verdict { "passed" } }
-                    (rows)
+        @if !mark.mistakes.is_empty() {
+            h2 { "Mistakes" small { "by the points that they cost" } }
+            section.card {
+                @for (at, mistake) in mark.mistakes.iter().enumerate() {
+                    details open[at == 0] {
+                        summary.row {
+                            strong { (one_line(&mistake.title())) }
+                            span.verdict { (count(mistake.scenarios.len(), "scenario")) }
+                            strong.lost.bad { "−" (mistake.points) }
+                        }
+                        (explanation(&mistake.detail))
+                    }
                 }
-            } @else {
-                (rows)
             }
         }
     }
 }
 
-fn heading(test: &TestReport) -> Markup {
-    let was_run = test.verdict != Verdict::NotRun;
+fn criteria(mark: &SubmissionReport) -> Markup {
     html! {
-        span {
-            @if was_run { (sign(test.passed())) } @else { span.sign aria-hidden="true" { "–" } }
-            code { (one_line(&test.scenario)) }
+        @if !mark.criteria.is_empty() {
+            h2 { "Criteria" small { (ESSENTIAL_NOTE) } }
+            section.card {
+                table.meanings {
+                    @for criterion in &mark.criteria {
+                        tr { td { strong { (one_line(&criterion.name)) } } td { (one_line(&criterion.meaning)) } }
+                    }
+                }
+            }
         }
-        span.verdict.bad[was_run && !test.passed()] { (one_line(&test.outcome())) }
+    }
+}
+
+/// A table of points with a row for each scenario, and under it the explanation of each that failed.
+fn section(view: &StudentView, at: usize, group: &GroupMark, link: RunLink) -> Markup {
+    let tests: Vec<_> = view.mark.tests_of(group).collect();
+    html! {
+        h2 id={ "group-" (at) } { (group.title()) small { (group.score) " / " (group.max_score) } }
+        section.card {
+            @if let Some(remark) = view.remark(group) { p.row.remark { (one_line(&remark)) } }
+            @if let Some(first) = tests.first() {
+                table.marks {
+                    thead { tr {
+                        th { "Scenario" }
+                        @for criterion in &first.criteria { th.number { (one_line(&criterion.heading())) } }
+                        th.number { @if first.score.is_some() { "Points" } @else { "Verdict" } }
+                    } }
+                    tbody { @for test in &tests { (points(test)) } }
+                }
+            }
+            @for test in tests.iter().filter(|test| !test.passed()) { (failure(test, link)) }
+        }
+    }
+}
+
+fn points(test: &TestReport) -> Markup {
+    html! {
+        tr {
+            td {
+                @if test.verdict == Verdict::NotRun { span.sign aria-hidden="true" { "–" } } @else { (sign(test.passed())) }
+                code { (one_line(&test.scenario)) }
+            }
+            @for criterion in &test.criteria {
+                td.number.bad[!criterion.met].none[criterion.met && test.earns_nothing()] { (criterion.cell()) }
+            }
+            td.number { strong { @if test.score.is_some() { (test.points()) } @else { (test.verdict) } } }
+        }
+    }
+}
+
+fn failure(test: &TestReport, link: RunLink) -> Markup {
+    let mut others: Vec<_> =
+        test.criteria.iter().filter(|criterion| !criterion.reason.detail.is_empty()).collect();
+    others.retain(|criterion| criterion.reason.cause != test.reason.cause);
+    html! {
+        details {
+            summary.row {
+                code { (one_line(&test.scenario)) }
+                span.verdict.bad[test.verdict != Verdict::NotRun] { (one_line(&test.outcome())) }
+            }
+            @if let Some(page) = link(test) { p.watch { a href=(page) { "Step through this run" } } }
+            (explanation(&test.reason.detail))
+            @for criterion in others {
+                p.case { "Also, on the criterion " strong { (one_line(&criterion.name)) } ":" }
+                (explanation(&criterion.reason.detail))
+            }
+        }
     }
 }
 

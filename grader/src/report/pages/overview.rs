@@ -55,9 +55,9 @@ fn link(submission: &SubmissionReport, links: &Links) -> Markup {
 }
 
 fn causes(report: &ClassReport, links: &Links) -> Markup {
-    let causes = report.by_first_cause();
+    let causes = report.by_costliest_mistake();
     html! {
-        h2 { "First cause of failure" }
+        h2 { "Costliest mistake" }
         section.card {
             @if causes.is_empty() { p.row.remark { "nobody failed a scenario" } }
             @for (cause, who) in &causes {
@@ -67,14 +67,12 @@ fn causes(report: &ClassReport, links: &Links) -> Markup {
                         span.verdict { (count(who.len(), "submission")) }
                         (bar(who.len() as f64, report.submissions.len() as f64))
                     }
-                    @for submission in who {
-                        @if let Some(test) = submission.first_failure() {
-                            p.case { (link(submission, links)) " in " code { (one_line(&test.scenario)) } }
-                            (explanation(&test.detail))
-                        }
+                    @for (submission, mistake) in who {
+                        p.case { (link(submission, links)) " loses " (count(mistake.points, "point")) }
+                        (explanation(&mistake.detail))
                     }
                 }
-                ul.names { @for submission in who { li { (link(submission, links)) } } }
+                ul.names { @for (submission, _) in who { li { (link(submission, links)) } } }
             }
         }
     }
@@ -134,7 +132,7 @@ fn everyone(report: &ClassReport, links: &Links) -> Markup {
                     th { "Name" }
                     th.number { "Score" }
                     @for group in report.groups() { th.number { (one_line(&group.name)) } }
-                    th { "First failure" }
+                    th { "Costliest mistake" }
                 } }
                 tbody {
                     @for it in &report.submissions {
@@ -142,7 +140,7 @@ fn everyone(report: &ClassReport, links: &Links) -> Markup {
                             td { (link(it, links)) }
                             td.number { strong { (it.score) } }
                             @for group in &it.groups { td.number.bad[group.score < group.max_score] { (group.score) } }
-                            td { @if let Some(test) = it.first_failure() { (one_line(&test.outcome())) } }
+                            td { @if let Some(mistake) = it.costliest_mistake() { (one_line(&mistake.title())) } }
                         }
                     }
                 }

@@ -1,4 +1,4 @@
-//! A link-state router. Write each TODO, by the rules in HANDOUT.md.
+//! A link-state router. Write each TODO by the rules in HANDOUT.md; the numbers are its stages.
 //!
 //! Send with `self.wire.send(neighbour, Message::Lsa(lsa))`; `router/lab.rs` has the messages. The
 //! present step is `self.wire.now`. Print with `eprintln!`, since stdout carries the frames.
@@ -30,45 +30,45 @@ struct Router {
 
 impl Router {
     fn on_join(&mut self, links: Links) {
-        // TODO: take each peer as a neighbour, and send it a request.
-    }
-
-    fn on_link_added(&mut self, peer: Id, cost: Cost) {
-        // TODO: as for a join, but the link counts in your topology at once.
-    }
-
-    fn on_link_removed(&mut self, peer: Id) {
-        // TODO: forget the neighbour. Advertise: make an LSA, store it, send it to the others.
-    }
-
-    fn on_packet(&mut self, target: Id) {
-        // TODO: if you have a route to `target`, send a new data packet to its next hop.
+        // TODO 1: take each peer as a neighbour, and send it a request.
     }
 
     fn on_request(&mut self, sender: Id, cost: Cost) {
-        // TODO: reply with each LSA that you hold, take the sender as a neighbour, advertise.
+        // TODO 1: reply with each LSA that you hold, take the sender as a neighbour, advertise.
     }
 
     fn on_lsa(&mut self, sender: Id, lsa: Lsa) {
-        // TODO: if it is newer than yours, store it and pass it to all neighbours but `sender`.
+        // TODO 1: if it is newer than yours, store it and send it to all neighbours but `sender`.
     }
 
     fn on_reply(&mut self, lsa: Lsa) {
-        // TODO: if it is newer than yours, store it.
-    }
-
-    fn on_data(&mut self, packet: Packet) {
-        // TODO: pass it to the next hop towards its target, if there is one.
+        // TODO 1: if it is newer than yours, store it.
     }
 
     fn topology(&self) -> Graph {
-        // TODO: the links that the database describes, and those just added.
+        // TODO 1: the links that the database describes. TODO 2: and those just added.
         Graph::new()
     }
 
     fn shortest_paths(&self, graph: &Graph) -> BTreeMap<Id, Route> {
-        // TODO: a Route::via(dest, cost, next_hop) to each other router. The lowest hop wins a tie.
+        // TODO 1: a Route::via(dest, cost, next_hop) to each router; the lowest hop wins ties.
         BTreeMap::new()
+    }
+
+    fn on_link_added(&mut self, peer: Id, cost: Cost) {
+        // TODO 2: as for a join, but the link counts in your topology at once.
+    }
+
+    fn on_link_removed(&mut self, peer: Id) {
+        // TODO 3: forget the neighbour, and advertise: make an LSA, store it and send it.
+    }
+
+    fn on_packet(&mut self, target: Id) {
+        // TODO 4: if you have a route to `target`, send a new data packet to its next hop.
+    }
+
+    fn on_data(&mut self, packet: Packet) {
+        // TODO 4: pass it to the next hop towards its target, if there is one.
     }
 
     // The rest is finished: it calls the methods above.

@@ -1,4 +1,4 @@
-//! A shortest-path router. Write each TODO, by the rules in HANDOUT.md and with any algorithm.
+//! A shortest-path router. Use any algorithm. The TODOs' numbers are HANDOUT.md's stages.
 
 use std::collections::BTreeMap;
 
@@ -22,19 +22,23 @@ struct Router {
 }
 
 impl Router {
-    /// TODO: a neighbour has come, gone or changed its cost. A new one knows nothing yet.
+    /// TODO 1: take note of your neighbours and their costs.
+    /// TODO 2: a cost can change, and a neighbour can come late. It knows nothing yet.
+    /// TODO 3: a neighbour can go, or restart with no memory.
     fn on_links_changed(&mut self) {}
 
-    /// TODO: take in what a neighbour says.
+    /// TODO 1: take in what a neighbour says.
+    /// TODO 2: newer information must replace older, whichever arrives last.
     fn on_message(&mut self, _sender: Way, _body: &Json) {}
 
-    /// TODO: a `Route::via(dest, cost, next_hop)` to each other router that can be reached.
+    /// TODO 1: a `Route::via(dest, cost, next_hop)` to each other router that can be reached.
+    /// TODO 5: among paths of equal cost, follow the setting `ties`.
     fn routes(&mut self) -> Vec<Route> {
         Vec::new()
     }
 
-    /// TODO: tell each neighbour what it lacks, by `self.wire.send_on(link, Some(peer), body)`.
-    /// To send again what may be lost, ask for a later step with `self.wire.wake(step)`.
+    /// TODO 1: tell each neighbour what it lacks, by `self.wire.send_on(link, Some(peer), body)`.
+    /// TODO 4: send hellos, and repeat what may be lost. Set timers with `self.wire.wake(step)`.
     fn send_news(&mut self) {}
 
     // The rest is finished: it calls the methods above.

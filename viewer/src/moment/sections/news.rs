@@ -22,7 +22,8 @@ pub(crate) fn network_news(moment: &Moment) -> Section {
         news.say(Tone::Wrong, format!("FIRST DIFFERENCE: step {}{router}{dest}", finding.step));
         news.say(Tone::Plain, format!("  expected: {}", finding.expected));
         news.say(Tone::Plain, format!("  actual:   {}", finding.actual));
-        finding.cause.iter().for_each(|it| news.say(Tone::Plain, format!("  cause:    {it}")));
+        let label = if finding.is_established { "cause:  " } else { "symptom:" };
+        finding.cause.iter().for_each(|it| news.say(Tone::Plain, format!("  {label}  {it}")));
     }
     if moment.is_at_cut() {
         news.say(Tone::Warning, "CUT: the trace ends here, before the run did");

@@ -18,15 +18,28 @@ use std::collections::BTreeMap;
 
 use routelab_central::{Scenario, State, StepRecord, Turn};
 use routelab_protocol::dissect::Dissector;
-use routelab_protocol::{Dest, Event, Prefix, Route, RouterId, Step, bgp};
+use routelab_protocol::{Dest, Event, LinkId, Prefix, Route, RouterId, Step, bgp};
 
-use crate::judge::{Explanation, Mistake};
+use crate::judge::{Criterion, Explanation, Findings, Mistake};
 use crate::labs::Oracle;
 use peering::Peering;
 use system::System;
 
+const ROUTES: Criterion = Criterion::new(
+    "routes",
+    "the sessions come up, each speaker takes its best routes, and tells its peers what the policy allows",
+);
+const MESSAGES: Criterion = Criterion::new(
+    "messages",
+    "each message is well formed, has the right fields, and is sent in its turn",
+);
+const TIMERS: Criterion =
+    Criterion::new("timers", "the keepalive, hold and connect-retry timers keep their times");
+pub(super) const CRITERIA: &[Criterion] = &[ROUTES, MESSAGES, TIMERS];
+
 /// What one speaker has done wrong.
 struct Slip {
+    criterion: Criterion,
     prefix: Option<Prefix>,
     expected: String,
     actual: String,
@@ -34,14 +47,22 @@ struct Slip {
 }
 
 impl Slip {
-    fn new(mistake: Mistake, expected: impl Into<String>, actual: impl Into<String>) -> Self {
-        Self { prefix: None, expected: expected.into(), actual: actual.into(), mistake }
+    fn new(
+        criterion: Criterion,
+        mistake: Mistake,
+        expected: impl Into<String>,
+        actual: impl Into<String>,
+    ) -> Self {
+        Self { criterion, prefix: None, expected: expected.into(), actual: actual.into(), mistake }
     }
 
     fn about(self, prefix: Prefix) -> Self {
         Self { prefix: Some(prefix), ..self }
     }
 }
+
+/// A slip, with the places of its speaker and of the peer.
+type SessionSlip = (usize, usize, Slip);
 
 pub(super) struct Auditor<'a> {
     scenario: &'a Scenario,
@@ -56,6 +77,8 @@ pub(super) struct Auditor<'a> {
     last_arrival: Step,
     /// No peering has a duty that is due before this step.
     earliest_duty: Step,
+    /// The first wrong message or timer on each link. It explains why that session does not come up.
+    session_slips: BTreeMap<LinkId, Explanation>,
 }
 
 impl<'a> Auditor<'a> {
@@ -70,25 +93,29 @@ impl<'a> Auditor<'a> {
             systems,
             last_arrival: 0,
             earliest_duty: Step::MAX,
+            session_slips: BTreeMap::new(),
         })
     }
 
-    /// The first of the duties that were due before `step`.
-    fn overdue(&mut self, step: Step) -> Option<(usize, Slip)> {
+    /// The duties that were due before `step`, the oldest first.
+    fn overdue(&mut self, step: Step) -> Vec<SessionSlip> {
         if step <= self.earliest_duty {
-            return None;
+            return Vec::new();
         }
         let duties = self.peerings.iter().enumerate().flat_map(|(at, peerings)| {
             let system = &self.systems[at];
             peerings.iter().filter_map(move |it| Some((it.next_duty(system)?, at, it)))
         });
-        let first = duties.min_by_key(|((due, _), ..)| *due);
-        self.earliest_duty = first.map_or(Step::MAX, |((due, _), ..)| due);
-        let ((_, duty), at, peering) = first.filter(|_| self.earliest_duty < step)?;
-        Some((at, peering.neglect(duty, &self.systems[at])))
+        self.earliest_duty = duties.clone().map(|((due, _), ..)| due).min().unwrap_or(Step::MAX);
+        let mut overdue: Vec<_> = duties.filter(|((due, _), ..)| *due < step).collect();
+        overdue.sort_by_key(|((due, _), ..)| *due);
+        let slips = overdue.into_iter().map(|((_, duty), at, peering)| {
+            (at, peering.place, peering.neglect(duty, &self.systems[at]))
+        });
+        slips.collect()
     }
 
-    fn follow(&mut self, at: usize, turn: &Turn, now: Step) -> Result<(), Slip> {
+    fn follow(&mut self, at: usize, turn: &Turn, now: Step, slips: &mut Vec<SessionSlip>) {
         let system = &self.systems[at];
         if let Some(wake) = turn.wake {
             self.wakes[at] = wake.max(now + 1);
@@ -100,35 +127,58 @@ impl<'a> Auditor<'a> {
         }
         for (place, exchange) in peering::exchanges(system, turn) {
             let peering = &mut self.peerings[at][place];
-            peering.follow(system, &exchange, now)?;
+            let found = peering.follow(system, &exchange, now);
+            slips.extend(found.into_iter().map(|slip| (at, place, slip)));
             self.last_news[at] = self.last_news[at].max(peering.last_news);
             if let Some((due, _)) = peering.next_duty(system) {
                 self.earliest_duty = self.earliest_duty.min(due);
             }
         }
-        Ok(())
     }
 
-    fn first_slip(&mut self, record: &StepRecord, state: &State) -> Option<(usize, Slip)> {
+    fn slips_in(&mut self, record: &StepRecord, state: &State) -> Vec<SessionSlip> {
         let (now, place) = (record.step, |router| state.network.index(router));
-        if let Some(found) = self.overdue(now) {
-            return Some(found);
-        }
+        let mut slips = self.overdue(now);
         for at in record.wiped().filter_map(place) {
             (self.peerings[at], self.wakes[at]) = (Peering::all_of(&self.systems[at]), 0);
         }
         for turn in &record.turns {
-            let at = place(turn.router)?;
-            if let Err(slip) = self.follow(at, turn, now) {
-                return Some((at, slip));
+            if let Some(at) = place(turn.router) {
+                self.follow(at, turn, now, &mut slips);
             }
         }
-        if !record.settled {
-            return None;
-        }
         // With no mail on its way and no timer set, what is still to be done never will be.
-        let is_asleep = self.wakes.iter().all(|&wake| wake <= now) && self.last_arrival <= now;
-        is_asleep.then(|| self.overdue(Step::MAX)).flatten().or_else(|| self.wrong_rib(state))
+        if record.settled && self.wakes.iter().all(|&wake| wake <= now) && self.last_arrival <= now
+        {
+            slips.extend(self.overdue(Step::MAX));
+        }
+        slips
+    }
+
+    fn explain(&self, at: usize, slip: Slip, step: Step) -> Explanation {
+        let Slip { prefix, expected, actual, mistake, .. } = slip;
+        let (router, dest) = (self.systems[at].id, prefix.map(Dest::Prefix));
+        Explanation::at(self.scenario, step, router, dest, expected, actual).because(mistake)
+    }
+
+    /// The mistake that keeps a session over a working link from being established.
+    fn broken_session(&self, state: &State) -> Option<Explanation> {
+        let network = &state.network;
+        let is_established = |link, router| {
+            let at = network.index(router)?;
+            self.peerings[at][self.systems[at].peer_on(link)?]
+                .established()
+                .filter(|it| it.is_answered)
+        };
+        let mut slips = self.session_slips.iter();
+        let (_, slip) = slips.find(|&(&link, _)| {
+            let mut ends = network.members(link);
+            ends.any(|router| {
+                network.peers_on(router, link).next().is_some()
+                    && is_established(link, router).is_none()
+            })
+        })?;
+        Some(slip.clone())
     }
 
     fn wrong_rib(&self, state: &State) -> Option<(usize, Slip)> {
@@ -159,11 +209,24 @@ impl Oracle for Auditor<'_> {
         }
     }
 
-    fn judge(&mut self, record: &StepRecord, state: &State) -> Option<Explanation> {
-        let (at, Slip { prefix, expected, actual, mistake }) = self.first_slip(record, state)?;
-        let (router, dest) = (self.systems[at].id, prefix.map(Dest::Prefix));
-        let wrong = Explanation::at(self.scenario, record.step, router, dest, expected, actual);
-        Some(wrong.because(mistake))
+    fn judge(&mut self, record: &StepRecord, state: &State, findings: &mut Findings) {
+        for (at, peer, slip) in self.slips_in(record, state) {
+            let (criterion, link) = (slip.criterion, self.systems[at].config.peers[peer].link);
+            // A reference speaker that seems to break a rule is only answering an earlier mistake.
+            if self.scenario.routers[at].reference && self.session_slips.contains_key(&link) {
+                continue;
+            }
+            let wrong = self.explain(at, slip, record.step);
+            if criterion != ROUTES {
+                self.session_slips.entry(link).or_insert_with(|| wrong.clone());
+            }
+            findings.add(criterion, wrong);
+        }
+        if record.settled && findings.is_open(ROUTES) {
+            let wrong_rib =
+                || self.wrong_rib(state).map(|(at, slip)| self.explain(at, slip, record.step));
+            findings.add(ROUTES, self.broken_session(state).or_else(wrong_rib));
+        }
     }
 
     fn expected_tables(&mut self, state: &State) -> BTreeMap<RouterId, Vec<Route>> {

@@ -75,6 +75,8 @@ pub(super) struct Connection {
     pub last_keepalive: Option<Step>,
     /// The Adj-RIB-In.
     pub heard: HashMap<Prefix, Path>,
+    /// Whether the peer has put several prefixes in one UPDATE.
+    pub has_batched: bool,
     /// The Adj-RIB-Out.
     pub told: HashMap<Prefix, Path>,
 }
@@ -87,6 +89,8 @@ pub(super) struct Occasion {
     pub has_damage: bool,
     /// The error that must be answered by a NOTIFICATION.
     pub owed: Option<(u8, u8)>,
+    /// When the peer's earlier OPEN came, if the peer has sent another because it got no answer.
+    pub ignored_open: Option<Step>,
     /// A speaker may look at its timers before its mail.
     pub last_heard_before: Option<Step>,
 }
@@ -100,7 +104,7 @@ impl Peering {
         self.connection.as_ref().filter(|it| it.is_established)
     }
 
-    pub fn follow(&mut self, system: &System, exchange: &Exchange, now: Step) -> Result<(), Slip> {
+    pub fn follow(&mut self, system: &System, exchange: &Exchange, now: Step) -> Vec<Slip> {
         if let Some(is_up) = exchange.link_news {
             self.link_is_up = is_up;
             self.close(now);
@@ -136,9 +140,16 @@ impl Peering {
             }
             (Some(connection), Ok(Message::Update(update))) if connection.is_established => {
                 (connection.last_heard, self.last_news) = (now, now);
+                connection.has_batched |= update.announced.len() + update.withdrawn.len() > 1;
                 return apply(update, &mut connection.heard);
             }
             (Some(_), Ok(Message::Notification(_))) => None,
+            (Some(connection), Ok(Message::Open(_)))
+                if !connection.is_answered && connection.began < now =>
+            {
+                occasion.ignored_open = Some(connection.began);
+                Some(Notification::UNEXPECTED)
+            }
             (Some(_), Ok(_)) => Some(Notification::UNEXPECTED),
             (Some(_), Err(error)) => Some(error.error()),
         };

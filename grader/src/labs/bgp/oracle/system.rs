@@ -145,17 +145,47 @@ pub(super) fn is_valley(from: &PeerConfig, to: &PeerConfig) -> bool {
     [from, to].iter().all(|peer| peer.relationship.is_some_and(|it| it != Relationship::Customer))
 }
 
+/// The first rule that fits the route, with its number.
+fn deciding_rule<'a>(
+    filter: &'a [FilterRule],
+    prefix: Prefix,
+    path: &[Asn],
+) -> Option<(usize, &'a FilterRule)> {
+    (1..).zip(filter).find(|(_, rule)| {
+        rule.prefix.is_none_or(|block| block.contains(&prefix))
+            && rule.max_length.is_none_or(|bits| prefix.prefix_len() <= bits)
+            && rule.through.is_none_or(|asn| path.contains(&asn))
+            && rule.origin.is_none_or(|asn| path.ends_with(&[asn]))
+    })
+}
+
 pub(super) fn denies(filter: &[FilterRule], prefix: Prefix, path: &[Asn]) -> bool {
-    for rule in filter {
-        let misses = rule.prefix.is_some_and(|block| !block.contains(&prefix))
-            || rule.max_length.is_some_and(|bits| prefix.prefix_len() > bits)
-            || rule.through.is_some_and(|asn| !path.contains(&asn))
-            || rule.origin.is_some_and(|asn| !path.ends_with(&[asn]));
-        if !misses {
-            return rule.action == FilterAction::Deny;
-        }
-    }
-    false
+    deciding_rule(filter, prefix, path).is_some_and(|(_, rule)| rule.action == FilterAction::Deny)
+}
+
+/// What the `import` or `export` filter for a peer does with a route, and by which rule.
+pub(super) fn filter_words(
+    direction: &str,
+    peer: &str,
+    filter: &[FilterRule],
+    prefix: Prefix,
+    path: &[Asn],
+) -> String {
+    let name = format!("the {direction} filter for {peer}");
+    let Some((number, rule)) = deciding_rule(filter, prefix, path) else {
+        return format!("no rule of {name} fits it, so it passes");
+    };
+    let conditions = [
+        rule.prefix.map(|block| format!("prefix {block}")),
+        rule.max_length.map(|bits| format!("max_length {bits}")),
+        rule.through.map(|asn| format!("through {asn}")),
+        rule.origin.map(|asn| format!("origin {asn}")),
+    ];
+    let conditions: Vec<_> = conditions.into_iter().flatten().collect();
+    let conditions =
+        if conditions.is_empty() { "any route".to_owned() } else { conditions.join(", ") };
+    let verb = if rule.action == FilterAction::Deny { "denies" } else { "permits" };
+    format!("rule {number} of {name} ({conditions}) is the first that fits it, and {verb} it")
 }
 
 /// `path 65002 65003`.

@@ -2,9 +2,10 @@
 
 use routelab_protocol::Step;
 
-use super::Slip;
 use super::peering::{Connection, Peering};
+use super::sent::unanswered_open;
 use super::system::System;
+use super::{Slip, TIMERS};
 use crate::judge::Mistake;
 
 const SECOND: u64 = 1_000_000;
@@ -45,7 +46,8 @@ impl Peering {
                 system.steps(retry_us(system))
             );
             return Slip::new(
-                Mistake::new("a peering that stays down", evidence),
+                TIMERS,
+                Mistake::cause("a peering that stays down", evidence),
                 format!("an OPEN to {peer}"),
                 format!("none, though it has been waiting since step {}", self.waiting_since),
             );
@@ -53,21 +55,16 @@ impl Peering {
         let (hold, agreed) =
             (system.steps(hold_us(system, connection)), agreed(system, connection));
         match duty {
-            Duty::Open | Duty::Answer => Slip::new(
-                Mistake::new(
-                    "an unanswered OPEN",
-                    "a KEEPALIVE accepts it, after the speaker's own OPEN if that is yet to be sent",
-                ),
-                format!("a KEEPALIVE to {peer}, whose OPEN came in step {}", connection.began),
-                "none",
-            ),
+            Duty::Open | Duty::Answer => unanswered_open(peer, connection.began),
             Duty::Keepalive => Slip::new(
-                Mistake::new("a late KEEPALIVE", format!("{agreed}; send one each third of it")),
+                TIMERS,
+                Mistake::cause("a late KEEPALIVE", format!("{agreed}; send one each third of it")),
                 format!("a message to {peer} well before step {}", connection.last_spoke + hold),
                 format!("none since step {}", connection.last_spoke),
             ),
             Duty::Expire => Slip::new(
-                Mistake::new(
+                TIMERS,
+                Mistake::cause(
                     "a late hold timer",
                     format!("{agreed}; {peer} was last heard in step {}", connection.last_heard),
                 ),
@@ -102,7 +99,12 @@ impl Peering {
             connection.last_heard
         );
         let expected = format!("the peering with {peer} goes on");
-        Err(Slip::new(Mistake::new("an early hold timer", evidence), expected, "NOTIFICATION 4"))
+        Err(Slip::new(
+            TIMERS,
+            Mistake::cause("an early hold timer", evidence),
+            expected,
+            "NOTIFICATION 4",
+        ))
     }
 
     /// Judges a KEEPALIVE by RFC 4271 §4.4.
@@ -122,7 +124,7 @@ impl Peering {
             _ => return Ok(()),
         };
         let expected = format!("no KEEPALIVE to {} now", system.names[self.place]);
-        Err(Slip::new(Mistake::new("too many KEEPALIVEs", rule), expected, "a KEEPALIVE"))
+        Err(Slip::new(TIMERS, Mistake::cause("too many KEEPALIVEs", rule), expected, "a KEEPALIVE"))
     }
 
     /// Judges an OPEN in a step without news of the link.
@@ -141,7 +143,7 @@ impl Peering {
             _ => return Ok(()),
         };
         let expected = format!("no OPEN to {} now", system.names[self.place]);
-        Err(Slip::new(Mistake::new("a hasty OPEN", rule), expected, "an OPEN"))
+        Err(Slip::new(TIMERS, Mistake::cause("a hasty OPEN", rule), expected, "an OPEN"))
     }
 }
 

@@ -22,10 +22,11 @@ use routelab_central::{Scenario, State, StepRecord};
 use routelab_protocol::shortest_path::Ties;
 use routelab_protocol::{Route, RouterId, Settings};
 
+use super::criteria::{PATHS, PREEMPTION, RESOURCES, ROUTES};
 use super::expectations::Expectations;
-use crate::judge::{Check, Explanation};
+use crate::judge::{Check, Explanation, Findings};
 use crate::labs::Oracle;
-use crate::labs::shortest_path::Truth;
+use crate::labs::shortest_path::{Restarts, Truth};
 use orders::{Orders, Scene};
 use preemption::Watch;
 
@@ -37,33 +38,39 @@ pub(super) struct LabelOracle<'a> {
     expectations: Expectations<'a>,
     orders: Orders,
     watch: Watch,
+    restarts: Restarts,
 }
 
 impl<'a> LabelOracle<'a> {
     pub fn new(scenario: &'a Scenario) -> Result<Self, String> {
         let (expectations, orders) = (Expectations::new(scenario), Orders::new(scenario)?);
-        Ok(Self { scenario, expectations, orders, watch: Watch::default() })
+        Ok(Self {
+            scenario,
+            expectations,
+            orders,
+            watch: Watch::default(),
+            restarts: Restarts::default(),
+        })
     }
+}
 
-    fn examine(&mut self, record: &StepRecord, state: &State) -> Verdict {
-        self.orders.follow(record);
-        let scene = Scene { scenario: self.scenario, orders: &self.orders, state };
-        self.watch.follow(scene, record)?;
-        let mut reporters = record.turns.iter().filter(|turn| turn.mpls.is_some());
-        reporters.try_for_each(|turn| books::check_claims(scene, turn.router))?;
-        if !record.settled {
-            return Ok(());
-        }
-        if let Some(wrong) = Truth::new(self.scenario, state, Ties::Any).first_wrong() {
-            return Err(wrong.into());
-        }
-        let standing = standing::find(scene)?;
-        books::check_loads(scene, &standing)?;
-        let seen = forwarding::check(scene, &standing)?;
-        books::check_reservations(scene, &standing)?;
-        books::check_labels(scene, &standing, &seen)?;
-        room::check(scene, &standing)
+fn wrong<T>(verdict: Verdict<T>) -> Option<Explanation> {
+    verdict.err().map(|wrong| *wrong)
+}
+
+/// What must hold of the paths once the routers have converged.
+fn judge_paths(scene: Scene, findings: &mut Findings) {
+    let standing = match standing::find(scene) {
+        Ok(standing) => standing,
+        Err(wrong) => return findings.add(PATHS, *wrong),
+    };
+    findings.add(RESOURCES, wrong(books::check_loads(scene, &standing)));
+    let seen = forwarding::check(scene, &standing).map_err(|wrong| findings.add(PATHS, *wrong));
+    findings.add(RESOURCES, wrong(books::check_reservations(scene, &standing)));
+    if let Ok(seen) = seen {
+        findings.add(RESOURCES, wrong(books::check_labels(scene, &standing, &seen)));
     }
+    findings.add(PATHS, wrong(room::check(scene, &standing)));
 }
 
 impl Oracle for LabelOracle<'_> {
@@ -71,8 +78,24 @@ impl Oracle for LabelOracle<'_> {
         self.expectations.observe(record);
     }
 
-    fn judge(&mut self, record: &StepRecord, state: &State) -> Option<Explanation> {
-        self.examine(record, state).err().map(|wrong| *wrong)
+    fn judge(&mut self, record: &StepRecord, state: &State, findings: &mut Findings) {
+        self.orders.follow(record);
+        self.restarts.observe(record, state);
+        let scene = Scene { scenario: self.scenario, orders: &self.orders, state };
+        if findings.is_open(PREEMPTION) {
+            findings.add(PREEMPTION, wrong(self.watch.follow(scene, record)));
+        }
+        for turn in record.turns.iter().filter(|turn| turn.mpls.is_some()) {
+            findings.add(RESOURCES, wrong(books::check_claims(scene, turn.router)));
+        }
+        if record.settled {
+            let truth = Truth::new(self.scenario, state, Ties::Any);
+            if let Some(warning) = truth.odd_own_row().filter(|_| findings.warnings.is_empty()) {
+                findings.warn(warning);
+            }
+            findings.add(ROUTES, truth.first_wrong(&self.restarts));
+            judge_paths(scene, findings);
+        }
     }
 
     fn check(&mut self, claim: &Settings, state: &State) -> Check {

@@ -119,15 +119,25 @@ impl Scene<'_> {
         }
     }
 
+    /// A wrong entry in a router's tables. The signalling that led to it is not seen.
     pub fn blame<T>(
         self,
         router: RouterId,
-        [expected, actual]: [String; 2],
-        mistake: &'static str,
+        words: [String; 2],
+        symptom: &'static str,
         evidence: impl Into<String>,
     ) -> Verdict<T> {
+        self.blame_for(router, words, Mistake::symptom(symptom, evidence))
+    }
+
+    pub fn blame_for<T>(
+        self,
+        router: RouterId,
+        [expected, actual]: [String; 2],
+        mistake: Mistake,
+    ) -> Verdict<T> {
         let wrong = Explanation::at(self.scenario, self.state.step, router, None, expected, actual);
-        Err(wrong.because(Mistake::new(mistake, evidence)).into())
+        Err(wrong.because(mistake).into())
     }
 }
 

@@ -12,6 +12,7 @@ use routelab_protocol::{LinkId, RouterId};
 use super::Verdict;
 use super::orders::{Order, Scene, patches, rate, sum};
 use super::standing::{is_reserved, legs_of, route_of};
+use crate::judge::Mistake;
 
 const NO_RIGHT: &str = "pre-emption without a better priority";
 const RULE: &str = "a setup priority must be strictly better, so lower, than the hold priority";
@@ -136,7 +137,7 @@ impl Watch {
                 let actual = format!("path {by}, of setup priority {setup}, has taken it");
                 let expected =
                     format!("path {id}, of hold priority {hold}, keeps its share of {link}");
-                scene.blame(router, [expected, actual], mistake, why)
+                scene.blame_for(router, [expected, actual], Mistake::cause(mistake, why))
             };
             if setup >= hold {
                 return blame(NO_RIGHT, RULE.to_owned());

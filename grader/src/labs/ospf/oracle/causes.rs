@@ -10,12 +10,13 @@ use super::bytes::{self, Key, ROUTER_LSA};
 use super::databases::Own;
 use super::settled::{Settled, network_key, router_key};
 use super::truth::Transit;
-use super::world::cite;
+use super::world::{cite, seconds};
 use crate::judge::{Explanation, Mistake, words};
 
 impl Settled<'_> {
     /// The wrong route that lies nearest to its destination, put down to its cause.
-    pub fn wrong_route(&self) -> Option<Explanation> {
+    /// With `own_only`, only a missing route to one of a router's own loopbacks, which needs no packet.
+    pub fn wrong_route(&self, own_only: bool) -> Option<Explanation> {
         let rows = self.truth.paths.routers().iter().flat_map(|&router| {
             let (right, given) = (self.truth.table(router, self.state), self.state.table(router));
             let is_extra =
@@ -27,15 +28,19 @@ impl Settled<'_> {
             rows.extend(wrong.map(|it| (it.cost, router, it.dest, Some(it))));
             rows
         });
+        let rows = rows.filter(|(cost, router, dest, right)| {
+            !own_only || *cost == 0 && right.is_some() && self.state.route(*router, *dest).is_none()
+        });
         let (_, router, dest, right) =
             rows.min_by_key(|it| (self.is_reference(it.1), it.0, it.1))?;
         let (scenario, given) = (self.world.scenario, self.state.route(router, dest));
         let is_local = right.as_ref().is_some_and(|it| it.next_hop.is_none());
-        let upstream = || self.wrong_lsa(router).or_else(|| self.missing_lsa(router));
-        let cause = (!is_local)
-            .then(upstream)
-            .flatten()
-            .unwrap_or_else(|| calculation(right.as_ref(), given));
+        let upstream = || {
+            let dropped = || self.dropped_lsa(router);
+            self.wrong_lsa(router).or_else(dropped).or_else(|| self.missing_lsa(router))
+        };
+        let cause =
+            (!is_local).then(upstream).flatten().unwrap_or_else(|| symptom(right.as_ref(), given));
         let [right, given] = [right.as_ref(), given].map(|it| words::route(scenario, it));
         Some(
             Explanation::at(scenario, self.world.step, router, Some(dest), right, given)
@@ -70,27 +75,53 @@ impl Settled<'_> {
                 true => ("a wrong router-LSA", "router-LSA", "12.4.1"),
                 false => ("a wrong network-LSA", "network-LSA", "12.4.2"),
             };
-            let Some(Own { instance: lsa, bytes, .. }) = self.watch.databases.own(owner, key).filter(|it| !it.instance.is_flushed) else {
-                return Some(cite(mistake, &format!("{name} has sent no {kind} ({section})")));
+            let Some(Own { instance: lsa, bytes, .. }) =
+                self.watch.databases.own(owner, key).filter(|it| !it.instance.is_flushed)
+            else {
+                let words = format!("{name} has sent no {kind} ({section})");
+                return Some(Mistake { is_cause: false, ..cite("a missing LSA", &words) });
             };
             let newest = self.watch.databases.seen(owner, key).map(|it| it.instance);
             if let Some(old) = newest.filter(|it| it.compare(lsa).is_gt() && !it.is_flushed) {
-                let words = format!("{name} was given its own {old} from before its restart, and has not gone past that number (13.4)");
+                let words = format!(
+                    "{}{name} was given its own {old}, and has not gone past that number (13.4)",
+                    self.world.restart_note(owner)
+                );
                 return Some(cite("an old sequence number", &words));
             }
             let (right, given): (BTreeSet<_>, BTreeSet<_>) = match is_router {
-                true => (self.links(owner), bytes::router_links(bytes).into_iter().map(link_words).collect()),
+                true => (
+                    self.links(owner),
+                    bytes::router_links(bytes).into_iter().map(link_words).collect(),
+                ),
                 false => {
-                    let led = self.truth.transits.iter().filter(|it| it.dr.is_some_and(|dr| network_key(dr.1) == key));
+                    let led = self
+                        .truth
+                        .transits
+                        .iter()
+                        .filter(|it| it.dr.is_some_and(|dr| network_key(dr.1) == key));
                     let right = led.flat_map(|it| &it.members).map(|it| it.1.router_id.to_string());
-                    (right.collect(), bytes::attached_routers(bytes).map(|it| it.to_string()).collect())
+                    (
+                        right.collect(),
+                        bytes::attached_routers(bytes).map(|it| it.to_string()).collect(),
+                    )
                 }
             };
             let lacks = right.difference(&given).next().map(|it| format!("lacks {it}"));
             let has = given.difference(&right).next().map(|it| format!("should not list {it}"));
             let faults: Vec<_> = lacks.into_iter().chain(has).collect();
-            let words = format!("{name}'s latest {lsa} {} ({section})", faults.join(", and "));
-            (!faults.is_empty()).then(|| cite(mistake, &words))
+            // A neighbour is listed only once it is Full, so its absence may have any cause before that.
+            let own_id = self.world.configs.get(&owner).map(|config| config.router_id.to_string());
+            let lacks_neighbour = right.difference(&given).any(|lacking| {
+                let same_neighbour = |listed: &String| listed.split(" at cost").next() == lacking.split(" at cost").next();
+                !lacking.starts_with("the stub") && Some(lacking) != own_id.as_ref() && !given.iter().any(same_neighbour)
+            });
+            let faults = Some(faults.join(", and ")).filter(|faults| !faults.is_empty())?;
+            if lacks_neighbour || self.is_reference(owner) {
+                let words = format!("{name}'s latest {lsa} {faults}; a neighbour is listed while it is Full ({section})");
+                return Some(Mistake { is_cause: false, ..cite("an LSA that does not match the network", &words) });
+            }
+            Some(cite(mistake, &format!("{name}'s latest {lsa} {faults} ({section})")))
         })
     }
 
@@ -118,6 +149,30 @@ impl Settled<'_> {
         links.into_iter().map(link_words).collect()
     }
 
+    /// An LSA that `router` needs, which some router had to drop and was never sent again.
+    fn dropped_lsa(&self, router: RouterId) -> Option<Mistake> {
+        let databases = &self.watch.databases;
+        self.needed(router).into_iter().find_map(|(owner, key)| {
+            let lsa = &databases.own(owner, key)?.instance;
+            let copy = |holder| databases.seen(holder, key).filter(|seen| seen.instance.compare(lsa).is_ge());
+            if copy(router).is_some_and(|seen| !seen.came_too_soon) {
+                return None;
+            }
+            let mut routers = [router].into_iter().chain(self.truth.paths.reachable(router).map(|(id, _)| id));
+            let (receiver, (sender, when)) = routers.find_map(|receiver| {
+                Some((receiver, copy(receiver).filter(|seen| seen.came_too_soon)?.arrival?))
+            })?;
+            let [sender, receiver, owner] = [sender, receiver, owner].map(|id| self.world.name(id));
+            let words = format!(
+                "{owner}'s {lsa} came to {receiver} at {}, less than a second (MinLSArrival) after the \
+                 instance before it, so {receiver} had to drop it without an acknowledgment. {sender} \
+                 never sent it again (13, 13.6)",
+                seconds(when)
+            );
+            Some(cite(super::criteria::NO_RETRANSMISSION, &words))
+        })
+    }
+
     fn missing_lsa(&self, router: RouterId) -> Option<Mistake> {
         self.needed(router).into_iter().find_map(|(owner, key)| {
             let lsa = &self.watch.databases.own(owner, key)?.instance;
@@ -136,7 +191,7 @@ impl Settled<'_> {
                 "{owner}'s {lsa} has not passed from {holder} to {lacker}; an LSA is flooded to \
                  every adjacent neighbour, or requested in the exchange (13.3, 10.9)"
             );
-            Some(cite("an LSA that did not arrive", &words))
+            Some(Mistake { is_cause: false, ..cite(super::criteria::LSA_DID_NOT_ARRIVE, &words) })
         })
     }
 }
@@ -150,8 +205,9 @@ fn link_words((kind, id, data, cost): (u8, Ipv4Addr, Ipv4Addr, u16)) -> String {
     }
 }
 
-/// The router had all that it needed, so its calculation is at fault.
-fn calculation(right: Option<&Route>, given: Option<&Route>) -> Mistake {
+/// The router was sent all that it needed. The packets do not show whether its database or its
+/// calculation is at fault.
+fn symptom(right: Option<&Route>, given: Option<&Route>) -> Mistake {
     let (name, rule) = match (right, given) {
         (None, _) => (
             "a stale route",
@@ -176,5 +232,7 @@ fn calculation(right: Option<&Route>, given: Option<&Route>) -> Mistake {
             "the next hop is the first router on the path, and none if there is no router on it (16.1.1)",
         ),
     };
-    cite(name, rule)
+    let rule =
+        format!("it was sent every LSA that it needs, so look at its database and its SPF: {rule}");
+    Mistake { is_cause: false, ..cite(name, &rule) }
 }

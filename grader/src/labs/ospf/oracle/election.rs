@@ -43,7 +43,7 @@ pub fn judge(
     (is_decided && right != hello.roles).then(|| {
         let rule = "of those with a priority above 0, a claim counts first, then the priority, then \
             the router id; whoever gains or loses a role counts again (9.4)";
-        world.blame(place, "a wrong election", words(right), words(hello.roles), rule)
+        world.blame(place, super::criteria::WRONG_ELECTION, words(right), words(hello.roles), rule)
     })
 }
 

@@ -55,7 +55,7 @@ impl Exchange {
         (world.now - at > 2 * own.retransmit() + world.slack).then(|| {
             world.blame(
                 place,
-                "no retransmission",
+                super::criteria::NO_RETRANSMISSION,
                 format!("its unanswered Database Description to {} again", world.name(peer)),
                 format!("none for {}", seconds(world.now - at)),
                 "the master repeats its packet in every RxmtInterval until the slave echoes it (10.8)",
@@ -64,25 +64,25 @@ impl Exchange {
     }
 }
 
-/// `wanted` says whether the two should be adjacent, if that is certain.
-pub fn judge(
+/// A Database Description to a neighbour with which the router should not be adjacent.
+pub fn needless(world: &World, place: Place, peer: RouterId) -> Explanation {
+    world.blame(
+        place,
+        "a needless adjacency",
+        format!("it stays 2-Way with {}", world.name(peer)),
+        "a Database Description",
+        "on a segment two routers become adjacent only if one is the DR or the BDR (10.4)",
+    )
+}
+
+pub fn wrong_master(
     world: &World,
     place: Place,
     peer: RouterId,
     description: Description,
-    wanted: Option<bool>,
 ) -> Option<Explanation> {
     let id = |router| world.configs.get(&router).map(|it| it.router_id);
     let (own_id, peer_id) = (id(place.0)?, id(peer)?);
-    if wanted == Some(false) {
-        return Some(world.blame(
-            place,
-            "a needless adjacency",
-            format!("it stays 2-Way with {}", world.name(peer)),
-            "a Database Description",
-            "on a segment two routers become adjacent only if one is the DR or the BDR (10.4)",
-        ));
-    }
     // Both begin by claiming to be the master.
     let is_master = description.init || own_id > peer_id;
     (description.master != is_master).then(|| {

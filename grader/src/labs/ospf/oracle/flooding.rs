@@ -121,7 +121,7 @@ impl Flooding {
         {
             return Some(world.blame(
                 place,
-                "no retransmission",
+                super::criteria::NO_RETRANSMISSION,
                 format!("{lsa} again, since {} has not acknowledged it", world.name(peer)),
                 format!("no update for {}", seconds(now - self.last_update)),
                 "a flooded LSA is sent again in every RxmtInterval until it is acknowledged (13.6)",
@@ -164,8 +164,10 @@ pub fn outdated(world: &World, place: Place, lsa: Instance, seen: &Seen) -> Opti
         (seen.instance, seen.shown_at.is_some_and(|at| at + world.slack < world.now));
     let may_wrap = old.is_flushed || old.sequence == i32::MAX;
     (lsa.key.kind == ROUTER_LSA && is_held && !may_wrap && lsa.sequence < old.sequence).then(|| {
-        let rule =
-            "a router that is given a newer LSA of its own counts on from that number (13.4)";
+        let rule = &format!(
+            "{}a router that is given a newer LSA of its own counts on from that number (13.4)",
+            world.restart_note(place.0)
+        );
         let expected = format!("a number past its {old}");
         world.blame(place, "an old sequence number", expected, lsa.to_string(), rule)
     })

@@ -14,7 +14,8 @@ pub fn is_acceptable(own: &Interface, packet: &Packet, hello: &Hello) -> bool {
         && (is_on_subnet || !own.is_shared())
 }
 
-pub fn judge(
+/// A Hello that its receivers drop, or that makes them end the adjacency.
+pub fn unusable(
     world: &World,
     place: Place,
     own: &Interface,
@@ -38,15 +39,23 @@ pub fn judge(
     }
     let mut owed =
         port.heard.values().filter(|it| it.first + slack < now && it.is_sure(own, now, slack));
-    if let Some(missing) = owed.find(|it| !hello.neighbours.contains(&it.id)) {
-        return Some(world.blame(
-            place,
-            "a neighbour left out of a Hello",
-            format!("a Hello that lists {}, {}", world.name(missing.router), missing.id),
-            format!("one without it, {} after it was heard", seconds(now - missing.last)),
-            "a Hello lists the id of every router heard within the dead interval (9.5, A.3.2)",
-        ));
-    }
+    let missing = owed.find(|it| !hello.neighbours.contains(&it.id))?;
+    Some(world.blame(
+        place,
+        "a neighbour left out of a Hello",
+        format!("a Hello that lists {}, {}", world.name(missing.router), missing.id),
+        format!("one without it, {} after it was heard", seconds(now - missing.last)),
+        "a Hello lists the id of every router heard within the dead interval (9.5, A.3.2)",
+    ))
+}
+
+pub fn false_neighbour(
+    world: &World,
+    place: Place,
+    own: &Interface,
+    port: &Port,
+    hello: &Hello,
+) -> Option<Explanation> {
     let stranger =
         hello.neighbours.iter().find(|&&id| port.heard.values().all(|it| it.id != id))?;
     Some(world.blame(

@@ -5,6 +5,7 @@
 
 mod bytes;
 mod causes;
+mod criteria;
 mod databases;
 mod election;
 mod exchange;
@@ -24,8 +25,13 @@ use routelab_protocol::dissect::Dissector;
 use routelab_protocol::{Route, RouterId, Settings, ospf};
 
 use super::judging::{Judged, RoleClaim, Topic};
-use crate::judge::{Check, Explanation};
+use crate::judge::{Check, Findings};
 use crate::labs::Oracle;
+pub(super) use criteria::CRITERIA;
+use criteria::{
+    ADJACENCY, ELECTION, HELLOS, LSA_DID_NOT_ARRIVE, NO_RETRANSMISSION, ORIGINATION, ROUTES,
+    TopicFilter, WRONG_ELECTION,
+};
 use settled::Settled;
 use truth::Truth;
 use watch::Watch;
@@ -35,24 +41,6 @@ pub(super) struct Rfc2328<'a> {
     world: World<'a>,
     watch: Watch,
     topics: Vec<Topic>,
-}
-
-/// Keeps the first wrong answer on a topic that the scenario judges.
-struct Findings<'a> {
-    topics: &'a [Topic],
-    first: Option<Explanation>,
-}
-
-impl Findings<'_> {
-    fn add(&mut self, topic: Topic, wrong: Option<Explanation>) {
-        if let Some(wrong) = wrong.filter(|_| self.topics.contains(&topic)) {
-            self.add_always(wrong);
-        }
-    }
-
-    fn add_always(&mut self, wrong: Explanation) {
-        self.first.get_or_insert(wrong);
-    }
 }
 
 impl<'a> Rfc2328<'a> {
@@ -67,21 +55,34 @@ impl Oracle for Rfc2328<'_> {
         self.world.observe(record);
     }
 
-    fn judge(&mut self, record: &StepRecord, state: &State) -> Option<Explanation> {
-        let (world, mut found) = (&self.world, Findings { topics: &self.topics, first: None });
+    fn judge(&mut self, record: &StepRecord, state: &State, findings: &mut Findings) {
+        let world = &self.world;
+        let mut found = TopicFilter { scenario: world.scenario, topics: &self.topics, findings };
         self.watch.step(world, record, &state.network, &mut found);
         if record.settled {
             let settled =
                 Settled { world, watch: &self.watch, state, truth: Truth::new(world, state) };
-            found.add(Topic::Hellos, settled.asleep());
-            if world.now >= self.watch.unlucky_until {
-                found.add(Topic::Adjacency, settled.unfinished_exchange());
-                found.add(Topic::Flooding, settled.unrefreshed_lsa());
-                found.add(Topic::Routes, settled.wrong_route());
-                found.add(Topic::Routes, settled.second_network_lsa());
+            let asleep = settled.asleep();
+            let can_recover = asleep.is_none();
+            found.add_root_cause(Topic::Hellos, HELLOS, asleep);
+            // Where a packet was lost just now, only that is judged which no loss can excuse.
+            let is_unlucky = can_recover && world.now < self.watch.unlucky_until;
+            let unfinished = settled
+                .unfinished_exchange(is_unlucky)
+                .map(|symptom| found.behind(symptom, &[WRONG_ELECTION, NO_RETRANSMISSION]));
+            let wrong_route = settled.wrong_route(is_unlucky && unfinished.is_none());
+            let wrong_route = wrong_route.map(|wrong| match (&unfinished, wrong.name()) {
+                (Some(unfinished), _) => unfinished.clone(),
+                (None, LSA_DID_NOT_ARRIVE) => found.behind(wrong, &[NO_RETRANSMISSION]),
+                (None, _) => wrong,
+            });
+            found.add(Topic::Adjacency, ADJACENCY, unfinished);
+            found.add(Topic::Routes, ROUTES, wrong_route);
+            if !is_unlucky {
+                found.add(Topic::Flooding, ORIGINATION, settled.unrefreshed_lsa());
+                found.add(Topic::Routes, ORIGINATION, settled.second_network_lsa());
             }
         }
-        found.first
     }
 
     /// Every router that another can hear on the segment must name this one in its latest Hello.
@@ -121,7 +122,7 @@ impl Oracle for Rfc2328<'_> {
             }
             None => Check::new(false, expected, "no Hello that anyone can hear"),
         };
-        Check { mistake: "a wrong election", ..check }
+        Check { mistake: WRONG_ELECTION, criterion: Some(ELECTION), ..check }
     }
 
     fn expected_tables(&mut self, state: &State) -> BTreeMap<RouterId, Vec<Route>> {

@@ -7,7 +7,7 @@ use super::hellos;
 use super::truth::{Transit, Truth};
 use super::watch::Watch;
 use super::world::{Interface, SECOND, World, seconds};
-use crate::judge::Explanation;
+use crate::judge::{Explanation, Mistake};
 
 pub struct Settled<'a> {
     pub world: &'a World<'a>,
@@ -33,7 +33,8 @@ impl Settled<'_> {
         Some(hellos::late(self.world, place, self.world.interfaces.get(&place)?, actual))
     }
 
-    pub fn unfinished_exchange(&self) -> Option<Explanation> {
+    /// With `never_begun`, only an exchange of which the router has sent nothing, though it was due.
+    pub fn unfinished_exchange(&self, never_begun: bool) -> Option<Explanation> {
         let sides = self.truth.transits.iter().flat_map(|transit| {
             let pairs =
                 transit.members.iter().flat_map(|a| transit.members.iter().map(move |b| (a, b)));
@@ -46,8 +47,14 @@ impl Settled<'_> {
             pairs.map(|(a, b)| ((a.0, transit.link), b.0))
         });
         let unfinished = sides.filter_map(|(place, peer)| {
-            let latest =
-                self.watch.ports.get(&place)?.talks.get(&peer).and_then(|it| it.exchange.latest);
+            let (world, port) = (self.world, self.watch.ports.get(&place)?);
+            let latest = port.talks.get(&peer).and_then(|it| it.exchange.latest);
+            let own = world.interfaces.get(&place)?;
+            let was_due = port.wants(own, peer, world.now, world.slack) == Some(true)
+                && world.now - port.view_changed_at > 2 * own.retransmit() + world.slack;
+            if never_begun && (latest.is_some() || !was_due) {
+                return None;
+            }
             let actual = match latest {
                 None => "it has sent no Database Description",
                 Some(it) if it.init => "its last Database Description still has the I bit",
@@ -61,7 +68,9 @@ impl Settled<'_> {
         let expected = format!("a whole exchange of databases with {}", self.world.name(peer));
         let rule =
             "the slave echoes each of the master's numbers, until both have cleared M (10.6, 10.8)";
-        Some(self.world.blame(place, "an unfinished exchange", expected, actual, rule))
+        let wrong = self.world.blame(place, "an unfinished exchange", expected, actual, rule);
+        let symptom = wrong.mistake.clone().map(|mistake| Mistake { is_cause: false, ..mistake });
+        Some(Explanation { mistake: symptom, ..wrong })
     }
 
     /// A network-LSA that some router of the segment still holds from a member that is not the DR.

@@ -7,10 +7,11 @@ use routelab_protocol::ospf::ALL_SPF_ROUTERS;
 use routelab_protocol::{LinkId, RouterId, Step};
 
 use super::bytes::{self, Content, Flaw, Packet};
+use super::criteria::{ADJACENCY, ELECTION, FLOODING, HELLOS, ORIGINATION, PACKETS, TopicFilter};
 use super::databases::Databases;
 use super::port::Port;
 use super::world::{Interface, Place, SECOND, Time, World};
-use super::{Findings, Topic, election, exchange, flooding, form, hellos};
+use super::{Topic, election, exchange, flooding, form, hellos};
 
 #[derive(Default)]
 pub struct Watch {
@@ -30,7 +31,7 @@ impl Watch {
         world: &World,
         record: &StepRecord,
         network: &Network,
-        found: &mut Findings,
+        found: &mut TopicFilter,
     ) {
         if !record.changes.is_empty() || record.turns.iter().any(|it| !it.events.is_empty()) {
             self.rewire(world, &record.changes, network);
@@ -89,7 +90,7 @@ impl Watch {
             (world.interfaces.get(&place)?, bytes::read(message.body.as_bytes()).ok()?);
         if let Content::Update(lsas) = &packet.content {
             for (lsa, _) in lsas {
-                self.databases.note(place.0, *lsa, None);
+                self.databases.note_arrival(place.0, *lsa, message.from, now);
                 let ports = self.ports.range_mut((place.0, 0)..=(place.0, LinkId::MAX));
                 let talks = ports.flat_map(|(_, port)| port.talks.values_mut());
                 talks.for_each(|talk| talk.flooding.on_other_instance(lsa));
@@ -122,7 +123,7 @@ impl Watch {
         Some(())
     }
 
-    fn on_sent(&mut self, world: &World, message: &Message, found: &mut Findings) -> Option<()> {
+    fn on_sent(&mut self, world: &World, message: &Message, found: &mut TopicFilter) -> Option<()> {
         let (place, peer, now, slack) =
             ((message.from, message.link?), message.to, world.now, world.slack);
         // In the step in which an interface changes, a router may still speak as it was.
@@ -131,12 +132,13 @@ impl Watch {
         let packet = match bytes::read(message.body.as_bytes()) {
             Ok(packet) => packet,
             Err(Flaw(name, rule, actual)) => {
-                found.add_always(world.blame(place, name, "a sound packet", actual, rule));
+                let wrong = world.blame(place, name, "a sound packet", actual, rule);
+                found.add_root_cause(None, PACKETS, Some(wrong));
                 return None;
             }
         };
-        if let Some(wrong) = form::judge(world, place, own, &packet).filter(|_| is_steady) {
-            found.add_always(wrong);
+        if is_steady {
+            form::judge(world, place, own, &packet, found);
         }
         if message.due.is_none() || message.corrupted {
             self.on_lost(world, message, own, &packet);
@@ -159,32 +161,51 @@ impl Watch {
         match &packet.content {
             Content::Hello(hello) => {
                 if is_steady {
-                    found.add(Topic::Hellos, hellos::judge(world, place, own, port, hello));
+                    found.add_root_cause(
+                        Topic::Hellos,
+                        HELLOS,
+                        hellos::unusable(world, place, own, port, hello),
+                    );
+                    found.add(
+                        Topic::Hellos,
+                        HELLOS,
+                        hellos::false_neighbour(world, place, own, port, hello),
+                    );
                 }
                 if is_steady && own.is_shared() {
-                    found.add(Topic::Election, election::judge(world, place, own, port, hello));
+                    found.add(
+                        Topic::Election,
+                        ELECTION,
+                        election::judge(world, place, own, port, hello),
+                    );
                 }
                 port.last_hello = Some((now, hello.roles));
             }
             Content::Description(description, headers) => {
                 talk.exchange.on_sent(*description, now);
                 talk.flooding.excuse();
-                headers.iter().for_each(|&it| self.databases.note(place.0, it, Some(now)));
-                found.add(
-                    Topic::Adjacency,
-                    exchange::judge(world, place, peer, *description, wanted),
-                );
+                headers.iter().for_each(|&it| self.databases.note_shown(place.0, it, now));
+                if wanted == Some(false) {
+                    found.add(
+                        Topic::Adjacency,
+                        ADJACENCY,
+                        Some(exchange::needless(world, place, peer)),
+                    );
+                }
+                let wrong = exchange::wrong_master(world, place, peer, *description);
+                found.add_root_cause(Topic::Adjacency, ADJACENCY, wrong);
             }
             Content::Request(_) => {}
             Content::Update(lsas) => {
                 let is_adjacent = wanted == Some(true) && talk.exchange.is_established(world);
                 let is_direct = !own.is_shared() || !packet.destination.is_multicast();
                 for &(lsa, bytes) in lsas {
-                    self.databases.note(place.0, lsa, Some(now));
+                    self.databases.note_shown(place.0, lsa, now);
                     if lsa.key.origin == own.router_id {
                         let seen = self.databases.seen(place.0, lsa.key);
                         found.add(
                             Topic::Flooding,
+                            ORIGINATION,
                             seen.and_then(|it| flooding::outdated(world, place, lsa, it)),
                         );
                         self.databases.note_own(place.0, lsa, bytes, now);
@@ -193,6 +214,7 @@ impl Watch {
                     let ago = ago.filter(|&ago| is_direct && ago > slack);
                     found.add(
                         Topic::Flooding,
+                        FLOODING,
                         ago.map(|it| flooding::needless(world, place, peer, lsa, it)),
                     );
                 }
@@ -200,7 +222,7 @@ impl Watch {
             Content::Ack(headers) => {
                 for &header in headers {
                     talk.flooding.on_ack_sent(header.key);
-                    self.databases.note(place.0, header, Some(now));
+                    self.databases.note_shown(place.0, header, now);
                 }
             }
         }
@@ -224,19 +246,31 @@ impl Watch {
         self.unlucky_until = self.unlucky_until.max(world.now + delay);
     }
 
-    fn look_for_overdue(&self, world: &World, network: &Network, found: &mut Findings) {
+    fn look_for_overdue(&self, world: &World, network: &Network, found: &mut TopicFilter) {
         for (&place, port) in &self.ports {
             let Some(own) = world.interfaces.get(&place) else { continue };
             let mut peers = network.peers_on(place.0, place.1).map(|it| it.peer).peekable();
             if peers.peek().is_some() {
-                found.add(Topic::Hellos, hellos::overdue(world, place, own, port));
+                let late = hellos::overdue(world, place, own, port);
+                match port.last_hello {
+                    None => found.add_root_cause(Topic::Hellos, HELLOS, late),
+                    Some(_) => found.add(Topic::Hellos, HELLOS, late),
+                }
             }
             for peer in
                 peers.filter(|&it| port.wants(own, it, world.now, world.slack) == Some(true))
             {
                 let Some(talk) = port.talks.get(&peer) else { continue };
-                found.add(Topic::Flooding, talk.exchange.overdue(world, place, own, peer));
-                found.add(Topic::Flooding, talk.flooding.overdue(world, place, own, peer));
+                found.add(
+                    Topic::Flooding,
+                    FLOODING,
+                    talk.exchange.overdue(world, place, own, peer),
+                );
+                found.add(
+                    Topic::Flooding,
+                    FLOODING,
+                    talk.flooding.overdue(world, place, own, peer),
+                );
             }
         }
     }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::net::Ipv4Addr;
 
-use routelab_central::{Scenario, StepRecord};
+use routelab_central::{Change, Scenario, StepRecord};
 use routelab_protocol::ospf::{Config, InterfaceConfig, Mode, NetworkType};
 use routelab_protocol::{Event, LinkId, RouterId, Step};
 
@@ -27,6 +27,8 @@ pub struct World<'a> {
     /// The interfaces that have a carrier, as far as their routers know.
     pub interfaces: BTreeMap<Place, Interface>,
     first_configs: BTreeMap<RouterId, Config>,
+    /// For each router that has ever stopped, when it last stopped or started.
+    restarts: BTreeMap<RouterId, Step>,
 }
 
 pub struct Interface {
@@ -68,12 +70,28 @@ impl<'a> World<'a> {
         let configs: BTreeMap<_, Config> = configs.collect::<Result<_, String>>()?;
         let slack = SECOND + scenario.step_us.min(SECOND as u64) as Time;
         let (first_configs, interfaces) = (configs.clone(), BTreeMap::new());
-        Ok(Self { scenario, step: 0, now: 0, slack, configs, interfaces, first_configs })
+        Ok(Self {
+            scenario,
+            step: 0,
+            now: 0,
+            slack,
+            configs,
+            interfaces,
+            first_configs,
+            restarts: BTreeMap::new(),
+        })
     }
 
     pub fn observe(&mut self, record: &StepRecord) {
         self.step = record.step;
         self.now = record.step.saturating_mul(self.slack - SECOND).clamp(0, Time::MAX / 2);
+        for change in &record.changes {
+            if let Change::Router { router, up } = *change
+                && (!up || self.restarts.contains_key(&router))
+            {
+                self.restarts.insert(router, record.step);
+            }
+        }
         for router in record.wiped() {
             self.interfaces.retain(|place, _| place.0 != router);
             self.configs.extend(self.first_configs.get(&router).map(|it| (router, it.clone())));
@@ -138,6 +156,17 @@ impl<'a> World<'a> {
         self.scenario.name_of(router)
     }
 
+    /// The start of a sentence on old sequence numbers; empty if the router has never restarted.
+    pub fn restart_note(&self, router: RouterId) -> String {
+        let note = |step| {
+            format!(
+                "{} restarted in step {step} and numbers its LSAs from the start, but its neighbours still hold its old one; ",
+                self.name(router)
+            )
+        };
+        self.restarts.get(&router).map(note).unwrap_or_default()
+    }
+
     /// Who has this address on the link, in words.
     pub fn name_at(&self, link: LinkId, address: Ipv4Addr) -> String {
         let is_owner =
@@ -167,8 +196,8 @@ impl<'a> World<'a> {
 /// Says whose section it is that ends `rule`.
 pub fn cite(mistake: &'static str, rule: &str) -> Mistake {
     match rule.rsplit_once(" (") {
-        Some((words, section)) => Mistake::new(mistake, format!("{words} (RFC 2328, {section}")),
-        None => Mistake::new(mistake, rule),
+        Some((words, section)) => Mistake::cause(mistake, format!("{words} (RFC 2328, {section}")),
+        None => Mistake::cause(mistake, rule),
     }
 }
 
