@@ -87,8 +87,11 @@ fn the_c_starter_runs_under_the_courses_simulator() {
     std::fs::copy(project_file("tests/solutions/link-state/c/router.c"), scratch.path("router.c"))
         .unwrap();
     scratch.execute("make", &[]).exits(0);
-    let log =
-        scratch.execute(compile_c("course_simulator", &[]), &["inputs/sample.in"]).exits(0).stdout;
+    // The course's simulator knows no comments.
+    let sample = scratch.read("inputs/sample.in");
+    let events = sample.lines().map(|line| line.split('#').next().unwrap());
+    scratch.write("plain.in", events.collect::<Vec<_>>().join("\n"));
+    let log = scratch.execute(compile_c("course_simulator", &[]), &["plain.in"]).exits(0).stdout;
     scratch.write("course.log", log);
     scratch.routelab(&["diff", "expected/sample.log", "course.log"]).exits(0);
 }

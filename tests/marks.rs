@@ -219,7 +219,7 @@ fn a_failure_that_depends_on_arrival_order_says_so_and_is_not_called_late() {
     );
     let detail = mistake["detail"].as_str().unwrap();
     assert!(
-        detail.contains("step 4, router 2, destination 0")
+        detail.contains("step 5, router 2, destination 1")
             && detail.contains("depends on arrival order"),
         "{detail}"
     );

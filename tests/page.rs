@@ -243,7 +243,8 @@ fn run_pages(scratch: &Scratch) -> BTreeMap<String, String> {
     let folders = files_in(scratch.path("marks/feedback"), "");
     let folders = folders.iter().filter(|it| it.ends_with(".runs"));
     let pages: Vec<_> = folders.flat_map(|folder| files_in(folder, ".html")).collect();
-    assert_eq!(feedback.matches(".runs/").count(), pages.len());
+    let links = feedback.split(".runs/").skip(1).map(|rest| rest.split('"').next());
+    assert_eq!(links.collect::<std::collections::BTreeSet<_>>().len(), pages.len());
     assert!(pages.iter().all(|page| feedback.contains(page.split("/feedback/").last().unwrap())));
     pages.into_iter().map(|page| (page.clone(), fs::read_to_string(page).unwrap())).collect()
 }

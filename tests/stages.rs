@@ -25,10 +25,9 @@ const OSPF: &[&[Edit]] = &[
         ("self.port.retransmit_interval if self.is_master else NEVER", "NEVER"),
         ("self.request_at, self.asked = again,", "self.request_at, self.asked = NEVER,"),
     ],
-    &[("            self.elect()\n", "")],
+    &[("            self.elect()\n", ""), ("install(held(key, MAX_AGE))", "pass")],
     &[
         ("max(sequence, old.sequence if old else sequence) + 1", "sequence + 1"),
-        ("install(held(key, MAX_AGE))", "pass"),
         ("1, 5, 900, 1800", "1, 5, 900, 99999"),
         ("age_database(), ", ""),
     ],

@@ -85,7 +85,7 @@ fn any_one_golden_log_will_do() {
       expected  a hop to 2 of router 0's packet number 1
       actual    no such hop
       received  from 0: packet 1 of router 0
-      cause     data is not forwarded: a black hole: the packet is not for this router, which has a route and must pass it on
+      cause     data is not forwarded: the packet is for 2, so this router must pass it on, and it has a route; check that the packet carries its target
     To see it again: routelab run packet.in --router ./ruter --wire classic --golden right.log
     ");
 }

@@ -70,30 +70,30 @@ fn the_reference_passes_the_suite_and_every_shipped_scenario_in_any_order() {
 fn sessions() {
     loses("session-pair", "a peering that stays down", Fault::Says(|_| None));
     let no_open = Fault::Says(|it| matches!(it, Message::Open(_)).then_some(Message::Keepalive));
-    loses("session-pair", "a message out of turn", no_open);
+    loses("session-own-prefix", "a message out of turn", no_open);
     let no_answer = Fault::Says(|it| (it != Message::Keepalive).then_some(it));
     loses("session-pair", "an unanswered OPEN", no_answer);
-    loses("session-four", "a wrong OPEN", Fault::Settings(|it| it.asn &= 0xffff));
+    loses("session-large-as", "a wrong OPEN", Fault::Settings(|it| it.asn &= 0xffff));
+    let mute = Fault::Says(|it| with_update(it, |update| *update = Update::default()));
+    loses("session-own-prefix", "a route not passed on", mute);
+    loses("session-own-prefix", "its own prefix", Fault::Settings(|it| it.prefixes.clear()));
     let short = Fault::Output(|it| it.send.iter_mut().for_each(|it| it.body = vec![255; 9].into()));
-    loses("session-pair", "a malformed message", short);
+    loses("session-own-prefix", "a malformed message", short);
     let twice = Fault::Output(|output| {
         let is_keepalive = |it: &&Outgoing| it.body.as_bytes().len() == 19;
         output.send.extend(output.send.iter().filter(is_keepalive).cloned().collect::<Vec<_>>());
     });
-    loses("session-pair", "too many KEEPALIVEs", twice);
+    loses("session-own-prefix", "too many KEEPALIVEs", twice);
 }
 
 #[test]
 fn propagation() {
     let deaf = Fault::Hears(|it| with_update(it, |update| *update = Update::default()));
     loses("propagation-stub", "a missing route", deaf);
-    let mute = Fault::Says(|it| with_update(it, |update| *update = Update::default()));
-    loses("propagation-stub", "a route not passed on", mute);
-    loses("propagation-stub", "its own prefix", Fault::Settings(|it| it.prefixes.clear()));
     let prepends = Fault::Settings(|it| it.peers.iter_mut().for_each(|it| it.prepend += 1));
-    loses("propagation-tree", "a wrong AS path", prepends);
+    loses("session-comes-back", "a wrong AS path", prepends);
     let far_hop = Fault::Settings(|it| it.peers[0].local_address = it.identifier);
-    loses("propagation-stub", "a wrong NEXT_HOP", far_hop);
+    loses("session-own-prefix", "a wrong NEXT_HOP", far_hop);
     let dear = Fault::Output(|it| it.update.iter_mut().for_each(|it| it.cost *= 2));
     loses("propagation-stub", "a wrong cost", dear);
     let fussy = Fault::Hears(|it| {

@@ -16,13 +16,13 @@ fn a_class_is_a_table() {
     let expected = "\
 Lab 3: 4 submissions, mean 60, median 70
 
-  submission  score    joins  data  first failure
+  submission  score    joins  data  costliest mistake
   ana         100/100  40     60
-  bo          80/100   40     40    wrong answer: the tie rule
+  bo          80/100   40     40    the tie rule
   cy          0/100    0      0     crashed
-  di          60/100   40     20    wrong answer: the tie rule
+  di          60/100   40     20    the tie rule
 
-First causes of failure
+Submissions by their costliest mistake
   2  the tie rule
   1  crashed
 
@@ -34,7 +34,7 @@ Containment did not enforce:
 }
 
 #[test]
-fn one_submission_has_the_first_explanation_of_each_group() {
+fn one_submission_has_its_mistakes_with_the_costliest_first() {
     let expected = "\
 ed: 0/100
 
@@ -42,17 +42,23 @@ joins: 0/40
   a.in  wrong answer: the tie rule
   b.in  crashed
 
-  a.in:
-    step 3 of a.in
-      expected  via 1
-
 data: 0/60 (counts only once joins passes)
   c.in  passed
   d.in  crashed
   e.in  passed
 
-  d.in:
-    SIGSEGV in d.in
+Mistakes, by the points that they cost
+  -80  crashed       2 scenarios
+  -20  the tie rule  1 scenario
+
+crashed
+    b.in:
+    SIGSEGV in b.in
+
+the tie rule
+    a.in:
+    step 3 of a.in
+      expected  via 1
 ";
     assert_eq!(printed(&class(&[mark("ed", "tcpcp")]), "table"), expected);
 }
@@ -106,7 +112,7 @@ fn the_folder_holds_every_form() {
     let overview = words(&scratch.read("new/out/index.html"));
     for part in [
         "Passed everything 1 Mean 60 Median 70",
-        "First cause of failure the tie rule 2 submissions bo in d.in",
+        "Costliest mistake the tie rule 2 submissions bo loses 60 points d.in:",
         "1 0 –9 0 10 –19",
         "1 60 –69 0 70 –79 1 80 –89 0 90 –99 1 100",
         "joins a.in 3 / 4 b.in 4 / 4 data c.in 2 / 4 d.in 1 / 4 e.in 3 / 4",

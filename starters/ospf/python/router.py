@@ -63,7 +63,7 @@ class Interface:
 
 def originate() -> None:
     # TODO 2: keep a router-LSA that lists `lab.stubs()` and the interfaces (12.4.1).
-    # TODO 5: as the DR, keep a network-LSA (12.4.2).
+    # TODO 5: as the DR, keep a network-LSA, and flush it when you stop being the DR (12.4.2).
     # TODO 6: renew your LSAs every 30 minutes, and flush what reaches MaxAge (12.4, 14).
     pass
 

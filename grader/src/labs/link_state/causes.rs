@@ -1,10 +1,6 @@
 //! Finds out why a row is wrong. A cause is named only if it accounts for the very row that the
 //! router gave. Otherwise the symptom is described.
 
-use std::io;
-
-use routelab_central::input::Source;
-use routelab_central::scenario::classic::{self, ClassicEvent};
 use routelab_protocol::wire::classic::NO_ROUTE;
 use routelab_protocol::{RouterId, Step};
 
@@ -13,14 +9,11 @@ use super::history::{Links, Reason, ends};
 use super::lsdb::Lsdb;
 use super::tables::{WrongRow, row_in};
 use super::transcript::{Content, Mail, Transcript};
-use crate::diff::classic::row_words;
-use crate::diff::classic_recorder::LogRecorder;
-use crate::judge::{Mistake, Rerun};
+use crate::judge::Mistake;
 
 pub(super) const LATE: &str = "a step late";
 pub(super) const ORDER_OF_WORK: &str =
     "in one step a router handles its messages, then its event, and then computes its table";
-pub(super) const OVERLOOKED_PATH: &str = "a path that is overlooked";
 const REMOVED_LINK: &str = "a removed link still in use";
 const IGNORED_LINK: &str = "an added link is ignored";
 
@@ -352,56 +345,6 @@ impl Evidence<'_> {
             false => "",
         };
         Mistake::symptom(name, words + advice)
-    }
-
-    /// A router that breaks ties wrongly and one that does not know the other path give the same row.
-    /// So the path that it took is made dearer: only the first kind then takes the other.
-    pub(super) fn diagnose_tie(&self, row: WrongRow, rerun: Option<Rerun>) -> io::Result<Mistake> {
-        let WrongRow { step, router, expected, actual } = row;
-        let (low, high) = (expected.next_hop, actual.next_hop);
-        let rule = format!(
-            "the paths via {low} and via {high} cost the same, and the lowest next hop must win"
-        );
-        let probe = self.with_dearer_link(ends(router, high.cast_unsigned()));
-        let Some((rerun, probe)) = rerun.zip(probe) else {
-            return Ok(Mistake::symptom("another path of the same cost", rule));
-        };
-        let mut recorder = LogRecorder::new(&probe);
-        let has_failed = rerun(&probe, &mut recorder)?.failure.is_some();
-        let then = row_in(&recorder.log, step, router, actual.dest).filter(|_| !has_failed);
-        Ok(match then {
-            Some(then) if then.cost == expected.cost && then.next_hop != high => {
-                Mistake::cause("the tie rule", rule)
-            }
-            Some(then) => Mistake::symptom(
-                OVERLOOKED_PATH,
-                format!(
-                    "the path via {low} is not taken even where it is the cheapest: if link {router}-{high} costs one more, the row is {}",
-                    row_words(Some(then))
-                ),
-            ),
-            None => Mistake::symptom("another path of the same cost", rule),
-        })
-    }
-
-    fn with_dearer_link(&self, link: (RouterId, RouterId)) -> Option<routelab_central::Scenario> {
-        let lines: Vec<_> =
-            self.scenario.timeline.iter().filter_map(|timed| timed.line.as_deref()).collect();
-        let source = |text| Source::new(self.scenario.name.clone(), text);
-        let (_, mut events) =
-            classic::read(&source(format!("{}\n{}", lines.len(), lines.join("\n")))).ok()?;
-        for event in &mut events {
-            match event {
-                ClassicEvent::Join(id, links) => {
-                    links
-                        .iter_mut()
-                        .for_each(|(peer, cost)| *cost += i64::from(ends(*id, *peer) == link));
-                }
-                ClassicEvent::AddLink(a, b, cost) => *cost += i64::from(ends(*a, *b) == link),
-                ClassicEvent::RemoveLink(..) | ClassicEvent::Packet(..) => {}
-            }
-        }
-        classic::parse(&source(classic::write(&events))).ok()
     }
 }
 

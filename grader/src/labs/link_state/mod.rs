@@ -7,7 +7,7 @@
 //! | `tables` | The criteria `routes`, `steps` and `ties` |
 //! | `packets` | Whether data packets arrive, and the criterion `fields` |
 //! | `messages` | The criterion `messages` |
-//! | `lsdb`, `causes` | What a router had been sent, and so why a row is wrong |
+//! | `lsdb`, `causes`, `ties` | What a router had been sent, and so why a row is wrong |
 
 mod causes;
 mod history;
@@ -15,6 +15,7 @@ mod lsdb;
 mod messages;
 mod packets;
 mod tables;
+mod ties;
 mod transcript;
 
 use std::cell::OnceCell;
@@ -27,8 +28,8 @@ use routelab_protocol::{Dest, Route, RouterId, Step};
 
 use crate::diff::ClassicLog;
 use crate::judge::{Criterion, Explanation, Findings, Mistake, Rerun};
-use causes::OVERLOOKED_PATH;
 use history::History;
+use ties::OVERLOOKED_PATH;
 use transcript::Transcript;
 
 const ROUTES: Criterion = Criterion::new(
@@ -85,9 +86,12 @@ impl<'a> LogOracle<'a> {
             if self.transcript.is_complete {
                 findings.add(ROUTES, evidence.wrong_end(rerun)?);
             }
-            findings.add(STEPS, wrong_rows.cost.map(|row| evidence.explain_row(row, row.step)));
+            findings.add(STEPS, wrong_rows.cost.map(|row| evidence.explain_row(row)));
             if let Some(row) = wrong_rows.tie {
-                let wrong = evidence.explain_tie(row, rerun)?;
+                // A router whose next hops are off the path elsewhere may hit another path by chance.
+                let has_stray_hops =
+                    wrong_rows.cost.is_some_and(|row| row.actual.cost == row.expected.cost);
+                let wrong = evidence.explain_tie(row, rerun.filter(|_| !has_stray_hops))?;
                 findings.add(if wrong.name() == OVERLOOKED_PATH { STEPS } else { TIES }, wrong);
             }
             // A mistake that is charged elsewhere may also have moved the packets or their numbers.

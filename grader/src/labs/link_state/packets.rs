@@ -137,7 +137,7 @@ impl Evidence<'_> {
         {
             // The router went by its table, and that was wrong.
             let row = WrongRow { step: step - 1, router, expected, actual };
-            return Some(self.explain_row(row, row.step));
+            return Some(self.explain_row(row));
         }
         let Some(own) = own else {
             let words = [

@@ -9,6 +9,7 @@ use routelab_protocol::wire::classic::NO_ROUTE;
 use routelab_protocol::{RouterId, Step};
 
 use super::Evidence;
+use super::causes::LATE;
 use super::lsdb::Lsdb;
 use crate::diff::ClassicLog;
 use crate::diff::classic::{Row, Tables, find_row, row_words};
@@ -152,7 +153,11 @@ impl Evidence<'_> {
                 && !self.is_tie(*row)
         });
         let first = rows.map(|row| self.since_when(row)).min_by_key(|row| row.step)?;
-        Some(self.explain_row(first, end))
+        // Lateness explains how a row begins to be wrong, but not why it stays so.
+        let at_onset =
+            Some(self.diagnose(first)).filter(|found| found.is_cause && found.name != LATE);
+        let mistake = at_onset.unwrap_or_else(|| self.diagnose(WrongRow { step: end, ..first }));
+        Some(self.show_row(first, mistake))
     }
 
     /// The same wrong row, in the step from which on it has stood unchanged.
@@ -167,9 +172,8 @@ impl Evidence<'_> {
         WrongRow { step: earlier.last().unwrap_or(row.step), ..row }
     }
 
-    /// `still_wrong_in` is the latest step in which the row is known to be wrong.
-    pub(super) fn explain_row(&self, row: WrongRow, still_wrong_in: Step) -> Explanation {
-        self.show_row(row, self.diagnose(WrongRow { step: still_wrong_in, ..row }))
+    pub(super) fn explain_row(&self, row: WrongRow) -> Explanation {
+        self.show_row(row, self.diagnose(row))
     }
 
     pub(super) fn explain_tie(

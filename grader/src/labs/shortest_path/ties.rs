@@ -23,9 +23,9 @@ pub(super) struct WrongTie {
 
 impl WrongTie {
     pub fn knows_another_path(&self, scenario: &Scenario, rerun: Rerun) -> io::Result<bool> {
-        let mut probe = Probe { tie: self, events: 0, cost: None };
+        let mut probe = Probe { tie: self, events: 0, has_switched: false };
         rerun(&self.with_dearer_hop(scenario), &mut probe)?;
-        Ok(probe.cost == Some(self.cost))
+        Ok(probe.has_switched)
     }
 
     fn with_dearer_hop(&self, scenario: &Scenario) -> Scenario {
@@ -54,18 +54,21 @@ impl WrongTie {
     }
 }
 
-/// Reads the row's cost when the routers have converged after the same events.
+/// Reads the row when the routers have converged after the same events.
 struct Probe<'a> {
     tie: &'a WrongTie,
     events: usize,
-    cost: Option<Cost>,
+    /// Whether it has the least cost by another next hop.
+    has_switched: bool,
 }
 
 impl Observer for Probe<'_> {
     fn step(&mut self, record: &StepRecord, state: &State) -> io::Result<()> {
         self.events += record.happenings.len();
         if record.settled && self.events == self.tie.events {
-            self.cost = state.route(self.tie.router, self.tie.dest).map(|route| route.cost);
+            let WrongTie { router, dest, cost, next_hop, .. } = *self.tie;
+            self.has_switched = (state.route(router, dest))
+                .is_some_and(|route| route.cost == cost && route.next_hop != Some(next_hop));
         }
         Ok(())
     }

@@ -7,7 +7,7 @@ use super::{bar, explanation, page};
 use crate::judge::Verdict;
 use crate::report::marks::{ESSENTIAL_NOTE, one_line};
 use crate::report::student::StudentView;
-use crate::report::{GroupMark, SubmissionReport, TestReport};
+use crate::report::{GroupMark, MistakeReport, SubmissionReport, TestReport};
 
 /// The address of the page that shows a failed scenario, if there is one.
 type RunLink<'a> = &'a dyn Fn(&TestReport) -> Option<String>;
@@ -44,7 +44,7 @@ pub fn feedback(suite: &str, view: &StudentView, link: RunLink) -> String {
             h2 { "The build failed, so no scenario was run" }
             (explanation(why))
         } @else {
-            (mistakes(mark))
+            (mistakes(mark, link))
             @for (at, group) in mark.groups.iter().enumerate() { (section(view, at, group, link)) }
             (criteria(mark))
         }
@@ -53,7 +53,13 @@ pub fn feedback(suite: &str, view: &StudentView, link: RunLink) -> String {
 }
 
 /// The costliest is unfolded.
-fn mistakes(mark: &SubmissionReport) -> Markup {
+fn mistakes(mark: &SubmissionReport, link: RunLink) -> Markup {
+    let run_of = |mistake: &MistakeReport| {
+        let is_explained = |test: &&TestReport| {
+            mistake.detail.strip_prefix(&test.scenario).is_some_and(|rest| rest.starts_with(":\n"))
+        };
+        mark.tests.iter().filter(is_explained).find_map(link)
+    };
     html! {
         @if !mark.mistakes.is_empty() {
             h2 { "Mistakes" small { "by the points that they cost" } }
@@ -65,6 +71,7 @@ fn mistakes(mark: &SubmissionReport) -> Markup {
                             span.verdict { (count(mistake.scenarios.len(), "scenario")) }
                             strong.lost.bad { "−" (mistake.points) }
                         }
+                        (run_link(run_of(mistake)))
                         (explanation(&mistake.detail))
                     }
                 }
@@ -135,7 +142,7 @@ fn failure(test: &TestReport, link: RunLink) -> Markup {
                 code { (one_line(&test.scenario)) }
                 span.verdict.bad[test.verdict != Verdict::NotRun] { (one_line(&test.outcome())) }
             }
-            @if let Some(page) = link(test) { p.watch { a href=(page) { "Step through this run" } } }
+            (run_link(link(test)))
             (explanation(&test.reason.detail))
             @for criterion in others {
                 p.case { "Also, on the criterion " strong { (one_line(&criterion.name)) } ":" }
@@ -143,6 +150,10 @@ fn failure(test: &TestReport, link: RunLink) -> Markup {
             }
         }
     }
+}
+
+fn run_link(page: Option<String>) -> Markup {
+    html! { @if let Some(page) = page { p.watch { a href=(page) { "Step through this run" } } } }
 }
 
 fn sign(passed: bool) -> Markup {

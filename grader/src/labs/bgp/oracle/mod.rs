@@ -216,9 +216,11 @@ impl Oracle for Auditor<'_> {
             if self.scenario.routers[at].reference && self.session_slips.contains_key(&link) {
                 continue;
             }
-            let wrong = self.explain(at, slip, record.step);
+            let mut wrong = self.explain(at, slip, record.step);
             if criterion != ROUTES {
-                self.session_slips.entry(link).or_insert_with(|| wrong.clone());
+                // After one slip the two ends no longer agree on the session's state, so a later slip
+                // on that link may be only a result of it.
+                wrong = self.session_slips.entry(link).or_insert(wrong).clone();
             }
             findings.add(criterion, wrong);
         }
