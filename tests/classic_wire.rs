@@ -74,7 +74,7 @@ fn a_program_for_the_2012_edition_is_recognised() {
         Scratch::with_events(EVENTS).routelab(&[&["run", "net.in"], &flags[..]].concat())
     };
     run(compile_c("slips", &["OLD_EDITION"])).exits(1).complains("the 2012 edition");
-    run(c_router(&["NO_ROUTE_IS=10000"])).exits(0);
+    run(c_router(&["NO_ROUTE_IS=10000", "NO_CLOCK"])).exits(0);
 }
 
 #[test]

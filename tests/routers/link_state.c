@@ -23,6 +23,9 @@
  *   NO_REPLIES_TO_OLD_ROUTERS replies only to routers that have just joined
  *   OLDER_LSA_KEEPS_LINK      keeps a link while the LSA of either end lists it
  *   KEEPS_PACKET_FIELDS       forwards a packet with the `time` and `sender` that it came with
+ *   FORWARDS_AS_CREATOR       puts its own id in `creator` when it forwards a packet
+ *   FLOODS_DUPLICATES         takes an LSA of the same number as new
+ *   NO_CLOCK                  leaves `time` at 0 in its table frame
  *   LAST_HOP_AS_NEXT_HOP      gives a path's last hop in place of its first
  *   NO_ROUTE_IS=N             marks no route with the cost N
  *
@@ -40,6 +43,12 @@
 #define NO_ROUTE NO_ROUTE_IS
 #else
 #define NO_ROUTE 999
+#endif
+
+#ifdef FLOODS_DUPLICATES
+#define SAME_IS_NEW 1
+#else
+#define SAME_IS_NEW 0
 #endif
 
 enum { LSA = 1, REQUEST, REPLY, DATA, STEP_DONE, RUN_STEP, EVENT, SEND_TABLE, EXIT, TABLE };
@@ -93,6 +102,9 @@ static void send_to(int hop, msg m) {
         put(&m);
         return;
     }
+#endif
+#ifdef FORWARDS_AS_CREATOR
+    if (m.type == DATA) m.creator = me;
 #endif
 #ifndef UNINITIALISED
     m.sender = me;
@@ -208,7 +220,7 @@ static void on_message(const msg *m) {
 #ifndef NO_FORWARDING
         if (hop_to(number) >= 0) send_to(hop_to(number), *m);
 #endif
-    } else if (!database[m->creator].held || m->seq_no > database[m->creator].seq_no) {
+    } else if (!database[m->creator].held || m->seq_no + SAME_IS_NEW > database[m->creator].seq_no) {
         store(m->creator, &news);
         if (m->type == LSA) flood(m->creator, sender_of(m));
     }
@@ -351,6 +363,9 @@ int main(int argc, char **argv) {
         case SEND_TABLE:
             m = message(TABLE, me, 0, table, sizeof table);
             m.time = now++;
+#ifdef NO_CLOCK
+            m.time = 0;
+#endif
             put(&m);
             break;
         case RUN_STEP:

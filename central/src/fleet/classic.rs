@@ -3,7 +3,7 @@
 use routelab_protocol::wire::classic::{self, FRAME_BYTES, Header, kind};
 use routelab_protocol::{Body, Cost, Outgoing, Route, RouterId, Step, Table};
 
-use super::{Answer, LateTable};
+use super::{Answer, Edition, LateTable};
 use crate::process::{Process, Watch};
 use crate::{FailureKind, Fault, Turn, ViolationKind};
 
@@ -83,13 +83,13 @@ impl Classic {
                 continue;
             };
             self.last_header = Some(header);
+            answer.edition = answer.edition.max(self.edition_of(header, payload, step));
             match header.kind {
                 kind::LSA..=kind::DATA => {
                     let to = header.next_hop.cast_unsigned();
                     answer.output.send.push(Outgoing::to(to, Body::Bytes(frame.into())));
                 }
                 kind::TABLE if awaited == kind::TABLE => {
-                    self.refuse_2012_edition(header, payload, step)?;
                     let violation = self.check_clock(header, step)?;
                     let routes = self.table_if_changed(payload);
                     answer.late_table = Some(LateTable { routes, violation });
@@ -118,23 +118,23 @@ impl Classic {
         Some(classic::decode_table(self.id, table))
     }
 
-    /// A program of that edition gives a first table with no clock, and with its own mark for no route.
-    fn refuse_2012_edition(&self, header: Header, payload: &[u8], step: Step) -> Result<(), Fault> {
-        if step != -1 || header.time == -1 {
-            return Ok(());
+    /// What a frame shows of the edition that its program is for. Router 0 can only raise a suspicion,
+    /// since its id looks the same in any field.
+    fn edition_of(&self, header: Header, payload: &[u8], step: Step) -> Edition {
+        let id = self.id.cast_signed();
+        if id != 0 && header.sender == id {
+            return Edition::Current;
+        } else if header.kind != kind::TABLE {
+            return Edition::Unknown;
+        } else if id != 0 {
+            return Edition::NotCurrent;
         }
         let rows = classic::decode_table(self.id, payload);
         let marked = rows.iter().filter(|row| row.cost == NO_ROUTE_IN_2012).count();
-        if marked < classic::ROUTERS as usize - 1 {
-            return Ok(());
+        match step == -1 && header.time != -1 && marked >= classic::ROUTERS as usize - 1 {
+            true => Edition::Suspected2012,
+            false => Edition::Unknown,
         }
-        let cause = "is a program for the 2012 edition of the homework, which routelab does not \
-            run: its first table carries no clock, and marks no route with 10000";
-        let help = format!(
-            "in this edition {FRAME_LAYOUT}; a table has the clock in `time`, and no route is 999"
-        );
-        let label = Some("a program for the 2012 edition".to_owned());
-        Err(Fault { label, ..Fault::new(FailureKind::BrokeWire, cause).help(help) })
     }
 
     fn check_clock(&mut self, header: Header, step: Step) -> Result<Option<ViolationKind>, Fault> {
@@ -179,6 +179,16 @@ impl Classic {
             ..fault
         }
     }
+}
+
+pub(super) fn fault_of_2012_edition() -> Fault {
+    let cause = "is a program for the 2012 edition of the homework, which routelab does not run: \
+        its first table carries no clock and marks no route with 10000, and no frame has its id in `sender`";
+    let help = format!(
+        "in this edition {FRAME_LAYOUT}; a table has the clock in `time`, and no route is 999"
+    );
+    let label = Some("a program for the 2012 edition".to_owned());
+    Fault { label, ..Fault::new(FailureKind::BrokeWire, cause).help(help) }
 }
 
 fn shown_table(header: Header, payload: &[u8]) -> Result<Table, Fault> {

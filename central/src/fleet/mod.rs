@@ -66,6 +66,20 @@ pub(crate) struct Answer {
     pub output: StepOutput,
     pub violations: Vec<ViolationKind>,
     pub late_table: Option<LateTable>,
+    pub edition: Edition,
+}
+
+/// What the frames of the classic wire have shown of a program's edition, from the weakest sign up.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Edition {
+    #[default]
+    Unknown,
+    /// A router has given its table, and has not had its id in `sender`.
+    NotCurrent,
+    /// Router 0's first table is like those of the 2012 edition.
+    Suspected2012,
+    /// A router has had its id in `sender`.
+    Current,
 }
 
 /// The table of the step before, as the classic wire gives it.
@@ -90,13 +104,15 @@ pub(crate) struct Fleet<'a> {
     family: Family,
     audit: Audit,
     seating: Option<Seating>,
+    edition: Edition,
 }
 
 impl<'a> Fleet<'a> {
     pub fn new(scenario: &'a Scenario, options: &'a Options) -> Self {
         let members = scenario.routers.iter().map(|_| Member::Absent).collect();
         let seating = matches!(options.launch, Launch::Processes(..)).then(Seating::new);
-        Self { scenario, options, members, family: Family::new(), audit: Audit::new(), seating }
+        let (family, audit, edition) = (Family::new(), Audit::new(), Edition::Unknown);
+        Self { scenario, options, members, family, audit, seating, edition }
     }
 
     /// Whether the routers are called in every step, and give their tables a step late.
@@ -177,6 +193,11 @@ impl<'a> Fleet<'a> {
         let collected =
             self.listen(turn.router, step, |piped, watch| piped.collect(step, watch, answer));
         turn.output = self.take_output(turn.router);
+        self.edition = self.edition.max(answer.edition);
+        let is_decisive = collected.is_err() || answer.edition == Edition::NotCurrent;
+        if self.edition == Edition::Suspected2012 && is_decisive {
+            return Err(self.blame(turn.router, step, classic::fault_of_2012_edition()));
+        }
         collected
     }
 

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use routelab_protocol::{Event, RouterId, Step, link_state};
+use routelab_protocol::{Dest, Event, RouterId, Step, link_state};
 use serde::Serialize;
 
 use crate::{Observer, State, StepRecord, Turn};
@@ -48,7 +48,7 @@ impl PacketPaths {
         Self { limit, ..Self::default() }
     }
 
-    fn follow(&mut self, step: Step, turn: &Turn) {
+    fn follow(&mut self, step: Step, turn: &Turn, state: &State) {
         let paths = &mut self.paths;
         let has_come = |(at, _): &mut (usize, _)| {
             turn.inbox.iter().any(|message| paths[*at].messages.last() == Some(&message.id))
@@ -79,9 +79,14 @@ impl PacketPaths {
                 continue;
             };
             let mark = (header.creator, header.seq_no);
-            // A wrong router may change the fields, so failing a match it is the packet that came last.
-            let which = held.iter().position(|(_, carried)| *carried == Some(mark));
-            let (at, _) = held.remove(which.unwrap_or(held.len() - 1));
+            // A wrong router may change the fields, so its table counts too.
+            let likelihood = |&place: &usize| {
+                let (at, carried) = held[place];
+                let route = state.route(turn.router, Dest::Router(paths[at].target));
+                let follows_table = route.is_some_and(|route| route.next_hop == Some(message.to));
+                (carried == Some(mark), follows_table)
+            };
+            let (at, _) = held.remove((0..held.len()).max_by_key(likelihood).unwrap_or_default());
             paths[at].routers.push(message.to);
             paths[at].messages.push(message.id);
             if paths[at].messages.len() < MAX_HOPS {
@@ -92,8 +97,8 @@ impl PacketPaths {
 }
 
 impl Observer for PacketPaths {
-    fn step(&mut self, record: &StepRecord, _: &State) -> io::Result<()> {
-        record.turns.iter().for_each(|turn| self.follow(record.step, turn));
+    fn step(&mut self, record: &StepRecord, state: &State) -> io::Result<()> {
+        record.turns.iter().for_each(|turn| self.follow(record.step, turn, state));
         Ok(())
     }
 }

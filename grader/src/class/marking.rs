@@ -17,7 +17,7 @@ pub(super) struct TestResult {
     pub verdict: Verdict,
     /// Why the run did not come to its end, if it did not.
     pub failure: Option<Reason>,
-    /// The criteria that a finished run did not meet, the earliest cause first.
+    /// The criteria that the run did not meet, the earliest cause first.
     pub unmet: Vec<(Criterion, Reason)>,
     pub hangs_at_start: bool,
 }
@@ -44,7 +44,13 @@ impl TestResult {
                 || group.criteria.iter().any(|own| own.criterion == criterion && own.is_essential)
         };
         let fatal = self.unmet.iter().find(|(criterion, _)| is_essential(*criterion));
-        self.failure.as_ref().or(fatal.map(|(_, reason)| reason))
+        let fatal = fatal.map(|(_, reason)| reason);
+        // Routers that go on for ever are the usual result of a mistake that has a name already.
+        let goes_on = matches!(
+            self.verdict,
+            Verdict::NeverSettled | Verdict::TimeLimit | Verdict::OutputLimit
+        );
+        fatal.filter(|reason| goes_on && reason.established).or(self.failure.as_ref()).or(fatal)
     }
 
     /// The reason that costs the most points.
@@ -198,10 +204,10 @@ fn shares(group: &Group, results: &[TestResult]) -> Vec<Vec<Share>> {
     };
     let mut shares: Vec<_> = group.tests.iter().zip(results).map(of_test).collect();
 
-    // Running totals are rounded, the earned shares first. So the printed figures add up exactly, and
-    // the group's score does not depend on which shares were rounded up.
+    // Running totals are rounded, so the printed figures add up exactly. Without criteria the earned
+    // shares go first, so that the score depends only on how many scenarios pass.
     let mut in_order: Vec<_> = shares.iter_mut().flatten().collect();
-    in_order.sort_by_key(|share| !share.is_earned);
+    in_order.sort_by_key(|share| group.criteria.is_empty() && !share.is_earned);
     let (mut total, mut rounded) = (0.0, Points::default());
     for share in in_order {
         total += share.exact;

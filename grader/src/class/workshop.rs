@@ -166,7 +166,14 @@ impl Workshop<'_> {
             );
             let hangs_at_start =
                 result.verdict == Verdict::TimeLimit && failure.step == test.scenario.first_step();
-            return Ok((TestResult { hangs_at_start, ..result }, judgement.warnings));
+            let unmet = judgement.findings.iter().map(|Finding { criterion, explanation }| {
+                let (cause, established) = (explanation.name().to_owned(), explanation.has_cause());
+                let detail = with_command(&judgement.detail());
+                (*criterion, Reason { detail, cause, established, depends_on_order: false })
+            });
+            // The detail tells only of the first wrong answer.
+            let unmet = unmet.take(1).collect();
+            return Ok((TestResult { hangs_at_start, unmet, ..result }, judgement.warnings));
         }
         let passing_orders = orders.probe(&judgement, test.seed, &inboxes, |seed| {
             test.standard.judge(&test.scenario, &Options { seed, ..options.clone() }, &mut [])

@@ -139,7 +139,12 @@ impl Moment<'_> {
         let dest = self.scenario.address_of(dest);
         let walk = self.state.walk(source, dest);
         let named: Vec<_> = paths.iter().map(|it| words::names(self.scenario, it, " → ")).collect();
-        let holds = walk.end == WalkEnd::Arrived && paths.contains(&walk.routers);
+        // A packet arrives at a prefix's owner whether or not that has a row for its own prefix.
+        let last = walk.routers.last().and_then(|&id| self.scenario.router(id));
+        let is_owner =
+            last.is_some_and(|last| last.prefixes.iter().any(|&own| dest == Dest::Prefix(own)));
+        let has_arrived = walk.end == WalkEnd::Arrived || walk.end == WalkEnd::NoRoute && is_owner;
+        let holds = has_arrived && paths.contains(&walk.routers);
         Check::new(holds, named.join(" or "), words::walk(self.scenario, &walk))
             .about(source, Some(dest))
     }

@@ -77,17 +77,17 @@ impl StudentView {
     /// What explains a group's score where its scenarios do not.
     pub(crate) fn remark(&self, group: &GroupMark) -> Option<String> {
         if !group.visible {
-            Some("these scenarios are not shown".to_owned())
-        } else if self.held_back.contains(&group.name) {
-            Some("a scenario that is not shown did not pass".to_owned())
-        } else {
-            group.blockage().or_else(|| {
-                let shown: Option<Points> = self.mark.tests_of(group).map(|test| test.score).sum();
-                let unseen = Points::from(group.score.value() - shown?.value());
-                (unseen.value() > 0.0).then(|| {
-                    format!("{unseen} of its points come from scenarios that are not shown")
-                })
-            })
+            return Some("these scenarios are not shown".to_owned());
+        }
+        let shown: Option<Points> = self.mark.tests_of(group).map(|test| test.score).sum();
+        let unseen = shown.map(|shown| Points::from(group.score.value() - shown.value()));
+        let earned = (unseen.filter(|unseen| unseen.value() > 0.0))
+            .map(|unseen| format!("{unseen} of its points come from scenarios that are not shown"));
+        let failed = "a scenario that is not shown did not pass";
+        match (self.held_back.contains(&group.name), earned) {
+            (true, Some(earned)) => Some(format!("{earned}; {failed}")),
+            (true, None) => Some(failed.to_owned()),
+            (false, earned) => group.blockage().or(earned),
         }
     }
 

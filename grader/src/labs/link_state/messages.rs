@@ -102,11 +102,14 @@ impl Evidence<'_> {
                     format!("it sent {peer} this LSA in step {earlier} already; only a new LSA is flooded, once"),
                 ),
                 (None, None) => return None,
+                (None, Some(_)) if sources.iter().all(|source| source.peer == peer) => Mistake::cause(
+                    "an LSA is sent back",
+                    format!("it came from {peer}; an LSA goes on to every neighbour but its sender"),
+                ),
                 (None, Some(_)) if sources.iter().all(|source| sent.contains_key(&(lsa, source.peer))) => {
-                    Mistake::cause(
-                        "an LSA is sent back",
-                        format!("it came from {peer}; an LSA goes on to every neighbour but its sender"),
-                    )
+                    let evidence = "it went to every neighbour from which it came; only the first copy \
+                        of an LSA is passed on, and not to its sender";
+                    Mistake::symptom("an LSA is flooded too widely", evidence)
                 }
                 (None, Some(first)) => {
                     let mut earlier = history[&lsa.creator].iter().take_while(|(step, _)| *step < first.step);

@@ -10,6 +10,7 @@ use super::causes::{LATE, ORDER_OF_WORK};
 use super::history::PacketOrder;
 use super::tables::{WrongRow, row_in};
 use super::transcript::Content;
+use crate::diff::ClassicLog;
 use crate::diff::classic::hop_words;
 use crate::judge::{Explanation, Mistake};
 
@@ -39,8 +40,13 @@ struct Stop {
 }
 
 /// Says which packet each transfer carries. The fields cannot be trusted, so it goes by where and when
-/// the packets were, and by the fields only between packets that are at one router together.
-fn assign_packets(mut transfers: Vec<Transfer>, orders: &[PacketOrder]) -> Vec<Transfer> {
+/// the packets were. Packets that are at one router together are told apart by its next hops in `log`,
+/// and only then by the fields.
+fn assign_packets(
+    mut transfers: Vec<Transfer>,
+    orders: &[PacketOrder],
+    log: &ClassicLog,
+) -> Vec<Transfer> {
     transfers.sort_by_key(|transfer| transfer.step);
     let (mut stops, mut upcoming) = (Vec::<Stop>::new(), orders.iter().enumerate().peekable());
     for transfer in &mut transfers {
@@ -59,7 +65,9 @@ fn assign_packets(mut transfers: Vec<Transfer>, orders: &[PacketOrder]) -> Vec<T
         let label = Some((fields.creator, fields.seq_no));
         let here = stops.iter_mut().filter(|stop| stop.router == from && stop.since <= step);
         let best = here.filter(|stop| stop.is_waiting || stop.label == label).max_by_key(|stop| {
-            (stop.is_waiting, stop.label == label, stop.since, stop.label.is_none())
+            let row = row_in(log, step - 1, from, orders[stop.packet].target);
+            let follows_table = row.and_then(|row| row.hop()) == Some(to);
+            (stop.is_waiting, follows_table, stop.label == label, stop.since, stop.label.is_none())
         });
         let Some(stop) = best else { continue };
         let (packet, since) = (stop.packet, step + 1);
@@ -87,7 +95,7 @@ impl Evidence<'_> {
                 Transfer { step, from, to, fields, is_delivered: true, packet: None }
             })
         });
-        assign_packets(transfers.collect(), &self.history.packets)
+        assign_packets(transfers.collect(), &self.history.packets, self.golden)
     }
 
     fn actual_transfers(&self) -> Vec<Transfer> {
@@ -100,7 +108,7 @@ impl Evidence<'_> {
                 Some(Transfer { step, from, to, fields, is_delivered, packet: None })
             })
         });
-        assign_packets(transfers.collect(), &self.history.packets)
+        assign_packets(transfers.collect(), &self.history.packets, self.actual.log())
     }
 
     /// The next hop by which `router` must send a packet in `step`, by its own table.
@@ -150,6 +158,17 @@ impl Evidence<'_> {
         };
         let mistake = match refused {
             Some(transfer) => wrong_next_hop(transfer.to, own, order.target),
+            None if actual
+                .iter()
+                .any(|other| (other.step, other.from, other.to) == (step, router, own)) =>
+            {
+                Mistake::symptom(
+                    "a lost packet",
+                    format!(
+                        "router {router} sent {own} a packet, but not one that is known to be this one"
+                    ),
+                )
+            }
             None if last.is_none() => Mistake::cause(
                 "data is not sent",
                 "on event 4 the source sends a data packet to its next hop",

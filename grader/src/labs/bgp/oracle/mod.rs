@@ -35,7 +35,11 @@ const MESSAGES: Criterion = Criterion::new(
 );
 const TIMERS: Criterion =
     Criterion::new("timers", "the keepalive, hold and connect-retry timers keep their times");
-pub(super) const CRITERIA: &[Criterion] = &[ROUTES, MESSAGES, TIMERS];
+const ROWS: Criterion = Criterion::new(
+    "rows",
+    "the reported table has the own prefixes, and each cost is the length of the AS path",
+);
+pub(super) const CRITERIA: &[Criterion] = &[ROUTES, MESSAGES, TIMERS, ROWS];
 
 /// What one speaker has done wrong.
 struct Slip {
@@ -181,13 +185,13 @@ impl<'a> Auditor<'a> {
         Some(slip.clone())
     }
 
-    fn wrong_rib(&self, state: &State) -> Option<(usize, Slip)> {
+    fn wrong_rib(&self, state: &State, criterion: Criterion) -> Option<(usize, Slip)> {
         state.network.running().find_map(|router| {
             let at = state.network.index(router)?;
             let (system, peerings) = (&self.systems[at], &self.peerings[at][..]);
             let interval = system.steps(system.config.advertisement_interval_us);
             let may_hold_back = state.step < self.last_news[at].saturating_add(interval);
-            let ribs = ribs::Ribs { scenario: self.scenario, system, peerings };
+            let ribs = ribs::Ribs { scenario: self.scenario, system, peerings, criterion };
             Some((at, ribs.check(state.table(router), may_hold_back).err()?))
         })
     }
@@ -225,9 +229,14 @@ impl Oracle for Auditor<'_> {
             findings.add(criterion, wrong);
         }
         if record.settled && findings.is_open(ROUTES) {
-            let wrong_rib =
-                || self.wrong_rib(state).map(|(at, slip)| self.explain(at, slip, record.step));
-            findings.add(ROUTES, self.broken_session(state).or_else(wrong_rib));
+            let wrong_rib = |criterion| {
+                let (at, slip) = self.wrong_rib(state, criterion)?;
+                Some(self.explain(at, slip, record.step))
+            };
+            findings.add(ROUTES, self.broken_session(state).or_else(|| wrong_rib(ROUTES)));
+            if findings.is_open(ROUTES) && findings.is_open(ROWS) {
+                findings.add(ROWS, wrong_rib(ROWS));
+            }
         }
     }
 

@@ -8,8 +8,8 @@ use routelab_protocol::{Cost, Dest, Prefix, Route};
 use super::peering::Peering;
 use super::sent::{IGNORED_FILTER, LEAK, LOOP, valley_words};
 use super::system::{Bar, Choice, Path, System, filter_words, path_words};
-use super::{ROUTES, Slip};
-use crate::judge::{Mistake, words};
+use super::{ROUTES, ROWS, Slip};
+use crate::judge::{Criterion, Mistake, words};
 
 /// A longer path may not fit in a message, and then it is not sent (RFC 4271 §9.2).
 const SURELY_FITS: usize = 1000;
@@ -20,6 +20,8 @@ pub(super) struct Ribs<'a> {
     pub scenario: &'a Scenario,
     pub system: &'a System,
     pub peerings: &'a [Peering],
+    /// `ROUTES` passes over a row that sends packets the right way, though it is written wrongly.
+    pub criterion: Criterion,
 }
 
 impl Ribs<'_> {
@@ -55,14 +57,18 @@ impl Ribs<'_> {
             let best = self.system.choose(prefix, self.offers(prefix));
             let expected = best.as_ref().map(|best| self.system.row(prefix, best));
             let actual = rows.next_if(|row| row.dest == Dest::Prefix(prefix));
-            if actual != expected.as_ref() {
+            let next_hop = |row: Option<&Route>| row.and_then(|row| row.next_hop);
+            let forwards_rightly = expected.is_some()
+                && next_hop(actual) == next_hop(expected.as_ref())
+                && actual.is_none_or(|row| row.other_hops.is_empty());
+            if actual != expected.as_ref() && (self.criterion == ROWS || !forwards_rightly) {
                 let [right, wrong] =
                     [expected.as_ref(), actual].map(|it| words::route(self.scenario, it));
                 let mut mistake = self.wrong_choice(prefix, best.as_ref(), actual);
                 if let Some(best) = best.as_ref().filter(|_| !mistake.is_cause) {
                     mistake.evidence += &self.how_it_came(prefix, best);
                 }
-                return Err(Slip::new(ROUTES, mistake, right, wrong).about(prefix));
+                return Err(Slip::new(self.criterion, mistake, right, wrong).about(prefix));
             }
             for peering in self.peerings.iter().filter(|_| !may_hold_back) {
                 self.check_told(peering, prefix, best.as_ref()).map_err(|it| it.about(prefix))?;

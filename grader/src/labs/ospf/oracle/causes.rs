@@ -13,10 +13,20 @@ use super::truth::Transit;
 use super::world::{cite, seconds};
 use crate::judge::{Explanation, Mistake, words};
 
+/// Which rows of the routing tables are judged.
+#[derive(Clone, Copy)]
+pub enum Rows {
+    /// Only whether a router has rows for its own loopbacks, which need no packet.
+    Loopbacks,
+    /// Those of directly attached networks.
+    Attached,
+    /// All but those of directly attached networks.
+    Routed,
+}
+
 impl Settled<'_> {
     /// The wrong route that lies nearest to its destination, put down to its cause.
-    /// With `own_only`, only a missing route to one of a router's own loopbacks, which needs no packet.
-    pub fn wrong_route(&self, own_only: bool) -> Option<Explanation> {
+    pub fn wrong_route(&self, judged: Rows) -> Option<Explanation> {
         let rows = self.truth.paths.routers().iter().flat_map(|&router| {
             let (right, given) = (self.truth.table(router, self.state), self.state.table(router));
             let is_extra =
@@ -29,7 +39,14 @@ impl Settled<'_> {
             rows
         });
         let rows = rows.filter(|(cost, router, dest, right)| {
-            !own_only || *cost == 0 && right.is_some() && self.state.route(*router, *dest).is_none()
+            let is_attached = *cost > 0 && right.as_ref().is_some_and(|row| row.next_hop.is_none());
+            match judged {
+                Rows::Loopbacks => {
+                    *cost == 0 && right.is_some() && self.state.route(*router, *dest).is_none()
+                }
+                Rows::Attached => is_attached,
+                Rows::Routed => !is_attached,
+            }
         });
         let (_, router, dest, right) =
             rows.min_by_key(|it| (self.is_reference(it.1), it.0, it.1))?;

@@ -6,6 +6,10 @@ use crate::judge::{Criterion, Explanation, Findings};
 use crate::labs::ospf::judging::Topic;
 
 pub const ROUTES: Criterion = Criterion::new("routes", "the converged tables are the true ones");
+pub const ATTACHED: Criterion = Criterion::new(
+    "attached",
+    "each directly attached network has a row, with its interface's cost and no next hop",
+);
 pub const FLOODING: Criterion = Criterion::new(
     "flooding",
     "LSAs are acknowledged, and what is not answered is retransmitted, but nothing else",
@@ -29,7 +33,7 @@ pub const PACKETS: Criterion = Criterion::new(
     "every packet is well formed, with the right checksums and addresses",
 );
 pub const CRITERIA: &[Criterion] =
-    &[ROUTES, FLOODING, ADJACENCY, HELLOS, ELECTION, ORIGINATION, PACKETS];
+    &[ROUTES, FLOODING, ADJACENCY, HELLOS, ELECTION, ORIGINATION, ATTACHED, PACKETS];
 
 pub const LSA_DID_NOT_ARRIVE: &str = "an LSA that did not arrive";
 pub const WRONG_ELECTION: &str = "a wrong election";

@@ -27,10 +27,11 @@ use routelab_protocol::{Route, RouterId, Settings, ospf};
 use super::judging::{Judged, RoleClaim, Topic};
 use crate::judge::{Check, Findings};
 use crate::labs::Oracle;
+use causes::Rows;
 pub(super) use criteria::CRITERIA;
 use criteria::{
-    ADJACENCY, ELECTION, HELLOS, LSA_DID_NOT_ARRIVE, NO_RETRANSMISSION, ORIGINATION, ROUTES,
-    TopicFilter, WRONG_ELECTION,
+    ADJACENCY, ATTACHED, ELECTION, HELLOS, LSA_DID_NOT_ARRIVE, NO_RETRANSMISSION, ORIGINATION,
+    ROUTES, TopicFilter, WRONG_ELECTION,
 };
 use settled::Settled;
 use truth::Truth;
@@ -70,7 +71,10 @@ impl Oracle for Rfc2328<'_> {
             let unfinished = settled
                 .unfinished_exchange(is_unlucky)
                 .map(|symptom| found.behind(symptom, &[WRONG_ELECTION, NO_RETRANSMISSION]));
-            let wrong_route = settled.wrong_route(is_unlucky && unfinished.is_none());
+            let is_excused = is_unlucky && unfinished.is_none();
+            let wrong_route =
+                settled.wrong_route(if is_excused { Rows::Loopbacks } else { Rows::Routed });
+            let is_routed = wrong_route.is_none();
             let wrong_route = wrong_route.map(|wrong| match (&unfinished, wrong.name()) {
                 (Some(unfinished), _) => unfinished.clone(),
                 (None, LSA_DID_NOT_ARRIVE) => found.behind(wrong, &[NO_RETRANSMISSION]),
@@ -78,6 +82,9 @@ impl Oracle for Rfc2328<'_> {
             });
             found.add(Topic::Adjacency, ADJACENCY, unfinished);
             found.add(Topic::Routes, ROUTES, wrong_route);
+            if is_routed && !is_excused {
+                found.add(Topic::Routes, ATTACHED, settled.wrong_route(Rows::Attached));
+            }
             if !is_unlucky {
                 found.add(Topic::Flooding, ORIGINATION, settled.unrefreshed_lsa());
                 found.add(Topic::Routes, ORIGINATION, settled.second_network_lsa());
