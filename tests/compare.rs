@@ -24,7 +24,7 @@ fn the_figures_are_those_worked_out_by_hand() {
 fn the_manual_shows_the_table_of_all_three_references() {
     let table = Scratch::new().routelab(&["compare", COUNTING]).exits(0).stdout;
     assert_eq!(table.matches("passed").count(), 3);
-    assert!(include_str!("../docs/labs/shortest-path-routers.md").contains(&table), "{table}");
+    assert!(include_str!("../docs/reference/shortest-path-routers.md").contains(&table), "{table}");
 }
 
 #[test]

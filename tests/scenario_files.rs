@@ -64,7 +64,7 @@ fn scenario(network: &str, events: &[&str]) -> String {
 
 #[test]
 fn the_example_of_the_manual_passes() {
-    let page = include_str!("../docs/scenarios.md");
+    let page = include_str!("../docs/reference/scenarios.md");
     let text = page.split("```toml\n").nth(1).unwrap().split("```").next().unwrap();
     run(text, &["--judge", "--in-process"]).1.exits(0).prints("passed");
 }

@@ -1,4 +1,4 @@
-//! Follows docs/tutorial.md: types in its code, runs its commands and checks what they print.
+//! Follows docs/student/tutorial.md: types in its code, runs its commands and checks what they print.
 
 use std::fs;
 use std::path::Path;
@@ -13,7 +13,7 @@ fn the_tutorial_is_true() {
     if !has_tool("python3") {
         return;
     }
-    let page = fs::read_to_string(project_file("docs/tutorial.md")).unwrap();
+    let page = fs::read_to_string(project_file("docs/student/tutorial.md")).unwrap();
     let (scratch, mut folder, mut last) = (Scratch::new(), ".", String::new());
     for block in page.split("```").skip(1).step_by(2) {
         if let Some(code) = block.strip_prefix("python\n") {

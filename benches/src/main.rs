@@ -1,4 +1,4 @@
-//! Measures routelab, and prints the tables of docs/performance.md. `benches/run` starts it.
+//! Measures routelab, and prints the tables of docs/contributor/performance.md. `benches/run` starts it.
 
 mod agreement;
 mod bench;
