@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use include_dir::{Dir, File, include_dir};
-use routelab_central::input::{InputError, Source};
-use routelab_central::text::closest;
 use routelab_grader::starter::Parts;
+use routelab_scenario::input::{InputError, Source};
+use routelab_text::closest;
 
 static INPUTS: Dir = include_dir!("$CARGO_MANIFEST_DIR/inputs");
 static STARTERS: Dir = include_dir!("$CARGO_MANIFEST_DIR/starters");

@@ -3,12 +3,13 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
-use routelab_central::Scenario;
-use routelab_central::output::WholeFile;
+use routelab_judge::lab::Lab;
+use routelab_labs::LABS;
 use routelab_live::pcap;
+use routelab_scenario::Scenario;
+use routelab_text::output::WholeFile;
 
 use crate::exit::Error;
-use crate::labs::{LABS, Lab};
 
 pub type Capture = pcap::Writer<WholeFile>;
 
@@ -24,16 +25,16 @@ pub struct PcapFlags {
 
 /// Begins a capture of the link with this name, or of all.
 pub fn begin(scenario: &Scenario, link: Option<&str>, file: WholeFile) -> Result<Capture, Error> {
-    let lab = Lab::named(&scenario.lab).map_err(Error::Usage)?;
-    let Some(framing) = lab.framing else {
-        let able: Vec<_> =
-            LABS.iter().filter(|it| it.framing.is_some()).map(|it| it.name).collect();
+    let lab = LABS.named(&scenario.lab).map_err(Error::Usage)?;
+    let Some(format) = lab.capabilities().packet_format else {
+        let able = LABS.0.iter().filter(|lab| lab.capabilities().packet_format.is_some());
+        let able: Vec<_> = able.map(|lab| lab.name()).collect();
         return Err(Error::Usage(format!(
             "the {} lab has no real packets to capture; the labs that have are {}",
-            lab.name,
+            lab.name(),
             able.join(", ")
         )));
     };
     let links = link.map(|name| pcap::links_named(scenario, name)).transpose();
-    Ok(pcap::Writer::new(scenario, framing, links.map_err(Error::Usage)?, file)?)
+    Ok(pcap::Writer::new(scenario, format, links.map_err(Error::Usage)?, file)?)
 }

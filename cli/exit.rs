@@ -4,9 +4,9 @@ use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process::ExitCode;
 
-use routelab_central::input::InputError;
-use routelab_central::process::BuildFailure;
-use routelab_central::text::printable;
+use routelab_process::BuildFailure;
+use routelab_scenario::input::InputError;
+use routelab_text::printable;
 
 use crate::terminal;
 

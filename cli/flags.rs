@@ -5,18 +5,19 @@ use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueHint};
-use routelab_central::process::Program;
-use routelab_central::scenario::Hints;
-use routelab_central::text::closest;
 use routelab_central::trace::About;
-use routelab_central::{Launch, Limits, Options, Scenario};
-use routelab_grader::diff;
-use routelab_grader::judge::Standard;
+use routelab_central::{Launch, Limits, Options};
+use routelab_judge::lab::{Lab, ReferenceRouter};
+use routelab_judge::log;
+use routelab_judge::standard::Standard;
+use routelab_labs::LABS;
+use routelab_process::Program;
 use routelab_protocol::wire::Wire;
+use routelab_scenario::{Hints, Scenario};
+use routelab_text::closest;
 
 use crate::commands::serve;
 use crate::exit::Error;
-use crate::labs::{self, LABS, Lab, Reference};
 use crate::project::{self, Project};
 use crate::{scenarios, terminal};
 
@@ -24,8 +25,8 @@ pub fn wire_parser() -> impl TypedValueParser<Value = Wire> {
     PossibleValuesParser::new(Wire::NAMES).try_map(|name| name.parse::<Wire>())
 }
 
-pub fn lab_parser() -> impl TypedValueParser<Value = &'static Lab> {
-    PossibleValuesParser::new(LABS.iter().map(|lab| lab.name)).try_map(|name| Lab::named(&name))
+pub fn lab_parser() -> impl TypedValueParser<Value = &'static dyn Lab> {
+    PossibleValuesParser::new(LABS.names()).try_map(|name| LABS.named(&name))
 }
 
 fn setting(text: &str) -> Result<(String, String), &'static str> {
@@ -48,7 +49,7 @@ pub struct ScenarioFlags {
 pub struct ReadingFlags {
     /// The lab to run it in [default: the one that the file is for]
     #[arg(long, value_parser = lab_parser(), ignore_case = true)]
-    lab: Option<&'static Lab>,
+    lab: Option<&'static dyn Lab>,
     /// The attribute that holds a link's cost, in an imported topology [default: every link costs 1]
     #[arg(long, value_name = "ATTR")]
     cost: Option<String>,
@@ -61,10 +62,11 @@ impl ReadingFlags {
     /// The hints for the router that `--router` names.
     pub fn hints(&self, router: Option<&str>) -> Hints<'_> {
         Hints {
-            lab: self.lab.map(|lab| lab.name),
+            lab: self.lab.map(|lab| lab.name()),
             cost: self.cost.as_deref(),
             settings: &self.settings,
-            ties: labs::ties_of(router),
+            ties: LABS.ties_of(router),
+            ..Hints::default()
         }
     }
 }
@@ -100,11 +102,11 @@ impl JudgeFlags {
             let why = "a live trace cannot be judged: it holds only what one router saw";
             return Err(Error::Usage(why.to_owned()));
         }
-        let examiner = Lab::named(&scenario.lab).map_err(Error::Usage)?.examiner();
-        let logs = self.golden.iter().map(|path| diff::read_log(path));
+        let lab = LABS.named(&scenario.lab).map_err(Error::Usage)?;
+        let logs = self.golden.iter().map(|path| log::read(path));
         Ok(Some(match self.judge {
-            true => Standard::of_lab(scenario, &examiner)?,
-            false => Standard::of_goldens(&logs.collect::<Result<Vec<_>, _>>()?, &examiner)?,
+            true => Standard::of_lab(scenario, lab)?,
+            false => Standard::of_goldens(&logs.collect::<Result<Vec<_>, _>>()?, lab)?,
         }))
     }
 }
@@ -155,16 +157,19 @@ pub fn seconds(text: &str) -> Result<Duration, &'static str> {
 impl RouterFlags {
     /// The options for a run of `scenario`.
     pub fn options(&self, scenario: &Scenario) -> Result<Options, Error> {
-        let lab = Lab::named(&scenario.lab).map_err(Error::Usage)?;
+        let lab = LABS.named(&scenario.lab).map_err(Error::Usage)?;
         let launch = self.launch(lab)?;
         launch.check(scenario)?;
-        Ok(Options { reference: Some(lab.examiner().reference), ..self.engine.options(launch) })
+        Ok(Options {
+            reference: Some(lab.default_router().factory()),
+            ..self.engine.options(launch)
+        })
     }
 
     /// What a trace says of these routers.
     pub fn about(&self, scenario: &Scenario, options: &Options) -> About {
         let name = || {
-            let lab = Lab::named(&scenario.lab).ok()?;
+            let lab = LABS.named(&scenario.lab).ok()?;
             Some(match self.choose(lab).ok()? {
                 Choice::Reference(reference) => reference.name.to_owned(),
                 Choice::Command(command, _) => command,
@@ -175,7 +180,7 @@ impl RouterFlags {
     }
 
     /// How to start the routers. A project's own router is built first.
-    pub fn launch(&self, lab: &Lab) -> Result<Launch, Error> {
+    pub fn launch(&self, lab: &'static dyn Lab) -> Result<Launch, Error> {
         match (self.choose(lab)?, self.in_process) {
             (Choice::Reference(reference), true) => Ok(Launch::InProcess(reference.factory())),
             (Choice::Reference(reference), false) => {
@@ -183,7 +188,8 @@ impl RouterFlags {
                 Ok(Launch::Processes(serve::program(lab, reference, wire)?, wire))
             }
             (Choice::Command(..), true) => {
-                let names: Vec<_> = lab.routers.iter().map(|router| router.name).collect();
+                let names: Vec<_> =
+                    lab.reference_routers().iter().map(|router| router.name).collect();
                 Err(Error::Usage(format!(
                     "--in-process runs only this lab's own routers: {}",
                     names.join(", ")
@@ -204,7 +210,7 @@ impl RouterFlags {
         }
     }
 
-    fn choose(&self, lab: &Lab) -> Result<Choice, Error> {
+    fn choose(&self, lab: &'static dyn Lab) -> Result<Choice, Error> {
         let reference = lab.reference(self.router.as_deref());
         if let Some(reference) = reference.filter(|_| self.router.is_some() || self.in_process) {
             return Ok(Choice::Reference(reference));
@@ -212,7 +218,8 @@ impl RouterFlags {
         let project = self.project.as_deref().map_or_else(Project::here, Project::in_folder)?;
         match (&self.router, project) {
             (Some(command), project) => {
-                let near = closest(command, lab.routers.iter().map(|router| router.name));
+                let near =
+                    closest(command, lab.reference_routers().iter().map(|router| router.name));
                 if let Some(near) = near.filter(|_| !command.contains(['/', ' '])) {
                     terminal::warn(format_args!(
                         "this is taken as a command; the reference router is `{near}`"
@@ -220,10 +227,10 @@ impl RouterFlags {
                 }
                 Ok(Choice::Command(command.clone(), project))
             }
-            (None, None) => Ok(Choice::Reference(&lab.routers[0])),
+            (None, None) => Ok(Choice::Reference(lab.default_router())),
             (None, Some(project)) => match project.lab()? {
-                Some(own) if own.name != lab.name => {
-                    let message = format!("its router is for {}, not {}", own.name, lab.name);
+                Some(own) if own.name() != lab.name() => {
+                    let message = format!("its router is for {}, not {}", own.name(), lab.name());
                     Err(project.error(message).help("add --router reference").into())
                 }
                 _ => Ok(Choice::Command(project.recipe.run.clone(), Some(project))),
@@ -234,18 +241,15 @@ impl RouterFlags {
 
 /// The router that the flags and the project come to.
 enum Choice {
-    Reference(&'static Reference),
+    Reference(&'static ReferenceRouter),
     Command(String, Option<Project>),
 }
 
 impl EngineFlags {
     pub fn options(&self, launch: Launch) -> Options {
-        let usual = Limits::default();
-        let limits = Limits {
-            step_time: self.time_limit.unwrap_or(usual.step_time),
-            memory: self.memory_limit.map_or(usual.memory, |mib| mib << 20),
-            ..usual
-        };
+        let mut limits = Limits::default();
+        limits.process.step_time = self.time_limit.unwrap_or(limits.process.step_time);
+        limits.process.memory = self.memory_limit.map_or(limits.process.memory, |mib| mib << 20);
         Options { seed: self.seed, relay_any: self.relay_any, limits, ..Options::new(launch) }
     }
 }

@@ -5,7 +5,6 @@ mod capture;
 mod commands;
 mod exit;
 mod flags;
-mod labs;
 mod place;
 mod project;
 mod report_flags;

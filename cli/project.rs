@@ -4,14 +4,14 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use routelab_central::input::InputError;
-use routelab_central::process;
-use routelab_central::text::excerpt;
 use routelab_grader::suite::Recipe;
+use routelab_judge::lab::Lab;
+use routelab_labs::LABS;
 use routelab_protocol::wire::Wire;
+use routelab_scenario::input::InputError;
+use routelab_text::excerpt;
 
 use crate::exit::Error;
-use crate::labs::Lab;
 use crate::{builtin, terminal};
 
 /// Only so that a build that hangs ends: it is its author's own.
@@ -32,8 +32,8 @@ impl Project {
         Ok(Recipe::find(folder)?.map(|recipe| Self { folder: folder.to_owned(), recipe }))
     }
 
-    pub fn lab(&self) -> Result<Option<&'static Lab>, Error> {
-        let named = |name: &str| Lab::named(name.trim()).map_err(|why| self.error(why));
+    pub fn lab(&self) -> Result<Option<&'static dyn Lab>, Error> {
+        let named = |name: &str| LABS.named(name.trim()).map_err(|why| self.error(why));
         Ok(self.recipe.lab.as_deref().map(named).transpose()?)
     }
 
@@ -57,12 +57,12 @@ impl Project {
         ));
         let Some(build) = build else { return Ok(()) };
         let folder = std::path::absolute(Path::new(".").join(&self.folder))?;
-        process::build(build, &folder, None, BUILD_TIME)?.map_err(Error::Build)
+        routelab_process::build(build, &folder, None, BUILD_TIME)?.map_err(Error::Build)
     }
 }
 
 /// The lab that a flag names, or else the project here.
-pub fn lab_or_own(flag: Option<&'static Lab>) -> Result<Option<&'static Lab>, Error> {
+pub fn lab_or_own(flag: Option<&'static dyn Lab>) -> Result<Option<&'static dyn Lab>, Error> {
     match flag {
         Some(lab) => Ok(Some(lab)),
         None => Project::here()?.map_or(Ok(None), |project| project.lab()),

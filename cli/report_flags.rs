@@ -1,15 +1,15 @@
 //! The flags that say in which forms marks are handed on.
 
+use std::env;
 use std::fs::{self, File};
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::{env, io};
 
 use clap::{Args, ValueEnum};
-use routelab_central::input::InputError;
-use routelab_central::output::{WholeFile, write_whole};
-use routelab_central::text::{count, printable};
 use routelab_grader::report::{self, ClassReport};
+use routelab_scenario::input::InputError;
+use routelab_text::output::{WholeFile, write_whole};
+use routelab_text::{count, printable};
 
 use crate::exit::Error;
 use crate::terminal;

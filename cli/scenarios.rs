@@ -2,21 +2,19 @@
 
 use std::path::Path;
 
-use routelab_central::Scenario;
-use routelab_central::input::InputError;
-use routelab_central::scenario::Hints;
+use routelab_labs::LABS;
+use routelab_scenario::input::InputError;
+use routelab_scenario::{Hints, Scenario};
 
-use crate::labs::Lab;
 use crate::{builtin, terminal};
 
 /// Reads a scenario that is ready to run.
 pub fn read(path: &Path, hints: Hints) -> Result<Scenario, InputError> {
-    let scenario = match builtin::is_named(path) {
-        true => Scenario::parse(&builtin::read(path)?, hints)?,
-        false => Scenario::load(path, hints)?,
-    };
-    let lab = Lab::named(&scenario.lab).map_err(|why| scenario.keys.error_at("lab", why))?;
-    lab.examiner().prepare(scenario)
+    if builtin::is_named(path) {
+        LABS.parse(&builtin::read(path)?, hints)
+    } else {
+        LABS.load(path, hints)
+    }
 }
 
 /// The same, and prints its warnings.

@@ -3,13 +3,13 @@
 use clap::Args;
 use routelab_central::Options;
 use routelab_central::trace::{self, Recording};
-use routelab_grader::judge::{Referee, Standard};
-use routelab_protocol::dissect;
+use routelab_judge::lab::Lab;
+use routelab_judge::standard::Standard;
+use routelab_labs::LABS;
 use routelab_viewer::Subject;
 
 use crate::exit::Error;
 use crate::flags::{JudgeFlags, RouterFlags, ScenarioFlags};
-use crate::labs::Lab;
 use crate::terminal;
 
 #[derive(Args)]
@@ -26,33 +26,21 @@ pub struct SubjectFlags {
 impl SubjectFlags {
     pub fn load(&self) -> Result<Subject, Error> {
         let path = self.scenario.path()?;
-        let recording = match Recording::is_trace(&path) {
-            true => open_trace(&path)?,
-            false => self.record()?,
-        };
+        let recording =
+            if Recording::is_trace(&path) { open_trace(&path)? } else { self.record()? };
         let standard = self.judge.standard(&recording.scenario)?;
-        let lab = Lab::named(&recording.scenario.lab).ok();
-        let review = |it: Option<Standard>| it.map(|it| it.review(&recording)).transpose();
-        let comparison = match standard {
-            Some(_) => review(standard)?,
-            None if recording.scenario.live => None,
+        let lab = LABS.named(&recording.scenario.lab).ok().filter(|_| !recording.scenario.live);
+        let own = lab.map(Standard::of_expectations);
+        let comparison = match (&standard, &own) {
+            (Some(standard), _) => Some(standard.review(&recording)?),
             // Expectations that hold do not make a run right, so only a failed one is shown.
-            None => review(lab.and_then(|lab| Standard::of_expectations(&lab.examiner())))?
-                .filter(|comparison| comparison.finding.is_some()),
-        };
-        let expectations = match lab.and_then(|lab| lab.rules).filter(|_| !recording.scenario.live)
-        {
-            Some(rules) => {
-                Referee::new(&recording.scenario, rules, false)?.expectations_in(&recording)?
+            (None, Some(own)) => {
+                Some(own.review(&recording)?).filter(|comparison| comparison.finding.is_some())
             }
-            None => Vec::new(),
+            (None, None) => None,
         };
-        Ok(Subject {
-            comparison,
-            expectations,
-            dissect: lab.map_or(dissect::any, |lab| lab.dissect),
-            recording,
-        })
+        let expectations = own.map(|own| own.expectations_in(&recording)).transpose()?;
+        Ok(Subject::new(recording, comparison, expectations.unwrap_or_default()))
     }
 
     fn record(&self) -> Result<Recording, Error> {
@@ -65,13 +53,16 @@ impl SubjectFlags {
             &options,
             &mut [&mut trace::Writer::new(&scenario, &about, &mut bytes)?],
         )?;
-        Ok(Recording::read(&scenario.name, &bytes[..])?)
+        let mut recording = Recording::read(&scenario.name, &bytes[..])?;
+        LABS.restore_capabilities(&mut recording.scenario);
+        Ok(recording)
     }
 }
 
 /// Reads a trace, and warns if it was cut short.
 pub fn open_trace(path: &std::path::Path) -> Result<Recording, Error> {
-    let recording = Recording::open(path)?;
+    let mut recording = Recording::open(path)?;
+    LABS.restore_capabilities(&mut recording.scenario);
     if recording.end == trace::End::Cut {
         let last = recording
             .records

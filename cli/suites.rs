@@ -2,19 +2,19 @@
 
 use std::path::{Path, PathBuf};
 
-use routelab_central::input::{InputError, Source};
-use routelab_grader::labs::Examiner;
 use routelab_grader::suite::{self, Library, Suite};
+use routelab_judge::lab::Lab;
+use routelab_labs::LABS;
+use routelab_scenario::input::{InputError, Source};
 
 use crate::builtin;
-use crate::labs::Lab;
 
 /// `name` is a suite's file, a folder that holds one, a lab, or a variant such as `link-state-strict`.
 pub fn load(name: &Path) -> Result<Suite, InputError> {
     let in_folder = name.join(suite::FILE_NAME);
-    let path = match Lab::named(&name.to_string_lossy()) {
+    let path = match LABS.named(&name.to_string_lossy()) {
         _ if name.is_file() => name.to_owned(),
-        Ok(lab) => PathBuf::from(format!("builtin:{}/suite/{}", lab.name, suite::FILE_NAME)),
+        Ok(lab) => PathBuf::from(format!("builtin:{}/suite/{}", lab.name(), suite::FILE_NAME)),
         Err(_) if in_folder.is_file() => in_folder,
         Err(why) => {
             let variants = builtin::suite_variants();
@@ -38,7 +38,7 @@ impl Library for Installed {
         builtin::read(path)
     }
 
-    fn examiner(&self, lab: &str) -> Result<Examiner, String> {
-        Ok(Lab::named(lab)?.examiner())
+    fn labs(&self) -> routelab_judge::registry::Registry {
+        LABS
     }
 }

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io::{self, BufWriter, ErrorKind, Write};
 
 use anstyle::{AnsiColor, Style};
-use routelab_central::text::printable;
+use routelab_text::printable;
 use serde::Serialize;
 use serde_json::ser::{Formatter, Serializer};
 

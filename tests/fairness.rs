@@ -1,17 +1,18 @@
 //! `check`, the model router behind it, and the built-in suite.
 
-use routelab_central::input::Source;
-use routelab_central::scenario::classic;
 use routelab_central::{Launch, Options};
-use routelab_grader::diff::{ClassicLog, Ends};
-use routelab_grader::fairness::Reading;
+use routelab_judge::diff::Ends;
+use routelab_labs::link_state::event_file;
+use routelab_labs::link_state::fairness::Reading;
+use routelab_labs::link_state::log::ClassicLog;
+use routelab_scenario::input::Source;
 
 use crate::support::{Scratch, c_router, files_in, outside_data, project_file};
 
 /// Whether the model departs from the reference's reading on `events`. It must give the same log
 /// as the router of `flags`.
 fn model_agrees(events: &str, reading: Reading, seed: u64, flags: &[&str]) -> bool {
-    let scenario = classic::parse(&Source::new("net.in", events)).unwrap();
+    let scenario = event_file::parse(&Source::new("net.in", events)).unwrap();
     let model_log = |reading: Reading| {
         let options = Options::new(Launch::InProcess(reading.routers(&scenario)));
         ClassicLog::of_run(&scenario, &Options { seed: Some(seed), ..options }).unwrap().0

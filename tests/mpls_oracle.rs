@@ -3,17 +3,17 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use routelab_central::input::Source;
 use routelab_central::{Factory, LabelEnd, Launch, Options};
-use routelab_grader::generate::Shape;
-use routelab_grader::generate::general::{Feature, Plan};
-use routelab_grader::hunt::{General, Hunt};
-use routelab_grader::judge::{Judgement, Standard};
-use routelab_grader::labs::mpls::Mpls;
-use routelab_grader::labs::{Examiner, Rules};
+use routelab_judge::generate::{Feature, Plan, Shape, Variety};
+use routelab_judge::hunt::Hunt;
+use routelab_judge::judgement::Judgement;
+use routelab_judge::lab::Lab;
+use routelab_judge::standard::Standard;
+use routelab_labs::mpls::Mpls;
 use routelab_protocol::mpls::{Config, Op, PathConfig, Status, Switching};
 use routelab_protocol::{Hello, Settings, StepInput};
 use routelab_router::mpls;
+use routelab_scenario::input::Source;
 
 use crate::support::{Scratch, files_in, project_file};
 
@@ -50,20 +50,20 @@ fn slipping(slip: Slip) -> Factory {
     router(|_| {}, slip)
 }
 
-fn examiner() -> Examiner {
-    Examiner { lab: "mpls", rules: Some(&Mpls), reference: misled(|_| {}) }
+fn lab() -> &'static dyn Lab {
+    &Mpls
 }
 
 fn judge(text: &str, routers: Factory) -> Judgement {
-    let scenario = examiner().read(&Source::new("net.toml", text));
+    let scenario = lab().read(&Source::new("net.toml", text));
     let scenario = scenario.unwrap_or_else(|error| panic!("{error}\n{text}"));
-    let standard = Standard::of_lab(&scenario, &examiner()).unwrap();
+    let standard = Standard::of_lab(&scenario, lab()).unwrap();
     standard.judge(&scenario, &Options::new(Launch::InProcess(routers)), &mut []).unwrap()
 }
 
 #[track_caller]
 fn passes(text: &str) -> Judgement {
-    let judgement = judge(text, examiner().reference);
+    let judgement = judge(text, lab().default_router().factory());
     let is_right = judgement.wrong().is_none() && judgement.outcome.failure.is_none();
     assert!(is_right, "{}\n{text}", judgement.detail());
     judgement
@@ -241,7 +241,7 @@ fn the_reference_holds_in_random_scenarios_and_leaves_nothing_behind() {
     let seeds: u64 = std::env::var("ROUTELAB_MPLS_SEEDS").map_or(12, |it| it.parse().unwrap());
     for seed in 0..seeds {
         // Each feature is there three times out of four, and every path ends.
-        let (variety, bits) = (Mpls.variety(), seed.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 24);
+        let (variety, bits) = (&Mpls, seed.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 24);
         let usual = variety.usual().iter().enumerate().filter(|(at, _)| bits >> (2 * at) & 3 > 0);
         let features = usual.map(|(_, it)| *it).chain([Feature::OfLab("end")]).collect();
         let (routers, events, shape) = (3 + seed as u32 % 5, seed as u32 % 4, Shape::Random);
@@ -258,9 +258,9 @@ fn a_hunt_shrinks_a_planted_fault() {
     for routers in [wrong_swap(), leaking_labels()] {
         let options = Options::new(Launch::InProcess(routers));
         let hunt = Hunt { options, seed: 0, time: Duration::from_secs(200), scenarios: 50 };
-        let ground = General::new(examiner(), &Mpls, vec![Feature::OfLab("end")]);
-        let text = hunt.over(&ground).unwrap().catch.unwrap().text;
-        let scenario = examiner().read(&Source::new("hunt.toml", &text[..])).unwrap();
+        let cases = Mpls.generator().case_source(Mpls.name(), &["end".to_owned()]).unwrap();
+        let text = hunt.over(&Mpls, &*cases).unwrap().catch.unwrap().text;
+        let scenario = lab().read(&Source::new("hunt.toml", &text[..])).unwrap();
         let [paths, events] = ["[[path]]", "[[event]]"].map(|it| text.matches(it).count());
         assert!(paths + events <= 2 && scenario.links.len() <= 3, "{text}");
     }
@@ -283,7 +283,7 @@ fn the_walk_of_a_flow_goes_as_ip_then_by_labels_then_as_ip() {
         entry = [{ router = 'B', fec = 'f', push = [20, 30], to = 'C' }, \
         { router = 'C', label = 30, pop = true, to = 'D' }, { router = 'D', label = 20, pop = true }]\n\
         expect = [{ measure = 'delivered', link = 'C D', at_least = 10, at_most = 10 }]";
-    let scenario = examiner().read(&Source::new("net.toml", text)).unwrap();
+    let scenario = lab().read(&Source::new("net.toml", text)).unwrap();
     let state = passes(text).outcome.state;
     let walk = |flow| {
         let walk = state.walk_flow(&scenario, flow).unwrap();

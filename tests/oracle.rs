@@ -2,14 +2,17 @@
 
 use std::sync::Arc;
 
-use routelab_central::input::Source;
-use routelab_central::{Factory, Launch, Observer, Options, Scenario};
-use routelab_grader::judge::{Explanation, Judgement, Standard};
-use routelab_grader::labs::Examiner;
-use routelab_grader::labs::shortest_path::ShortestPath;
-use routelab_grader::labs::transients::Transients;
+use routelab_central::{Factory, Launch, Observer, Options};
+use routelab_judge::explanation::Explanation;
+use routelab_judge::judgement::Judgement;
+use routelab_judge::lab::Lab;
+use routelab_judge::standard::Standard;
+use routelab_judge::transients::Transients;
+use routelab_labs::shortest_path::ShortestPath;
 use routelab_protocol::{Body, Dest, Outgoing, Route, Step, StepInput, StepOutput};
 use routelab_router::{Started, distance_vector, flooding, path_finding};
+use routelab_scenario::Scenario;
+use routelab_scenario::input::Source;
 
 /// From this step on, this router has this cost and next hop to this destination, or no route.
 type Row = (Step, u32, u32, Option<(i64, u32)>);
@@ -48,10 +51,9 @@ fn scripted(script: &'static [Row]) -> Factory {
 }
 
 fn prepare(text: &str) -> (Scenario, Standard) {
-    let reference = factory(flooding::start);
-    let examiner = Examiner { lab: "shortest-path", rules: Some(&ShortestPath), reference };
-    let scenario = examiner.read(&Source::new("net.toml", text)).unwrap();
-    let standard = Standard::of_lab(&scenario, &examiner).unwrap();
+    let lab: &dyn Lab = &ShortestPath;
+    let scenario = lab.read(&Source::new("net.toml", text)).unwrap();
+    let standard = Standard::of_lab(&scenario, lab).unwrap();
     (scenario, standard)
 }
 

@@ -4,10 +4,10 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use routelab_central::{Factory, Launch, Options};
-use routelab_grader::generate::general::Feature;
-use routelab_grader::hunt::{Catch, General, Hunt, Nature};
-use routelab_grader::labs::Examiner;
-use routelab_grader::labs::shortest_path::ShortestPath;
+use routelab_judge::generate::Feature;
+use routelab_judge::hunt::{Catch, Hunt, Nature};
+use routelab_judge::lab::Lab;
+use routelab_labs::shortest_path::ShortestPath;
 use routelab_protocol::{Event, StepInput, StepOutput};
 use routelab_router::flooding;
 
@@ -36,14 +36,11 @@ fn flooding_with(fault: Fault) -> Factory {
 
 /// Hunts in this process, among cases of every kind.
 fn catch(fault: Fault) -> Catch {
-    let reference = flooding_with(|input, step| step(&input));
-    let examiner = Examiner { lab: "shortest-path", rules: Some(&ShortestPath), reference };
+    let kinds: Vec<_> = Feature::SHARED.iter().map(|feature| feature.name()).collect();
+    let cases = ShortestPath.generator().case_source(ShortestPath.name(), &kinds).unwrap();
     let options = Options::new(Launch::InProcess(flooding_with(fault)));
     let hunt = Hunt { options, seed: 0, time: Duration::from_secs(200), scenarios: 300 };
-    hunt.over(&General::new(examiner, &ShortestPath, Feature::SHARED.into()))
-        .unwrap()
-        .catch
-        .unwrap()
+    hunt.over(&ShortestPath, &*cases).unwrap().catch.unwrap()
 }
 
 #[test]

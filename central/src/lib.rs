@@ -1,21 +1,28 @@
-//! The central process of routelab: it starts the routers, carries their messages one hop a step
-//! and tells observers what happened. It knows no routing algorithm.
+//! The step engine of routelab. It starts the routers of a scenario, calls them in lock step, carries
+//! their messages one hop a step, and reports each step to observers. It knows no routing protocol.
 //!
 //! ```text
-//! file ─► scenario ─► engine ─► one StepRecord a step ─► observers (logs, traces, checks)
-//!                       │ ▲
-//!                       ▼ │
-//!                      fleet ─► process (pipes, limits)  or a state machine in this process
+//! Scenario ─► run ─► one StepRecord a step ─► each Observer (a log, a trace, an oracle)
+//!             │ ▲
+//!             ▼ │
+//!            routers: processes, or state machines in this process (Launch)
 //! ```
+//!
+//! A [`StepRecord`] holds everything that happened in one step. A [`State`] is the true [`Network`]
+//! and all routing tables after a step, and the [`Outcome`] is the last state with the run's totals.
+//! [`trace`] stores the records in a file, and [`replay`] feeds one router its recorded input again.
 //!
 //! ```
 //! use std::sync::Arc;
-//! use routelab_central::{Launch, Options, input::Source, scenario};
+//! use routelab_central::{Launch, Options};
+//! use routelab_scenario::{Hints, Scenario, input::Source};
 //!
-//! let scenario = scenario::classic::parse(&Source::new("two.in", "1\n1 1 1 0 5\n"))?;
+//! let source = Source::new("two.toml", "links = ['A B']");
+//! let mut scenario = Scenario::parse(&source, Hints::default())?;
+//! scenario.complete()?;
 //! let silent = Launch::InProcess(Arc::new(|_| Ok(Box::new(|_| Default::default()))));
 //! let outcome = routelab_central::run(&scenario, &Options::new(silent), &mut [])?;
-//! assert_eq!((outcome.steps(), outcome.messages), (3, 0));
+//! assert_eq!((outcome.steps(), outcome.messages), (1, 0));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
@@ -24,29 +31,29 @@
 // Clippy must see the items, or it would not ask for their docs.
 #![cfg_attr(not(clippy), doc(hidden))]
 
+pub mod describe;
 mod engine;
 mod failure;
 mod fleet;
-pub mod input;
 mod limits;
-pub mod log;
 mod network;
-pub mod output;
-pub mod process;
+mod observer;
+mod options;
+mod outcome;
+pub mod packet_paths;
 mod record;
 pub mod replay;
-pub mod scenario;
 mod state;
-pub mod summary;
-pub mod text;
+#[cfg(test)]
+mod test_scenarios;
 pub mod trace;
 
-pub use engine::{Observer, Options, Outcome, run};
-pub use failure::{Failure, FailureKind, Fault};
-pub use fleet::{Factory, Launch, Machine};
+pub use engine::run;
+pub use failure::Failure;
 pub use limits::Limits;
-pub use network::{Change, Network};
+pub use network::Network;
+pub use observer::Observer;
+pub use options::{Factory, Launch, Machine, Options};
+pub use outcome::Outcome;
 pub use record::{Message, StepRecord, Turn, Violation, ViolationKind};
-pub use routelab_traffic as traffic;
-pub use scenario::Scenario;
-pub use state::{LabelEnd, LabelHop, LabelWalk, State, Walk, WalkEnd};
+pub use state::{LabelEnd, LabelHop, LabelWalk, State, Walk, WalkEnd, note_route_changes};

@@ -3,15 +3,13 @@
 use std::fmt;
 use std::sync::Arc;
 
-use routelab_protocol::mpls::Switching;
+use routelab_protocol::label_switching::Switching;
 use routelab_protocol::{
-    Body, Dest, Event, Incoming, LinkId, Route, RouterId, Step, StepInput, StepOutput, Table,
+    Body, Dest, Event, Incoming, LinkId, Route, RouterId, Step, StepInput, Table,
 };
+use routelab_scenario::{Change, Expectation};
 use routelab_traffic::Report;
 use serde::{Deserialize, Serialize};
-
-use crate::Change;
-use crate::scenario::Expectation;
 
 /// Everything that happened in one step.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -76,7 +74,7 @@ pub struct Turn {
     /// Destinations that left its table.
     pub withdrawn: Vec<Dest>,
     /// Its label tables in full, if they changed.
-    pub mpls: Option<Arc<Switching>>,
+    pub label_tables: Option<Arc<Switching>>,
     /// When it asked to be called.
     pub wake: Option<Step>,
     /// The tables of its own that it showed.
@@ -97,11 +95,6 @@ impl Turn {
         }
     }
 
-    /// Notes what `answer` really changes in `table`, and takes those fields out of it.
-    pub fn note_route_changes(&mut self, table: &[Route], answer: &mut StepOutput) {
-        crate::state::note_route_changes(table, answer, self);
-    }
-
     /// Whether the routing table changed.
     pub fn changed_routes(&self) -> bool {
         !(self.updated.is_empty() && self.withdrawn.is_empty())
@@ -109,7 +102,7 @@ impl Turn {
 
     /// Whether the routing table or the label tables changed.
     pub fn changed_tables(&self) -> bool {
-        self.changed_routes() || self.mpls.is_some()
+        self.changed_routes() || self.label_tables.is_some()
     }
 }
 
@@ -205,10 +198,10 @@ impl fmt::Display for ViolationKind {
                 write!(
                     f,
                     "answered with a field {:?}, which means nothing",
-                    crate::text::excerpt(field, 40)
+                    routelab_text::excerpt(field, 40)
                 )?;
                 let fields = routelab_protocol::StepOutput::FIELDS.iter().copied();
-                crate::text::closest(field, fields).map_or(Ok(()), |it| write!(f, "; try {it:?}"))
+                routelab_text::closest(field, fields).map_or(Ok(()), |it| write!(f, "; try {it:?}"))
             }
             Self::WrongClock { time } => {
                 write!(f, "its clock said {time} in its table of this step")

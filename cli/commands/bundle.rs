@@ -3,10 +3,10 @@ use std::path::PathBuf;
 use std::{env, fs};
 
 use clap::Args;
-use routelab_central::input::InputError;
-use routelab_central::output::WholeFile;
-use routelab_central::text::printable;
 use routelab_grader::report;
+use routelab_scenario::input::InputError;
+use routelab_text::output::WholeFile;
+use routelab_text::printable;
 
 use crate::exit::{Ended, Status};
 use crate::{suites, terminal};

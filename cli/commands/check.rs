@@ -1,15 +1,16 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
-use routelab_central::text::excerpt;
-use routelab_grader::fairness::{self, Finding};
+use routelab_judge::fairness::{self, Fairness};
+use routelab_judge::fairness_check;
+use routelab_judge::lab::Lab;
+use routelab_labs::LABS;
+use routelab_text::excerpt;
 
 use crate::exit::{Ended, Error, Status};
 use crate::flags::ReadingFlags;
-use crate::labs::Lab;
-use crate::project;
-use crate::scenarios;
 use crate::terminal::{self, BAD, GOOD, ODD};
+use crate::{project, scenarios};
 
 /// Say whether scenarios are valid, and fair to grade with
 #[derive(Args)]
@@ -48,12 +49,12 @@ impl Check {
                     continue;
                 }
             };
-            let panel = Lab::named(&scenario.lab).map_err(Error::Usage)?.panel();
-            let finding = panel.examine(&scenario, self.orders)?;
+            let lab = LABS.named(&scenario.lab).map_err(Error::Usage)?;
+            let finding = fairness_check::check(lab, &scenario, self.orders)?;
             let (style, word, status) = match finding {
-                Finding::Fair { .. } | Finding::Passable { .. } => (GOOD, "fair", Status::Success),
-                Finding::Unfair(_) => (BAD, "unfair", Status::Negative),
-                Finding::TooLarge => (ODD, "not checked", Status::BadInput),
+                Fairness::Fair(_) => (GOOD, "fair", Status::Success),
+                Fairness::Unfair(_) => (BAD, "unfair", Status::Negative),
+                Fairness::TooLarge => (ODD, "not checked", Status::BadInput),
             };
             let name = excerpt(&scenario.name, 200);
             terminal::print(format_args!("{name}: {style}{word}:{style:#} {finding}\n"))?;

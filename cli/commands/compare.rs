@@ -1,11 +1,12 @@
 use clap::{Args, ValueHint};
-use routelab_grader::compare::Comparison;
-use routelab_grader::judge::Standard;
+use routelab_judge::compare::Comparison;
+use routelab_judge::lab::Lab;
+use routelab_judge::standard::Standard;
+use routelab_labs::LABS;
 use routelab_protocol::wire::Wire;
 
 use crate::exit::{Ended, Error, Status};
 use crate::flags::{EngineFlags, RouterFlags, ScenarioFlags, wire_parser};
-use crate::labs::Lab;
 use crate::terminal;
 
 /// Run several routers on one scenario and tabulate what each took
@@ -33,9 +34,10 @@ pub struct Compare {
 impl Compare {
     pub fn execute(mut self) -> Ended {
         let scenario = self.scenario.load_for(None)?;
-        let lab = Lab::named(&scenario.lab).map_err(Error::Usage)?;
+        let lab = LABS.named(&scenario.lab).map_err(Error::Usage)?;
         if self.routers.is_empty() {
-            self.routers = lab.routers.iter().map(|router| router.name.to_owned()).collect();
+            self.routers =
+                lab.reference_routers().iter().map(|router| router.name.to_owned()).collect();
         }
         let mut flags = RouterFlags { wire: self.wire, engine: self.engine, ..Default::default() };
         let mut routers = Vec::new();
@@ -44,7 +46,7 @@ impl Compare {
             flags.router = Some(name.clone());
             routers.push((name, flags.options(&scenario)?));
         }
-        let standard = Standard::of_lab(&scenario, &lab.examiner())?;
+        let standard = Standard::of_lab(&scenario, lab)?;
         let comparison = Comparison::run(&scenario, &standard, &routers)?;
         if self.json {
             terminal::print_json(&comparison)?;

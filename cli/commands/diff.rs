@@ -1,7 +1,8 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use routelab_grader::diff::{self, Ends};
+use routelab_judge::diff::Ends;
+use routelab_judge::log;
 
 use crate::exit::{Ended, Status};
 use crate::terminal::{self, BAD};
@@ -36,8 +37,8 @@ impl EndsFlag {
 
 impl Diff {
     pub fn execute(self) -> Ended {
-        let (expected, actual) = (diff::read_log(&self.expected)?, diff::read_log(&self.actual)?);
-        let report = diff::compare_files(&expected, &actual, self.ends.ends())?;
+        let (expected, actual) = (log::read(&self.expected)?, log::read(&self.actual)?);
+        let report = routelab_labs::LABS.compare_logs(&expected, &actual, self.ends.ends())?;
         let lead = if report.is_same() {
             String::new()
         } else {

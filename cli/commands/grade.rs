@@ -4,18 +4,19 @@ use std::{env, io, thread};
 
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
-use routelab_central::text::{count, excerpt};
 use routelab_central::trace::{Comparison, Recording};
 use routelab_grader::class::{Grading, RunPages, SavedMarks};
-use routelab_grader::fairness::{self, Finding};
 use routelab_grader::report::ClassReport;
 use routelab_grader::submission::{self, Layout, Submission};
 use routelab_grader::suite::Suite;
-use routelab_protocol::dissect::{self, Dissector};
+use routelab_judge::fairness::{self, Fairness};
+use routelab_judge::fairness_check;
+use routelab_judge::lab::Lab;
+use routelab_labs::LABS;
+use routelab_text::{count, excerpt};
 use routelab_viewer::{Page, Subject};
 
 use crate::exit::{Ended, Error, Status};
-use crate::labs::Lab;
 use crate::project::{self, Project};
 use crate::report_flags::ReportFlags;
 use crate::{builtin, suites, terminal};
@@ -72,7 +73,7 @@ impl Grade {
         let suite = match &self.suite {
             Some(suite) => suite.clone(),
             None => {
-                project::lab_or_own(None)?.ok_or_else(|| project::needs("a suite"))?.name.into()
+                project::lab_or_own(None)?.ok_or_else(|| project::needs("a suite"))?.name().into()
             }
         };
         let suite = suites::load(&suite)?;
@@ -149,15 +150,7 @@ impl Grade {
 }
 
 fn render(recording: Recording, comparison: Comparison) -> io::Result<String> {
-    let dissect: Dissector =
-        Lab::named(&recording.scenario.lab).map_or(dissect::any, |lab| lab.dissect);
-    Ok(Page::of(&Subject {
-        recording,
-        dissect,
-        comparison: Some(comparison),
-        expectations: Vec::new(),
-    })?
-    .html)
+    Ok(Page::of(&Subject::new(recording, Some(comparison), Vec::new()))?.html)
 }
 
 /// The built-in scenarios are left out: the tests hold them to be fair.
@@ -165,13 +158,13 @@ fn warn_of_weak_scenarios(suite: &Suite) -> Result<(), Error> {
     for test in suite.tests().filter(|test| !builtin::is_named(&test.path)) {
         terminal::warn_of_all(&test.scenario.warnings);
         let name = excerpt(&test.name, 200);
-        let panel = Lab::named(&test.scenario.lab).map_err(Error::Usage)?.panel();
-        match panel.examine(&test.scenario, fairness::ORDERS)? {
-            Finding::Fair { .. } | Finding::Passable { .. } => {}
-            Finding::Unfair(why) => {
+        let lab = LABS.named(&test.scenario.lab).map_err(Error::Usage)?;
+        match fairness_check::check(lab, &test.scenario, fairness::ORDERS)? {
+            Fairness::Fair(_) => {}
+            Fairness::Unfair(why) => {
                 terminal::warn(format_args!("{name} is unfair to grade with: {why}"))
             }
-            Finding::TooLarge => terminal::warn(format_args!(
+            Fairness::TooLarge => terminal::warn(format_args!(
                 "{name} is too large to check for fairness, so correct routers may fail it"
             )),
         }

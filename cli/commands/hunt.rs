@@ -5,17 +5,18 @@ use std::time::Duration;
 use clap::{Args, ValueHint};
 use indicatif::{ProgressBar, ProgressFinish};
 use routelab_central::Launch;
-use routelab_central::input::InputError;
-use routelab_central::output::WholeFile;
-use routelab_central::text::{count, printable, shell_word};
-use routelab_grader::hunt::{self, Catch, Classic, General, Nature};
-use routelab_grader::judge::Verdict;
+use routelab_judge::hunt::{self, Catch, Nature};
+use routelab_judge::lab::Lab;
+use routelab_judge::verdict::Verdict;
+use routelab_labs::LABS;
 use routelab_protocol::wire::Wire;
+use routelab_scenario::input::InputError;
+use routelab_text::output::WholeFile;
+use routelab_text::{count, printable, shell_word};
 
 use super::generate::KindsFlag;
 use crate::exit::{Ended, Error, Status};
 use crate::flags::{EngineFlags, RouterFlags, lab_parser, seconds, wire_parser};
-use crate::labs::{LABS, Lab};
 use crate::project::{self, Project};
 use crate::terminal::{self, BAD, GOOD};
 
@@ -35,7 +36,7 @@ pub struct Hunt {
     wire: Option<Wire>,
     /// The lab that it is written for [default: routelab.toml's, or link-state]
     #[arg(long, value_parser = lab_parser(), ignore_case = true)]
-    lab: Option<&'static Lab>,
+    lab: Option<&'static dyn Lab>,
     /// Write the scenario here, if one is found [default: hunt.toml; in link-state, hunt.in]
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
@@ -66,10 +67,9 @@ impl Hunt {
         if self.router.is_none() && Project::here()?.is_none() {
             return Err(project::needs("a router with --router"));
         }
-        let lab = project::lab_or_own(self.lab)?.unwrap_or(&LABS[0]);
-        let examiner = lab.examiner();
-        let usual_out = if lab.rules.is_some() { "hunt.toml" } else { "hunt.in" };
-        let out = self.out.as_deref().unwrap_or(Path::new(usual_out));
+        let lab = project::lab_or_own(self.lab)?.unwrap_or(LABS.default_lab());
+        let usual_out = PathBuf::from(format!("hunt.{}", lab.generator().extension()));
+        let out = self.out.as_ref().unwrap_or(&usual_out);
         let routers = RouterFlags {
             router: self.router.clone(),
             wire: self.wire,
@@ -90,21 +90,20 @@ impl Hunt {
         let mut file =
             WholeFile::create(out).map_err(|error| InputError::unwritable(out, &error))?;
 
+        let is_classic = matches!(hunt.options.launch, Launch::Processes(_, Wire::Classic));
+        if is_classic && !lab.capabilities().classic_wire {
+            return Err(Error::Usage(format!(
+                "the {} lab cannot use the classic wire",
+                lab.name()
+            )));
+        }
+        let cases =
+            lab.generator().case_source(lab.name(), &self.kinds.kinds).map_err(Error::Usage)?;
         let spinner = ProgressBar::new_spinner()
             .with_message("hunting")
             .with_finish(ProgressFinish::AndClear);
         spinner.enable_steady_tick(Duration::from_millis(100));
-        let bag = match examiner.variety() {
-            Some(_) if matches!(hunt.options.launch, Launch::Processes(_, Wire::Classic)) => {
-                return Err(Error::Usage(
-                    "the classic wire is for the link-state lab alone".to_owned(),
-                ));
-            }
-            Some(variety) => {
-                hunt.over(&General::new(examiner, variety, self.kinds.general(variety)?))
-            }
-            None => hunt.over(&Classic { examiner, kinds: self.kinds.classic()? }),
-        };
+        let bag = hunt.over(lab, &*cases);
         spinner.finish_and_clear();
         let hunt::Bag { passed, catch } = bag?;
         match catch {
@@ -119,7 +118,7 @@ impl Hunt {
                 ))?;
                 Ok(Status::Success)
             }
-            Some(catch) if catch.judgement.verdict() == Verdict::BuildFailed => {
+            Some(catch) if catch.judgement.verdict() == Verdict::BUILD_FAILED => {
                 Err(Error::Usage(catch.judgement.detail()))
             }
             Some(catch) => {
@@ -169,7 +168,7 @@ impl Hunt {
     fn command(&self, catch: &Catch, file: &Path, seed: Option<u64>) -> String {
         let out = file.to_string_lossy();
         let out = if out.starts_with('-') { format!("./{out}") } else { out.into_owned() };
-        let timed_out = catch.judgement.verdict() == Verdict::TimeLimit;
+        let timed_out = catch.judgement.verdict() == Verdict::TIME_LIMIT;
         let flags = [
             self.router.as_ref().map(|router| format!("--router {}", shell_word(router))),
             self.wire.map(|wire| format!("--wire {wire}")),

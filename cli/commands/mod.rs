@@ -23,7 +23,7 @@ mod test;
 mod view;
 
 use clap::Subcommand;
-use routelab_central::process::Warden;
+use routelab_process::Warden;
 
 use crate::exit::Ended;
 

@@ -1,11 +1,11 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
-use routelab_central::text::{printable, shell_word};
+use routelab_judge::lab::Lab;
+use routelab_text::{printable, shell_word};
 
 use crate::exit::{Ended, Error, Status};
 use crate::flags::lab_parser;
-use crate::labs::Lab;
 use crate::{builtin, terminal};
 
 /// Write a starter project, in which only the routing is left to do
@@ -18,7 +18,7 @@ Examples:
 pub struct New {
     /// The lab
     #[arg(value_parser = lab_parser(), ignore_case = true)]
-    lab: &'static Lab,
+    lab: &'static dyn Lab,
     /// Where to write it: a new or empty folder
     #[arg(value_hint = ValueHint::DirPath)]
     dir: PathBuf,
@@ -32,7 +32,7 @@ pub struct New {
 
 impl New {
     pub fn execute(self) -> Ended {
-        let (parts, lab) = (builtin::starter_parts(), self.lab.name);
+        let (parts, lab) = (builtin::starter_parts(), self.lab.name());
         let Some(language) = &self.lang else {
             let languages = parts.languages(lab).join(", ");
             return Err(Error::Usage(format!("choose a language with --lang: {languages}")));

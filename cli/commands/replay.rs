@@ -4,14 +4,14 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueHint};
 use routelab_central::Launch;
 use routelab_central::replay::{self, Life};
-use routelab_central::text::{excerpt, shell_word};
+use routelab_labs::LABS;
 use routelab_protocol::Step;
 use routelab_protocol::wire::Wire;
+use routelab_text::{excerpt, shell_word};
 
 use super::run::create;
 use crate::exit::{Ended, Error, Status};
 use crate::flags::{RouterFlags, wire_parser};
-use crate::labs::Lab;
 use crate::project::Project;
 use crate::subject::open_trace;
 use crate::terminal;
@@ -50,7 +50,7 @@ impl Replay {
     pub fn execute(self) -> Ended {
         let recording = open_trace(&self.trace)?;
         let life = Life::of(&recording, self.at.as_deref(), self.until).map_err(Error::Usage)?;
-        let lab = Lab::named(&recording.scenario.lab).map_err(Error::Usage)?;
+        let lab = LABS.named(&recording.scenario.lab).map_err(Error::Usage)?;
         // The wire that a reference router happened to use says nothing about another program.
         let was_reference = lab.reference(Some(&recording.about.router)).is_some();
         let recorded = recording.about.wire.filter(|&wire| wire == Wire::Classic || !was_reference);

@@ -2,19 +2,26 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use routelab_central::input::InputError;
-use routelab_central::log::packets::PacketPaths;
-use routelab_central::output::WholeFile;
-use routelab_central::text::{printable, shell_word};
-use routelab_central::{FailureKind, Observer, Options, Outcome, Scenario, log, summary, trace};
-use routelab_grader::judge::{Finding, Judgement, Referee, Standard, Tally};
-use routelab_grader::settling::{Settling, Story};
+use routelab_central::packet_paths::PacketPaths;
+use routelab_central::{Observer, Options, Outcome, trace};
+use routelab_judge::convergence::{Settling, Story};
+use routelab_judge::expectations::Tally;
+use routelab_judge::findings::Finding;
+use routelab_judge::judgement::Judgement;
+use routelab_judge::lab::Lab;
+use routelab_judge::standard::Standard;
+use routelab_judge::{log, summary};
+use routelab_labs::LABS;
+use routelab_protocol::fault::FailureKind;
+use routelab_scenario::Scenario;
+use routelab_scenario::input::InputError;
+use routelab_text::output::WholeFile;
+use routelab_text::{printable, shell_word};
 use serde::Serialize;
 
 use crate::capture::{self, PcapFlags};
 use crate::exit::{Ended, Error, Status};
 use crate::flags::{JudgeFlags, RouterFlags, ScenarioFlags};
-use crate::labs::Lab;
 use crate::terminal::{self, BAD, GOOD};
 
 /// How many packets' paths the summary shows.
@@ -82,7 +89,7 @@ impl Run {
         let pcap = self.capture.pcap.as_deref().map(|path| create(path, &input)).transpose()?;
         let link = self.capture.pcap_link.as_deref();
         let mut capture = pcap.map(|file| capture::begin(&scenario, link, file)).transpose()?;
-        let mut packets = PacketPaths::new(SHOWN_PACKETS);
+        let mut packets = PacketPaths::new(&scenario, SHOWN_PACKETS);
         let standard = self.judge.standard(&scenario)?;
         let mut tracer =
             self.trace.as_deref().map(|path| self.tracer(path, &scenario, &options)).transpose()?;
@@ -90,15 +97,10 @@ impl Run {
         observers.extend(sheet.as_mut().map(|it| it as &mut dyn Observer));
         observers.extend(capture.as_mut().map(|it| it as &mut dyn Observer));
         observers.extend(tracer.as_mut().map(|it| it as &mut dyn Observer));
-        let rules = Lab::named(&scenario.lab).map_err(Error::Usage)?.rules;
-        let mut settling = rules.map(|_| Settling::new(&scenario));
+        let mut settling =
+            scenario.capabilities.reports_convergence.then(|| Settling::new(&scenario));
         observers.extend(settling.as_mut().map(|it| it as &mut dyn Observer));
-        // Expectations are checked whatever else the run is held to.
-        let unchecked = rules.filter(|_| standard.is_none());
-        let mut referee = unchecked.map(|it| Referee::new(&scenario, it, false)).transpose()?;
-        observers.extend(referee.as_mut().map(|it| it as &mut dyn Observer));
         let judgement = run_logged(&scenario, &options, standard.as_ref(), log, observers)?;
-        let judgement = referee.into_iter().fold(judgement, |so_far, it| it.conclude(so_far));
         drop(sheet);
         csv.map(WholeFile::commit).transpose()?;
         capture.map(|it| it.into_inner().commit()).transpose()?;
@@ -197,7 +199,7 @@ pub fn create(path: &Path, input: &Path) -> Result<WholeFile, InputError> {
     WholeFile::create(path).map_err(|error| InputError::unwritable(path, &error))
 }
 
-/// Runs the scenario. The log is kept even if a router fails.
+/// Runs the scenario. Without a standard, only its expectations are checked. The log is kept even if a router fails.
 pub fn run_logged(
     scenario: &Scenario,
     options: &Options,
@@ -205,14 +207,13 @@ pub fn run_logged(
     mut log: Option<WholeFile>,
     others: Vec<&mut dyn Observer>,
 ) -> Result<Judgement, Error> {
+    let lab = LABS.named(&scenario.lab).map_err(Error::Usage)?;
     let judgement = {
-        let mut writer = log.as_mut().map(|file| log::writer(scenario, file));
+        let mut writer = log.as_mut().map(|file| lab.log_format().writer(scenario, file));
         let mut observers: Vec<&mut dyn Observer> = others.into_iter().map(|it| it as _).collect();
         observers.extend(writer.as_deref_mut().map(|it| it as &mut dyn Observer));
-        match standard {
-            Some(standard) => standard.judge(scenario, options, &mut observers)?,
-            None => Judgement::of(routelab_central::run(scenario, options, &mut observers)?),
-        }
+        let expectations = Standard::of_expectations(lab);
+        standard.unwrap_or(&expectations).judge(scenario, options, &mut observers)?
     };
     log.map(WholeFile::commit).transpose()?;
     Ok(judgement)

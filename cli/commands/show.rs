@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
-use routelab_central::text::{count, printable};
+use routelab_text::{count, printable};
 use routelab_viewer::show::Selection;
 
 use crate::exit::{Ended, Error, Status};

@@ -2,17 +2,16 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use routelab_central::Launch;
-use routelab_central::process::Program;
-use routelab_central::scenario::Hints;
-use routelab_central::text::count;
+use routelab_process::Program;
 use routelab_protocol::link_state;
 use routelab_protocol::wire::Wire;
+use routelab_scenario::Hints;
+use routelab_text::count;
 
 use super::run::{create, report_troubles, run_logged};
 use crate::exit::Ended;
 use crate::flags::EngineFlags;
-use crate::scenarios;
-use crate::terminal;
+use crate::{scenarios, terminal};
 
 const PROGRAM: &str = "./ruter";
 const LOG: &str = "log_rutare";

@@ -2,10 +2,10 @@ use std::fs;
 use std::path::PathBuf;
 
 use clap::Args;
-use routelab_central::input::InputError;
-use routelab_central::output::write_whole;
-use routelab_central::text::{count, printable, shell_word};
 use routelab_grader::suite::FILE_NAME;
+use routelab_scenario::input::InputError;
+use routelab_text::output::write_whole;
+use routelab_text::{count, printable, shell_word};
 
 use crate::exit::{Ended, Status};
 use crate::{suites, terminal};

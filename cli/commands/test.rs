@@ -3,14 +3,15 @@ use std::path::PathBuf;
 
 use anstyle::Style;
 use clap::Args;
-use routelab_central::scenario::Hints;
-use routelab_central::text::excerpt;
-use routelab_grader::golden::{self, Case, Finding};
+use routelab_judge::golden::{self, Case, Finding};
+use routelab_judge::lab::Lab;
+use routelab_labs::LABS;
+use routelab_scenario::Hints;
+use routelab_text::excerpt;
 
 use super::diff::EndsFlag;
 use crate::exit::{Ended, Error, Status};
 use crate::flags::{RouterFlags, lab_parser};
-use crate::labs::{self, Lab};
 use crate::project::Project;
 use crate::scenarios;
 use crate::terminal::{self, BAD, GOOD, ODD};
@@ -28,7 +29,7 @@ pub struct Test {
     dir: PathBuf,
     /// Only this lab's scenarios
     #[arg(long, value_parser = lab_parser(), ignore_case = true)]
-    lab: Option<&'static Lab>,
+    lab: Option<&'static dyn Lab>,
     /// Make the new logs the golden ones
     #[arg(long)]
     bless: bool,
@@ -48,7 +49,8 @@ struct Line {
 
 impl Test {
     pub fn execute(mut self) -> Ended {
-        let (cases, orphans) = golden::find_cases(&self.dir)?;
+        let (cases, orphans) =
+            golden::find_cases(&self.dir, routelab_grader::suite::is_suite_file)?;
         if let Some(project) = Project::in_folder(&self.dir)? {
             self.lab = self.lab.or(project.lab()?);
             self.routers.project = Some(project.folder);
@@ -85,15 +87,15 @@ impl Test {
 
     fn try_case(&self, case: &Case) -> Result<Option<Line>, Error> {
         let hints =
-            Hints { ties: labs::ties_of(self.routers.router.as_deref()), ..Hints::default() };
+            Hints { ties: LABS.ties_of(self.routers.router.as_deref()), ..Hints::default() };
         let scenario = match scenarios::read(&case.input, hints) {
             Ok(scenario) => scenario,
             Err(error) => return Ok(Some(Line::of(Finding::Unusable(error)))),
         };
-        if self.lab.is_some_and(|lab| lab.name != scenario.lab) {
+        if self.lab.is_some_and(|lab| lab.name() != scenario.lab) {
             return Ok(None);
         }
-        let lab = Lab::named(&scenario.lab).map_err(Error::Usage)?;
+        let lab = LABS.named(&scenario.lab).map_err(Error::Usage)?;
         let launch = self.routers.launch(lab)?;
         if launch.check(&scenario).is_err() {
             let detail = "the classic wire cannot carry it".to_owned();
@@ -101,8 +103,8 @@ impl Test {
         }
         let options = self.routers.engine.options(launch);
         let finding = match self.bless {
-            true => case.bless(&scenario, &lab.examiner(), &options)?,
-            false => case.check(&scenario, &lab.examiner(), &options, self.ends.ends())?,
+            true => case.bless(&scenario, lab, &options)?,
+            false => case.check(&scenario, lab, &options, self.ends.ends())?,
         };
         Ok(Some(Line::of(finding)))
     }

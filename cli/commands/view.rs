@@ -2,7 +2,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use clap::Args;
-use routelab_central::text::printable;
+use routelab_text::printable;
 use routelab_viewer::Page;
 
 use super::run::create;

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use routelab_central::input::InputError;
+use routelab_scenario::input::InputError;
 
 use crate::suite::Recipe;
 

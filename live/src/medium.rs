@@ -1,9 +1,8 @@
 //! What stands between a live router and the real network.
 
 use nix::poll::PollFd;
-use routelab_central::Change;
-use routelab_central::scenario::{LinkSpec, RouterSpec};
 use routelab_protocol::{Outgoing, RouterId, StepInput, Table};
+use routelab_scenario::{Change, LinkSpec, RouterSpec};
 use serde::{Deserialize, Serialize};
 
 /// The live router's id in its own run. Those that it meets count from 1.

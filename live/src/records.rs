@@ -3,8 +3,9 @@
 
 use std::{io, mem};
 
-use routelab_central::{Change, Message, Observer, Outcome, Scenario, StepRecord, Turn};
+use routelab_central::{Message, Observer, Outcome, StepRecord, Turn};
 use routelab_protocol::{Incoming, Outgoing, RouterId, Step, StepOutput};
+use routelab_scenario::{Change, Scenario};
 
 use crate::medium::{News, OWN_ID};
 
@@ -43,7 +44,11 @@ impl<'a, 'o> Records<'a, 'o> {
         self.advance_to(step)?;
 
         let mut turn = mem::take(self.turn(OWN_ID));
-        turn.note_route_changes(self.outcome.state.table(OWN_ID), &mut output);
+        routelab_central::note_route_changes(
+            self.outcome.state.table(OWN_ID),
+            &mut output,
+            &mut turn,
+        );
         let mut network = self.outcome.state.network.clone();
         changes.iter().for_each(|&change| network.apply(change));
         for Outgoing { to, link, body } in output.send {

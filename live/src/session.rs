@@ -7,10 +7,10 @@ use std::time::{Duration, Instant};
 
 use nix::errno::Errno;
 use nix::poll::poll;
-use routelab_central::scenario::{self, RouterSpec};
-use routelab_central::{Change, Observer, Scenario};
+use routelab_central::Observer;
 use routelab_protocol::{Hello, Settings, Step, wire};
 use routelab_router::{Router, Started};
+use routelab_scenario::{Change, RouterSpec, Scenario};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
 use crate::journal::Journal;
@@ -139,7 +139,7 @@ impl Session {
             routers: std::iter::once(own).chain(others).collect(),
             links,
             step_us,
-            medium: scenario::Medium {
+            medium: routelab_scenario::Medium {
                 carrier_only: self.protocol.finds_neighbours,
                 drains: false,
             },

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use routelab_central::text::printable;
 use routelab_protocol::Table;
+use routelab_text::printable;
 
 /// One table that is worth following.
 pub(crate) struct Subject {

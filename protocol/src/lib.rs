@@ -23,10 +23,15 @@
 #[doc(hidden)]
 pub mod bgp;
 mod body;
+mod describe;
 #[doc(hidden)]
 pub mod dissect;
+#[doc(hidden)]
+pub mod fault;
 mod frame;
 mod ids;
+#[doc(hidden)]
+pub mod label_switching;
 #[doc(hidden)]
 pub mod link_state;
 pub mod mpls;

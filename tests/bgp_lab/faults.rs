@@ -2,9 +2,9 @@
 
 use std::fs;
 
-use routelab_central::Scenario;
 use routelab_protocol::bgp::{AsPath, Message, Notification, Preference, Update};
 use routelab_protocol::{Event, Outgoing};
+use routelab_scenario::Scenario;
 
 use super::{Fault, judge, read};
 use crate::support::{files_in, project_file};
@@ -76,7 +76,8 @@ fn sessions() {
     loses("session-large-as", "a wrong OPEN", Fault::Settings(|it| it.asn &= 0xffff));
     let mute = Fault::Says(|it| with_update(it, |update| *update = Update::default()));
     loses("session-own-prefix", "a route not passed on", mute);
-    loses("session-own-prefix", "its own prefix", Fault::Settings(|it| it.prefixes.clear()));
+    let no_prefixes = Fault::Settings(|it| it.prefixes.clear());
+    loses("session-own-prefix", "a route not passed on", no_prefixes);
     let short = Fault::Output(|it| it.send.iter_mut().for_each(|it| it.body = vec![255; 9].into()));
     loses("session-own-prefix", "a malformed message", short);
     let twice = Fault::Output(|output| {

@@ -5,13 +5,15 @@ mod random;
 
 use std::sync::Arc;
 
-use routelab_central::input::Source;
-use routelab_central::{Factory, Launch, Options, Scenario};
-use routelab_grader::judge::{Judgement, Standard};
-use routelab_grader::labs::Examiner;
-use routelab_grader::labs::bgp::Bgp;
+use routelab_central::{Factory, Launch, Options};
+use routelab_judge::judgement::Judgement;
+use routelab_judge::lab::Lab;
+use routelab_judge::standard::Standard;
+use routelab_labs::bgp::Bgp;
 use routelab_protocol::bgp::{Config, Message};
 use routelab_protocol::{Hello, Settings, StepInput, StepOutput};
+use routelab_scenario::Scenario;
+use routelab_scenario::input::Source;
 
 use crate::support::Scratch;
 
@@ -71,18 +73,18 @@ fn rewrite(body: &mut routelab_protocol::Body, spoil: Rewrite) -> bool {
     spoil(message).map(|message| *body = message.encode().into()).is_some()
 }
 
-fn examiner() -> Examiner {
-    Examiner { lab: "bgp", rules: Some(&Bgp), reference: speaker(Fault::None) }
+fn lab() -> &'static dyn Lab {
+    &Bgp
 }
 
 fn read(text: &str) -> Scenario {
-    examiner().read(&Source::new("net.toml", text)).unwrap_or_else(|it| panic!("{it}\n{text}"))
+    lab().read(&Source::new("net.toml", text)).unwrap_or_else(|it| panic!("{it}\n{text}"))
 }
 
 fn judge(scenario: &Scenario, fault: Fault, seed: Option<u64>) -> Judgement {
     let launch = Launch::InProcess(speaker(fault));
     let options = Options { reference: Some(speaker(Fault::None)), seed, ..Options::new(launch) };
-    Standard::of_lab(scenario, &examiner()).unwrap().judge(scenario, &options, &mut []).unwrap()
+    Standard::of_lab(scenario, lab()).unwrap().judge(scenario, &options, &mut []).unwrap()
 }
 
 #[test]

@@ -3,14 +3,13 @@
 use std::time::Duration;
 
 use routelab_central::{Launch, Options, State};
-use routelab_grader::generate::Shape;
-use routelab_grader::generate::general::{Feature, Plan};
-use routelab_grader::hunt::{General, Hunt};
-use routelab_grader::labs::Rules;
-use routelab_grader::labs::bgp::Bgp;
+use routelab_judge::generate::{Feature, Plan, Shape, Variety};
+use routelab_judge::hunt::Hunt;
+use routelab_judge::lab::Lab;
+use routelab_labs::bgp::Bgp;
 
 use super::faults::{LEAKS, NEVER_WITHDRAWS};
-use super::{Fault, examiner, judge, read, speaker};
+use super::{Fault, judge, read, speaker};
 
 /// `ROUTELAB_SEEDS=5000` tries more.
 fn seeds() -> std::ops::Range<u64> {
@@ -18,7 +17,7 @@ fn seeds() -> std::ops::Range<u64> {
 }
 
 fn scenario_text(seed: u64, without: Option<Feature>) -> String {
-    let variety = Bgp.variety();
+    let variety = &Bgp;
     let extra = variety.on_request().iter().filter(|_| seed.is_multiple_of(4));
     let features = variety.usual().iter().chain(extra).copied().filter(|&it| Some(it) != without);
     let (routers, features) = (2 + (seed % 9) as u32, features.collect());
@@ -70,7 +69,7 @@ fn the_reference_settles_on_the_stable_routes() {
 }
 
 struct Shadow<'a> {
-    oracle: Box<dyn routelab_grader::labs::Oracle + 'a>,
+    oracle: Box<dyn routelab_judge::oracle::Oracle + 'a>,
     /// The true network, with empty tables.
     blank: State,
     text: &'a str,
@@ -119,8 +118,8 @@ fn hunt_shrinks_a_fault_to_a_few_routers() {
     {
         let options = Options::new(Launch::InProcess(speaker(fault)));
         let hunt = Hunt { options, seed: 0, time: Duration::from_secs(200), scenarios: 300 };
-        let ground = General::new(examiner(), &Bgp, Bgp.variety().usual().into());
-        let catch = hunt.over(&ground).unwrap().catch.unwrap();
+        let cases = Bgp.generator().case_source(Bgp.name(), &[]).unwrap();
+        let catch = hunt.over(&Bgp, &*cases).unwrap().catch.unwrap();
         assert_eq!(catch.judgement.cause(), cause, "{}", catch.text);
         assert!(read(&catch.text).routers.len() <= 4, "{}", catch.text);
         assert!(catch.text.matches("[[event]]").count() <= events, "{}", catch.text);

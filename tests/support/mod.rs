@@ -8,7 +8,9 @@ mod tshark;
 
 use std::path::{Path, PathBuf};
 
-use routelab_grader::judge::{Explanation, Finding, Judgement};
+use routelab_judge::explanation::Explanation;
+use routelab_judge::findings::Finding;
+use routelab_judge::judgement::Judgement;
 
 pub use routers::{c_router, compile_c, misbehaving, narrator, python_router};
 pub use scratch::{ROUTELAB, Ran, Scratch};

@@ -1,8 +1,8 @@
 //! Tests that need more than Rust and a C compiler.
 
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::Path;
-use std::{env, io, thread};
+use std::{env, thread};
 
 use super::project_file;
 

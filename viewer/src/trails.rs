@@ -1,7 +1,8 @@
 //! The ways that packets take through the label tables.
 
-use routelab_central::{LabelEnd, LabelWalk, Scenario, State};
-use routelab_protocol::{RouterId, mpls};
+use routelab_central::{LabelEnd, LabelWalk, State};
+use routelab_protocol::{RouterId, label_switching};
+use routelab_scenario::Scenario;
 use serde::Serialize;
 
 /// Which packets are followed.
@@ -17,7 +18,7 @@ pub(crate) struct Cargo {
 
 /// Whether packets may have labels now.
 pub(crate) fn has_labels(scenario: &Scenario, state: &State) -> bool {
-    scenario.lab == mpls::LAB
+    scenario.capabilities.label_forwarding
         || scenario.routers.iter().any(|router| !state.switching(router.id).entries.is_empty())
 }
 
@@ -54,7 +55,7 @@ pub(crate) fn fate(scenario: &Scenario, cargo: &Cargo, walk: &LabelWalk) -> Stri
         LabelEnd::DeadHop(hop) => format!("{} cannot be reached", scenario.name_of(hop)),
         LabelEnd::Loop => "it goes round a loop".to_owned(),
         LabelEnd::UnknownLabel(label) => format!("no entry for label {label}"),
-        LabelEnd::TooDeep => format!("more than {} labels", mpls::MAX_DEPTH),
+        LabelEnd::TooDeep => format!("more than {} labels", label_switching::MAX_DEPTH),
     };
     format!("lost at {last}: {why}")
 }

@@ -1,9 +1,9 @@
 //! The scenario's events that are still to come.
 
 use routelab_protocol::Step;
+use routelab_scenario::{Action, Scenario, Sequel, Timed};
 
-use crate::scenario::{Action, Sequel, Timed};
-use crate::{Scenario, StepRecord};
+use crate::record::StepRecord;
 
 pub(super) struct Agenda<'a> {
     timeline: &'a [Timed],

@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 
 use routelab_protocol::{Event, RouterId};
+use routelab_scenario::{Action, Change, News, Timed};
 
 use super::Engine;
-use crate::scenario::{Action, News, Timed};
-use crate::{Change, StepRecord, Turn};
+use crate::record::{StepRecord, Turn};
 
 type Turns = BTreeMap<RouterId, Turn>;
 

@@ -5,10 +5,11 @@ use std::collections::HashMap;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use routelab_protocol::{Body, LinkId, RouterId, Step};
+use routelab_scenario::{Action, Change, Fate, LinkSpec, MAX_STEP, Scenario, Tamper};
 
 use super::traffic::Transmission;
-use crate::scenario::{Action, Fate, LinkSpec, MAX_STEP, Tamper};
-use crate::{Change, Message, Network, Scenario};
+use crate::network::Network;
+use crate::record::Message;
 
 pub(super) struct Lanes<'a> {
     links: &'a [LinkSpec],

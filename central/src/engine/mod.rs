@@ -5,7 +5,6 @@ mod agenda;
 mod happenings;
 mod lanes;
 mod news;
-mod outcome;
 mod post;
 mod progress;
 #[cfg(test)]
@@ -18,17 +17,20 @@ mod traffic;
 use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 
+use routelab_protocol::fault::{FailureKind, Fault};
 use routelab_protocol::{Event, RouterId, Step, StepOutput};
+use routelab_scenario::Scenario;
 
 use crate::fleet::{Answer, Fleet, Stop};
+use crate::limits::Limits;
+use crate::network::Network;
+use crate::observer::Observer;
+use crate::options::Options;
+use crate::outcome::Outcome;
+use crate::record::{StepRecord, Turn, Violation};
 use crate::state::{note_label_changes, note_route_changes};
-use crate::{
-    Factory, FailureKind, Fault, Launch, Limits, Network, Scenario, State, StepRecord, Turn,
-    Violation,
-};
 use agenda::Agenda;
 use news::Beliefs;
-pub use outcome::Outcome;
 use post::Post;
 use progress::Progress;
 use timers::Timers;
@@ -36,48 +38,6 @@ use traffic::Traffic;
 
 /// A later wish is as good as none, and would overflow sums of steps.
 const LAST_WAKE: Step = 1 << 52;
-
-/// How to run a scenario.
-#[derive(Clone)]
-pub struct Options {
-    /// What the routers are.
-    pub launch: Launch,
-    /// Plays the routers that the scenario gives to the lab's reference.
-    pub reference: Option<Factory>,
-    /// Interleaves each inbox's senders; none orders them by id.
-    pub seed: Option<u64>,
-    /// Deliver messages to routers that are no neighbours.
-    pub relay_any: bool,
-    /// Ask for the routers' own tables, and record their debugging output step by step.
-    pub trace: bool,
-    /// What the routers may use.
-    pub limits: Limits,
-}
-
-impl Options {
-    /// The defaults, with these routers.
-    pub fn new(launch: Launch) -> Self {
-        Self {
-            launch,
-            reference: None,
-            seed: None,
-            relay_any: false,
-            trace: false,
-            limits: Limits::default(),
-        }
-    }
-}
-
-/// A reader of the engine's records.
-pub trait Observer {
-    /// Takes the next record, and the state at the end of its step.
-    fn step(&mut self, record: &StepRecord, state: &State) -> io::Result<()>;
-
-    /// The run is over, well or badly.
-    fn finish(&mut self, _outcome: &Outcome) -> io::Result<()> {
-        Ok(())
-    }
-}
 
 /// Runs `scenario` to its end. A router's failure is part of the outcome; an error means that
 /// routelab itself, or an observer, failed.

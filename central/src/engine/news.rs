@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use routelab_protocol::{Attachment, Cost, Event, LinkId, RouterId};
+use routelab_scenario::{Change, Medium, News};
 
-use crate::scenario::{Medium, News};
-use crate::{Change, Network};
+use crate::network::Network;
 
 /// What each router was last told of each of its links.
 pub(super) struct Beliefs {

@@ -5,12 +5,15 @@ use std::collections::BTreeMap;
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
+use routelab_protocol::fault::{FailureKind, Fault};
 use routelab_protocol::{Attachment, Body, LinkId, Outgoing, RouterId, Step};
+use routelab_scenario::{Change, Fate, Scenario};
 
 use super::lanes::Lanes;
 use super::news::Beliefs;
-use crate::scenario::Fate;
-use crate::{Change, FailureKind, Fault, Message, Network, Options, Scenario, Turn, ViolationKind};
+use crate::network::Network;
+use crate::options::Options;
+use crate::record::{Message, Turn, ViolationKind};
 
 pub(super) struct Post<'a> {
     options: &'a Options,

@@ -1,9 +1,10 @@
 //! Tells whether the routers have settled since the last event, or never will.
 
+use routelab_protocol::fault::{FailureKind, Fault};
 use routelab_protocol::{RouterId, Step};
+use routelab_scenario::{Ending, Scenario};
 
-use crate::scenario::Ending;
-use crate::{FailureKind, Fault, Scenario, StepRecord, Turn};
+use crate::record::{StepRecord, Turn};
 
 pub(super) struct Progress {
     ending: Ending,

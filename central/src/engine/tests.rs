@@ -1,10 +1,14 @@
 use std::sync::Arc;
 
 use routelab_protocol::{Body, Event, Outgoing, StepInput};
+use routelab_scenario::input::Source;
+use routelab_scenario::{Action, Change, News, Timed};
 
 use super::*;
-use crate::ViolationKind;
-use crate::input::Source;
+use crate::options::Launch;
+use crate::record::ViolationKind;
+use crate::state::State;
+use crate::test_scenarios::star;
 
 struct Recorder(Vec<StepRecord>);
 
@@ -27,8 +31,12 @@ pub(super) fn scripted(script: Script) -> Options {
 pub(super) fn play(file: &str, options: &Options) -> (Outcome, Vec<StepRecord>) {
     let mut scenario = Scenario::parse(&Source::new("test", file), Default::default()).unwrap();
     scenario.complete().unwrap();
+    play_scenario(&scenario, options)
+}
+
+fn play_scenario(scenario: &Scenario, options: &Options) -> (Outcome, Vec<StepRecord>) {
     let mut recorder = Recorder(Vec::new());
-    let outcome = run(&scenario, options, &mut [&mut recorder]).unwrap();
+    let outcome = run(scenario, options, &mut [&mut recorder]).unwrap();
     (outcome, recorder.0)
 }
 
@@ -44,8 +52,6 @@ pub(super) fn deliveries(records: &[StepRecord]) -> Vec<(Step, RouterId, u32)> {
     });
     mail.map(|(step, message)| (step, message.to, message.body.parse().unwrap())).collect()
 }
-
-const STAR: &str = "3\n1 1 1 0 1\n1 2 1 0 1\n1 3 1 0 1\n";
 
 fn all_write_to_hub(id: RouterId, input: &StepInput) -> StepOutput {
     match (id, input.step) {
@@ -73,14 +79,15 @@ fn a_larger_network_may_have_more_in_flight() {
 
 #[test]
 fn mail_comes_one_step_later_by_sender_then_by_order() {
-    let (_, records) = play(STAR, &scripted(all_write_to_hub));
+    let (_, records) = play_scenario(&star(3), &scripted(all_write_to_hub));
     assert_eq!(deliveries(&records), [10, 11, 12, 20, 21, 22, 30, 31, 32].map(|text| (6, 0, text)));
 }
 
 #[test]
 fn a_seed_interleaves_senders_and_keeps_each_in_order() {
     let order = |seed| {
-        let (_, records) = play(STAR, &Options { seed: Some(seed), ..scripted(all_write_to_hub) });
+        let (_, records) =
+            play_scenario(&star(3), &Options { seed: Some(seed), ..scripted(all_write_to_hub) });
         deliveries(&records).into_iter().map(|(_, _, text)| text).collect::<Vec<_>>()
     };
     assert_eq!(order(1), order(1));
@@ -94,7 +101,7 @@ fn a_seed_interleaves_senders_and_keeps_each_in_order() {
 
 #[test]
 fn only_routers_with_something_due_are_called() {
-    let (_, records) = play(STAR, &scripted(all_write_to_hub));
+    let (_, records) = play_scenario(&star(3), &scripted(all_write_to_hub));
     let called =
         |record: &StepRecord| (record.step, record.turns.iter().map(|it| it.router).collect());
     let called: Vec<(Step, Vec<_>)> = records.iter().map(called).collect();
@@ -108,7 +115,8 @@ fn only_routers_with_something_due_are_called() {
 fn a_message_to_a_stranger_is_a_violation_and_arrives_only_if_relayed() {
     let script: Script = |id, input| sending((id == 3 && input.step == 4).then_some((1, 7)));
     for relay_any in [false, true] {
-        let (outcome, records) = play(STAR, &Options { relay_any, ..scripted(script) });
+        let (outcome, records) =
+            play_scenario(&star(3), &Options { relay_any, ..scripted(script) });
         let kind = ViolationKind::NotNeighbour { target: 1, delivered: relay_any };
         assert_eq!(outcome.violations, [Violation { step: 4, router: 3, kind }]);
         assert_eq!(deliveries(&records), Vec::from_iter(relay_any.then_some((5, 1, 7))));
@@ -123,13 +131,16 @@ fn a_removed_link_carries_that_step_and_no_later_one() {
         (0, []) => sending([(1, 2)]),
         _ => StepOutput::default(),
     };
-    let (outcome, records) = play("2\n1 1 1 0 1\n3 0 1\n", &scripted(script));
+    let mut scenario = star(1);
+    let removal = Action::Change(vec![Change::Link { link: 0, up: false }], News::Ends);
+    scenario.timeline.push(Timed::new(2, removal, "the link is removed"));
+    let (outcome, records) = play_scenario(&scenario, &scripted(script));
     assert_eq!(deliveries(&records), [(3, 0, 1)]);
     assert_eq!(outcome.violations[0].step, 3);
 }
 
 #[test]
 fn routers_that_never_fall_silent_are_stopped() {
-    let (outcome, _) = play("1\n1 1 1 0 1\n", &scripted(|id, _| sending([(1 - id, 0)])));
+    let (outcome, _) = play_scenario(&star(1), &scripted(|id, _| sending([(1 - id, 0)])));
     assert_eq!(outcome.failure.unwrap().fault.kind, FailureKind::NeverSettled);
 }

@@ -4,12 +4,14 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 
-use routelab_protocol::mpls::Fec;
+use routelab_protocol::label_switching::Fec;
 use routelab_protocol::{Dest, LinkId, RouterId, Step};
+use routelab_scenario::{Action, Change, News, Scenario, Timed};
 use routelab_traffic::{Nanos, Plan, Plane, Report, Wire};
 
-use crate::scenario::{Action, News, Timed};
-use crate::{Change, Network, Scenario, State, StepRecord};
+use crate::network::Network;
+use crate::record::StepRecord;
+use crate::state::State;
 
 /// How many new costs an event's words name.
 const NAMED_COSTS: usize = 8;

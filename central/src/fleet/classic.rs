@@ -1,11 +1,12 @@
 //! The central end of the classic wire. Programs depend on the exact order of its frames.
 
+use routelab_process::{Process, Watch};
+use routelab_protocol::fault::{FailureKind, Fault};
 use routelab_protocol::wire::classic::{self, FRAME_BYTES, Header, kind};
 use routelab_protocol::{Body, Cost, Outgoing, Route, RouterId, Step, Table};
 
 use super::{Answer, Edition, LateTable};
-use crate::process::{Process, Watch};
-use crate::{FailureKind, Fault, Turn, ViolationKind};
+use crate::record::{Turn, ViolationKind};
 
 const FRAME_LAYOUT: &str = "a frame is eight ints (type, creator, seq_no, sender, next_hop, time, \
     add, len) and 1400 bytes";

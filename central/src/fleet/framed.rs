@@ -3,13 +3,14 @@
 use std::collections::BTreeSet;
 use std::io;
 
+use routelab_process::{Process, Watch};
+use routelab_protocol::fault::{FailureKind, Fault};
 use routelab_protocol::wire::{Wire, binary, json};
 use routelab_protocol::{Hello, StepInput, StepOutput};
+use routelab_text::{excerpt, quote};
 
 use super::Answer;
-use crate::process::{Process, Watch};
-use crate::text::{excerpt, quote};
-use crate::{FailureKind, Fault, ViolationKind};
+use crate::record::ViolationKind;
 
 /// How many characters of a bad answer are shown.
 const QUOTED: usize = 160;

@@ -9,44 +9,22 @@ mod piped;
 
 use std::collections::BTreeSet;
 use std::io;
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use routelab_protocol::wire::{self, Wire};
-use routelab_protocol::{Hello, Route, RouterId, Step, StepInput, StepOutput};
+use routelab_process::{Audit, Family, Seating, StartError, Watch};
+use routelab_protocol::fault::{FailureKind, Fault};
+use routelab_protocol::wire::Wire;
+use routelab_protocol::{Route, RouterId, Step, StepOutput};
+use routelab_scenario::Scenario;
 
-use crate::input::InputError;
-use crate::process::{Audit, Family, Program, Seating, StartError, Watch};
-use crate::{Failure, FailureKind, Fault, Options, Scenario, StepRecord, Turn, ViolationKind};
+use crate::failure::Failure;
+use crate::options::{Launch, Machine, Options};
+use crate::record::{StepRecord, Turn, ViolationKind};
 use piped::Piped;
 
 /// How long all routers together get to exit by themselves, so that they can save coverage data
 /// or report leaks.
 const EXIT_GRACE: Duration = Duration::from_secs(1);
-
-/// A router that runs inside this process.
-pub type Machine = Box<dyn FnMut(&StepInput) -> StepOutput>;
-/// Makes a [`Machine`], or says what is wrong with the router's settings.
-pub type Factory = Arc<dyn Fn(&Hello) -> Result<Machine, String> + Send + Sync>;
-
-/// What the routers of a run are.
-#[derive(Clone)]
-pub enum Launch {
-    /// State machines in this process.
-    InProcess(Factory),
-    /// One process each.
-    Processes(Program, Wire),
-}
-
-impl Launch {
-    /// Fails if these routers' wire cannot carry `scenario`.
-    pub fn check(&self, scenario: &Scenario) -> Result<(), InputError> {
-        match (self, &scenario.beyond_classic_wire) {
-            (Launch::Processes(_, Wire::Classic), Some(error)) => Err(error.clone()),
-            _ => Ok(()),
-        }
-    }
-}
 
 /// Why the engine cannot go on.
 pub(crate) enum Stop {
@@ -215,7 +193,7 @@ impl<'a> Fleet<'a> {
     pub fn dismiss(&mut self, step: Step) -> Result<(), Stop> {
         let routers = || self.scenario.routers.iter().map(|router| router.id);
         let routers: Vec<_> = routers().collect();
-        let limits = self.options.limits;
+        let limits = self.options.limits.process;
         for &router in &routers {
             if let Some(Err(fault)) =
                 self.piped(router).map(|it| it.process.check_peak(&limits, true))
@@ -249,7 +227,7 @@ impl<'a> Fleet<'a> {
         let Some(Member::Piped(piped)) = self.index(router).map(|at| &mut self.members[at]) else {
             return Ok(());
         };
-        let (limits, since) = (&self.options.limits, Instant::now());
+        let (limits, since) = (&self.options.limits.process, Instant::now());
         let heard = to(piped, &mut Watch::new(limits, &self.family));
         let heard = heard.and_then(|()| piped.process.check_peak(limits, false));
         heard.map_err(|fault| self.blame(router, step, fault))?;
@@ -263,7 +241,8 @@ impl<'a> Fleet<'a> {
             Member::Piped(piped) => Some((spec.id, &piped.process)),
             _ => None,
         });
-        let audited = self.audit.check(&self.options.limits, &processes.collect::<Vec<_>>());
+        let audited =
+            self.audit.check(&self.options.limits.process, &processes.collect::<Vec<_>>());
         audited.map_err(|(router, fault)| self.blame(router, step, fault))
     }
 
@@ -280,20 +259,5 @@ impl<'a> Fleet<'a> {
 
     fn index(&self, router: RouterId) -> Option<usize> {
         self.scenario.routers.binary_search_by_key(&router, |spec| spec.id).ok()
-    }
-}
-
-impl Scenario {
-    /// The frame that greets `router`.
-    pub fn hello(&self, router: RouterId, trace: bool) -> Hello {
-        Hello {
-            wire: wire::VERSION,
-            id: router,
-            name: self.name_of(router),
-            lab: self.lab.clone(),
-            config: self.router(router).map(|spec| spec.config.clone()).unwrap_or_default(),
-            step_us: self.step_us,
-            trace,
-        }
     }
 }

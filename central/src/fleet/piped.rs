@@ -3,14 +3,15 @@
 use std::io;
 use std::time::Instant;
 
+use routelab_process::{Family, Plumbing, Process, Program, StartError, Watch};
+use routelab_protocol::fault::Fault;
 use routelab_protocol::wire::Wire;
 use routelab_protocol::{Hello, Step};
 
 use super::Answer;
 use super::classic::Classic;
 use super::framed::Framed;
-use crate::process::{Family, Plumbing, Process, Program, StartError, Watch};
-use crate::{Fault, Turn};
+use crate::record::Turn;
 
 pub(crate) struct Piped {
     pub process: Process,

@@ -3,9 +3,9 @@
 use routelab_protocol::wire::classic::{self, FRAME_BYTES, Header, kind};
 use routelab_protocol::wire::{Wire, binary, json};
 use routelab_protocol::{Body, Outgoing, StepOutput};
+use routelab_text::quote;
 
-use super::Life;
-use crate::text::quote;
+use super::life::Life;
 
 /// How many characters of a bad answer are shown.
 const QUOTED: usize = 80;

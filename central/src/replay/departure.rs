@@ -3,15 +3,16 @@
 use std::collections::BTreeSet;
 use std::fmt;
 
-use routelab_protocol::mpls::Switching;
+use routelab_protocol::label_switching::Switching;
 use routelab_protocol::wire::classic::Header;
 use routelab_protocol::{Body, Dest, Outgoing, Route, Step, StepOutput};
+use routelab_scenario::Scenario;
+use routelab_text::excerpt;
 use serde_json::Value;
 
-use super::Life;
-use crate::state::{note_label_changes, note_route_changes};
-use crate::text::excerpt;
-use crate::{Message, Scenario, State, Turn};
+use super::life::Life;
+use crate::record::{Message, Turn};
+use crate::state::{State, note_label_changes, note_route_changes};
 
 /// How much of a body is shown before the first byte that differs, and in all.
 const SHOWN_BEFORE: usize = 80;
@@ -149,15 +150,15 @@ impl Check<'_> {
     fn labels(&self, old: Option<&Switching>, answer: &mut StepOutput) -> Option<Departure> {
         let mut came = Turn::default();
         let refusal = note_label_changes(old, answer, &mut came).err();
-        if refusal.is_none() && came.mpls == self.turn.mpls {
+        if refusal.is_none() && came.label_tables == self.turn.label_tables {
             return None;
         }
-        let bodies = [self.turn, &came].map(|turn| turn.mpls.as_deref().map(Body::json));
+        let bodies = [self.turn, &came].map(|turn| turn.label_tables.as_deref().map(Body::json));
         let [old, new] = bodies.each_ref().map(|it| it.as_ref().map_or(&[][..], Body::as_bytes));
         let differs_at = old.iter().zip(new).position(|(a, b)| a != b);
         let [recorded, came] =
             bodies.map(|it| it.map_or("no change".to_owned(), |body| show(&body, differs_at)));
-        Some(self.departure("its `mpls`".to_owned(), [recorded, refusal.unwrap_or(came)]))
+        Some(self.departure("its label tables".to_owned(), [recorded, refusal.unwrap_or(came)]))
     }
 
     fn wake(&self, came: Option<Step>) -> Option<Departure> {

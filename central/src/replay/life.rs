@@ -2,13 +2,16 @@
 
 use std::io;
 
+use routelab_protocol::fault::FailureKind;
 use routelab_protocol::wire::classic::{Header, kind};
 use routelab_protocol::wire::{Wire, binary, json};
 use routelab_protocol::{RouterId, Step};
+use routelab_scenario::Change;
+use routelab_text::{closest, excerpt};
 
-use crate::text::{closest, excerpt};
+use crate::failure::Failure;
+use crate::record::{StepRecord, Turn};
 use crate::trace::{End, Recording};
-use crate::{Change, Failure, FailureKind, StepRecord, Turn};
 
 /// What one router process was given, and what it answered.
 pub struct Life<'a> {

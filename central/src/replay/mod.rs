@@ -12,10 +12,10 @@ mod verdict;
 
 use std::io;
 
+use routelab_process::{Alone, Plumbing, Program, StartError};
 use routelab_protocol::wire::Wire;
 
-use crate::Limits;
-use crate::process::{self, Alone, Plumbing, Program, StartError};
+use crate::limits::Limits;
 pub use life::Life;
 pub use verdict::Verdict;
 
@@ -28,9 +28,10 @@ pub fn run(life: &Life, program: &Program, wire: Wire) -> io::Result<Verdict> {
     let plumbing =
         if wire == Wire::Classic { Plumbing::Classic(life.router) } else { Plumbing::Stdio };
     let room = MOST_ROOM.min(LEAST_ROOM + ((life.turns.len() as u64) << 20));
-    match process::run_alone(program, plumbing, &life.input(wire)?, room) {
+    match routelab_process::run_alone(program, plumbing, &life.input(wire)?, room) {
         Ok(Alone { answers, ending }) => {
-            let answers = answers::read(life, wire, &answers, Limits::default().answer_bytes);
+            let answers =
+                answers::read(life, wire, &answers, Limits::default().process.answer_bytes);
             Ok(Verdict::new(life, answers, ending))
         }
         Err(StartError::Program(fault)) => Ok(Verdict::unstarted(life, fault)),

@@ -2,11 +2,12 @@ use std::sync::Arc;
 
 use routelab_protocol::wire::{Wire, json};
 use routelab_protocol::{Body, Outgoing, StepInput, StepOutput};
+use routelab_scenario::Change;
 
-use super::{Life, departure};
-use crate::input::Source;
+use super::departure;
+use super::life::Life;
+use crate::options::{Launch, Options};
 use crate::trace::{About, Recording, Writer};
-use crate::{Change, Launch, Options};
 
 /// Until step 5 a router sends its step to all on link 0, and asks to be called in the next.
 fn answer(step: i64) -> StepOutput {
@@ -15,7 +16,7 @@ fn answer(step: i64) -> StepOutput {
 }
 
 fn recording() -> Recording {
-    let scenario = crate::scenario::classic::parse(&Source::new("two", "1\n1 1 1 0 1\n")).unwrap();
+    let scenario = crate::test_scenarios::star(1);
     let launch = Launch::InProcess(Arc::new(|_| Ok(Box::new(|input| answer(input.step)))));
     let mut bytes = Vec::new();
     let mut writer = Writer::new(&scenario, &About::default(), &mut bytes).unwrap();

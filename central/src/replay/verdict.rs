@@ -2,14 +2,15 @@
 
 use std::fmt;
 
+use routelab_process::Ending;
 use routelab_protocol::Step;
+use routelab_protocol::fault::{FailureKind, Fault};
+use routelab_text::excerpt;
 
-use super::Life;
 use super::answers::{Answers, Flaw};
 use super::departure::{self, Departure};
-use crate::process::Ending;
-use crate::text::excerpt;
-use crate::{Failure, FailureKind, Fault};
+use super::life::Life;
+use crate::failure::Failure;
 
 /// How a replay compares with its recording. It displays as the report.
 #[derive(Clone, Debug)]

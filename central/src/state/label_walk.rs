@@ -2,12 +2,12 @@
 
 use std::collections::HashSet;
 
-use routelab_protocol::mpls::{Entry, Fec, Label, Traits};
+use routelab_protocol::label_switching::{Entry, Fec, Label, Traits};
 use routelab_protocol::{Dest, LinkId, RouterId};
+use routelab_scenario::{MAX_ROUTERS, Scenario};
 use routelab_traffic::{LabelFault, Labels, choice};
 
-use crate::scenario::MAX_ROUTERS;
-use crate::{Scenario, State};
+use super::State;
 
 /// Where a packet would go, and with which labels.
 #[derive(Clone, Debug, PartialEq)]

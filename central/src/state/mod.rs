@@ -7,12 +7,14 @@ mod walk;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use routelab_protocol::mpls::Switching;
+use routelab_protocol::label_switching::Switching;
 use routelab_protocol::{Dest, Route, RouterId, Step, StepOutput};
+use routelab_scenario::Scenario;
 
-use crate::{Network, Scenario, StepRecord, Turn};
+use crate::network::Network;
+use crate::record::{StepRecord, Turn};
 pub use label_walk::{LabelEnd, LabelHop, LabelWalk};
-pub(crate) use routes::note_route_changes;
+pub use routes::note_route_changes;
 use routes::{edit, find};
 pub use walk::{Walk, WalkEnd};
 
@@ -50,7 +52,8 @@ impl State {
                 self.switching.remove(&router);
             }
         }
-        let reported = record.turns.iter().filter_map(|it| Some((it.router, it.mpls.clone()?)));
+        let reported =
+            record.turns.iter().filter_map(|it| Some((it.router, it.label_tables.clone()?)));
         self.switching.extend(reported);
         for turn in record.turns.iter().filter(|turn| turn.changed_routes()) {
             if let Some(index) = self.network.index(turn.router) {
@@ -82,11 +85,13 @@ pub(crate) fn note_label_changes(
     answer: &mut StepOutput,
     turn: &mut Turn,
 ) -> Result<(), String> {
-    let Some(mut new) = answer.mpls.take() else { return Ok(()) };
+    let Some(mut new) = routelab_protocol::label_switching::take_tables(answer) else {
+        return Ok(());
+    };
     new.check_size()?;
     new.reservations.sort_unstable();
     if *new != *old.unwrap_or(&Switching::EMPTY) {
-        turn.mpls = Some(new.into());
+        turn.label_tables = Some(new.into());
     }
     Ok(())
 }

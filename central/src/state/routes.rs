@@ -2,7 +2,7 @@
 
 use routelab_protocol::{Dest, Route, StepOutput};
 
-use crate::Turn;
+use crate::record::Turn;
 
 pub(super) fn find(table: &[Route], dest: Dest) -> Option<&Route> {
     table.binary_search_by_key(&dest, |route| route.dest).ok().map(|at| &table[at])
@@ -55,7 +55,7 @@ pub(super) fn edit(table: &mut Vec<Route>, withdrawn: &[Dest], updated: &[Route]
 }
 
 /// Notes in `turn` what the answer really changes in `table`, however the router chose to say it.
-pub(crate) fn note_route_changes(table: &[Route], answer: &mut StepOutput, turn: &mut Turn) {
+pub fn note_route_changes(table: &[Route], answer: &mut StepOutput, turn: &mut Turn) {
     let mut withdrawn = std::mem::take(&mut answer.withdraw);
     withdrawn.sort_unstable();
     let (whole, mut routes) = (answer.routes.is_some(), std::mem::take(&mut answer.update));

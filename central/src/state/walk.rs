@@ -2,7 +2,7 @@
 
 use routelab_protocol::{Cost, Dest, Prefix, Route, RouterId};
 
-use crate::State;
+use super::State;
 
 /// Where a packet would go.
 #[derive(Clone, Debug, PartialEq)]

@@ -3,9 +3,7 @@
 use std::ops::Range;
 
 use routelab_protocol::Step;
-
-use crate::scenario::{MAX_COST, MAX_STEP};
-use crate::{Change, Scenario};
+use routelab_scenario::{Change, MAX_COST, MAX_STEP, Scenario};
 
 /// The classic lab begins in step -1, and the page counts exactly only so far.
 pub(super) const STEPS: Range<Step> = -1..1 << 53;

@@ -2,14 +2,16 @@
 
 use std::borrow::Cow;
 
-use routelab_protocol::mpls::Switching;
+use routelab_protocol::label_switching::Switching;
 use routelab_protocol::{Body, Dest, Event, LinkId, Route, RouterId, Step};
+use routelab_scenario::{Change, Expectation, Scenario};
 use routelab_traffic::Report;
 use serde::{Deserialize, Serialize};
 
-use super::{About, TableEdit};
-use crate::scenario::Expectation;
-use crate::{Change, Failure, Scenario, Violation};
+use super::About;
+use super::table_edit::TableEdit;
+use crate::failure::Failure;
+use crate::record::Violation;
 
 pub(super) const FORMAT: u32 = 1;
 pub(super) const KIND: &str = "routelab-trace";
@@ -80,7 +82,8 @@ pub(super) struct TurnLine<'a> {
     #[serde(skip_serializing_if = "is_empty")]
     pub withdrawn: Cow<'a, [Dest]>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub mpls: Option<Cow<'a, Switching>>,
+    #[serde(rename = "mpls")]
+    pub label_tables: Option<Cow<'a, Switching>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub wake: Option<Step>,
     #[serde(skip_serializing_if = "is_empty")]

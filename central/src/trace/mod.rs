@@ -5,7 +5,6 @@
 
 mod bounds;
 mod comparison;
-mod label_tables;
 mod lines;
 mod reader;
 mod recording;

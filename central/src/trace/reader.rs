@@ -7,12 +7,12 @@ use std::path::Path;
 
 use flate2::bufread::GzDecoder;
 use routelab_protocol::{Body, RouterId};
+use routelab_scenario::input::InputError;
 
 use super::bounds::{self, STEPS};
 use super::lines::{FORMAT, Header, KIND, Line, SentLine, Stamp, TurnLine};
-use super::{End, Recording};
-use crate::input::InputError;
-use crate::{Message, StepRecord, Turn};
+use super::recording::{End, Recording};
+use crate::record::{Message, StepRecord, Turn};
 
 /// The most text that a trace may unpack to, since the viewers hold it all in memory.
 const MAX_BYTES: u64 = 2 << 30;
@@ -174,7 +174,7 @@ impl Reader {
             sent: line.sent.into_iter().map(|sent| self.message(router, sent)).collect(),
             updated,
             withdrawn: line.withdrawn.into(),
-            mpls: line.mpls.map(|tables| tables.into_owned().into()),
+            label_tables: line.label_tables.map(|tables| tables.into_owned().into()),
             wake: line.wake,
             tables: Vec::new(),
             output: line.output.into(),

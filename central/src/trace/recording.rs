@@ -5,9 +5,15 @@ use std::io;
 use std::sync::Arc;
 
 use routelab_protocol::{RouterId, Step, Table};
+use routelab_scenario::Scenario;
 
-use super::{About, TableEdit, label_tables};
-use crate::{Failure, Message, Observer, Outcome, Scenario, State, StepRecord};
+use super::About;
+use super::table_edit::TableEdit;
+use crate::failure::Failure;
+use crate::observer::Observer;
+use crate::outcome::Outcome;
+use crate::record::{Message, StepRecord};
+use crate::state::State;
 
 /// How many states are kept along the run, for seeks to start from.
 const CHECKPOINTS: usize = 16;
@@ -64,11 +70,15 @@ impl Recording {
         self.edits.entry(router).or_default().extend(edits.into_iter().map(|edit| (index, edit)));
     }
 
-    pub(super) fn index(&mut self) {
-        for (router, index, edit) in label_tables::edits(&self.scenario, &self.records) {
+    /// Adds tables that a viewer derives from the records, as edits with the index of their record.
+    pub fn add_derived_edits(&mut self, edits: Vec<(RouterId, usize, TableEdit)>) {
+        for (router, index, edit) in edits {
             self.edits.entry(router).or_default().push((index, edit));
         }
         self.edits.values_mut().for_each(|edits| edits.sort_by_key(|(index, _)| *index));
+    }
+
+    pub(super) fn index(&mut self) {
         self.stride = self.records.len() / CHECKPOINTS + 1;
         let mut state = State::new(&self.scenario);
         for (index, record) in self.records.iter().enumerate() {

@@ -30,7 +30,7 @@ pub enum Piece {
 
 impl TableEdit {
     /// What makes `new` of `old`; none if they are the same.
-    pub(super) fn between(old: Option<&Table>, new: &Table) -> Option<Self> {
+    pub fn between(old: Option<&Table>, new: &Table) -> Option<Self> {
         if old == Some(new) {
             return None;
         }

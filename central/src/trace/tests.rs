@@ -4,8 +4,10 @@ use std::sync::Arc;
 use routelab_protocol::{Body, Dest, Outgoing, Route, StepInput, StepOutput, Table};
 
 use super::*;
-use crate::input::Source;
-use crate::{Launch, Observer, Options, State, StepRecord};
+use crate::observer::Observer;
+use crate::options::{Launch, Options};
+use crate::record::StepRecord;
+use crate::state::State;
 
 #[derive(Default)]
 struct Witness(Vec<(StepRecord, State)>);
@@ -40,7 +42,7 @@ fn chatter(id: u32, input: &StepInput) -> StepOutput {
 }
 
 fn traced() -> (Vec<u8>, Witness) {
-    let scenario = crate::scenario::classic::parse(&Source::new("two", "1\n1 1 1 0 1\n")).unwrap();
+    let scenario = crate::test_scenarios::star(1);
     let launch = Launch::InProcess(Arc::new(|hello| {
         let id = hello.id;
         Ok(Box::new(move |input| chatter(id, input)))

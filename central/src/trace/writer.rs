@@ -7,11 +7,16 @@ use std::io::{self, Write};
 use flate2::Compression;
 use flate2::write::GzEncoder;
 use routelab_protocol::{Body, RouterId, Table};
+use routelab_scenario::Scenario;
 use serde::Serialize;
 
+use super::About;
 use super::lines::{EndLine, FORMAT, Header, KIND, Line, SentLine, TurnLine};
-use super::{About, TableEdit};
-use crate::{Message, Observer, Outcome, Scenario, State, StepRecord, Turn};
+use super::table_edit::TableEdit;
+use crate::observer::Observer;
+use crate::outcome::Outcome;
+use crate::record::{Message, StepRecord, Turn};
+use crate::state::State;
 
 /// The most tables of its own that are recorded for one router.
 const MAX_TABLES: usize = 64;
@@ -53,7 +58,7 @@ impl<W: Write> Writer<W> {
             sent: turn.sent.iter().map(|message| self.sent(message)).collect(),
             updated: turn.updated[..].into(),
             withdrawn: turn.withdrawn[..].into(),
-            mpls: turn.mpls.as_deref().map(Cow::Borrowed),
+            label_tables: turn.label_tables.as_deref().map(Cow::Borrowed),
             wake: turn.wake,
             tables: turn.tables.iter().filter_map(|table| self.edit(turn.router, table)).collect(),
             output: turn.output[..].into(),

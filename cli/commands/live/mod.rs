@@ -6,12 +6,12 @@ use std::time::Duration;
 
 use clap::{Args, Subcommand, ValueHint};
 use routelab_central::Observer;
-use routelab_central::input::InputError;
-use routelab_central::output::WholeFile;
-use routelab_central::text::printable;
 use routelab_central::trace::{self, About};
 use routelab_live::{Report, Session, pcap};
 use routelab_protocol::Prefix;
+use routelab_scenario::input::InputError;
+use routelab_text::output::WholeFile;
+use routelab_text::printable;
 
 use crate::capture::{self, PcapFlags};
 use crate::exit::{Ended, Error, Status};

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::io;
 
 use routelab_central::{Observer, State, StepRecord};
-
-use crate::judge::{Criterion, Judgement};
+use routelab_judge::findings::Criterion;
+use routelab_judge::judgement::Judgement;
 
 /// The orders that are tried: the default one, and those of these seeds.
 const ORDERS: [Option<u64>; 5] = [None, Some(1), Some(2), Some(3), Some(4)];

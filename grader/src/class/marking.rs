@@ -2,7 +2,10 @@
 
 use std::io;
 
-use crate::judge::{Criterion, Verdict};
+use routelab_judge::findings::Criterion;
+use routelab_judge::verdict::Verdict;
+use routelab_protocol::fault::FailureKind;
+
 use crate::report::{
     CriterionMark, CriterionMeaning, GroupMark, Points, Reason, SubmissionReport, TestReport,
 };
@@ -48,7 +51,9 @@ impl TestResult {
         // Routers that go on for ever are the usual result of a mistake that has a name already.
         let goes_on = matches!(
             self.verdict,
-            Verdict::NeverSettled | Verdict::TimeLimit | Verdict::OutputLimit
+            Verdict::Failed(FailureKind::NeverSettled)
+                | Verdict::TIME_LIMIT
+                | Verdict::Failed(FailureKind::OutputLimit)
         );
         fatal.filter(|reason| goes_on && reason.established).or(self.failure.as_ref()).or(fatal)
     }
@@ -90,7 +95,7 @@ pub(super) fn mark(
                 tried += 1;
                 try_test(test)?
             };
-            has_hung |= result.verdict == Verdict::TimeLimit;
+            has_hung |= result.verdict == Verdict::TIME_LIMIT;
             hung_at_start += usize::from(result.hangs_at_start);
             results.push(result);
         }

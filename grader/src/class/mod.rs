@@ -11,7 +11,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use routelab_central::process::Sandbox;
+use routelab_process::Sandbox;
 
 use crate::report::{ClassReport, SubmissionReport};
 use crate::submission::Submission;
@@ -67,7 +67,7 @@ impl Grading<'_> {
             for worker in 0..workers {
                 let (next, done) = (next.clone(), done.clone());
                 scope.spawn(move || {
-                    routelab_central::process::keep_to_own_core(worker, workers);
+                    routelab_process::keep_to_own_core(worker, workers);
                     for submission in next.iter().take_while(|_| !failed.load(Ordering::Relaxed)) {
                         let graded = workshop::grade(self, submission).map_err(|error| {
                             io::Error::new(

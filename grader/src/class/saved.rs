@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Mutex;
 use std::{fs, io};
 
-use routelab_central::output::write_whole;
+use routelab_text::output::write_whole;
 
 use crate::report::SubmissionReport;
 

@@ -5,11 +5,11 @@
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use routelab_central::output::write_whole;
 use routelab_central::trace::{self, About, Comparison, End, Recording};
 use routelab_central::{Observer, Options, Outcome, State, StepRecord, Turn};
+use routelab_judge::verdict::Verdict;
+use routelab_text::output::write_whole;
 
-use crate::judge::Verdict;
 use crate::report::{self, SubmissionReport, TestReport};
 use crate::suite::{Suite, Test};
 
@@ -58,6 +58,7 @@ impl RunPages {
             let Some(mut recording) = record(test, options, &about)? else { continue };
             hide_path(&mut recording, &root.to_string_lossy());
             recording.scenario.name.clone_from(&test.name);
+            recording.scenario.capabilities = test.scenario.capabilities;
             let comparison = test.standard.review(&recording)?;
             if comparison.finding.is_none() && recording.end == End::Complete {
                 continue;
@@ -75,8 +76,10 @@ impl RunPages {
 
 /// A router that hangs would cost its time limit again.
 fn can_be_shown(test: &TestReport) -> bool {
-    use Verdict::{BuildFailed, NotRun, Passed, TimeLimit};
-    !matches!(test.verdict, Passed | BuildFailed | TimeLimit | NotRun)
+    !matches!(
+        test.verdict,
+        Verdict::Passed | Verdict::BUILD_FAILED | Verdict::TIME_LIMIT | Verdict::NotRun
+    )
 }
 
 /// None if the router's wire cannot carry the scenario, or its trace is past what can be read.

@@ -4,17 +4,19 @@ use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
-use routelab_central::process::{self, Program, Sandbox, Scratch};
-use routelab_central::text::{printable, shell_word};
 use routelab_central::trace::About;
 use routelab_central::{Launch, Options};
+use routelab_judge::findings::Finding;
+use routelab_judge::verdict::Verdict;
+use routelab_process::{Program, Sandbox, Scratch};
+use routelab_protocol::fault::FailureKind;
 use routelab_protocol::wire::Wire;
+use routelab_text::{printable, shell_word};
 use sha2::{Digest, Sha256};
 
 use super::arrival_order::{MixedInboxes, OrderProbe};
 use super::marking::{TestResult, mark};
 use super::{Graded, Grading};
-use crate::judge::{Finding, Verdict};
 use crate::report::{Reason, SubmissionReport};
 use crate::submission::{self, Submission, UnpackError};
 use crate::suite::{Recipe, Suite, Test};
@@ -63,7 +65,7 @@ pub(super) fn grade(grading: &Grading, submission: &Submission) -> io::Result<Gr
 }
 
 fn unbuilt(suite: &Suite, name: &str, why: String) -> io::Result<SubmissionReport> {
-    let result = TestResult::failure(Verdict::BuildFailed, why);
+    let result = TestResult::failure(Verdict::BUILD_FAILED, why);
     mark(suite, name, |_| Ok(result.clone()))
 }
 
@@ -95,7 +97,7 @@ impl Workshop<'_> {
             .transpose()?;
         if let Some(command) = &recipe.build
             && let Err(failure) =
-                process::build(command, self.root, sandbox.as_deref(), suite.build_time)?
+                routelab_process::build(command, self.root, sandbox.as_deref(), suite.build_time)?
         {
             return Ok(Err(printable(&failure.to_string())));
         }
@@ -150,7 +152,10 @@ impl Workshop<'_> {
         if launch.check(&test.scenario).is_err() {
             let why =
                 "the classic wire cannot carry this scenario; name another wire in routelab.toml";
-            return Ok((TestResult::failure(Verdict::BrokeWire, why.to_owned()), Vec::new()));
+            return Ok((
+                TestResult::failure(Verdict::Failed(FailureKind::BrokeWire), why.to_owned()),
+                Vec::new(),
+            ));
         }
         let (options, mut inboxes) = (self.options(test, launch), MixedInboxes::default());
         let judgement = test.standard.judge(&test.scenario, &options, &mut [&mut inboxes])?;
@@ -165,14 +170,14 @@ impl Workshop<'_> {
                 with_command(&judgement.detail()),
             );
             let hangs_at_start =
-                result.verdict == Verdict::TimeLimit && failure.step == test.scenario.first_step();
+                result.verdict == Verdict::TIME_LIMIT && failure.step == test.scenario.first_step();
             let unmet = judgement.findings.iter().map(|Finding { criterion, explanation }| {
                 let (cause, established) = (explanation.name().to_owned(), explanation.has_cause());
                 let detail = with_command(&judgement.detail());
                 (*criterion, Reason { detail, cause, established, depends_on_order: false })
             });
-            // The detail tells only of the first wrong answer.
-            let unmet = unmet.take(1).collect();
+            // The detail has only the first wrong answer. A failure with a label explains that one too.
+            let unmet = unmet.take(1).filter(|_| failure.fault.label.is_none()).collect();
             return Ok((TestResult { hangs_at_start, unmet, ..result }, judgement.warnings));
         }
         let passing_orders = orders.probe(&judgement, test.seed, &inboxes, |seed| {

@@ -6,8 +6,11 @@ use std::path::Path;
 
 use sha2::{Digest, Sha256};
 
+use super::gradebook::gradebook;
+use super::junit::junit;
+use super::marks::{ClassReport, TestReport};
+use super::pages;
 use super::student::StudentView;
-use super::{ClassReport, TestReport, gradebook, junit, pages};
 
 /// The file from which all the others can be made again.
 pub const REPORT_FILE: &str = "report.json";

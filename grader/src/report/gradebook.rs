@@ -2,9 +2,9 @@
 
 use std::io;
 
-use routelab_central::text::spreadsheet_cell as cell;
+use routelab_text::spreadsheet_cell as cell;
 
-use super::ClassReport;
+use super::marks::ClassReport;
 
 /// For the staff. No cell is a formula.
 pub fn gradebook(report: &ClassReport) -> io::Result<String> {

@@ -4,11 +4,10 @@ use std::io;
 
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesText, Event};
-use routelab_central::text::printable;
+use routelab_judge::verdict::Verdict;
+use routelab_text::printable;
 
-use super::marks::one_line;
-use super::{ClassReport, SubmissionReport, TestReport};
-use crate::judge::Verdict;
+use super::marks::{ClassReport, SubmissionReport, TestReport, one_line};
 
 type Xml = Writer<Vec<u8>>;
 

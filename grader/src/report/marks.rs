@@ -4,10 +4,10 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::fmt;
 
+use routelab_judge::verdict::Verdict;
 use serde::{Deserialize, Serialize, Serializer};
 
-use super::MistakeReport;
-use crate::judge::Verdict;
+use super::mistakes::MistakeReport;
 
 /// The marks of one or more submissions. It holds no times, so grading twice gives the same bytes.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -196,7 +196,7 @@ impl SubmissionReport {
 
     /// Why no scenario could be run, if that is so.
     pub(super) fn build_failure(&self) -> Option<&str> {
-        let unbuilt = self.tests.iter().all(|test| test.verdict == Verdict::BuildFailed);
+        let unbuilt = self.tests.iter().all(|test| test.verdict == Verdict::BUILD_FAILED);
         self.tests.first().filter(|_| unbuilt).map(|test| test.reason.detail.as_str())
     }
 }
@@ -314,5 +314,5 @@ impl Serialize for Points {
 
 /// A name, whole, as harmless text on one line.
 pub(super) fn one_line(name: &str) -> String {
-    routelab_central::text::excerpt(name, usize::MAX)
+    routelab_text::excerpt(name, usize::MAX)
 }

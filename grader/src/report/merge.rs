@@ -3,10 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use routelab_central::input::{InputError, Source};
+use routelab_scenario::input::{InputError, Source};
 use serde::Deserialize;
 
-use super::{ClassReport, REPORT_FILE, SubmissionReport};
+use super::folder::REPORT_FILE;
+use super::marks::{ClassReport, SubmissionReport};
 
 const MAX_REPORT_BYTES: u64 = 1 << 30;
 /// How many of the missing shards are named.

@@ -1,10 +1,9 @@
 //! A submission's distinct mistakes, and the points that each costs.
 
+use routelab_judge::verdict::Verdict;
 use serde::{Deserialize, Serialize};
 
-use super::marks::is_false;
-use super::{GroupMark, Points, Reason, SubmissionReport, TestReport};
-use crate::judge::Verdict;
+use super::marks::{GroupMark, Points, Reason, SubmissionReport, TestReport, is_false};
 
 /// One mistake, over all the scenarios in which it costs points.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -65,7 +64,7 @@ impl SubmissionReport {
 
     fn losses_of<'a>(&'a self, group: &'a GroupMark) -> Vec<(&'a TestReport, &'a Reason, Points)> {
         let failed: Vec<_> = self.tests_of(group).filter(|test| !test.passed()).collect();
-        let first_hang = self.tests.iter().find(|test| test.verdict == Verdict::TimeLimit);
+        let first_hang = self.tests.iter().find(|test| test.verdict == Verdict::TIME_LIMIT);
         let mut losses = Vec::new();
         for (place, &test) in failed.iter().enumerate() {
             let lost = match test.max_score.zip(test.score) {

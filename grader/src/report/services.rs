@@ -1,12 +1,12 @@
 //! One submission's mark as Gradescope, Autolab and GitHub Classroom take it. Students see these.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use routelab_central::text::printable;
+use routelab_text::printable;
 use serde_json::{Map, Value, json};
 
-use super::marks::one_line;
+use super::marks::{GroupMark, Points, SubmissionReport, one_line};
 use super::student::StudentView;
-use super::{GroupMark, Points, SubmissionReport, terminal};
+use super::terminal;
 
 /// Gradescope's `results.json`, with a test for each group.
 pub fn gradescope(full: &SubmissionReport) -> Value {

@@ -1,7 +1,8 @@
 //! What a student may see of a mark. Hidden scenarios and groups are taken out here and nowhere else.
 
-use super::{GroupMark, Points, SubmissionReport, TestReport};
-use crate::judge::Verdict;
+use routelab_judge::verdict::Verdict;
+
+use super::marks::{GroupMark, Points, SubmissionReport, TestReport};
 
 /// A mark without its hidden scenarios. The hidden groups are one group, the last, of which only
 /// the points are left.
@@ -53,7 +54,7 @@ impl StudentView {
             .cloned()
             .collect();
         // Their explanation would tell how a hidden scenario failed.
-        for test in tests.iter_mut().take_while(|test| test.verdict != Verdict::TimeLimit) {
+        for test in tests.iter_mut().take_while(|test| test.verdict != Verdict::TIME_LIMIT) {
             if test.verdict == Verdict::NotRun {
                 test.reason.detail = "this scenario could earn no points".to_owned();
             }

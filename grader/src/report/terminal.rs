@@ -1,10 +1,11 @@
 //! Marks as text for a terminal. The only escape codes in it are our own colours.
 
 use anstyle::{AnsiColor, Style};
-use routelab_central::text::{columns, count, printable};
+use routelab_text::{columns, count, printable};
 
-use super::marks::{ESSENTIAL_NOTE, one_line};
-use super::{ClassReport, CriterionMark, GroupMark, SubmissionReport, TestReport};
+use super::marks::{
+    ClassReport, CriterionMark, ESSENTIAL_NOTE, GroupMark, SubmissionReport, TestReport, one_line,
+};
 
 const STRONG: Style = Style::new().bold();
 const GOOD: Style = AnsiColor::Green.on_default().bold();

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use routelab_central::input::InputError;
+use routelab_scenario::input::InputError;
 
 use super::{Submission, archive_stem, entries, file_name, is_archive, is_project};
 

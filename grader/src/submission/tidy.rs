@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
-use routelab_central::text::excerpt;
+use routelab_text::excerpt;
 use sha2::{Digest, Sha256};
 use walkdir::WalkDir;
 

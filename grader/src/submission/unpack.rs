@@ -9,10 +9,11 @@ use std::os::unix::fs::{OpenOptionsExt, PermissionsExt};
 use std::path::{Component, Path, PathBuf};
 
 use flate2::read::MultiGzDecoder;
-use routelab_central::text::excerpt;
+use routelab_text::excerpt;
 use walkdir::WalkDir;
 
-use super::{entries, is_archive, project_root};
+use super::tidy::project_root;
+use super::{entries, is_archive};
 
 const MAX_BYTES: u64 = 256 << 20;
 const MAX_ENTRIES: usize = 10_000;

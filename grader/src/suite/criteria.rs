@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use routelab_central::input::{InputError, Source};
-use routelab_central::text::did_you_mean;
+use routelab_judge::findings::Criterion;
+use routelab_scenario::input::{InputError, Source};
+use routelab_text::did_you_mean;
 use toml::Spanned;
 
 use super::WeightedCriterion;
 use super::file::number;
-use crate::judge::Criterion;
 
 pub(super) type Weights = Spanned<BTreeMap<Spanned<String>, Spanned<f64>>>;
 pub(super) type Names = Spanned<Vec<Spanned<String>>>;

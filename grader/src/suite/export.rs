@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::{Component, Path, PathBuf};
 
-use routelab_central::input::InputError;
+use routelab_scenario::input::InputError;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 

@@ -5,25 +5,28 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use routelab_central::Limits;
-use routelab_central::input::{InputError, Source};
-use routelab_central::text::did_you_mean;
+use routelab_judge::lab::Lab;
+use routelab_judge::registry::Registry;
+use routelab_judge::standard::Standard;
+use routelab_process::ProcessLimits;
+use routelab_scenario::Hints;
+use routelab_scenario::input::{InputError, Source};
+use routelab_text::did_you_mean;
 use serde::Deserialize;
 use serde::de::value::MapAccessDeserializer;
 use serde::de::{self, Deserializer, MapAccess, Visitor};
 use toml::Spanned;
 
 use super::criteria::{self, Names, Weights};
-use super::recipe::KnownFormat;
-use super::{Group, Recipe, Suite, Test};
-use crate::judge::Standard;
-use crate::labs::Examiner;
+use super::recipe::{KnownFormat, Recipe};
+use super::{Group, Suite, Test};
 
 /// What a suite needs from the program that reads it.
 pub trait Library {
     /// The text of a file.
     fn read(&self, path: &Path) -> Result<Source, InputError>;
-    /// The lab of this name, or why there is none.
-    fn examiner(&self, lab: &str) -> Result<Examiner, String>;
+    /// The labs that a suite may name.
+    fn labs(&self) -> Registry;
 }
 
 #[derive(Deserialize)]
@@ -114,7 +117,7 @@ struct Loader<'a> {
     source: &'a Source,
     folder: &'a Path,
     library: &'a dyn Library,
-    examiner: Examiner,
+    lab: &'static dyn Lab,
     files: Vec<(PathBuf, Source)>,
     defaults: GroupDefaults,
 }
@@ -124,13 +127,13 @@ pub(super) fn load(path: &Path, library: &dyn Library) -> Result<Suite, InputErr
     let SuiteFile { lab, title, submission, limits, group, partial, criteria, essential, .. } =
         source.toml()?;
     let defaults = GroupDefaults { partial, criteria, essential };
-    let examiner =
-        library.examiner(lab.get_ref()).map_err(|why| source.error_at(lab.span(), why))?;
-    let usual_recipe = if examiner.rules.is_some() { Recipe::usual } else { Recipe::classic };
-    let lab = lab.into_inner().to_lowercase();
+    let lab =
+        library.labs().named(lab.get_ref()).map_err(|why| source.error_at(lab.span(), why))?;
+    let usual_recipe =
+        if lab.capabilities().classic_wire { Recipe::classic } else { Recipe::usual };
     let (folder, files) =
         (path.parent().unwrap_or(Path::new("")), vec![(path.to_owned(), source.clone())]);
-    let mut loader = Loader { source, folder, library, examiner, files, defaults };
+    let mut loader = Loader { source, folder, library, lab, files, defaults };
     if group.get_ref().is_empty() {
         return Err(source.error_at(group.span(), "a suite needs a group"));
     }
@@ -142,19 +145,21 @@ pub(super) fn load(path: &Path, library: &dyn Library) -> Result<Suite, InputErr
         value.as_ref().map_or(Ok(usual), |it| number(source, it, 0.001))
     };
     Ok(Suite {
-        title: title.unwrap_or_else(|| lab.clone()),
+        title: title.unwrap_or_else(|| lab.name().to_owned()),
         recipe: submission.unwrap_or_else(usual_recipe),
         limits: Limits {
-            step_time: Duration::from_secs_f64(limit(&limits.step_seconds, 2.0)?),
-            memory: (limit(&limits.memory_mib, 512.0)? * f64::from(1 << 20)) as u64,
-            run_time: Some(Duration::from_secs_f64(limit(&limits.run_seconds, 20.0)?)),
+            process: ProcessLimits {
+                step_time: Duration::from_secs_f64(limit(&limits.step_seconds, 2.0)?),
+                memory: (limit(&limits.memory_mib, 512.0)? * f64::from(1 << 20)) as u64,
+                run_time: Some(Duration::from_secs_f64(limit(&limits.run_seconds, 20.0)?)),
+                ..ProcessLimits::default()
+            },
             in_flight_bytes: 64 << 20,
-            ..Limits::default()
         },
         build_time: Duration::from_secs_f64(limit(&limits.build_seconds, 180.0)?),
         groups,
         files: loader.files,
-        lab,
+        lab: lab.name().to_owned(),
     })
 }
 
@@ -185,7 +190,7 @@ impl Loader<'_> {
         let visible = table.visible.unwrap_or(true);
         let criteria = criteria::read(
             self.source,
-            self.examiner.criteria(),
+            self.lab.criteria(),
             table.criteria.as_ref().or(self.defaults.criteria.as_ref()),
             table.essential.as_ref().or(self.defaults.essential.as_ref()),
         )?;
@@ -199,7 +204,7 @@ impl Loader<'_> {
                 .error_at(entry.span(), "a `weight` has no effect with `partial = false`"));
         }
         let judged = match criteria.is_empty() {
-            true => self.examiner.default_criteria(),
+            true => self.lab.default_criteria(),
             false => criteria.iter().map(|weighted| weighted.criterion).collect(),
         };
         let tests = table.scenarios.into_iter().map(|entry| {
@@ -225,7 +230,10 @@ impl Loader<'_> {
         group_is_visible: bool,
     ) -> Result<Test, InputError> {
         let (path, source) = self.read(&table.file, &span)?;
-        let scenario = self.examiner.read(&source)?;
+        let scenario = self
+            .library
+            .labs()
+            .parse(&source, Hints { lab: Some(self.lab.name()), ..Hints::default() })?;
         let mut goldens = Vec::new();
         let mut logs = Vec::new();
         for golden in &table.golden {
@@ -234,8 +242,8 @@ impl Loader<'_> {
             goldens.push(path);
         }
         let standard = match logs.is_empty() {
-            false => Standard::of_goldens(&logs, &self.examiner)?,
-            true => Standard::of_lab(&scenario, &self.examiner)
+            false => Standard::of_goldens(&logs, self.lab)?,
+            true => Standard::of_lab(&scenario, self.lab)
                 .map_err(|error| source.error(error.to_string()))?,
         };
         let visible = group_is_visible && table.visible.unwrap_or(true);

@@ -8,11 +8,13 @@ mod recipe;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use routelab_central::input::{InputError, Source};
-use routelab_central::{Limits, Scenario};
+use routelab_central::Limits;
+use routelab_judge::findings::Criterion;
+use routelab_judge::standard::Standard;
+use routelab_scenario::Scenario;
+use routelab_scenario::input::{InputError, Source};
 use sha2::{Digest, Sha256};
 
-use crate::judge::{Criterion, Standard};
 use crate::report::Points;
 pub use file::Library;
 pub use recipe::Recipe;

@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use routelab_central::input::{InputError, Source};
-use routelab_central::process::Program;
+use routelab_process::Program;
 use routelab_protocol::wire::Wire;
+use routelab_scenario::input::{InputError, Source};
 use serde::{Deserialize, Deserializer, de};
 
 /// How to build and start a router.

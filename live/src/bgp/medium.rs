@@ -4,9 +4,8 @@ use std::net::{IpAddr, TcpListener};
 use std::os::fd::AsFd;
 
 use nix::poll::{PollFd, PollFlags};
-use routelab_central::Change;
-use routelab_central::scenario::{End, LinkSpec, RouterSpec};
 use routelab_protocol::Outgoing;
+use routelab_scenario::{Change, End, LinkSpec, RouterSpec};
 
 use super::peering::Peering;
 use crate::medium::{Medium, News, OWN_ID};

@@ -7,9 +7,9 @@ use std::time::{Duration, Instant};
 
 use nix::errno::Errno;
 use nix::poll::{PollFd, PollFlags};
-use routelab_central::Change;
 use routelab_protocol::bgp::{Message, Notification, PeerConfig};
 use routelab_protocol::{Attachment, Event, Incoming};
+use routelab_scenario::Change;
 use socket2::{Domain, Socket, Type};
 
 use super::stream::Stream;

@@ -6,10 +6,9 @@ use std::os::fd::AsFd;
 use std::time::{Duration, Instant};
 
 use nix::poll::{PollFd, PollFlags};
-use routelab_central::Change;
-use routelab_central::scenario::{LinkSpec, RouterSpec};
 use routelab_protocol::ospf::{Config, Datagram};
 use routelab_protocol::{Event, Incoming, Outgoing, Table};
+use routelab_scenario::{Change, LinkSpec, RouterSpec};
 
 use super::interface::Interface;
 use super::objection;

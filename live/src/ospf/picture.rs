@@ -4,10 +4,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
 
-use routelab_central::Change;
-use routelab_central::scenario::{End, LinkSpec, MAX_ROUTERS, MAX_SEGMENT, RouterSpec};
 use routelab_protocol::ospf::{Config, NetworkType};
 use routelab_protocol::{Cost, LinkId, RouterId, Table};
+use routelab_scenario::{Change, End, LinkSpec, MAX_ROUTERS, MAX_SEGMENT, RouterSpec};
 
 use crate::medium::OWN_ID;
 

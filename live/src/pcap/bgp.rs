@@ -4,9 +4,10 @@
 use std::collections::BTreeMap;
 use std::net::{Ipv4Addr, SocketAddrV4};
 
-use routelab_central::{Message, Scenario};
+use routelab_central::Message;
 use routelab_protocol::bgp::{self, Config};
 use routelab_protocol::{LinkId, RouterId, Step};
+use routelab_scenario::Scenario;
 
 use super::Framer;
 use super::tcp::Connection;

@@ -7,20 +7,16 @@ mod tcp;
 
 use std::io::{self, Write};
 
-use routelab_central::text::{did_you_mean, excerpt};
-use routelab_central::{Message, Observer, Scenario, State, StepRecord};
+use routelab_central::{Message, Observer, State, StepRecord};
 use routelab_protocol::{LinkId, Step};
-
-pub use bgp::bgp;
-pub use ospf::ospf;
+use routelab_scenario::{PacketFormat, Scenario};
+use routelab_text::{did_you_mean, excerpt};
 
 const MAGIC_MICROSECONDS: u32 = 0xa1b2_c3d4;
 const VERSION_2_4: u32 = 0x0004_0002;
 const LONGEST_FRAME: usize = 1 << 18;
 const ETHERNET: u32 = 1;
 
-/// How one lab's messages become frames.
-pub type Framing = fn(&Scenario) -> Framer;
 /// Gives the frames of a message that is sent in a step. It sees each link's messages in order.
 pub type Framer = Box<dyn FnMut(Step, &Message) -> Vec<Vec<u8>>>;
 
@@ -37,13 +33,17 @@ impl<W: Write> Writer<W> {
     /// Writes the header of a capture of these links, or of all.
     pub fn new(
         scenario: &Scenario,
-        framing: Framing,
+        format: PacketFormat,
         links: Option<Vec<LinkId>>,
         mut out: W,
     ) -> io::Result<Self> {
         let header = [MAGIC_MICROSECONDS, VERSION_2_4, 0, 0, LONGEST_FRAME as u32, ETHERNET];
         out.write_all(header.map(u32::to_le_bytes).as_flattened())?;
-        Ok(Self { out, framer: framing(scenario), step_us: scenario.step_us, links })
+        let framer = match format {
+            PacketFormat::IpDatagram => ospf::ospf(scenario),
+            PacketFormat::BgpStream => bgp::bgp(scenario),
+        };
+        Ok(Self { out, framer, step_us: scenario.step_us, links })
     }
 
     /// What it has written to.

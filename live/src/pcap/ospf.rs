@@ -2,7 +2,7 @@
 
 use std::net::Ipv4Addr;
 
-use routelab_central::Scenario;
+use routelab_scenario::Scenario;
 
 use super::{Framer, ethernet};
 

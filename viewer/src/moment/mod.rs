@@ -15,16 +15,16 @@ mod traffic;
 pub(crate) mod words;
 
 use routelab_central::trace::{End, Finding};
-use routelab_central::{Change, Failure, Message, Scenario, State, StepRecord, Turn, Violation};
+use routelab_central::{Failure, Message, State, StepRecord, Turn, Violation};
 use routelab_protocol::dissect::Dissection;
 use routelab_protocol::{RouterId, Step};
+use routelab_scenario::{Change, Scenario};
 
+use crate::Subject;
 pub use names::Place;
 pub(crate) use names::{dest_named, router_named, step_named, unknown};
 pub(crate) use rows::{Mark, OwnTable, RouteRow};
 pub(crate) use timeline::{Direction, Goal, Timeline};
-
-use crate::Subject;
 
 /// The whole network at the end of one step.
 pub(crate) struct Moment<'a> {

@@ -1,8 +1,8 @@
 //! Steps, routers and destinations, as people type them.
 
-use routelab_central::Scenario;
-use routelab_central::text::{closest, excerpt};
 use routelab_protocol::{Dest, RouterId, Step};
+use routelab_scenario::Scenario;
+use routelab_text::{closest, excerpt};
 
 use super::Timeline;
 

@@ -1,13 +1,10 @@
 //! A run written out step by step, with all that the classic lab lacks: names, prefixes, a segment,
 //! delays, sparse steps, a crash, a lost message and text that would steer a terminal.
 
-use routelab_central::input::Source;
-use routelab_central::scenario::{RouterSpec, classic};
 use routelab_central::trace::{About, Comparison, Finding, Recording, Writer};
-use routelab_central::{
-    Change, Message, Observer, Scenario, State, StepRecord, Turn, Violation, ViolationKind,
-};
-use routelab_protocol::{Body, Dest, Event, Route, RouterId, Table, dissect};
+use routelab_central::{Message, Observer, State, StepRecord, Turn, Violation, ViolationKind};
+use routelab_protocol::{Body, Dest, Event, Route, RouterId, Table};
+use routelab_scenario::{Action, Change, End, LinkSpec, News, RouterSpec, Scenario, Timed};
 
 use crate::Subject;
 
@@ -19,15 +16,18 @@ fn net(number: usize) -> Dest {
 
 /// The three of `NAMES` share link 0; any more are on no link.
 fn scenario(routers: u32) -> Scenario {
-    let mut scenario = classic::parse(&Source::new("sample", "1\n1 1 1 0 1\n")).unwrap();
-    (scenario.lab, scenario.step_us) = ("sample".to_owned(), 1000);
     let name = |id| NAMES.get(id as usize).map_or(format!("R{id}"), |&name| name.to_owned());
     let spec = |id| RouterSpec { id, name: name(id), ..RouterSpec::default() };
-    scenario.routers = (0..routers).map(spec).collect();
-    let mut third = scenario.links[0].ends[0].clone();
-    third.router = 2;
-    scenario.links[0].ends.push(third);
-    scenario
+    let ends = [1, 0, 2].map(|router| End::new(router, 1, 1)).into();
+    Scenario {
+        name: "sample".to_owned(),
+        lab: "sample".to_owned(),
+        routers: (0..routers).map(spec).collect(),
+        links: vec![LinkSpec { ends, ..LinkSpec::default() }],
+        timeline: vec![Timed::new(-1, Action::Change(Vec::new(), News::Nobody), "")],
+        step_us: 1000,
+        ..Scenario::default()
+    }
 }
 
 fn records(routers: u32) -> Vec<StepRecord> {
@@ -99,7 +99,7 @@ pub fn subject(routers: u32) -> Subject {
     }
     drop(writer);
     let recording = Recording::read("sample", &bytes[..]).unwrap();
-    Subject { recording, dissect: dissect::any, comparison: None, expectations: Vec::new() }
+    Subject::new(recording, None, Vec::new())
 }
 
 /// The second router should have found a route in step 45, in which nothing happened.

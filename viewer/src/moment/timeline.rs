@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 
 use routelab_central::trace::{End, Finding};
-use routelab_central::{Change, Failure, Message, StepRecord, Turn};
+use routelab_central::{Failure, Message, StepRecord, Turn};
 use routelab_protocol::{Dest, RouterId, Step};
+use routelab_scenario::Change;
 
 use super::Mail;
 use crate::Subject;
@@ -174,7 +175,7 @@ impl<'a> Timeline<'a> {
             message,
             sent_in: self.sender_of(message.id).map_or(self.first(), |record| record.step),
             lost_in: self.lost.get(&message.id).copied(),
-            content: (self.subject.dissect)(&message.body),
+            content: (self.subject.recording.scenario.capabilities.dissect)(&message.body),
         }
     }
 

@@ -1,9 +1,9 @@
 //! The measures of one router's links and flows, as a table.
 
-use routelab_central::summary::quantity;
-use routelab_central::traffic::Measure::{self, Delay, Lost, Throughput, Utilisation};
-use routelab_central::traffic::{Nanos, Report, Row, Subject};
+use routelab_central::describe::quantity;
 use routelab_protocol::{Dest, RouterId};
+use routelab_traffic::Measure::{self, Delay, Lost, Throughput, Utilisation};
+use routelab_traffic::{Nanos, Report, Row, Subject};
 
 use super::{Mark, Moment, OwnTable};
 

@@ -1,34 +1,13 @@
 //! The one place that puts events, changes, routes and times in words.
 
-use routelab_central::{Change, Scenario};
-use routelab_protocol::{Attachment, Event, LinkId, Route, RouterId, Step};
+use routelab_protocol::{Event, LinkId, Route, RouterId, Step};
+use routelab_scenario::{Change, Scenario};
 
 use super::Status;
 
 /// What a router was told.
 pub(crate) fn event(scenario: &Scenario, event: &Event) -> String {
-    let name = |id: &RouterId| scenario.name_of(*id);
-    match event {
-        Event::Join { links } if links.is_empty() => "it joins, with no links".to_owned(),
-        Event::Join { links } => {
-            let one = |it: &Attachment| format!("{} (cost {})", name(&it.peer), it.cost);
-            format!("it joins, linked to {}", links.iter().map(one).collect::<Vec<_>>().join(", "))
-        }
-        Event::LinkUp(Attachment { link, peer, cost }) => {
-            format!("link {link} to {} is up, cost {cost}", name(peer))
-        }
-        Event::LinkDown { link, peer } => format!("link {link} to {} is down", name(peer)),
-        Event::LinkCost(Attachment { link, peer, cost }) => {
-            format!("link {link} to {} now costs {cost}", name(peer))
-        }
-        Event::InterfaceUp { link, cost } => {
-            format!("its interface on link {link} is up, cost {cost}")
-        }
-        Event::InterfaceDown { link } => format!("its interface on link {link} is down"),
-        Event::Configure { .. } => "its settings change".to_owned(),
-        Event::Packet { target } => format!("send a packet to {}", name(target)),
-        other => format!("{other:?}"),
-    }
+    event.describe(|id| scenario.name_of(id))
 }
 
 /// What happened to the true network, and the routers that it touches.
@@ -99,7 +78,7 @@ pub(crate) fn route(scenario: &Scenario, route: Option<&Route>) -> String {
 
 /// `step 7 of 20`, and the time in a lab that has a clock.
 pub(crate) fn step(scenario: &Scenario, step: Step, last: Step) -> String {
-    if scenario.is_classic() {
+    if !scenario.capabilities.has_clock {
         return format!("step {step} of {last}");
     }
     let us = i128::from(step) * i128::from(scenario.step_us);

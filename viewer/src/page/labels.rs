@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use routelab_central::log::labels::path_words;
-use routelab_central::text::printable;
-use routelab_central::{LabelEnd, LabelWalk, Scenario, State, StepRecord};
-use routelab_protocol::mpls::{Label, Status};
+use routelab_central::describe::path_words;
+use routelab_central::{LabelEnd, LabelWalk, State, StepRecord};
+use routelab_protocol::label_switching::{Label, Status};
 use routelab_protocol::{LinkId, RouterId, Step};
+use routelab_scenario::Scenario;
+use routelab_text::printable;
 use serde::Serialize;
 
 use crate::trails::{Cargo, fate, has_labels, trails};
@@ -56,7 +57,7 @@ pub(super) fn pack(
     omissions: &mut Vec<String>,
 ) -> Option<Labels> {
     let mut state = State::new(scenario);
-    let reports = |record: &StepRecord| record.turns.iter().any(|turn| turn.mpls.is_some());
+    let reports = |record: &StepRecord| record.turns.iter().any(|turn| turn.label_tables.is_some());
     if !has_labels(scenario, &state) && !records.iter().any(reports) {
         return None;
     }
@@ -82,7 +83,8 @@ pub(super) fn pack(
         for (cargo, versions) in &mut all {
             note(versions, step, now.remove(cargo).map(|walk| trail(scenario, cargo, walk)));
         }
-        let reporters = record.turns.iter().filter(|it| it.mpls.is_some()).map(|it| it.router);
+        let reporters =
+            record.turns.iter().filter(|it| it.label_tables.is_some()).map(|it| it.router);
         for router in reporters.chain(record.wiped()) {
             note(paths.entry(router).or_default(), step, paths_from(scenario, &state, router));
         }

@@ -2,10 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use routelab_central::text::printable;
-use routelab_central::traffic::{Distribution, Ledger, Measure, Nanos, Report, Subject};
-use routelab_central::{Scenario, StepRecord};
+use routelab_central::StepRecord;
 use routelab_protocol::{Dest, LinkId, RouterId};
+use routelab_scenario::Scenario;
+use routelab_text::printable;
+use routelab_traffic::{Distribution, Ledger, Measure, Nanos, Report, Subject};
 use serde::Serialize;
 
 #[derive(Serialize)]

@@ -5,9 +5,9 @@ use std::io;
 use std::ops::Range;
 
 use routelab_central::StepRecord;
-use routelab_central::text::excerpt;
 use routelab_protocol::dissect::{Dissection, Dissector};
 use routelab_protocol::{Body, LinkId, RouterId, Step};
+use routelab_text::excerpt;
 use serde::Serialize;
 use serde_json::json;
 

@@ -1,9 +1,8 @@
 //! Routers and links, with their places on the map.
 
-use routelab_central::Scenario;
-use routelab_central::scenario::{End, LinkSpec};
-use routelab_central::text::excerpt;
 use routelab_protocol::{Prefix, RouterId};
+use routelab_scenario::{End, LinkSpec, Scenario};
+use routelab_text::excerpt;
 use serde::Serialize;
 
 use super::layout::{self, Graph, Point};

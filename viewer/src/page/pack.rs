@@ -3,11 +3,11 @@
 use std::collections::BTreeSet;
 use std::io;
 
-use routelab_central::log::packets::PacketPaths;
-use routelab_central::text::{excerpt, printable};
+use routelab_central::packet_paths::PacketPaths;
 use routelab_central::trace::{End, Finding};
 use routelab_central::{Observer, State, StepRecord};
 use routelab_protocol::Step;
+use routelab_text::{excerpt, printable};
 use serde::Serialize;
 use serde_json::{Value, json};
 
@@ -33,7 +33,8 @@ struct Run<'a> {
 
 /// The blocks, and what they leave out.
 pub(super) fn pack(subject: &Subject, limits: Limits) -> io::Result<(Blocks, Vec<String>)> {
-    let Subject { recording, dissect, comparison, expectations } = subject;
+    let Subject { recording, comparison, expectations } = subject;
+    let dissect = recording.scenario.capabilities.dissect;
     let (mut blocks, mut omissions) = (Blocks::default(), Vec::new());
     let records = fitting(&recording.records, limits.changes);
     let left_out = recording.records.get(records.len()).map(|record| record.step);
@@ -51,14 +52,14 @@ pub(super) fn pack(subject: &Subject, limits: Limits) -> io::Result<(Blocks, Vec
     let last = steps.last().copied().unwrap_or(0);
     steps.insert(last);
 
-    let mut packets = PacketPaths::new(MAX_PACKETS);
+    let mut packets = PacketPaths::new(&recording.scenario, MAX_PACKETS);
     let unused = State::new(&recording.scenario);
     records.iter().try_for_each(|record| packets.step(record, &unused))?;
     if packets.total > MAX_PACKETS {
         omissions
             .push(format!("Of {} packets, the first {MAX_PACKETS} are listed.", packets.total));
     }
-    let messages = messages::pack(records, focus, *dissect, limits, &mut blocks, &mut omissions)?;
+    let messages = messages::pack(records, focus, dissect, limits, &mut blocks, &mut omissions)?;
     routers::pack_inner(recording, records, limits.router_bytes, &mut blocks, &mut omissions)?;
 
     let settled = records.iter().filter(|record| record.settled).map(|record| record.step);
@@ -141,9 +142,10 @@ mod tests {
     use std::fmt::Write;
     use std::sync::Arc;
 
-    use routelab_central::input::Source;
     use routelab_central::trace::{About, Recording, Writer};
-    use routelab_central::{Launch, Options, Scenario};
+    use routelab_central::{Launch, Options};
+    use routelab_scenario::Scenario;
+    use routelab_scenario::input::Source;
 
     use super::*;
 
@@ -160,12 +162,7 @@ mod tests {
             writeln!(text, "{}", json!({ "step": step, "turns": [turn] })).unwrap();
         }
         let recording = Recording::read("trace", text.as_bytes()).unwrap();
-        Subject {
-            recording,
-            dissect: routelab_protocol::dissect::any,
-            comparison: None,
-            expectations: Vec::new(),
-        }
+        Subject { recording, comparison: None, expectations: Vec::new() }
     }
 
     #[test]

@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 
 use routelab_central::StepRecord;
-use routelab_central::text::{count, printable};
 use routelab_central::trace::{Comparison, Piece, Recording, TableEdit};
 use routelab_protocol::{Cost, Dest, Route, RouterId, Step};
+use routelab_text::{count, printable};
 use serde::Serialize;
 
 use super::blocks::Blocks;

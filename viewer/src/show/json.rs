@@ -1,8 +1,8 @@
 //! A step as JSON. Routers and destinations are named by text.
 
-use routelab_central::Scenario;
 use routelab_central::trace::{End, Finding};
 use routelab_protocol::{Route, RouterId};
+use routelab_scenario::Scenario;
 use serde_json::{Value, json};
 
 use super::Selection;

@@ -1,7 +1,7 @@
 //! A step as text.
 
-use routelab_central::text::whole_columns;
 use routelab_protocol::Table;
+use routelab_text::whole_columns;
 
 use super::Selection;
 use crate::moment::sections::{self, Section, one_line};

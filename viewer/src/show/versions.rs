@@ -4,8 +4,8 @@ use std::collections::{HashMap, HashSet};
 use std::fs;
 use std::path::Path;
 
-use routelab_central::input::InputError;
-use routelab_central::output::write_whole;
+use routelab_scenario::input::InputError;
+use routelab_text::output::write_whole;
 use serde_json::json;
 
 use super::Selection;

@@ -5,9 +5,9 @@ use ratatui::layout::Rect;
 use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 use ratatui::widgets::Paragraph;
-use routelab_central::scenario::RouterSpec;
-use routelab_central::text::excerpt;
 use routelab_central::trace::End;
+use routelab_scenario::RouterSpec;
+use routelab_text::excerpt;
 
 use super::pane::style;
 use super::state::Stepper;

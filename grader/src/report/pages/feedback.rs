@@ -1,13 +1,13 @@
 //! The page that one student is handed.
 
 use maud::{Markup, html};
-use routelab_central::text::count;
+use routelab_judge::verdict::Verdict;
+use routelab_text::count;
 
 use super::{bar, explanation, page};
-use crate::judge::Verdict;
-use crate::report::marks::{ESSENTIAL_NOTE, one_line};
+use crate::report::marks::{ESSENTIAL_NOTE, GroupMark, SubmissionReport, TestReport, one_line};
+use crate::report::mistakes::MistakeReport;
 use crate::report::student::StudentView;
-use crate::report::{GroupMark, MistakeReport, SubmissionReport, TestReport};
 
 /// The address of the page that shows a failed scenario, if there is one.
 type RunLink<'a> = &'a dyn Fn(&TestReport) -> Option<String>;

@@ -4,7 +4,7 @@ mod feedback;
 mod overview;
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
-use routelab_central::text::printable;
+use routelab_text::printable;
 
 pub(super) use feedback::feedback;
 pub(super) use overview::overview;

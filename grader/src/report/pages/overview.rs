@@ -3,11 +3,10 @@
 use std::collections::BTreeMap;
 
 use maud::{Markup, html};
-use routelab_central::text::count;
+use routelab_text::count;
 
 use super::{bar, explanation, page, percent};
-use crate::report::marks::one_line;
-use crate::report::{ClassReport, SubmissionReport};
+use crate::report::marks::{ClassReport, SubmissionReport, one_line};
 
 /// The path of each submission's feedback page, by name.
 type Links<'a> = BTreeMap<&'a str, String>;

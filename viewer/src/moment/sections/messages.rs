@@ -1,9 +1,9 @@
 //! Lists of messages, and one message in full.
 
-use routelab_central::Scenario;
-use routelab_central::text::count;
 use routelab_protocol::dissect::Field;
 use routelab_protocol::{Body, RouterId};
+use routelab_scenario::Scenario;
+use routelab_text::count;
 
 use super::{Section, Tone};
 use crate::moment::{Mail, Portrait, words};

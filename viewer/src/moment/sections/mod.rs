@@ -6,7 +6,7 @@ mod messages;
 mod news;
 mod tables;
 
-use routelab_central::text::{printable, whole_columns};
+use routelab_text::{printable, whole_columns};
 
 pub(crate) use messages::{inbox, message, sent};
 pub(crate) use news::{network_news, output, router_news};

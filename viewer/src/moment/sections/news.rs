@@ -1,6 +1,6 @@
 //! What happened in a step, and what went wrong in it.
 
-use routelab_central::Change;
+use routelab_scenario::Change;
 
 use super::{Section, Tone};
 use crate::moment::{Moment, Portrait, Status, words};

@@ -1,6 +1,6 @@
 //! The routing table and the router's own tables.
 
-use routelab_central::Scenario;
+use routelab_scenario::Scenario;
 
 use super::{Section, Tone};
 use crate::moment::{Mark, OwnTable, Portrait, RouteRow, words};

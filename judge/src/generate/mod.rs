@@ -1,0 +1,24 @@
+//! Seeded random scenarios. The same request gives the same scenario on every machine.
+//!
+//! A lab with TOML scenarios implements [`Variety`], which makes it a [`Generator`] too. A lab with
+//! its own kind of file implements [`Generator`] itself.
+
+mod case;
+mod events;
+mod generator;
+mod network;
+mod plan;
+mod profile;
+mod shape;
+mod shrink;
+mod text;
+mod toml_generator;
+
+pub use case::{Case, Deed, End, Event, Link, Router};
+pub use generator::{
+    ATTEMPTS, CaseSource, FairnessTest, Generator, MAX_EVENTS, MAX_ROUTERS, Request, Shrinkable,
+    find_kind,
+};
+pub use plan::Plan;
+pub use profile::{Feature, Plain, Variety};
+pub use shape::Shape;

@@ -1,0 +1,138 @@
+//! The trait that makes a lab.
+
+use std::fs::File;
+use std::sync::Arc;
+use std::{fmt, io};
+
+use routelab_central::{Factory, Machine};
+use routelab_protocol::shortest_path::Ties;
+use routelab_protocol::{Hello, RouterId};
+use routelab_scenario::input::{InputError, Source};
+use routelab_scenario::{Capabilities, Hints, LabFormat, Scenario};
+
+use crate::fairness::Fairness;
+use crate::findings::Criterion;
+use crate::generate::{Generator, Plain};
+use crate::log::{ChangeLogFormat, LogFormat};
+use crate::oracle::Oracle;
+
+/// Everything that routelab knows about one lab.
+///
+/// With the default methods, a lab reads TOML scenarios, writes the log of changes, and gets random
+/// scenarios with all the shared kinds of event.
+pub trait Lab: Sync + fmt::Debug {
+    /// The name that scenarios, suites and `--lab` use.
+    fn name(&self) -> &'static str;
+
+    /// The lab's correct routers. There is at least one, and the first is the default.
+    fn reference_routers(&self) -> &'static [ReferenceRouter];
+
+    /// What a run is judged on, the most important first. There is at least one.
+    fn criteria(&self) -> &'static [Criterion];
+
+    /// The oracle for one run. It may use only what a trace keeps of the scenario, so not its `keys`.
+    fn oracle<'a>(&self, scenario: &'a Scenario) -> Result<Box<dyn Oracle + 'a>, String>;
+
+    /// Takes the lab's keys from the scenario, checks them, and writes each router's `config` and
+    /// the oracle's `rules`.
+    fn read_keys(&self, _scenario: &mut Scenario) -> Result<(), InputError> {
+        Ok(())
+    }
+
+    /// The optional features of routelab that the lab uses.
+    fn capabilities(&self) -> Capabilities {
+        Capabilities::DEFAULT
+    }
+
+    /// The lab's own kind of scenario file, if it does not use TOML and the imports.
+    fn scenario_format(&self) -> Option<LabFormat> {
+        None
+    }
+
+    /// The format of the lab's logs.
+    fn log_format(&self) -> &'static dyn LogFormat {
+        &ChangeLogFormat
+    }
+
+    /// What makes the lab's random scenarios, for `gen` and `hunt`.
+    fn generator(&self) -> &'static dyn Generator {
+        &Plain
+    }
+
+    /// Fails if the oracle has no right answer for this scenario.
+    fn ensure_judgeable(&self, _scenario: &Scenario) -> io::Result<()> {
+        Ok(())
+    }
+
+    /// The lab's own test of fairness, under so many arrival orders. Without one, a scenario is fair
+    /// if the reference routers pass it.
+    fn check_fairness(&self, _scenario: &Scenario, _orders: u64) -> Option<io::Result<Fairness>> {
+        None
+    }
+}
+
+impl dyn Lab {
+    /// The reference router that runs if no other is named.
+    pub fn default_router(&self) -> &'static ReferenceRouter {
+        &self.reference_routers()[0]
+    }
+
+    /// The reference router of this name. No name, or `reference`, means the default one.
+    pub fn reference(&self, name: Option<&str>) -> Option<&'static ReferenceRouter> {
+        match name {
+            None | Some("reference") => Some(self.default_router()),
+            Some(name) => self.reference_routers().iter().find(|router| router.name == name),
+        }
+    }
+
+    /// The criteria that count in a group of a suite that names none.
+    pub fn default_criteria(&self) -> Vec<Criterion> {
+        self.criteria().iter().copied().filter(|criterion| !criterion.is_opt_in).collect()
+    }
+
+    /// Reads a scenario of this lab, ready to run.
+    pub fn read(&self, source: &Source) -> Result<Scenario, InputError> {
+        let format = self.scenario_format();
+        let hints =
+            Hints { lab: Some(self.name()), formats: format.as_slice(), ..Hints::default() };
+        self.prepare(Scenario::parse(source, hints)?)
+    }
+
+    /// Makes a scenario that has been parsed ready to run.
+    pub fn prepare(&self, mut scenario: Scenario) -> Result<Scenario, InputError> {
+        scenario.capabilities = self.capabilities();
+        self.read_keys(&mut scenario)?;
+        if self.scenario_format().is_none() {
+            scenario.complete()?;
+        }
+        Ok(scenario)
+    }
+}
+
+/// Runs a router on the classic wire, given its id, its input and its output.
+pub type ClassicServer = fn(RouterId, File, File) -> io::Result<()>;
+
+/// A correct router that comes with routelab.
+#[derive(Debug)]
+pub struct ReferenceRouter {
+    /// The name that `--router` takes.
+    pub name: &'static str,
+    /// Makes one router, or says what is wrong with its settings.
+    pub start: fn(&Hello) -> Result<Machine, String>,
+    /// Its tie rule, for a kind of file that leaves the rule to the router.
+    pub ties: Option<Ties>,
+    /// Set if it can also use the classic wire.
+    pub serve_classic: Option<ClassicServer>,
+}
+
+impl ReferenceRouter {
+    /// A router for the JSON and binary wires.
+    pub const fn new(name: &'static str, start: fn(&Hello) -> Result<Machine, String>) -> Self {
+        Self { name, start, ties: None, serve_classic: None }
+    }
+
+    /// Makes this router as a state machine in this process.
+    pub fn factory(&self) -> Factory {
+        Arc::new(self.start)
+    }
+}

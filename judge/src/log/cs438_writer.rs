@@ -1,0 +1,53 @@
+//! The output that CS438 asks for: every table and each message's path, whenever the routers settle.
+
+use std::io::{self, Write};
+
+use routelab_central::{Observer, Outcome, State, StepRecord, WalkEnd};
+use routelab_protocol::{Dest, RouterId};
+use routelab_scenario::Letter;
+
+/// Writes the log as the run goes.
+pub(super) struct Writer<'a, W> {
+    pub letters: &'a [Letter],
+    pub out: W,
+}
+
+impl<W: Write> Writer<'_, W> {
+    fn write_table(&mut self, router: RouterId, state: &State) -> io::Result<()> {
+        let rows = state.table(router).iter().filter_map(|route| match route.dest {
+            Dest::Router(dest) if dest != router => Some((dest, route.next_hop?, route.cost)),
+            _ => None,
+        });
+        let mut rows: Vec<_> = rows.chain([(router, router, 0)]).collect();
+        rows.sort_unstable();
+        rows.iter().try_for_each(|(dest, hop, cost)| writeln!(self.out, "{dest} {hop} {cost}"))
+    }
+
+    fn write_letter(&mut self, letter: &Letter, state: &State) -> io::Result<()> {
+        let Letter { from, to, text } = letter;
+        let walk = state.walk(*from, Dest::Router(*to));
+        write!(self.out, "from {from} to {to} cost ")?;
+        match walk.routers.split_last() {
+            Some((_, hops)) if walk.end == WalkEnd::Arrived && state.network.is_running(*to) => {
+                write!(self.out, "{} hops", walk.cost)?;
+                hops.iter().try_for_each(|hop| write!(self.out, " {hop}"))?;
+            }
+            _ => write!(self.out, "infinite hops unreachable")?,
+        }
+        writeln!(self.out, " message {text}")
+    }
+}
+
+impl<W: Write> Observer for Writer<'_, W> {
+    fn step(&mut self, record: &StepRecord, state: &State) -> io::Result<()> {
+        if !record.settled {
+            return Ok(());
+        }
+        state.network.running().try_for_each(|router| self.write_table(router, state))?;
+        self.letters.iter().try_for_each(|letter| self.write_letter(letter, state))
+    }
+
+    fn finish(&mut self, _: &Outcome) -> io::Result<()> {
+        self.out.flush()
+    }
+}

@@ -1,0 +1,136 @@
+//! The lab's part in random scenarios: hierarchies of providers, customers and peers.
+//!
+//! No AS is its own provider's provider, and every AS prefers its customers' routes, so there is
+//! just one stable state and the routers reach it (the conditions of Gao and Rexford).
+
+use rand::Rng;
+use rand::seq::{IndexedRandom, SliceRandom};
+use rand_chacha::ChaCha8Rng;
+use routelab_judge::generate::{Case, Deed, Event, Feature, Variety};
+use toml::{Table, Value};
+
+use super::Bgp;
+
+const RELATIONSHIPS: Feature = Feature::OfLab("relationships");
+/// Prepending and filters.
+const POLICY: Feature = Feature::OfLab("policy");
+/// A router announces a prefix that another may have too, or withdraws it.
+const ANNOUNCE: Feature = Feature::OfLab("announce");
+/// Nobody is told of some failures and restarts.
+const UNTOLD: Feature = Feature::OfLab("untold");
+/// Routers offer different hold times.
+const HOLD: Feature = Feature::OfLab("hold");
+/// An advertisement interval, which the handout leaves optional.
+const INTERVAL: Feature = Feature::OfLab("interval");
+
+const CONTESTED: [&str; 2] = ["10.9.0.0/16", "10.9.1.0/24"];
+
+impl Variety for Bgp {
+    fn usual(&self) -> &'static [Feature] {
+        use Feature::{Crash, Delay, Down, Join, Overlap, Partition, Restart, Up};
+        &[
+            Down,
+            Up,
+            Join,
+            Crash,
+            Restart,
+            Partition,
+            Overlap,
+            Delay,
+            RELATIONSHIPS,
+            POLICY,
+            ANNOUNCE,
+            UNTOLD,
+            HOLD,
+        ]
+    }
+
+    fn on_request(&self) -> &'static [Feature] {
+        &[INTERVAL]
+    }
+
+    fn decorate(&self, case: &mut Case, features: &[Feature], random: &mut ChaCha8Rng) {
+        let has = |feature| features.contains(&feature);
+        case.keys.insert("step".to_owned(), "100ms".into());
+        case.set("hold", "9s");
+        let mut names: Vec<_> = case.routers.iter().map(|it| it.name.clone()).collect();
+        // Each router links to earlier ones, so in their own order most reach each other.
+        if random.random() {
+            names.shuffle(random);
+        }
+        if has(RELATIONSHIPS) {
+            add_relationships(case, &names, random);
+        }
+        if has(POLICY) {
+            add_policy(case, random);
+        }
+        for event in case.events.iter_mut().filter(|_| has(UNTOLD)) {
+            if matches!(event.deed, Deed::Down(_) | Deed::Crash(_) | Deed::Restart(_))
+                && random.random()
+            {
+                event.keys.insert("told".to_owned(), false.into());
+            }
+        }
+        for router in case.routers.iter_mut().filter(|_| has(HOLD)) {
+            if random.random() {
+                let hold = format!("{}s", random.random_range(3..=15));
+                router.keys.insert("hold".to_owned(), hold.into());
+            }
+        }
+        if has(ANNOUNCE) {
+            add_announcements(case, &names, random);
+        }
+        if has(INTERVAL) {
+            case.set("advertisement_interval", "1s");
+        }
+    }
+
+    /// BGP ignores costs, so the file need not show any.
+    fn adjust(&self, case: &mut Case) {
+        case.costs_mut().for_each(|cost| *cost = 1);
+    }
+}
+
+/// A provider stands before its customers in `names`.
+fn add_relationships(case: &mut Case, names: &[String], random: &mut ChaCha8Rng) {
+    let places: std::collections::HashMap<_, _> = names.iter().zip(0..).collect();
+    for link in &mut case.links {
+        let higher = link.ends.iter().map(|end| &end.router).min_by_key(|it| places.get(it));
+        match higher.filter(|_| random.random_ratio(3, 4)) {
+            Some(provider) => link.keys.insert("provider".to_owned(), provider.as_str().into()),
+            None => link.keys.insert("peers".to_owned(), true.into()),
+        };
+    }
+}
+
+fn add_policy(case: &mut Case, random: &mut ChaCha8Rng) {
+    let routers = case.routers.len();
+    for end in case.links.iter_mut().flat_map(|link| &mut link.ends) {
+        let (key, value) = match random.random_range(0..12) {
+            0 | 1 => ("prepend", random.random_range(1..=3).into()),
+            kind @ (2 | 3) => {
+                let prefix = format!("10.0.{}.0/24", random.random_range(1..=routers.min(255)));
+                let rule = [("action", "deny"), ("prefix", &prefix)];
+                let rule: Table =
+                    rule.iter().map(|&(key, it)| (key.to_owned(), it.into())).collect();
+                (if kind == 2 { "import" } else { "export" }, Value::Array(vec![rule.into()]))
+            }
+            _ => continue,
+        };
+        end.keys.insert(key.to_owned(), value);
+    }
+}
+
+fn add_announcements(case: &mut Case, names: &[String], random: &mut ChaCha8Rng) {
+    for name in names.iter().take(2) {
+        let prefix = CONTESTED.choose(random).copied().unwrap_or_default();
+        let mut place = 0;
+        for verb in ["announce", "withdraw"].into_iter().take(random.random_range(1..=2)) {
+            place = random.random_range(place..=case.events.len());
+            let keys = Table::from_iter([(verb.to_owned(), prefix.into())]);
+            case.events
+                .insert(place, Event { after: None, deed: Deed::Configure(name.clone()), keys });
+            place += 1;
+        }
+    }
+}

@@ -1,0 +1,84 @@
+//! A link stands for a TCP connection, so it has two ends and neither loses nor repeats a message.
+
+use std::collections::HashMap;
+
+use routelab_protocol::{LinkId, Step};
+use routelab_scenario::input::InputError;
+use routelab_scenario::{Action, Change, Fate, News, Scenario};
+
+use super::timers::Timers;
+
+const HIDDEN: &str =
+    "BGP runs over TCP, which would hide this; use `corrupt`, or take the link down";
+
+pub(super) fn prepare(scenario: &mut Scenario) -> Result<(), InputError> {
+    for link in &scenario.links {
+        if link.shared {
+            let error = link.keys.error("the bgp lab has no segments");
+            return Err(error.help("a peering joins two routers: give each pair a link"));
+        } else if link.loss > 0.0 {
+            return Err(link.keys.error_at("loss", "the bgp lab has no `loss`").help(HIDDEN));
+        }
+    }
+    let top = scenario.keys.without_keys();
+    for event in scenario.events_mut() {
+        match &mut event.action {
+            Action::Tamper(tamper) if tamper.fate != Fate::Corrupted => {
+                let keys = event.keys.as_deref().unwrap_or(&top);
+                return Err(keys.error("the bgp lab has no `drop` or `double`").help(HIDDEN));
+            }
+            // TCP's attempts to connect would find a repaired link, but a router may not send on
+            // one that it was told is down. One that never knew of the failure still hears nothing.
+            Action::Change(changes, news @ News::Nobody) if changes.iter().all(is_repair) => {
+                *news = News::Ends;
+            }
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
+fn is_repair(change: &Change) -> bool {
+    matches!(change, Change::Link { up: true, .. } | Change::End { up: true, .. })
+}
+
+/// Nothing sends again what a silent failure swallowed, so only the hold timer can make up for it.
+pub(super) fn warn_of_unnoticed_failure(scenario: &mut Scenario, timers: &[Timers]) {
+    let offers: HashMap<_, _> =
+        scenario.routers.iter().zip(timers).map(|(router, it)| (router.id, it.hold_s)).collect();
+    let hold = |link: LinkId| {
+        let ends = scenario.links.get(link as usize).into_iter().flat_map(|link| &link.ends);
+        match ends.filter_map(|end| offers.get(&end.router)).min() {
+            None | Some(0) => Step::MAX,
+            Some(&seconds) => (u64::from(seconds) * 1_000_000 / scenario.step_us.max(1)) as Step,
+        }
+    };
+    let quiet = scenario.ending.quiet.unwrap_or(0);
+    let sequels = scenario.sequels.iter().scan(0, |step: &mut Step, sequel| {
+        if !matches!(sequel.event.action, Action::Expect(_)) {
+            *step = step.saturating_add(sequel.after.unwrap_or(quiet)).max(sequel.event.step);
+        }
+        Some((*step, &sequel.event))
+    });
+    let (mut failed_at, mut unnoticed) = (HashMap::new(), None);
+    for (step, event) in scenario.timeline.iter().map(|it| (it.step, it)).chain(sequels) {
+        let Action::Change(changes, news) = &event.action else { continue };
+        for change in changes {
+            let (Change::Link { link, up } | Change::End { link, up, .. }) = *change else {
+                continue;
+            };
+            if !up && *news == News::Nobody {
+                failed_at.entry(link).or_insert(step);
+            } else if failed_at.remove(&link).is_some_and(|since| up && step - since < hold(link)) {
+                unnoticed.get_or_insert(link);
+            }
+        }
+    }
+    if let Some(link) = unnoticed {
+        scenario.warnings.push(format!(
+            "link {} fails silently for less than the hold time: an UPDATE that it loses is not \
+             sent again, so routes may stay wrong",
+            scenario.name_of_link(link)
+        ));
+    }
+}

@@ -1,0 +1,143 @@
+//! The plan of one random event file.
+
+use std::io;
+
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+use routelab_judge::fairness::{FEW_ORDERS, ORDERS};
+use routelab_judge::generate::{ATTEMPTS, MAX_EVENTS, MAX_ROUTERS, Shape, find_kind};
+use routelab_protocol::Cost;
+use routelab_scenario::input::Source;
+use routelab_scenario::{MAX_COST, MAX_LINKS};
+use routelab_text::count;
+
+use super::draft::Draft;
+use crate::link_state::event_file::{self, ClassicEvent};
+use crate::link_state::fairness;
+
+/// The most routers and events in a plan.
+const LARGEST: (u32, u32) = (MAX_ROUTERS, MAX_EVENTS);
+/// The same in a fair one, where each event costs a check of all before it.
+const LARGEST_FAIR: (u32, u32) = (20, 100);
+/// How many unfair events in a row make a dead end.
+const PROPOSALS: usize = 20;
+
+/// The kinds of event.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Kind {
+    /// A router joins. Every plan has these, named or not.
+    Join,
+    /// A link is added.
+    Add,
+    /// A link is removed.
+    Remove,
+    /// A packet is sent.
+    Packet,
+}
+
+impl Kind {
+    /// Each with its name.
+    pub const NAMED: &[(&str, Self)] = &[
+        ("join", Self::Join),
+        ("add", Self::Add),
+        ("remove", Self::Remove),
+        ("packet", Self::Packet),
+    ];
+
+    /// The kinds that `words` name; all, if there are no words.
+    pub fn choose(words: &[String]) -> Result<Vec<Self>, String> {
+        match words {
+            [] => Ok(Self::NAMED.iter().map(|&(_, kind)| kind).collect()),
+            _ => words.iter().map(|word| find_kind(word, Self::NAMED)).collect(),
+        }
+    }
+}
+
+/// What to generate.
+#[derive(Clone, Debug)]
+pub struct Plan {
+    /// How many routers, with router 0.
+    pub routers: u32,
+    /// How many events, with the joins.
+    pub events: u32,
+    /// How the routers link up.
+    pub shape: Shape,
+    /// What the events other than joins may be.
+    pub kinds: Vec<Kind>,
+    /// The highest cost of a link.
+    pub max_cost: Cost,
+    /// Whether the scenario must be fair.
+    pub fair: bool,
+    /// Which of all such scenarios.
+    pub seed: u64,
+}
+
+impl Plan {
+    /// The events, or why there are none such. An outer error means that routelab itself failed.
+    pub fn events(&self) -> io::Result<Result<Vec<ClassicEvent>, String>> {
+        if let Some(objection) = self.objection() {
+            return Ok(Err(objection));
+        }
+        let mut plan = self.clone();
+        plan.kinds.sort_unstable();
+        plan.kinds.dedup();
+        let mut random = ChaCha8Rng::seed_from_u64(self.seed);
+        for _ in 0..ATTEMPTS {
+            if let Some(events) = plan.attempt(&mut random)? {
+                return Ok(Ok(events));
+            }
+        }
+        Ok(Err(format!(
+            "found no {}scenario with {} of these kinds that keeps this network whole; \
+             try fewer --events, more --kinds or another --shape",
+            if self.fair { "fair " } else { "" },
+            count(self.events, "event"),
+        )))
+    }
+
+    fn objection(&self) -> Option<String> {
+        let (routers, events) = if self.fair { LARGEST_FAIR } else { LARGEST };
+        let condition = if self.fair { "with --fair, " } else { "" };
+        let joins = self.routers.saturating_sub(1);
+        Some(if !(1..=routers).contains(&self.routers) {
+            format!("{condition}--routers must be from 1 to {routers}")
+        } else if self.events > events {
+            format!("{condition}--events must be at most {events}")
+        } else if self.events < joins {
+            format!("{} routers need {} to join", self.routers, count(joins, "event"))
+        } else if !(1..=MAX_COST).contains(&self.max_cost) {
+            format!("--max-cost must be from 1 to {MAX_COST}")
+        } else if self.shape == Shape::Mesh && (self.routers * joins / 2) as usize > MAX_LINKS {
+            format!("this mesh is past the limit of {MAX_LINKS} links")
+        } else {
+            return None;
+        })
+    }
+
+    /// Few long scenarios are fair by chance, so a fair one is kept fair event by event.
+    fn attempt(&self, random: &mut ChaCha8Rng) -> io::Result<Option<Vec<ClassicEvent>>> {
+        let mut draft = Draft::new(self);
+        let mut refused = 0;
+        while draft.events.len() < self.events as usize {
+            let Some(event) = draft.propose(random).filter(|_| refused < PROPOSALS) else {
+                return Ok(None);
+            };
+            let longer = || [&draft.events[..], std::slice::from_ref(&event)].concat();
+            if !self.fair || is_fair(&longer(), FEW_ORDERS)? {
+                draft.push(event);
+                refused = 0;
+            } else {
+                refused += 1;
+            }
+        }
+        let is_good = !self.fair || is_fair(&draft.events, 4 * ORDERS)?;
+        Ok(is_good.then_some(draft.events))
+    }
+}
+
+fn is_fair(events: &[ClassicEvent], orders: u64) -> io::Result<bool> {
+    let source = Source::new("the draft", event_file::write(events));
+    let scenario =
+        event_file::parse(&source).map_err(|error| io::Error::other(error.to_string()))?;
+    Ok(fairness::check(&scenario, orders)?.is_fair())
+}

@@ -1,0 +1,238 @@
+//! The link-state lab's oracle. It records a whole run, and then holds it to a golden log and to the
+//! handout's rules, one criterion at a time.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `transcript`, `history` | What the routers did, and what happened to the network |
+//! | `tables` | The criteria `routes`, `steps` and `ties` |
+//! | `packets` | Whether data packets arrive, and the criterion `fields` |
+//! | `messages` | The criterion `messages` |
+//! | `lsdb`, `causes`, `ties` | What a router had been sent, and so why a row is wrong |
+
+mod causes;
+mod history;
+mod lsdb;
+mod messages;
+mod packets;
+mod tables;
+mod ties;
+mod transcript;
+
+use std::cell::OnceCell;
+use std::collections::BTreeMap;
+use std::io;
+
+use routelab_central::{Launch, Observer, Options, Outcome, State, StepRecord};
+use routelab_judge::explanation::{Explanation, Mistake};
+use routelab_judge::findings::{Criterion, Findings};
+use routelab_judge::oracle::{Oracle, Rerun, TableHistory};
+use routelab_protocol::wire::classic;
+use routelab_protocol::{Dest, RouterId, Step};
+use routelab_scenario::Scenario;
+
+use super::log::ClassicLog;
+use super::reference;
+use history::History;
+use ties::OVERLOOKED_PATH;
+use transcript::Transcript;
+
+const ROUTES: Criterion = Criterion::new(
+    "routes",
+    "the converged tables have the right costs and working next hops, and data packets arrive",
+);
+const STEPS: Criterion = Criterion::new("steps", "the tables have the right costs in every step");
+const TIES: Criterion =
+    Criterion::new("ties", "among paths of equal cost, the lowest next hop wins");
+const FIELDS: Criterion =
+    Criterion::new("fields", "each hop of a data packet has the right fields in the log");
+/// The first four criteria together are the course's test: the log must match. This one adds to it.
+const MESSAGES: Criterion = Criterion {
+    is_opt_in: true,
+    ..Criterion::new("messages", "requests, replies and LSAs are sent as the handout says")
+};
+
+/// The lab's criteria.
+pub const CRITERIA: &[Criterion] = &[ROUTES, STEPS, TIES, FIELDS, MESSAGES];
+
+/// Observes one run, and judges it against the closest of its golden logs.
+pub(crate) struct LogOracle<'a> {
+    scenario: &'a Scenario,
+    /// If there are none, the reference router's log is the golden one.
+    goldens: &'a [ClassicLog],
+    reference: OnceCell<Transcript>,
+    transcript: Transcript,
+}
+
+/// All that is known of a run that has ended.
+struct Evidence<'a> {
+    scenario: &'a Scenario,
+    history: History,
+    golden: &'a ClassicLog,
+    actual: &'a Transcript,
+    reference: &'a OnceCell<Transcript>,
+}
+
+impl<'a> LogOracle<'a> {
+    pub fn new(scenario: &'a Scenario, goldens: &'a [ClassicLog]) -> Self {
+        Self {
+            scenario,
+            goldens,
+            reference: OnceCell::new(),
+            transcript: Transcript::new(scenario),
+        }
+    }
+
+    /// The first golden log that the run agrees with, or else the one that it follows longest.
+    fn closest(&self) -> Option<Evidence<'_>> {
+        let goldens = match self.goldens {
+            [] => std::slice::from_ref(
+                self.reference.get_or_init(|| reference_run(self.scenario)).log(),
+            ),
+            goldens => goldens,
+        };
+        let all = goldens.iter().rev().map(|golden| Evidence {
+            scenario: self.scenario,
+            history: History::of(self.scenario),
+            golden,
+            actual: &self.transcript,
+            reference: &self.reference,
+        });
+        all.max_by_key(|evidence| evidence.first_difference().unwrap_or(Step::MAX))
+    }
+}
+
+fn reference_run(scenario: &Scenario) -> Transcript {
+    let mut transcript = Transcript::new(scenario);
+    let options = Options::new(Launch::InProcess(reference::ROUTER.factory()));
+    // A run in this process, into memory, has no I/O that could fail.
+    let _ = routelab_central::run(scenario, &options, &mut [&mut transcript]);
+    transcript
+}
+
+impl Oracle for LogOracle<'_> {
+    fn observe(&mut self, record: &StepRecord, state: &State) {
+        // A transcript is kept in memory, so this cannot fail.
+        let _ = self.transcript.step(record, state);
+    }
+
+    fn finish(&mut self, outcome: &Outcome, _: &mut Findings) {
+        self.transcript.is_complete = outcome.failure.is_none();
+    }
+
+    /// Without `rerun`, a cause that needs an experiment is given as its symptom.
+    fn conclude(&mut self, findings: &mut Findings, rerun: Option<Rerun>) -> io::Result<()> {
+        let Some(evidence) = self.closest() else { return Ok(()) };
+        if let Some(warning) = tables::odd_own_row(self.transcript.log()) {
+            findings.warn(warning);
+        }
+        let wrong_rows = evidence.first_wrong_rows();
+        let wrong_message = evidence.wrong_message(wrong_rows.cost.is_some());
+        if evidence.first_difference().is_some() {
+            if self.transcript.is_complete {
+                findings.add(ROUTES, evidence.wrong_end(rerun)?);
+            }
+            findings.add(STEPS, wrong_rows.cost.map(|row| evidence.explain_row(row)));
+            if let Some(row) = wrong_rows.tie {
+                // A router whose next hops are off the path elsewhere may hit another path by chance.
+                let has_stray_hops =
+                    wrong_rows.cost.is_some_and(|row| row.actual.cost == row.expected.cost);
+                let wrong = evidence.explain_tie(row, rerun.filter(|_| !has_stray_hops))?;
+                findings.add(if wrong.name() == OVERLOOKED_PATH { STEPS } else { TIES }, wrong);
+            }
+            // A mistake that is charged elsewhere may also have moved the packets or their numbers.
+            let is_charged = wrong_rows.cost.or(wrong_rows.tie).is_some()
+                || findings.has_failed(ROUTES)
+                || wrong_message.is_some() && findings.is_open(MESSAGES);
+            findings.add(FIELDS, evidence.wrong_hop(is_charged));
+            findings.add(STEPS, evidence.missing_table());
+        }
+        findings.add(MESSAGES, wrong_message);
+        Ok(())
+    }
+
+    /// Each version of each router's table in the closest golden log.
+    fn expected_history(&self) -> Option<TableHistory> {
+        let mut expected = BTreeMap::<_, BTreeMap<_, Vec<_>>>::new();
+        for (&step, tables) in self.closest().iter().flat_map(|closest| &closest.golden.tables) {
+            for (&router, rows) in tables {
+                let routes = rows
+                    .iter()
+                    .filter_map(|row| classic::route(router, row.dest, row.cost, row.next_hop));
+                let (routes, versions) = (routes.collect(), expected.entry(router).or_default());
+                if versions.values().next_back() != Some(&routes) {
+                    versions.insert(step, routes);
+                }
+            }
+        }
+        Some(expected)
+    }
+}
+
+impl Evidence<'_> {
+    /// The steps that can be judged, in order. After the end of a log, its last tables stand.
+    fn steps(&self) -> impl Iterator<Item = Step> + use<> {
+        let logs = [self.golden, self.actual.log()];
+        let end = match self.actual.is_complete {
+            true => Step::MAX,
+            false => self.actual.log().last_step().unwrap_or(Step::MIN),
+        };
+        let steps = logs.iter().flat_map(|log| log.tables.keys().chain(log.hops.keys()));
+        let first = self.scenario.first_step();
+        let steps = steps.copied().filter(|step| (first..=end).contains(step));
+        steps.collect::<std::collections::BTreeSet<_>>().into_iter()
+    }
+
+    /// The first step in which the run's log departs from the golden one.
+    fn first_difference(&self) -> Option<Step> {
+        let (golden, actual) = (self.golden, self.actual.log());
+        self.steps().find(|&step| {
+            golden.hops_in(step) != actual.hops_in(step)
+                || !tables::agree(golden.tables_in(step), actual.tables_in(step))
+        })
+    }
+
+    /// A run ends with the first step in which nothing is sent, which may be too soon for a router that
+    /// works a step late. That mistake belongs to `steps`, so such a router gets a longer run here.
+    fn wrong_end(&self, rerun: Option<Rerun>) -> io::Result<Option<Explanation>> {
+        let judge = |run: &Evidence| run.wrong_converged_row().or_else(|| run.lost_packet());
+        let wrong = judge(self);
+        let Some(rerun) = rerun.filter(|_| wrong.is_some() && self.actual.control_messages > 0)
+        else {
+            return Ok(wrong);
+        };
+        let mut longer = self.scenario.clone();
+        longer.ending.not_before += 4 * (longer.routers.len() as Step + 1);
+        let mut actual = Transcript::new(&longer);
+        if rerun(&longer, &mut actual)?.failure.is_some() {
+            return Ok(wrong);
+        }
+        Ok(judge(&Evidence { history: History::of(&longer), actual: &actual, ..*self }))
+    }
+
+    /// What the reference router does in this scenario. It is run when first needed.
+    fn reference(&self) -> &Transcript {
+        self.reference.get_or_init(|| reference_run(self.scenario))
+    }
+
+    /// A wrong answer of `router`, with what it was given in that step.
+    fn explain(
+        &self,
+        step: Step,
+        router: RouterId,
+        dest: Option<RouterId>,
+        [expected, actual]: [String; 2],
+        mistake: Option<Mistake>,
+    ) -> Explanation {
+        let event =
+            self.history.event_told(router, step).map(|words| format!("the event: {words}"));
+        let inbox = self.actual.received_by(router).iter().filter(|mail| mail.step == step);
+        let inbox = inbox.map(|mail| format!("from {}: {}", mail.peer, mail.content));
+        let mut received: Vec<_> = event.into_iter().chain(inbox).collect();
+        if received.is_empty() {
+            received.push("nothing in this step".to_owned());
+        }
+        let dest = dest.map(Dest::Router);
+        let wrong = Explanation::at(self.scenario, step, router, dest, expected, actual);
+        Explanation { received, mistake, ..wrong }
+    }
+}

@@ -1,0 +1,11 @@
+//! The lab's reference router, whose log is the right answer.
+
+use routelab_judge::lab::ReferenceRouter;
+use routelab_router::link_state;
+
+use crate::machine::machine;
+
+pub(super) const ROUTER: ReferenceRouter = ReferenceRouter {
+    serve_classic: Some(|id, input, output| link_state::serve_classic(id, input, output)),
+    ..ReferenceRouter::new("reference", |hello| machine(link_state::start(hello)))
+};

@@ -1,0 +1,19 @@
+//! What a run of the MPLS lab is judged on.
+
+use routelab_judge::findings::Criterion;
+
+pub(super) const PATHS: Criterion = Criterion::new(
+    "paths",
+    "each path that can be up is up, on a route that it may take, and labelled packets follow it",
+);
+pub(super) const RESOURCES: Criterion = Criterion::new(
+    "resources",
+    "labels and reservations are those of the paths that are up, and no link is overbooked",
+);
+pub(super) const ROUTES: Criterion =
+    Criterion::new("routes", "the converged IP routes are the shortest");
+pub(super) const PREEMPTION: Criterion = Criterion::new(
+    "preemption",
+    "only a better priority pre-empts, and it takes no more than it needs",
+);
+pub(super) const ALL: &[Criterion] = &[PATHS, RESOURCES, ROUTES, PREEMPTION];

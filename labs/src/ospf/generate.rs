@@ -1,0 +1,83 @@
+//! The lab's part in random scenarios.
+
+use rand::Rng;
+use rand::seq::IndexedRandom;
+use rand_chacha::ChaCha8Rng;
+use routelab_judge::generate::{Case, Deed, Event, Feature, Variety};
+use toml::{Table, Value};
+
+use super::Ospf;
+
+/// Routers on a segment differ in priority, and some have 0.
+const PRIORITY: Feature = Feature::OfLab("priority");
+/// Some routers have a stub network.
+const STUB: Feature = Feature::OfLab("stub");
+/// An interface turns passive or is disabled, and may be enabled again.
+const MODE: Feature = Feature::OfLab("mode");
+/// One end has another hello interval or MTU than the rest of its link.
+const MISMATCH: Feature = Feature::OfLab("mismatch");
+
+impl Variety for Ospf {
+    fn usual(&self) -> &'static [Feature] {
+        use Feature::*;
+        &[
+            Cost, Down, Up, Join, Crash, Restart, Partition, Overlap, Segment, Asymmetry, Delay,
+            Loss, PRIORITY, STUB, MODE,
+        ]
+    }
+
+    fn on_request(&self) -> &'static [Feature] {
+        &[MISMATCH]
+    }
+
+    fn decorate(&self, case: &mut Case, features: &[Feature], random: &mut ChaCha8Rng) {
+        let has = |feature| features.contains(&feature);
+        let segments = case.links.iter_mut().filter(|link| link.segment.is_some() && has(PRIORITY));
+        for end in segments.flat_map(|link| &mut link.ends) {
+            if random.random() {
+                end.keys.insert("priority".into(), [0, 2, 3][random.random_range(0..3)].into());
+            }
+        }
+        for (at, router) in case.routers.iter_mut().enumerate().take(256) {
+            if has(STUB) && random.random_ratio(1, 3) {
+                let stub = format!("192.168.{at}.0/24 {}", random.random_range(1..10));
+                router.keys.insert("stubs".into(), vec![stub].into());
+            }
+        }
+        if has(MISMATCH) && !case.links.is_empty() {
+            let at = random.random_range(0..case.links.len());
+            let (key, value) =
+                if random.random() { ("hello", Value::from("5s")) } else { ("mtu", 1400.into()) };
+            case.links[at]
+                .ends
+                .iter_mut()
+                .take(1)
+                .for_each(|end| drop(end.keys.insert(key.into(), value.clone())));
+        }
+        if has(MODE) {
+            change_a_mode(case, random);
+        }
+    }
+
+    /// A longer dead interval keeps adjacencies up over lossy links, so that tables can settle.
+    fn adjust(&self, case: &mut Case) {
+        case.costs_mut().for_each(|cost| *cost = (*cost).min(u16::MAX.into()));
+        if case.links.iter().any(|link| link.loss > 0.0) {
+            case.set("dead", "120s");
+        }
+    }
+}
+
+/// It comes last, and to a router that no event has stopped.
+fn change_a_mode(case: &mut Case, random: &mut ChaCha8Rng) -> Option<()> {
+    let link = case.links.choose(random)?;
+    let router = link.ends.choose(random)?.router.clone();
+    let crashes = case.events.iter().any(|event| event.deed == Deed::Crash(router.clone()));
+    let modes = [*["passive", "disabled"].choose(random)?, "enabled"];
+    for mode in &modes[..if crashes { 0 } else { random.random_range(1..=2) }] {
+        let keys = [("link", link.label()), ("mode", mode.to_string())];
+        let keys: Table = keys.into_iter().map(|(key, value)| (key.into(), value.into())).collect();
+        case.events.push(Event { after: None, deed: Deed::Configure(router.clone()), keys });
+    }
+    Some(())
+}

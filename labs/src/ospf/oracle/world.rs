@@ -1,0 +1,207 @@
+//! What each router has been told, and what it last said in a Hello.
+
+use std::collections::BTreeMap;
+use std::net::Ipv4Addr;
+
+use routelab_central::StepRecord;
+use routelab_judge::explanation::{Explanation, Mistake};
+use routelab_protocol::ospf::{Config, InterfaceConfig, Mode, NetworkType};
+use routelab_protocol::{Event, LinkId, RouterId, Step};
+use routelab_scenario::{Change, Scenario};
+
+use super::bytes::{self, Content};
+
+/// Microseconds since step 0.
+pub type Time = i64;
+pub const SECOND: Time = 1_000_000;
+/// A router's end of a link.
+pub type Place = (RouterId, LinkId);
+
+pub struct World<'a> {
+    pub scenario: &'a Scenario,
+    pub step: Step,
+    pub now: Time,
+    /// How early or late a timer may fire: real routers count whole seconds.
+    pub slack: Time,
+    /// As the events so far have left them.
+    pub configs: BTreeMap<RouterId, Config>,
+    /// The interfaces that have a carrier, as far as their routers know.
+    pub interfaces: BTreeMap<Place, Interface>,
+    first_configs: BTreeMap<RouterId, Config>,
+    /// For each router that has ever stopped, when it last stopped or started.
+    restarts: BTreeMap<RouterId, Step>,
+}
+
+pub struct Interface {
+    pub config: InterfaceConfig,
+    pub router_id: Ipv4Addr,
+    /// When it came up, or got a new mode or address.
+    pub since: Time,
+    /// When it got its priority.
+    pub ranked_since: Time,
+    /// The DR and the Backup in its latest Hello.
+    pub announced: Option<[Ipv4Addr; 2]>,
+}
+
+impl Interface {
+    pub fn is_enabled(&self) -> bool {
+        self.config.mode == Mode::Enabled
+    }
+
+    pub fn is_shared(&self) -> bool {
+        self.config.network == NetworkType::Broadcast
+    }
+
+    pub fn hello(&self) -> Time {
+        Time::from(self.config.hello_interval) * SECOND
+    }
+
+    pub fn dead(&self) -> Time {
+        Time::from(self.config.dead_interval) * SECOND
+    }
+
+    pub fn retransmit(&self) -> Time {
+        Time::from(self.config.retransmit_interval) * SECOND
+    }
+}
+
+impl<'a> World<'a> {
+    pub fn new(scenario: &'a Scenario) -> Result<Self, String> {
+        let configs = scenario.routers.iter().map(|it| Ok((it.id, it.config.parse()?)));
+        let configs: BTreeMap<_, Config> = configs.collect::<Result<_, String>>()?;
+        let slack = SECOND + scenario.step_us.min(SECOND as u64) as Time;
+        let (first_configs, interfaces) = (configs.clone(), BTreeMap::new());
+        Ok(Self {
+            scenario,
+            step: 0,
+            now: 0,
+            slack,
+            configs,
+            interfaces,
+            first_configs,
+            restarts: BTreeMap::new(),
+        })
+    }
+
+    pub fn observe(&mut self, record: &StepRecord) {
+        self.step = record.step;
+        self.now = record.step.saturating_mul(self.slack - SECOND).clamp(0, Time::MAX / 2);
+        for change in &record.changes {
+            if let Change::Router { router, up } = *change
+                && (!up || self.restarts.contains_key(&router))
+            {
+                self.restarts.insert(router, record.step);
+            }
+        }
+        for router in record.wiped() {
+            self.interfaces.retain(|place, _| place.0 != router);
+            self.configs.extend(self.first_configs.get(&router).map(|it| (router, it.clone())));
+        }
+        for turn in &record.turns {
+            turn.events.iter().for_each(|event| self.on_event(turn.router, event));
+            for message in &turn.sent {
+                let is_shared = |link: &LinkId| {
+                    self.scenario.links.get(*link as usize).is_some_and(|it| it.shared)
+                };
+                if let Some(link) = message.link.filter(is_shared)
+                    && let Some(interface) = self.interfaces.get_mut(&(turn.router, link))
+                    && let Ok(packet) = bytes::read(message.body.as_bytes())
+                    && let Content::Hello(hello) = packet.content
+                {
+                    interface.announced = Some(hello.roles);
+                }
+            }
+        }
+    }
+
+    fn on_event(&mut self, router: RouterId, event: &Event) {
+        let Some(config) = self.configs.get_mut(&router) else { return };
+        let mut raised = None;
+        match *event {
+            Event::InterfaceUp { link, cost } => {
+                let own = config.interfaces.iter_mut().filter(|it| it.link == link);
+                own.for_each(|it| it.cost = cost.try_into().unwrap_or(u16::MAX));
+                raised = Some(link);
+            }
+            Event::InterfaceDown { link } => drop(self.interfaces.remove(&(router, link))),
+            Event::Configure { config: ref patch } => {
+                patch.parse().iter().for_each(|patch| config.apply(patch));
+            }
+            _ => {}
+        }
+        let identity = |it: &InterfaceConfig| (it.mode, it.address, it.mask);
+        for new in &config.interfaces {
+            match self.interfaces.get_mut(&(router, new.link)) {
+                Some(old) if identity(&old.config) == identity(new) => {
+                    if old.config.priority != new.priority {
+                        old.ranked_since = self.now;
+                    }
+                    old.config = new.clone();
+                }
+                None if raised != Some(new.link) => {}
+                _ => {
+                    let fresh = Interface {
+                        config: new.clone(),
+                        router_id: config.router_id,
+                        since: self.now,
+                        ranked_since: self.now,
+                        announced: None,
+                    };
+                    self.interfaces.insert((router, new.link), fresh);
+                }
+            }
+        }
+    }
+
+    pub fn name(&self, router: RouterId) -> String {
+        self.scenario.name_of(router)
+    }
+
+    /// The start of a sentence on old sequence numbers; empty if the router has never restarted.
+    pub fn restart_note(&self, router: RouterId) -> String {
+        let note = |step| {
+            format!(
+                "{} restarted in step {step} and numbers its LSAs from the start, but its neighbours still hold its old one; ",
+                self.name(router)
+            )
+        };
+        self.restarts.get(&router).map(note).unwrap_or_default()
+    }
+
+    /// Who has this address on the link, in words.
+    pub fn name_at(&self, link: LinkId, address: Ipv4Addr) -> String {
+        let is_owner =
+            |(place, it): &(&Place, &Interface)| place.1 == link && it.config.address == address;
+        match self.interfaces.iter().find(is_owner) {
+            Some((place, _)) => self.name(place.0),
+            None if address.is_unspecified() => "none".to_owned(),
+            None => address.to_string(),
+        }
+    }
+
+    /// A wrong answer on one interface. `rule` ends with its section of the RFC.
+    pub fn blame(
+        &self,
+        (router, link): Place,
+        mistake: &'static str,
+        expected: impl Into<String>,
+        actual: impl Into<String>,
+        rule: &str,
+    ) -> Explanation {
+        let expected = format!("on {}, {}", self.scenario.name_of_link(link), expected.into());
+        Explanation::at(self.scenario, self.step, router, None, expected, actual)
+            .because(cite(mistake, rule))
+    }
+}
+
+/// Says whose section it is that ends `rule`.
+pub fn cite(mistake: &'static str, rule: &str) -> Mistake {
+    match rule.rsplit_once(" (") {
+        Some((words, section)) => Mistake::cause(mistake, format!("{words} (RFC 2328, {section}")),
+        None => Mistake::cause(mistake, rule),
+    }
+}
+
+pub fn seconds(time: Time) -> String {
+    format!("{} s", time / SECOND)
+}

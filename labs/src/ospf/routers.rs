@@ -1,0 +1,123 @@
+//! A router's keys: `router_id`, `loopbacks` and `stubs`.
+
+use std::collections::BTreeMap;
+use std::net::Ipv4Addr;
+
+use routelab_protocol::ospf::{Config, Lsa, Patch, Stub};
+use routelab_protocol::{Prefix, RouterId};
+use routelab_scenario::Scenario;
+use routelab_scenario::input::{InputError, Keys};
+use serde_json::Value;
+
+use super::addresses::{Host, Subnet, is_unicast};
+use super::links::USUAL_COST;
+use super::plan::{Owner, Plan};
+
+/// The ids that the file leaves open follow this one.
+const BEFORE_FIRST_ID: Ipv4Addr = Ipv4Addr::new(10, 255, 0, 0);
+/// For a router whose id cannot be its loopback.
+const SPARE_LOOPBACKS: Prefix = Prefix::new_assert(Ipv4Addr::new(10, 254, 0, 0), 16);
+
+/// What the file says of one router.
+pub(super) struct Stated {
+    id: Option<Ipv4Addr>,
+    networks: Patch,
+}
+
+pub(super) fn read(scenario: &mut Scenario, plan: &mut Plan) -> Result<Vec<Stated>, InputError> {
+    let mut stated = Vec::new();
+    let mut ids = BTreeMap::new();
+    for at in 0..scenario.routers.len() {
+        let keys = &mut scenario.routers[at].keys;
+        let (id, networks) = (keys.get::<Ipv4Addr>("router_id")?, read_networks(keys)?);
+        let router = &scenario.routers[at];
+        if id.is_some_and(|id| id.is_unspecified()) {
+            return Err(router.keys.error_at("router_id", "0.0.0.0 stands for no router"));
+        } else if let Some((id, other)) = id.and_then(|id| Some((id, ids.insert(id, router.id)?))) {
+            let message = format!("{} already has the id {id}", scenario.name_of(other));
+            return Err(router.keys.error_at("router_id", message));
+        }
+        claim_networks(&networks, router.id, &router.keys, scenario, plan)?;
+        stated.push(Stated { id, networks });
+    }
+    Ok(stated)
+}
+
+/// `loopbacks` and `stubs`, of a router or of a `configure` event.
+pub(super) fn read_networks(keys: &mut Keys) -> Result<Patch, InputError> {
+    let (has_loopbacks, has_stubs) = (keys.has("loopbacks"), keys.has("stubs"));
+    let loopbacks = keys.list::<Host>("loopbacks")?.into_iter().map(|(host, _)| host.0).collect();
+    let stubs = keys.list::<Value>("stubs")?.into_iter().map(|(value, place)| stub(value, &place));
+    let stubs = stubs.collect::<Result<_, _>>()?;
+    let (loopbacks, stubs) = (has_loopbacks.then_some(loopbacks), has_stubs.then_some(stubs));
+    Ok(Patch { loopbacks, stubs, ..Patch::default() })
+}
+
+/// `"PREFIX"` or `"PREFIX COST"`.
+fn stub(value: Value, place: &Keys) -> Result<Stub, InputError> {
+    let words: Vec<_> = value.as_str().unwrap_or_default().split_whitespace().collect();
+    let cost = match words[..] {
+        [_] => Some(USUAL_COST),
+        [_, cost] => cost.parse().ok().filter(|&cost| cost > 0),
+        _ => None,
+    };
+    let cost = cost.ok_or_else(|| {
+        place.error("write a stub as \"PREFIX\", or as \"PREFIX COST\" with a cost from 1 to 65535")
+    })?;
+    let Subnet(prefix) = words[0].to_owned().try_into().map_err(|why: String| place.error(why))?;
+    Ok(Stub { prefix, cost })
+}
+
+pub(super) fn claim_networks(
+    networks: &Patch,
+    router: RouterId,
+    keys: &Keys,
+    scenario: &Scenario,
+    plan: &mut Plan,
+) -> Result<(), InputError> {
+    let loopbacks = networks.loopbacks.iter().flatten().map(|&it| ("loopbacks", it.into()));
+    let stubs = networks.stubs.iter().flatten().map(|stub| ("stubs", stub.prefix));
+    loopbacks.chain(stubs).try_for_each(|(key, network)| {
+        let claimed = plan.claim(network, Owner::Router(router));
+        claimed.map_err(|clash| keys.error_at(key, clash.words(scenario)))
+    })
+}
+
+/// Gives each router an id and a loopback where the file does not. It has no interfaces yet.
+pub(super) fn complete(
+    scenario: &Scenario,
+    stated: Vec<Stated>,
+    plan: &mut Plan,
+) -> Result<BTreeMap<RouterId, Config>, InputError> {
+    let mut taken: Vec<_> = stated.iter().filter_map(|router| router.id).collect();
+    taken.sort_unstable();
+    let mut last_id = BEFORE_FIRST_ID;
+    let mut configs = BTreeMap::new();
+    for (router, Stated { id, networks }) in scenario.routers.iter().zip(stated) {
+        last_id = (last_id.to_bits() + 1).into();
+        while id.is_none() && taken.binary_search(&last_id).is_ok() {
+            last_id = (last_id.to_bits() + 1).into();
+        }
+        let router_id = id.unwrap_or(last_id);
+        let mut config = Config { router_id, loopbacks: vec![], stubs: vec![], interfaces: vec![] };
+        config.apply(&networks);
+        if networks.loopbacks.is_none() {
+            let own =
+                Some(router_id.into()).filter(|&it| is_unicast(router_id) && plan.is_free(it));
+            let free = own.or_else(|| plan.free_network(SPARE_LOOPBACKS, 32));
+            let loopback = free.filter(|&it| plan.claim(it, Owner::Router(router.id)).is_ok());
+            let none = || format!("no address is free for {}; give it `loopbacks`", router.name);
+            config.loopbacks.push(loopback.ok_or_else(|| router.keys.error(none()))?.addr());
+        }
+        configs.insert(router.id, config);
+    }
+    Ok(configs)
+}
+
+pub(super) fn check_size(config: &Config, name: &str, keys: &Keys) -> Result<(), InputError> {
+    if config.most_links() <= Lsa::MAX_LINKS {
+        return Ok(());
+    }
+    let message = format!("{name}'s router-LSA is past the limit of {} links", Lsa::MAX_LINKS);
+    Err(keys.error(message).help("an interface counts as two, a loopback or a stub as one"))
+}

@@ -1,0 +1,23 @@
+//! The lab's part in random scenarios.
+
+use rand::seq::IteratorRandom;
+use rand_chacha::ChaCha8Rng;
+use routelab_judge::generate::{Case, Feature, Variety};
+
+use super::ShortestPath;
+
+/// No one algorithm need keep both rules, so each must be asked for.
+const TIE_RULES: &[Feature] =
+    &[Feature::OfLab("lowest-next-hop"), Feature::OfLab("lowest-predecessor")];
+
+impl Variety for ShortestPath {
+    fn on_request(&self) -> &'static [Feature] {
+        TIE_RULES
+    }
+
+    fn decorate(&self, case: &mut Case, features: &[Feature], random: &mut ChaCha8Rng) {
+        if let Some(rule) = TIE_RULES.iter().filter(|rule| features.contains(rule)).choose(random) {
+            case.set("ties", rule.name());
+        }
+    }
+}

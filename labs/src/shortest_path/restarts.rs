@@ -1,0 +1,72 @@
+//! Recognises a route that is right for the links that a router had before it restarted.
+
+use std::collections::BTreeMap;
+
+use routelab_central::{Network, State, StepRecord};
+use routelab_judge::explanation::Mistake;
+use routelab_judge::shortest_paths::Paths;
+use routelab_protocol::{Attachment, Dest, Route, RouterId, Step};
+use routelab_scenario::{Change, Scenario};
+
+#[derive(Default)]
+pub(crate) struct Restarts {
+    /// The network before the present step.
+    network: Option<Network>,
+    /// Each router's links when it last stopped.
+    old_links: BTreeMap<RouterId, Vec<Attachment>>,
+    /// When each of those routers started again.
+    restarted: BTreeMap<RouterId, Step>,
+}
+
+impl Restarts {
+    pub fn observe(&mut self, record: &StepRecord, state: &State) {
+        for change in &record.changes {
+            match (*change, &self.network) {
+                (Change::Router { router, up: false }, Some(before)) => {
+                    self.old_links.insert(router, before.neighbours(router).collect());
+                    self.restarted.remove(&router);
+                }
+                (Change::Router { router, up: true }, _)
+                    if self.old_links.contains_key(&router) =>
+                {
+                    self.restarted.insert(router, record.step);
+                }
+                _ => {}
+            }
+        }
+        if !record.changes.is_empty() {
+            self.network = Some(state.network.clone());
+        }
+    }
+
+    /// `router`'s wrong route to `dest`, put down to a restart if the old links account for its cost.
+    pub fn explain(
+        &self,
+        scenario: &Scenario,
+        state: &State,
+        (router, dest): (RouterId, Dest),
+        expected: Option<&Route>,
+    ) -> Option<Mistake> {
+        let (Dest::Router(to), network) = (dest, &state.network) else { return None };
+        let cost = state.route(router, dest).map(|route| route.cost);
+        if cost == expected.map(|route| route.cost) {
+            return None;
+        }
+        let (&restarted, step) = self.restarted.iter().find(|&(&restarted, _)| {
+            let links = network.running().flat_map(|from| {
+                let links = match from == restarted {
+                    true => self.old_links[&from].clone(),
+                    false => network.neighbours(from).collect(),
+                };
+                links.into_iter().map(move |link| (from, link.peer, link.cost))
+            });
+            Paths::over(network.running(), links).cost(router, to) == cost
+        })?;
+        let name = scenario.name_of(restarted);
+        let evidence = format!(
+            "this row fits the links that {name} had before it restarted in step {step}. A restarted \
+             router has no memory: if its sequence numbers begin again, the others take its news for old"
+        );
+        Some(Mistake::cause("links from before a restart", evidence))
+    }
+}

@@ -1,0 +1,217 @@
+//! Holds settled tables to the true least costs and the rule for ties.
+
+use std::collections::BTreeMap;
+
+use routelab_central::{State, WalkEnd, describe};
+use routelab_judge::explanation::{Explanation, Mistake};
+use routelab_judge::shortest_paths::Paths;
+use routelab_protocol::shortest_path::Ties;
+use routelab_protocol::{Cost, Dest, Route, RouterId};
+use routelab_scenario::Scenario;
+
+use super::restarts::Restarts;
+
+const STALE: &str = "a stale route";
+const WRONG_COST: &str = "a wrong cost";
+
+/// The tables beside the true network.
+pub(crate) struct Truth<'a> {
+    scenario: &'a Scenario,
+    state: &'a State,
+    ties: Ties,
+    paths: Paths,
+}
+
+impl<'a> Truth<'a> {
+    pub fn new(scenario: &'a Scenario, state: &'a State, ties: Ties) -> Self {
+        Self { scenario, state, ties, paths: Paths::new(&state.network) }
+    }
+
+    pub fn with_ties(self, ties: Ties) -> Self {
+        Self { ties, ..self }
+    }
+
+    /// A router's row for itself is never used, so an odd one gets only this warning.
+    pub fn odd_own_row(&self) -> Option<String> {
+        self.paths.routers().iter().find_map(|&router| {
+            let own = self.state.route(router, Dest::Router(router))?;
+            let (name, row) =
+                (self.scenario.name_of(router), describe::route(self.scenario, Some(own)));
+            (own.cost != 0 || own.next_hop != Some(router)).then(|| {
+                format!("router {name} has a row for itself, {row}; that row is not judged")
+            })
+        })
+    }
+
+    pub fn expected_tables(&self) -> BTreeMap<RouterId, Vec<Route>> {
+        self.paths.routers().iter().map(|&router| (router, self.expected_table(router))).collect()
+    }
+
+    /// The wrong route that lies nearest to its destination, since those farther off inherit it.
+    ///
+    /// If every row has the least cost and a hop that begins a cheapest path, then following the
+    /// hops arrives at that cost, so no path needs to be walked.
+    pub fn first_wrong_row(&self) -> Option<(RouterId, Dest, Option<Route>)> {
+        let rows = self.paths.routers().iter().flat_map(|&router| self.wrong_rows(router));
+        let (_, router, dest, expected) = rows.min_by_key(|(cost, router, ..)| (*cost, *router))?;
+        Some((router, dest, expected))
+    }
+
+    /// The same, explained.
+    pub fn first_wrong(&self, restarts: &Restarts) -> Option<Explanation> {
+        let (router, dest, expected) = self.first_wrong_row()?;
+        let actual = self.state.route(router, dest);
+        let [right, wrong] =
+            [expected.as_ref(), actual].map(|it| describe::route(self.scenario, it));
+        let cause = restarts.explain(self.scenario, self.state, (router, dest), expected.as_ref());
+        let mistake =
+            cause.unwrap_or_else(|| self.symptom(router, dest, expected.as_ref(), actual));
+        Some(
+            Explanation::at(self.scenario, self.state.step, router, Some(dest), right, wrong)
+                .because(mistake),
+        )
+    }
+
+    fn wrong_rows(&self, router: RouterId) -> Vec<(Cost, RouterId, Dest, Option<Route>)> {
+        let (expected, table) = (self.expected_table(router), self.state.table(router));
+        if expected == table {
+            return Vec::new();
+        }
+        let is_extra = |it: &&Route| expected.binary_search_by_key(&it.dest, |it| it.dest).is_err();
+        let mut rows: Vec<_> =
+            table.iter().filter(is_extra).map(|it| (it.cost, router, it.dest, None)).collect();
+        for right in expected {
+            let actual = self.state.route(router, right.dest);
+            if actual != Some(&right) {
+                let cost = actual.map_or(right.cost, |it| it.cost.min(right.cost));
+                rows.push((cost, router, right.dest, Some(right)));
+            }
+        }
+        rows
+    }
+
+    fn expected_table(&self, router: RouterId) -> Vec<Route> {
+        let by_predecessor = match self.ties {
+            Ties::LowestPredecessor => self.hops_by_predecessor(router),
+            _ => BTreeMap::new(),
+        };
+        let routes = self.paths.reachable(router).filter_map(|(to, cost)| {
+            let hops = self.paths.next_hops(router, to);
+            let first = *by_predecessor.get(&to).or(hops.first())?;
+            let is_right = |route: &&Route| {
+                let is_allowed =
+                    |hop| hop == first || (self.ties == Ties::Any && hops.contains(&hop));
+                route.cost == cost
+                    && route.next_hop.is_some_and(is_allowed)
+                    && route.other_hops.iter().all(|hop| hops.contains(hop))
+            };
+            let own = self.state.route(router, Dest::Router(to)).filter(is_right).cloned();
+            Some(own.unwrap_or_else(|| Route::via(Dest::Router(to), cost, first)))
+        });
+        let own = self.state.route(router, Dest::Router(router)).cloned();
+        let mut table: Vec<_> = routes.chain(own).collect();
+        table.sort_by_key(|route| route.dest);
+        table
+    }
+
+    fn hops_by_predecessor(&self, router: RouterId) -> BTreeMap<RouterId, RouterId> {
+        let mut nearest_first: Vec<_> = self.paths.reachable(router).collect();
+        nearest_first.sort_by_key(|(_, cost)| *cost);
+        let mut hops = BTreeMap::new();
+        for (to, _) in nearest_first {
+            let before = self.paths.lowest_predecessor(router, to);
+            hops.insert(to, before.and_then(|it| hops.get(&it).copied()).unwrap_or(to));
+        }
+        hops
+    }
+
+    fn symptom(
+        &self,
+        router: RouterId,
+        dest: Dest,
+        expected: Option<&Route>,
+        actual: Option<&Route>,
+    ) -> Mistake {
+        let (name, target) = (|id| self.scenario.name_of(id), self.scenario.name_of_dest(dest));
+        let to = match dest {
+            Dest::Router(to) if self.scenario.router(to).is_some() => to,
+            _ => {
+                return Mistake::symptom(
+                    "an unknown destination",
+                    format!("{target} is no router's id"),
+                );
+            }
+        };
+        let walk = self.state.walk(router, dest);
+        let taken = format!("its next hops give the path {}", describe::walk(self.scenario, &walk));
+        let (expected, actual) = match (expected, actual) {
+            (Some(expected), Some(actual)) => (expected, actual),
+            (None, _) if self.state.network.is_running(to) => {
+                return Mistake::symptom(STALE, format!("no path leads to {target}; {taken}"));
+            }
+            (None, _) => {
+                return Mistake::symptom(STALE, format!("{target} is not running; {taken}"));
+            }
+            (_, None) => {
+                let path = self.cheapest_path(router, to);
+                return Mistake::symptom(
+                    "a missing route",
+                    format!("{target} can be reached by {path}"),
+                );
+            }
+        };
+        let cheapest = self.paths.next_hops(router, to);
+        let astray = actual.hops().find(|hop| !cheapest.contains(hop));
+        match walk.end {
+            WalkEnd::Loop => Mistake::symptom("a loop", taken),
+            WalkEnd::DeadHop(hop)
+                if walk.routers.last().is_some_and(|&it| self.share_a_link(it, hop)) =>
+            {
+                Mistake::symptom(STALE, taken)
+            }
+            WalkEnd::DeadHop(_) => Mistake::symptom("a next hop that is no neighbour", taken),
+            WalkEnd::NoRoute => Mistake::symptom("a black hole", taken),
+            WalkEnd::Arrived if walk.cost != actual.cost => Mistake::symptom(
+                WRONG_COST,
+                format!("{taken}; each link counts at its present cost, from the end that sends"),
+            ),
+            WalkEnd::Arrived if actual.cost != expected.cost => Mistake::symptom(
+                "a dearer path",
+                format!("{taken}, but {} is cheaper", self.cheapest_path(router, to)),
+            ),
+            WalkEnd::Arrived => match astray {
+                Some(hop) => Mistake::symptom(
+                    "a dearer path",
+                    format!("no cheapest path begins with {}", name(hop)),
+                ),
+                None => Mistake::symptom(
+                    "another path of the same cost",
+                    self.tie(router, to, &cheapest),
+                ),
+            },
+        }
+    }
+
+    fn tie(&self, router: RouterId, to: RouterId, cheapest: &[RouterId]) -> String {
+        let rule = match self.paths.lowest_predecessor(router, to) {
+            Some(before) if self.ties == Ties::LowestPredecessor => format!(
+                "the path whose last router before the destination has the lowest id, which is {}, and so on backward",
+                self.scenario.name_of(before)
+            ),
+            _ => "the next hop with the lowest id".to_owned(),
+        };
+        let hops = describe::names(self.scenario, cheapest, " and ");
+        format!("the paths by {hops} cost the same, and this scenario asks for {rule}")
+    }
+
+    fn cheapest_path(&self, from: RouterId, to: RouterId) -> String {
+        let next = |&here: &RouterId| self.paths.next_hops(here, to).first().copied();
+        let path = std::iter::successors(Some(from), next).take(self.paths.routers().len());
+        describe::names(self.scenario, &path.collect::<Vec<_>>(), " → ")
+    }
+
+    fn share_a_link(&self, a: RouterId, b: RouterId) -> bool {
+        let network = &self.state.network;
+        a != b && network.links_of(a).iter().any(|&link| network.members(link).any(|it| it == b))
+    }
+}

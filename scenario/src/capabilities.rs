@@ -1,0 +1,55 @@
+//! What a lab declares about itself, so that no other code has to ask which lab it is.
+
+use routelab_protocol::dissect::{self, Dissector};
+use routelab_protocol::wire::classic::Header;
+use routelab_protocol::{Body, RouterId, Step};
+
+/// Reads the header of a message that is a data packet, given its step, sender and receiver.
+pub type DataHeaderReader = fn(&Body, Step, RouterId, RouterId) -> Option<Header>;
+
+/// The features of routelab that a lab uses.
+#[derive(Clone, Copy, Debug)]
+pub struct Capabilities {
+    /// Decodes the lab's messages for people to read.
+    pub dissect: Dissector,
+    /// What the messages are on a real network. If they are no real packets, there is no capture.
+    pub packet_format: Option<PacketFormat>,
+    /// Set if routers forward data packets themselves, as messages.
+    pub data_header: Option<DataHeaderReader>,
+    /// Whether packets are forwarded by label tables as well as by routes.
+    pub label_forwarding: bool,
+    /// Whether a step stands for a length of time.
+    pub has_clock: bool,
+    /// Whether a run's summary says how long the routers took to converge after each event.
+    pub reports_convergence: bool,
+    /// Whether routers may use the classic wire. A suite then expects that wire by default.
+    pub classic_wire: bool,
+}
+
+impl Capabilities {
+    /// Those of a lab that declares nothing.
+    pub const DEFAULT: Self = Self {
+        dissect: dissect::any,
+        packet_format: None,
+        data_header: None,
+        label_forwarding: false,
+        has_clock: true,
+        reports_convergence: true,
+        classic_wire: false,
+    };
+}
+
+impl Default for Capabilities {
+    fn default() -> Self {
+        Self::DEFAULT
+    }
+}
+
+/// How messages travel on a real network.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum PacketFormat {
+    /// Each message is a whole IPv4 datagram.
+    IpDatagram,
+    /// The messages of a link are the bytes of one TCP connection to port 179.
+    BgpStream,
+}
