@@ -1,8 +1,8 @@
-"""A BGP speaker's policy. Write each TODO by "Choosing" and "Passing on" in HANDOUT.md.
+"""A BGP speaker's policy. The rules are under "Choosing" and "Exporting" in HANDOUT.md.
 
-The numbers are the handout's stages. speaker.py does the rest, stages 4 and 6 included.
-`config` is the speaker's settings, kept up to date, and a peer is an entry of config["peers"].
-A prefix is text, such as "10.1.0.0/16": see the module `ipaddress`.
+Each TODO's number is a stage in the handout. speaker.py does the rest, including stages 4 and 6.
+`config` holds the speaker's current settings, and a peer is an entry of config["peers"].
+A prefix is a string, such as "10.1.0.0/16"; the standard module `ipaddress` can parse it.
 """
 
 from messages import Path
@@ -11,21 +11,23 @@ from wire import Json
 
 
 def choose(config: Json, prefix: str, offers: list[Offer]) -> Offer | None:
-    """The best of the offers, or None if none may be used. They are unfiltered.
+    """Returns the best of the offered routes, or None if all are rejected.
 
-    TODO 1: an offer with no peer is the speaker's own prefix, and always wins.
-    TODO 2: otherwise take an offer whose path does not hold this AS.
-    TODO 3: of several, take the shortest path, and break ties.
-    TODO 5: before that, apply the import filters and the local preferences.
+    No import filter has been applied to `offers` yet.
+
+    TODO 1: an offer whose peer is None is the speaker's own prefix, and always wins.
+    TODO 2: otherwise, choose an offer whose path does not contain this speaker's AS number.
+    TODO 3: among several offers, choose the shortest path. Break ties as "Choosing" describes.
+    TODO 5: apply the import filters and local preferences before comparing path lengths.
     """
     return None
 
 
 def export(config: Json, prefix: str, best: Offer, to: Json) -> Path | None:
-    """The AS path that the peer `to` is to hear for the best route, or None for no route.
+    """Returns the AS path to announce to the peer `to`, or None to announce no route.
 
-    TODO 1: put this AS in front of the best path.
-    TODO 5: relationships, prepending and the export filters.
+    TODO 1: put this speaker's AS number at the front of the best route's path.
+    TODO 5: apply the relationships, prepending and the export filter.
     """
     return None
 

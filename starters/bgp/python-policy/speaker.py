@@ -1,4 +1,4 @@
-"""A BGP speaker that lacks only its policy: peerings, timers and RIBs. You need not change it."""
+"""The sessions, timers and RIBs of a BGP speaker. You need not change this file."""
 
 from __future__ import annotations
 
@@ -17,8 +17,8 @@ PREFIXES_A_MESSAGE = 600
 class Offer(NamedTuple):
     """A route to one prefix."""
 
-    peer: Json | None  # its sender's entry in the settings' "peers"; None for an own prefix
-    path: Path  # as it was received; empty for an own prefix
+    peer: Json | None  # the sender's entry in config["peers"]; None for the speaker's own prefix
+    path: Path  # the AS path as received; empty for the speaker's own prefix
 
 
 Choose = Callable[[Json, str, list[Offer]], Offer | None]
@@ -31,7 +31,7 @@ class Peering:
     state: str = "Idle"
     link_is_up: bool = False
     hold_us: int = 0
-    deadline: int | None = None  # the step in which to try again, or to give the peer up
+    deadline: int | None = None  # the step in which the connect retry or hold timer expires
     keepalive_due: int | None = None
     rib_in: dict[str, Path] = field(default_factory=dict)
     rib_out: dict[str, Path] = field(default_factory=dict)
@@ -98,7 +98,7 @@ class Speaker:
                 peering.deadline = self.after(peering.hold_us)
                 self.send(peering, Keepalive())
             case _ if not is_connected:
-                pass  # left over from an old connection
+                pass  # left over from an earlier session
             case Keepalive():
                 peering.state, peering.deadline = "Established", self.after(peering.hold_us)
             case Update() if peering.state == "Established":
@@ -162,7 +162,7 @@ class Speaker:
         peering.keepalive_due = self.after(peering.hold_us // 3)
 
     def after(self, microseconds: int) -> int | None:
-        """The step in which so much time has passed. A time of 0 turns a timer off."""
+        """Returns the step in which a timer started now expires, or None for a time of 0."""
         return self.wire.now - (-microseconds // self.wire.step_us) if microseconds else None
 
     def is_due(self, step: int | None) -> bool:

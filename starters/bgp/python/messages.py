@@ -1,4 +1,4 @@
-"""BGP's four messages as bytes (RFC 4271 section 4), as far as this lab uses them."""
+"""Encodes and decodes the parts of BGP's four messages that this lab uses (RFC 4271, section 4)."""
 
 from __future__ import annotations
 
@@ -25,7 +25,10 @@ class Open:
 
 @dataclass
 class Update:
-    """Prefixes are text, such as "10.1.0.0/16". 600 of them always fit, beside a path of 200."""
+    """An UPDATE. Prefixes are strings, such as "10.1.0.0/16".
+
+    600 prefixes and a path of 200 AS numbers always fit in one message.
+    """
 
     withdrawn: list[str]
     announced: list[str]
@@ -48,7 +51,7 @@ Message = Open | Update | Notification | Keepalive
 
 
 class Malformed(Exception):
-    """Bytes that are no message. `answer` says why."""
+    """The bytes are not a valid BGP message. `answer` is the NOTIFICATION to send in reply."""
 
     def __init__(self, code: int, subcode: int) -> None:
         self.answer = Notification(code, subcode)
@@ -116,7 +119,7 @@ def _encode_attributes(path: Path, next_hop: str) -> bytes:
 
 
 def _cut(data: bytes, width: int) -> tuple[bytes, bytes]:
-    """The field whose length is in the first `width` bytes, and what follows it."""
+    """Splits off a field whose length is in the first `width` bytes. Returns it and the rest."""
     end = width + int.from_bytes(data[:width], "big")
     if end > len(data):
         raise ValueError("a field runs past the end")

@@ -1,4 +1,4 @@
-"""A BGP speaker. Write each TODO by the rules in HANDOUT.md; the numbers are its stages."""
+"""A BGP speaker. HANDOUT.md has the rules; each TODO's number is a stage there."""
 
 from dataclasses import dataclass, field
 
@@ -9,55 +9,58 @@ from wire import Json, Route, Wire
 
 @dataclass
 class Peer:
-    """One peering. Add what you need to remember of it, such as its timers."""
+    """The session with one peer. Add any fields that you need, such as timers."""
 
-    config: Json  # its entry in the settings' "peers"
+    config: Json  # this peer's entry in config["peers"]
     state: str = "Idle"
-    rib_in: dict[str, Path] = field(default_factory=dict)  # what it offers, by prefix
-    rib_out: dict[str, Path] = field(default_factory=dict)  # what it has been told
+    rib_in: dict[str, Path] = field(default_factory=dict)  # Adj-RIB-In: routes from the peer
+    rib_out: dict[str, Path] = field(default_factory=dict)  # Adj-RIB-Out: routes sent to it
 
 
 class Router:
     def __init__(self, wire: Wire) -> None:
-        self.wire = wire  # wire.config is the settings, wire.now the step
+        self.wire = wire  # has the settings (config) and the current step (now)
         self.peers = {config["link"]: Peer(config) for config in wire.config["peers"]}
         self.own: set[str] = set(wire.config["prefixes"])
         self.leak: bool = wire.config["leak"]
 
     def on_link(self, peer: Peer, is_up: bool) -> None:
-        """TODO 1: any connection on this link is over. If the link is up, send an Open."""
+        """TODO 1: close any session with this peer. If the link is up, send an Open."""
 
     def on_message(self, peer: Peer, message: Message) -> None:
-        """TODO 1: the state machine, for an Open and a Keepalive.
+        """TODO 1: run the session's state machine for an Open and a Keepalive.
 
-        TODO 2: an Update puts each of its prefixes in peer.rib_in.
-        TODO 4: withdrawn prefixes leave peer.rib_in, and all of them do when the session ends.
-        TODO 6: a Notification, and a message out of turn.
+        TODO 2: for an Update, store each announced prefix and its path in peer.rib_in.
+        TODO 4: remove withdrawn prefixes from peer.rib_in. Empty it when the session closes.
+        TODO 6: handle a Notification, and a message that is not allowed in the current state.
         """
 
     def on_malformed(self, peer: Peer, error: Malformed) -> None:
-        """TODO 6: send error.answer, and close the connection."""
+        """TODO 6: send the Notification in error.answer, and close the session."""
 
     def routes(self) -> list[Route]:
-        """TODO 1: a Route(prefix, 0, None) for each of self.own.
+        """TODO 1: return a Route(prefix, 0, None) for each prefix in self.own.
 
-        TODO 2: a Route(prefix, length of path, peer.config["router"]) for each other prefix,
-            by a path that does not hold this AS.
-        TODO 3: of several paths take the shortest, and break ties.
-        TODO 5: before that, apply the import filters and the local preferences.
+        TODO 2: add a Route(prefix, len(path), peer.config["router"]) for each other prefix.
+            Reject paths that contain this speaker's AS number.
+        TODO 3: among several paths, choose the shortest. Break ties as "Choosing" describes.
+        TODO 5: apply the import filters and local preferences before comparing path lengths.
         """
         return []
 
     def advertise(self, peer: Peer) -> None:
-        """TODO 1: once the session is established, announce self.own. Note it in peer.rib_out.
+        """TODO 1: if the session is established, announce self.own. Record it in peer.rib_out.
 
-        TODO 2: announce every best route that differs from peer.rib_out.
-        TODO 4: withdraw what is in peer.rib_out and no longer holds.
-        TODO 5: relationships, prepending and the export filters.
+        TODO 2: announce every best route that is missing from peer.rib_out or differs from it.
+        TODO 4: withdraw each prefix in peer.rib_out for which you have no route to export.
+        TODO 5: apply the relationships, prepending and the export filter (see "Exporting").
         """
 
     def run_timers(self) -> None:
-        """TODO 6: hold, keepalive and retry timers. Ask for the next by self.wire.wake(step)."""
+        """TODO 6: run the hold, keepalive and connect retry timers.
+
+        Call self.wire.wake(step) with the step in which the next timer expires.
+        """
 
     # The rest is finished: it calls the methods above.
 
@@ -65,7 +68,7 @@ class Router:
         self.wire.send(peer.config["router"], messages.encode(message), peer.config["link"])
 
     def steps(self, microseconds: int) -> int:
-        """How many steps cover this time."""
+        """Converts a time to a number of steps, rounding up."""
         return -(-microseconds // self.wire.step_us)
 
     def on_event(self, event: Json) -> None:

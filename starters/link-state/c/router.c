@@ -1,47 +1,47 @@
-/* A link-state router. Write each TODO by the rules in HANDOUT.md; the numbers are its stages.
+/* A link-state router. HANDOUT.md has the rules; each TODO's number is a stage there.
  *
- * wire.h has the types, the functions that send, and `me`, `now` and `table`. printf is safe. */
+ * wire.h declares the types, the send functions, and `me`, `now` and `table`. printf works. */
 #include <stdio.h>
 #include <string.h>
 
 #include "wire.h"
 
-int counter;             /* the number of the next LSA, request or packet that this router creates */
+int counter;             /* the next sequence number for an LSA, a request or a data packet */
 int neighbours[ROUTERS]; /* the cost to each neighbour; 0 for the other routers */
-int added[ROUTERS];      /* the same, for the links added since this router's last LSA */
-Lsa database[ROUTERS];   /* the newest LSA of each creator */
+int added[ROUTERS];      /* the cost of each link added since this router's last LSA; else 0 */
+Lsa database[ROUTERS];   /* the LSDB: the newest LSA from each creator */
 
 void on_join(const int cost[ROUTERS]) {
-    /* TODO 1: take each router whose cost is not 0 as a neighbour, and send it a request. */
+    /* TODO 1: add each router whose cost is not 0 to the neighbours, and send it a request. */
 }
 
 void on_request(int sender, int cost) {
-    /* TODO 1: reply with each LSA that you hold, take the sender as a neighbour, advertise. */
+    /* TODO 1: send one reply per stored LSA, add the sender as a neighbour, then advertise. */
 }
 
 void on_lsa(int sender, Lsa lsa) {
-    /* TODO 1: if it is newer than yours, store it and send it to all neighbours but `sender`. */
+    /* TODO 1: if the LSA is new, store it and forward it to all neighbours except `sender`. */
 }
 
 void on_reply(Lsa lsa) {
-    /* TODO 1: if it is newer than yours, store it. */
+    /* TODO 1: if the LSA is new, store it. Do not forward it. */
 }
 
 /* graph[a][b] and graph[b][a] are the cost between a and b. All start as 0, for no link. */
 static void topology(int graph[ROUTERS][ROUTERS]) {
-    /* TODO 1: fill in the links that the database describes. TODO 2: and those just added. */
+    /* TODO 1: fill in the links that the LSDB describes. TODO 2: also the links in `added`. */
 }
 
 static void shortest_paths(int graph[ROUTERS][ROUTERS]) {
-    /* TODO 1: fill in each row of `table`. The lowest next hop wins a tie. */
+    /* TODO 1: run Dijkstra's algorithm, and fill in `table`. The lowest next hop wins a tie. */
 }
 
 void on_link_added(int peer, int cost) {
-    /* TODO 2: as for a join, but the link counts in your topology at once. */
+    /* TODO 2: add the neighbour, send it a request, and record the link in `added`. */
 }
 
 void on_link_removed(int peer) {
-    /* TODO 3: forget the neighbour, and advertise: make an LSA, store it and send it. */
+    /* TODO 3: remove the neighbour, then advertise: create an LSA, store it and send it. */
 }
 
 void on_packet(int target) {
@@ -49,7 +49,7 @@ void on_packet(int target) {
 }
 
 void on_data(Packet packet) {
-    /* TODO 4: pass it to the next hop towards its target, if there is one. */
+    /* TODO 4: if you have a route to the packet's target, forward it to the next hop. */
 }
 
 /* The rest is finished. */

@@ -1,4 +1,4 @@
-/* Speaks the classic wire, and calls the functions of router.c. */
+/* Reads and writes the frames of the classic wire, and calls the functions of router.c. */
 #include "wire.h"
 
 #include <stdarg.h>
@@ -26,12 +26,12 @@ Route table[ROUTERS];
 
 static int out_fd, in_fd;
 
-/* Whether routelab has asked for the router's own tables. The course's simulator never does, and
- * aborts on a SHOW frame. */
+/* Whether routelab has asked for debugging tables. The simulator of the original course (see
+ * HANDOUT.md) never asks, and aborts if it gets a SHOW frame. */
 static bool tracing;
 
-/* The step's messages and its event. They come before the question for the last step's table, so
- * they wait here until the step is run. */
+/* The step's messages and its event. They arrive before routelab asks for the previous step's
+ * table, so they are stored here until the step is run. */
 static Frame *waiting;
 static size_t waiting_count;
 
@@ -58,7 +58,7 @@ void send_request(int neighbour, int seq_no, int cost) {
 
 static void send_advert(int type, int neighbour, Lsa lsa) {
     Frame frame = message(type, neighbour, lsa.creator, lsa.seq_no);
-    /* Field by field, so that no padding is sent: a run must give the same bytes each time. */
+    /* Copy field by field, so that no padding is sent: every run must produce the same bytes. */
     frame.payload.lsa.held = true;
     frame.payload.lsa.creator = lsa.creator;
     frame.payload.lsa.seq_no = lsa.seq_no;
@@ -85,7 +85,7 @@ static void append(Frame *frame, const char *format, ...) {
     va_end(values);
 }
 
-/* Ends a table, and sends it if it is new. One too long for a frame is not shown. */
+/* Finishes a debugging table, and sends it if it has changed and fits in one frame. */
 static void show(Frame *frame, Frame *shown) {
     append(frame, "]}");
     bool fits = strlen(frame->payload.text) < sizeof frame->payload.text - 1;
@@ -122,7 +122,7 @@ void show_map(int graph[ROUTERS][ROUTERS]) {
 
 static int next_number(char **text) { return (int)strtol(*text, text, 10); }
 
-/* An event is its line of the event file. */
+/* The payload of an event frame is the event's line from the event file. */
 static void handle_event(char *line) {
     int type = next_number(&line);
     int a = next_number(&line);
@@ -165,9 +165,9 @@ int main(int argc, char **argv) {
     out_fd = atoi(argv[1]);
     in_fd = atoi(argv[2]);
     me = atoi(argv[3]);
-    setvbuf(stdout, NULL, _IOLBF, 0); /* so that a crash loses no line */
+    setvbuf(stdout, NULL, _IOLBF, 0); /* so that no printed line is lost in a crash */
     for (int dest = 0; dest < ROUTERS; dest++) table[dest] = (Route){dest == me ? 0 : NO_ROUTE, -1};
-    if (me == 0) run_step(); /* step -1, which nobody announces */
+    if (me == 0) run_step(); /* router 0 runs step -1 without being asked */
 
     Frame frame;
     while (read(in_fd, &frame, sizeof frame) == (ssize_t)sizeof frame && frame.type != EXIT) {

@@ -5,11 +5,11 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 
-/** The lab's messages, to and from JSON. You need not change this file. */
+/** Converts the lab's messages to and from JSON. You need not change this file. */
 final class Lab {
     private Lab() {}
 
-    /** An advertisement: its creator's neighbours with their costs, in the step when it was made. */
+    /** A link-state advertisement (LSA): its creator's neighbours and their costs in step `made`. */
     record Lsa(long creator, long seqNo, long made, Map<Long, Long> links) {
         Lsa {
             links = new TreeMap<>(links);
@@ -66,7 +66,7 @@ final class Lab {
         return links;
     }
 
-    /** Shows the database and the topology in `routelab step` and `view`. */
+    /** Shows the LSDB and the topology in `routelab step` and `view`. */
     static void showTables(Wire wire, Map<Long, Lsa> database, Map<Long, Map<Long, Long>> graph) {
         List<List<Object>> lsas = new ArrayList<>();
         for (Lsa lsa : database.values()) {

@@ -3,58 +3,59 @@ import java.util.Map;
 import java.util.TreeMap;
 
 /**
- * A link-state router. Write each TODO by the rules in HANDOUT.md; the numbers are its stages.
+ * A link-state router. HANDOUT.md has the rules; each TODO's number is a stage there.
  *
  * <p>Send with {@code wire.send(neighbour, Lab.lsa(lsa))}; Lab.java has the other messages. The
- * present step is {@code wire.now}. Compare two Longs with equals, not with ==.
+ * current step is {@code wire.now}. Compare two Longs with equals, not with ==.
  */
 final class Router {
     private final Wire wire;
     private final long id;
-    /** The number of the next LSA, request or packet that this router creates. */
+    /** The next sequence number for an LSA, a request or a data packet. */
     private long counter;
     /** The cost to each neighbour. */
     private final Map<Long, Long> neighbours = new TreeMap<>();
     /** The links added since this router's last LSA. */
     private final Map<Long, Long> added = new TreeMap<>();
-    /** The newest LSA of each creator. */
+    /** The link-state database (LSDB): the newest LSA from each creator. */
     private final Map<Long, Lab.Lsa> database = new TreeMap<>();
-    /** The route to each destination, as of the step before. */
+    /** The route to each destination, from the previous step. */
     private Map<Long, Route> table = new TreeMap<>();
 
     private void onJoin(Map<Long, Long> links) {
-        // TODO 1: take each peer as a neighbour, and send it a request.
+        // TODO 1: add each peer to the neighbours, and send it a request.
     }
 
     private void onRequest(long sender, long cost) {
-        // TODO 1: reply with each LSA that you hold, take the sender as a neighbour, advertise.
+        // TODO 1: send one reply per stored LSA, add the sender as a neighbour, then advertise.
     }
 
     private void onLsa(long sender, Lab.Lsa lsa) {
-        // TODO 1: if it is newer than yours, store it and send it to all neighbours but the sender.
+        // TODO 1: if the LSA is new, store it and forward it to all neighbours except the sender.
     }
 
     private void onReply(Lab.Lsa lsa) {
-        // TODO 1: if it is newer than yours, store it.
+        // TODO 1: if the LSA is new, store it. Do not forward it.
     }
 
     /** graph.get(a).get(b) and graph.get(b).get(a) are the cost between a and b. */
     private Map<Long, Map<Long, Long>> topology() {
-        // TODO 1: the links that the database describes. TODO 2: and those just added.
+        // TODO 1: return the links that the LSDB describes. TODO 2: also the links in `added`.
         return new TreeMap<>();
     }
 
     private Map<Long, Route> shortestPaths(Map<Long, Map<Long, Long>> graph) {
-        // TODO 1: a new Route(dest, cost, nextHop) to each other router. The lowest hop wins a tie.
+        // TODO 1: run Dijkstra's algorithm, and return a Route(dest, cost, nextHop) for each other
+        // reachable router. Among paths of equal cost, choose the lowest next hop.
         return new TreeMap<>();
     }
 
     private void onLinkAdded(long peer, long cost) {
-        // TODO 2: as for a join, but the link counts in your topology at once.
+        // TODO 2: add the neighbour, send it a request, and record the link in `added`.
     }
 
     private void onLinkRemoved(long peer) {
-        // TODO 3: forget the neighbour, and advertise: make an LSA, store it and send it.
+        // TODO 3: remove the neighbour, then advertise: create an LSA, store it and send it.
     }
 
     private void onPacket(long target) {
@@ -62,7 +63,7 @@ final class Router {
     }
 
     private void onData(Lab.Packet packet) {
-        // TODO 4: pass it to the next hop towards its target, if there is one.
+        // TODO 4: if you have a route to the packet's target, forward it to the next hop.
     }
 
     // The rest is finished: it calls the methods above.

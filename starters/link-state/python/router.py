@@ -1,6 +1,6 @@
-"""A link-state router. Write each TODO by the rules in HANDOUT.md; the numbers are its stages.
+"""A link-state router. HANDOUT.md has the rules; each TODO's number is a stage there.
 
-Send a message with `self.wire.send(neighbour, message)`. The present step is `self.wire.now`.
+Send a message with `self.wire.send(neighbour, message)`. The current step is `self.wire.now`.
 
     {"type": "request", "creator": 1, "seq_no": 0, "cost": 5}
     {"type": "lsa",     "creator": 0, "seq_no": 0, "made": 1, "links": [[1, 5]]}
@@ -10,7 +10,7 @@ Send a message with `self.wire.send(neighbour, message)`. The present step is `s
 
 from wire import Json, Route, Step, Wire
 
-# The links that a router believes in: graph[a][b] and graph[b][a] are the cost between a and b.
+# The router's topology: graph[a][b] and graph[b][a] are the cost of the link between a and b.
 Graph = dict[int, dict[int, int]]
 
 
@@ -18,43 +18,47 @@ class Router:
     def __init__(self, wire: Wire) -> None:
         self.wire = wire
         self.id = wire.id
-        self.counter = 0  # the number of the next LSA, request or packet that this router creates
+        self.counter = 0  # the next sequence number for an LSA, a request or a data packet
         self.neighbours: dict[int, int] = {}  # neighbour -> cost
         self.added: dict[int, int] = {}  # the links added since this router's last LSA
-        self.database: dict[int, Json] = {}  # creator -> its newest LSA
-        self.table: dict[int, Route] = {}  # destination -> route, as of the step before
+        self.database: dict[int, Json] = {}  # the LSDB: creator -> its newest LSA
+        self.table: dict[int, Route] = {}  # destination -> route, from the previous step
 
     def on_join(self, links: dict[int, int]) -> None:
-        """TODO 1: take each peer as a neighbour, and send it a request."""
+        """TODO 1: add each peer to the neighbours, and send it a request."""
 
     def on_request(self, sender: int, cost: int) -> None:
-        """TODO 1: reply with each LSA that you hold, take the sender as a neighbour, advertise."""
+        """TODO 1: send one reply per stored LSA, add the sender as a neighbour, then advertise."""
 
     def on_lsa(self, sender: int, lsa: Json) -> None:
-        """TODO 1: if it is newer than yours, store it and flood it, but not back to `sender`."""
+        """TODO 1: if the LSA is new, store it and forward it to all neighbours except `sender`."""
 
     def on_reply(self, lsa: Json) -> None:
-        """TODO 1: if it is newer than yours, store it."""
+        """TODO 1: if the LSA is new, store it. Do not forward it."""
 
     def topology(self) -> Graph:
-        """TODO 1: the links that the database describes. TODO 2: and those just added."""
+        """TODO 1: return the links that the LSDB describes. TODO 2: also the links in `added`."""
         return {}
 
     def shortest_paths(self, graph: Graph) -> dict[int, Route]:
-        """TODO 1: a Route(dest, cost, next_hop) to each other router; the lowest hop wins ties."""
+        """TODO 1: run Dijkstra's algorithm.
+
+        Return a Route(dest, cost, next_hop) for each other reachable router. Among paths of
+        equal cost, choose the lowest next hop.
+        """
         return {}
 
     def on_link_added(self, peer: int, cost: int) -> None:
-        """TODO 2: as for a join, but the link counts in your topology at once."""
+        """TODO 2: add the neighbour, send it a request, and record the link in `added`."""
 
     def on_link_removed(self, peer: int) -> None:
-        """TODO 3: forget the neighbour, and advertise: make an LSA, store it and send it."""
+        """TODO 3: remove the neighbour, then advertise: create an LSA, store it and send it."""
 
     def on_packet(self, target: int) -> None:
         """TODO 4: if you have a route to `target`, send a new data packet to its next hop."""
 
     def on_data(self, packet: Json) -> None:
-        """TODO 4: pass it to the next hop towards its target, if there is one."""
+        """TODO 4: if you have a route to the packet's target, forward it to the next hop."""
 
     # The rest is finished: it calls the methods above.
 

@@ -18,12 +18,12 @@ class Entry(NamedTuple):
 
 
 def total(demand: Json) -> int:
-    """The bandwidth of all classes of a path's `demand`."""
+    """Returns the sum of the bandwidths of all classes in a path's `demand`."""
     return sum(bandwidth for _, bandwidth in demand["bandwidth"])
 
 
 def hand_written(config: Json) -> tuple[dict[int, Entry], list[tuple[str, Entry]]]:
-    """The scenario's own entries for this router: those for labels, and those for FECs."""
+    """Returns the scenario's hand-written entries: first for labels, then for FECs."""
     tables = config["tables"]
     entries = {int(number): Entry(**it) for number, it in tables.get("entries", {}).items()}
     labels = {int(label): entries[number] for label, number in tables.get("labels", {}).items()}
@@ -32,7 +32,7 @@ def hand_written(config: Json) -> tuple[dict[int, Entry], list[tuple[str, Entry]
 
 
 class Tables:
-    """Fill a new one in each step, and hand its `json` to `Wire.set_labels`."""
+    """A router's label tables. Fill a new Tables in each step; pass `json` to `Wire.set_labels`."""
 
     def __init__(self) -> None:
         self.json: Json = {"fecs": {}, "labels": {}, "entries": {}, "reservations": [], "paths": {}}
@@ -41,11 +41,11 @@ class Tables:
         self.json["labels"][label] = self._number(entry)
 
     def add_fec(self, fec: str, entry: Entry) -> None:
-        """Makes the FEC active. Several entries share its load."""
+        """Adds an entry for the FEC, which makes it active. Several entries share its traffic."""
         self.json["fecs"].setdefault(fec, []).append(self._number(entry))
 
     def reserve(self, link: int, path: str, demand: Json) -> None:
-        """Sets a path's demand aside on a link. To do so twice is to do so once."""
+        """Reserves a path's demand on a link. Repeating the same call has no further effect."""
         for traffic_class, bandwidth in demand["bandwidth"]:
             row = {"link": link, "path": path, "class": traffic_class, "bandwidth": bandwidth}
             row["hold"] = demand["hold"]

@@ -1,4 +1,4 @@
-"""An MPLS router. Write each TODO by the rules in HANDOUT.md; the numbers are its stages."""
+"""An MPLS router. HANDOUT.md has the rules; each TODO's number is a stage there."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -9,7 +9,7 @@ from wire import Json, Route, Wire
 
 @dataclass
 class Neighbour:
-    """One peer over one link. Add what you need to remember of it."""
+    """One neighbour on one link. Add any fields that you need."""
 
     peer: int
     link: int
@@ -18,44 +18,47 @@ class Neighbour:
 
 class Router:
     def __init__(self, wire: Wire) -> None:
-        self.wire = wire  # wire.id is this router, wire.now the step, wire.config the settings
+        self.wire = wire  # has this router's id, the current step (now) and the config
         self.neighbours: dict[tuple[int, int], Neighbour] = {}  # by peer and link
-        self.paths: dict[str, Json] = {}  # those of config["paths"] that have started
+        self.paths: dict[str, Json] = {}  # the started paths from config["paths"], by id
 
     def on_links_changed(self) -> None:
-        """TODO 1: a neighbour has come, gone or changed its cost. Flood that.
+        """TODO 1: a link has come up, gone down or changed its cost. Flood your links' new state.
 
-        TODO 5: a path through a neighbour that has gone is broken. Tell its ingress.
+        TODO 5: a path over a link that has gone down is broken. Notify the path's ingress.
         """
 
     def on_path_started(self, path: Json) -> None:
-        """TODO 2: ask for it along path["route"].
+        """TODO 2: send a request for the path along path["route"].
 
-        TODO 3: if that is None, compute a route that has room.
+        TODO 3: if path["route"] is None, compute a route with enough bandwidth (CSPF).
         """
 
     def on_path_ended(self, path: Json) -> None:
-        """TODO 2: have every router on it free its label and its bandwidth."""
+        """TODO 2: make every router on the path free the path's label and bandwidth."""
 
     def on_message(self, sender: Neighbour, body: Any) -> None:
-        """TODO 1: take in the state of some links.
+        """TODO 1: store a link-state update in your LSDB, and flood it if it is new.
 
-        TODO 2: take in a signal about a path. Reserve its bandwidth, or refuse it.
-        TODO 4: where there is no room, pre-empt paths of a worse priority.
+        TODO 2: handle a signalling message. Reserve the path's bandwidth, or refuse the path.
+        TODO 4: if there is too little bandwidth, pre-empt paths with a worse hold priority.
         """
 
     def on_step(self) -> None:
-        """TODO 2: retry the paths that are down. Ask for a later step with self.wire.wake(step).
+        """TODO 2: retry the paths that are down. Set a timer with self.wire.wake(step).
 
-        TODO 5: send hellos, give up silent neighbours, and try backups and new routes.
+        TODO 5: send hellos, detect silent neighbours, and try backup and computed routes.
         """
 
     def routes(self) -> list[Route]:
-        """TODO 1: the IP routes, as in the shortest-path lab."""
+        """TODO 1: return a Route(dest, cost, next_hop) for each other reachable router."""
         return []
 
     def fill(self, tables: Tables) -> None:
-        """TODO 1: add labels.hand_written(self.wire.config). TODO 2: add what is signalled."""
+        """TODO 1: add the entries from labels.hand_written(self.wire.config) to `tables`.
+
+        TODO 2: add the entries and reservations of signalled paths, and each path's real state.
+        """
         for name in self.paths:
             tables.path_signalling(name)
 

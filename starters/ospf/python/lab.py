@@ -12,7 +12,7 @@ from wire import Json, Wire
 
 @dataclass
 class Port:
-    """One interface's settings (C.3). Intervals are in seconds."""
+    """One interface's settings (RFC 2328, C.3). Intervals are in seconds."""
 
     link: int
     name: str
@@ -30,17 +30,17 @@ class Port:
 
     @property
     def is_advertised(self) -> bool:
-        """Whether its subnet belongs in the router-LSA."""
+        """Whether the interface's subnet belongs in the router-LSA."""
         return self.has_carrier and self.mode != "disabled"
 
     @property
     def is_active(self) -> bool:
-        """Whether it sends and listens."""
+        """Whether the interface sends and receives OSPF packets."""
         return self.has_carrier and self.mode == "enabled"
 
 
 class Lab:
-    """The settings as they are now, and the time."""
+    """The router's current settings, and the simulated time."""
 
     def __init__(self, wire: Wire) -> None:
         self._wire = wire
@@ -58,7 +58,7 @@ class Lab:
         return self._wire.now * self._wire.step_us / 1e6
 
     def wake_at(self, time: float) -> None:
-        """Asks to be called once `now` has reached `time`. It replaces an earlier wish."""
+        """Sets the timer: routelab calls the router at `time`. Replaces any earlier timer."""
         if time < math.inf:
             step = math.ceil(time * 1e6 / self._wire.step_us)
             self._wire.wake(max(step, self._wire.now + 1))
@@ -70,7 +70,7 @@ class Lab:
         return [Link(STUB, int(it.network_address), int(it.netmask), cost) for it, cost in rows]
 
     def apply(self, event: Json) -> Port | None:
-        """Takes an event. Returns the port that must now start afresh, if there is one."""
+        """Applies an event to the settings. Returns the port that must be reset, if any."""
         change = event.get("config", event)
         self._networks.update({key: change[key] for key in self._networks if key in change})
         port = self.ports.get(change.get("link"))

@@ -1,7 +1,8 @@
-"""OSPFv2's packets and LSAs as bytes (RFC 2328, appendix A). You need not change this file.
+"""Encodes and decodes OSPFv2 packets and LSAs (RFC 2328, appendix A).
 
-Addresses, masks and ids are ints; `ip` and `dotted` convert them. The two checksums are yours: this
-file only knows which bytes each covers, and where it goes.
+You need not change this file. Addresses, masks and router IDs are ints; `ip` and `dotted` convert
+them from and to text. You write the two checksum functions in router.py. This file calls them on
+the right bytes, and stores the results in the right fields.
 """
 
 from __future__ import annotations
@@ -19,9 +20,9 @@ MAX_AGE = 3600
 # Sequence numbers are signed, so this is 0x80000001.
 INITIAL_SEQUENCE = -0x7FFFFFFF
 
-# From bytes to their Internet checksum.
+# A function that returns the Internet checksum of the given bytes.
 Checksum = Callable[[bytes], int]
-# From bytes, and the offset of two zero bytes in them, to the 16 bits that belong there.
+# A function that returns the Fletcher checksum, given the bytes and the checksum field's offset.
 Fletcher = Callable[[bytes, int], int]
 
 _HEADER = struct.Struct("!HBBIIiHH")
@@ -41,7 +42,7 @@ def prefix(address: int, mask: int) -> str:
 
 
 class Key(NamedTuple):
-    """What names an LSA (12.1)."""
+    """The three fields that identify an LSA (12.1)."""
 
     type: int
     id: int
@@ -58,7 +59,7 @@ class Link(NamedTuple):
 
 
 class Lsa(NamedTuple):
-    """An LSA (A.4.1). A Database Description or an acknowledgment carries it without its body."""
+    """An LSA (A.4.1). In a Description or an Ack, only the header is sent and `body` is empty."""
 
     age: int
     options: int
@@ -73,12 +74,12 @@ class Lsa(NamedTuple):
         return _HEADER.pack(*fields)
 
     def signed(self, fletcher: Fletcher) -> Lsa:
-        """The same with the checksum that it should have, which leaves out the age (12.1.7)."""
+        """Returns a copy with the correct checksum, which does not cover the age (12.1.7)."""
         blank = self._replace(checksum=0).header() + self.body
         return self._replace(checksum=fletcher(blank[2:], 14))
 
     def links(self) -> list[Link]:
-        """Those of a router-LSA."""
+        """The links that a router-LSA lists."""
         rows = struct.iter_unpack("!IIBxH", self.body[4:])
         return [Link(kind, link_id, data, cost) for link_id, data, kind, cost in rows]
 
@@ -102,7 +103,7 @@ def network_body(mask: int, routers: Iterable[int]) -> bytes:
 
 
 class Hello(NamedTuple):
-    """A.3.2. `dr` and `bdr` are addresses, or 0; `neighbours` are router ids."""
+    """A Hello (A.3.2). `dr` and `bdr` are interface addresses or 0; `neighbours` are router IDs."""
 
     mask: int
     hello_interval: int
@@ -115,7 +116,7 @@ class Hello(NamedTuple):
 
 
 class Description(NamedTuple):
-    """A.3.3."""
+    """A Database Description packet (A.3.3)."""
 
     mtu: int
     options: int
@@ -127,19 +128,19 @@ class Description(NamedTuple):
 
 
 class Request(NamedTuple):
-    """A.3.4."""
+    """A Link State Request packet (A.3.4)."""
 
     keys: list[Key]
 
 
 class Update(NamedTuple):
-    """A.3.5."""
+    """A Link State Update packet (A.3.5)."""
 
     lsas: list[Lsa]
 
 
 class Ack(NamedTuple):
-    """A.3.6."""
+    """A Link State Acknowledgment packet (A.3.6)."""
 
     headers: list[Lsa]
 
@@ -148,7 +149,7 @@ Packet = Hello | Description | Request | Update | Ack
 
 
 class Datagram(NamedTuple):
-    """A packet with what matters of its IP header (A.1) and its OSPF header (A.3.1)."""
+    """A packet, with the addresses from its IP header (A.1) and its sender's router ID (A.3.1)."""
 
     source: int
     destination: int
@@ -166,7 +167,7 @@ def encode(datagram: Datagram, checksum: Checksum) -> bytes:
 
 
 def decode(data: bytes, checksum: Checksum) -> Datagram | None:
-    """None if it is damaged, or no OSPF packet. An LSA's own checksum is not looked at."""
+    """Returns None if the data is damaged or is not OSPF. Does not verify the checksums of LSAs."""
     try:
         first, protocol, source, destination = struct.unpack_from("!B8xB2xII", data)
         version, kind, length, router_id, area = struct.unpack_from("!BBHII", data, 20)

@@ -1,4 +1,7 @@
-"""An OSPFv2 router. The sections are those of RFC 2328; the numbers are HANDOUT.md's stages."""
+"""An OSPFv2 router.
+
+Each TODO's number is a stage in HANDOUT.md. Numbers in parentheses are sections of RFC 2328.
+"""
 
 from __future__ import annotations
 
@@ -14,18 +17,20 @@ lab = Lab(wire)
 
 
 def internet_checksum(data: bytes) -> int:
-    # TODO 1: the ones' complement of the ones' complement sum of the 16-bit words (A.3.1).
+    # TODO 1: add the 16-bit words in ones' complement, and return the complement of the sum
+    # (A.3.1).
     return 0
 
 
 def fletcher(data: bytes, at: int) -> int:
-    # TODO 2: the two bytes that, put at `at`, make both of Fletcher's sums 0 (12.1.7).
-    # Give this function to `packets.new_lsa` and `Lsa.signed`.
+    # TODO 2: return the Fletcher checksum (12.1.7) as a 16-bit number. When its two bytes are
+    # stored at offset `at` of `data`, both Fletcher sums over `data` must be 0 modulo 255.
+    # Pass this function to `packets.new_lsa` and `Lsa.signed`.
     return 0
 
 
 class Interface:
-    """What OSPF knows of one port (9). A new one is made whenever the port starts afresh."""
+    """The OSPF state of one interface (9). It is created again whenever the interface is reset."""
 
     def __init__(self, port: Port) -> None:
         self.port = port
@@ -33,28 +38,34 @@ class Interface:
         self.dr = self.bdr = 0
 
     def send(self, packet: Packet, destination: int, to: int | None = None) -> None:
-        """`to` is the `sender` of a neighbour's Hellos; without it everyone on the link hears."""
+        """Sends a packet to the IP address `destination`.
+
+        `to` is a neighbour's routelab id: the `sender` that `receive` got with its Hellos.
+        Without `to`, every other router on the link receives the packet.
+        """
         datagram = Datagram(self.port.address, destination, lab.router_id, packet)
         wire.send(to, packets.encode(datagram, internet_checksum), self.port.link)
 
     def receive(self, sender: int, datagram: Datagram) -> None:
-        # TODO 1: check a Hello, and keep its sender as a neighbour (8.2, 10.5).
-        # TODO 2: exchange databases: Description, Request, Update (10.3, 10.6 to 10.9).
-        # TODO 3: install and flood what is newer, and acknowledge it (13 to 13.5).
-        # TODO 5: on a segment, elect the DR and the BDR, and be adjacent only to them (9.4, 10.4).
-        # TODO 6: go past an LSA of your own from before a restart (13.4).
+        # TODO 1: validate a Hello, and record its sender as a neighbour (8.2, 10.5).
+        # TODO 2: do the database exchange: Description, Request, Update (10.3, 10.6 to 10.9).
+        # TODO 3: install and flood newer LSAs, and acknowledge received LSAs (13 to 13.5).
+        # TODO 5: on a segment, elect the DR and the BDR (9.4). Form an adjacency only if you or
+        # the neighbour is the DR or the BDR (10.4).
+        # TODO 6: if you receive a newer instance of your own LSA, from before a restart,
+        # originate an instance with a higher sequence number (13.4).
         pass
 
     def run_timers(self) -> float:
-        """Does what is due, and returns when the next thing is."""
-        # TODO 1: forget the neighbours that have been silent for the dead interval (10.3).
+        """Handles the timers that have expired. Returns the time of the next timer, in seconds."""
+        # TODO 1: remove each neighbour that has sent no Hello for the dead interval (10.3).
         # TODO 3: retransmit each LSA until it is acknowledged (13.6). This is needed even where no
         # packet is lost, because a neighbour drops an LSA that follows another within a second.
         # TODO 4: retransmit a Description or a Request until it is answered (10.8, 10.9).
         port = self.port
         if self.hello_at <= lab.now:
             self.hello_at = lab.now + port.hello_interval
-            # TODO 1: list the neighbours (9.5).
+            # TODO 1: replace [] with the router IDs of the neighbours (9.5).
             terms = (port.mask, port.hello_interval, packets.OPTION_E, port.priority)
             hello = Hello(*terms, port.dead_interval, self.dr, self.bdr, [])
             self.send(hello, packets.ALL_SPF_ROUTERS)
@@ -62,15 +73,18 @@ class Interface:
 
 
 def originate() -> None:
-    # TODO 2: keep a router-LSA that lists `lab.stubs()` and the interfaces (12.4.1).
-    # TODO 5: as the DR, keep a network-LSA, and flush it when you stop being the DR (12.4.2).
-    # TODO 6: renew your LSAs every 30 minutes, and flush what reaches MaxAge (12.4, 14).
+    # TODO 2: originate a router-LSA that lists `lab.stubs()` and the interfaces, and a new
+    # instance whenever its contents change (12.4.1).
+    # TODO 5: as the DR, originate a network-LSA. Flush it when you stop being the DR (12.4.2).
+    # TODO 6: refresh your LSAs every 30 minutes, and flush any LSA that reaches MaxAge (12.4, 14).
     pass
 
 
 def calculate_routes() -> None:
-    # TODO 3: run Dijkstra over the database (16.1), and give `wire.set_routes` a `Route` for
-    # each network. `packets.prefix` makes its `dest`.
+    # TODO 3: run Dijkstra's algorithm on the LSDB (16.1). Call `wire.set_routes` with a `Route`
+    # (from wire.py) for every reachable network; `packets.prefix` builds its `dest`. Include your
+    # own loopbacks and directly attached networks, with `next_hop` None. Put further next hops of
+    # equal cost in `other_hops`.
     pass
 
 

@@ -1,38 +1,38 @@
-/* Just enough JSON to read frames. You need not change this file or json.c. */
+/* A minimal JSON reader for routelab's input. You need not change this file or json.c. */
 #ifndef JSON_H
 #define JSON_H
 
 #include <stdbool.h>
 #include <stddef.h>
 
-/* A value: a piece of the frame's text. It lasts until the step ends; copy what you keep.
- * To pass one on, print it with "%.*s", value.length, value.text. */
+/* A JSON value, as a slice of the input line. It is valid until the step ends, so copy any data
+ * that you need later. To forward a value, print it with "%.*s", value.length, value.text. */
 typedef struct {
     const char *text; /* NULL for a field that is missing, and after a list's last item */
     int length;
 } Json;
 
-/* The value that `text` begins with. The text must be well-formed. */
+/* Returns the value at the start of `text`. The text must be well-formed. */
 Json json_parse(const char *text);
 
-/* A field of an object. */
+/* Returns a field of an object. */
 Json json_get(Json object, const char *key);
 
 /* for (Json item = json_first(list); item.text; item = json_next(item)) ...
- * On an object these give keys and values in turn. */
+ * On an object, these functions return keys and values alternately. */
 Json json_first(Json list);
 Json json_next(Json item);
 
-bool json_is_null(Json value); /* also if it is missing */
+bool json_is_null(Json value); /* also true for a missing field */
 bool json_is_true(Json value);
-bool json_is(Json value, const char *string); /* whether it is this string, spelt with no escape */
+bool json_is(Json value, const char *string); /* compares without decoding escapes */
 
-/* To read a value as what it is not ends the program, with a message. */
+/* These exit with an error message if the value has a different type. */
 long long json_int(Json value);
 double json_double(Json value);
-char *json_string(Json value); /* in UTF-8; free it */
+char *json_string(Json value); /* returns UTF-8; the caller must free it */
 
-/* The raw bytes of a message, to be freed; NULL if it is ordinary JSON. */
+/* Decodes a {"hex": ...} body into bytes that the caller must free. NULL for any other value. */
 unsigned char *json_bytes(Json body, size_t *length);
 
 #endif

@@ -7,7 +7,7 @@
 
 Wire wire;
 
-/* The fields of the answer. Each is written to memory of its own, until the step ends. */
+/* The fields of the answer. Each is collected in its own buffer until the step ends. */
 enum { SEND, ROUTES, WITHDRAW, UPDATE, WAKE, TABLES, FIELDS };
 
 static struct {
@@ -28,7 +28,7 @@ static FILE *frames;
 static char *greeting, *line;
 static int rows_shown;
 
-/* Where to write a field's next item. `between` parts it from the one before. */
+/* Returns the stream for a field's next item. `between` separates it from the previous item. */
 static FILE *next_item(int field, const char *between) {
     if (fields[field].stream) fputs(between, fields[field].stream);
     else fields[field].stream = open_memstream(&fields[field].text, &fields[field].length);
@@ -44,7 +44,7 @@ static void forget(int field) {
 }
 
 void wire_open(void) {
-    /* Frames keep the real stdout, and what is printed goes to stderr. */
+    /* Stdout is reserved for answers to routelab, so printf is redirected to stderr. */
     frames = fdopen(dup(STDOUT_FILENO), "w");
     dup2(STDERR_FILENO, STDOUT_FILENO);
     setvbuf(stdout, NULL, _IOLBF, 0);

@@ -6,7 +6,7 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * Just enough JSON. You need not change this file.
+ * A minimal JSON reader and writer. You need not change this file.
  *
  * <p>Read with {@code json.get("cost").asLong()}. To write, use {@code Json.object("cost", 5)}, or
  * any Map, Iterable, array of objects, String, Number, Boolean or Json. A byte[] is a raw packet.
@@ -23,7 +23,7 @@ final class Json {
         return new Parser(text).value();
     }
 
-    /** An object, from keys and values in turn. */
+    /** Builds an object from alternating keys and values. */
     static Map<String, Object> object(Object... keysAndValues) {
         Map<String, Object> fields = new LinkedHashMap<>();
         for (int i = 0; i < keysAndValues.length; i += 2) {
@@ -32,7 +32,7 @@ final class Json {
         return fields;
     }
 
-    /** A field of an object. A missing one {@link #isNull}. */
+    /** Returns a field of an object. For a missing field, {@link #isNull} is true. */
     Json get(String key) {
         return new Json(value instanceof Map<?, ?> map && map.get(key) instanceof Json field ? field.value : null);
     }
@@ -71,7 +71,7 @@ final class Json {
         return as(Map.class);
     }
 
-    /** The raw bytes of a message; null if it is ordinary JSON. */
+    /** Decodes a {"hex": ...} body into bytes. Returns null for any other value. */
     byte[] asBytes() {
         return get("hex").value instanceof String hex ? HexFormat.of().parseHex(hex) : null;
     }

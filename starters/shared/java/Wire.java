@@ -10,12 +10,12 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * routelab's JSON wire: one line in, one line out. You need not change this file.
+ * Exchanges lines of JSON with routelab (the JSON wire). You need not change this file.
  *
- * <p>What you ask of it during a step goes out at the end. Ids, costs and steps are longs.
+ * <p>Your output is collected, and sent when the step ends. Ids, costs and steps are longs.
  */
 final class Wire {
-    /** A message that has arrived. Its link is null if it crossed none. */
+    /** A message that has arrived. Its link is null if --relay-any delivered it without a link. */
     record Message(long sender, Long link, Json body) {}
 
     final long id;
@@ -23,24 +23,24 @@ final class Wire {
     final Json config;
     /** The length of a step, in microseconds. */
     final long stepUs;
-    /** Whether anyone will see what you {@link #show}. */
+    /** Whether routelab records the tables that you {@link #show}. */
     final boolean tracing;
 
-    /** The present step. */
+    /** The number of the current step. */
     long now;
     List<Message> inbox = List.of();
-    /** Each has a "type". Ignore those that you do not know. */
+    /** This step's events. Each has a "type"; ignore types that you do not know. */
     List<Json> events = List.of();
 
     private final BufferedReader in = new BufferedReader(new InputStreamReader(System.in, UTF_8));
     private final PrintStream frames = new PrintStream(System.out, false, UTF_8);
     private final Map<String, Object> answer = new LinkedHashMap<>();
-    /** The last word on each destination in this step: its route, or null. */
+    /** This step's latest change for each destination: its new route, or null if withdrawn. */
     private final Map<Object, Route> changes = new LinkedHashMap<>();
 
-    /** Reads routelab's greeting. */
+    /** Reads routelab's first line, which has this router's id and settings. */
     Wire() throws IOException {
-        // Frames keep the real stdout, so that System.out.println is safe: it goes to stderr.
+        // Stdout is reserved for answers to routelab, so System.out is redirected to stderr.
         System.setOut(System.err);
         Json hello = Json.parse(in.readLine());
         id = hello.get("id").asLong();
@@ -50,7 +50,10 @@ final class Wire {
         tracing = hello.get("trace").asBoolean();
     }
 
-    /** Ends this step, and waits for one with mail, an event or a timer. False when the run ends. */
+    /**
+     * Sends this step's output, and waits for the next step that has a message, an event or a timer.
+     * Returns false when the run has ended.
+     */
     boolean nextStep() throws IOException {
         finishStep();
         String line = in.readLine();
@@ -68,17 +71,17 @@ final class Wire {
         return true;
     }
 
-    /** Sends a neighbour anything that {@link Json} can write. */
+    /** Sends a message to a neighbour. The body is any value that {@link Json} can write. */
     void send(long to, Object body) {
         add("send", Json.object("to", to, "body", body));
     }
 
-    /** Sends a message over one link: to a neighbour or, if that is null, to all others on it. */
+    /** Sends a message over one link: to one neighbour or, if none is given, to all others on it. */
     void sendOn(long link, Long to, Object body) {
         add("send", Json.object("link", link, "to", to, "body", body));
     }
 
-    /** Replaces the whole table. Leave out this router and what it cannot reach. */
+    /** Replaces the whole routing table. Leave out unreachable destinations. */
     void setRoutes(Iterable<Route> routes) {
         changes.clear();
         answer.put("routes", new ArrayList<>());
@@ -97,12 +100,12 @@ final class Wire {
         changes.put(key(dest), null);
     }
 
-    /** Asks to be called in that step even without mail. It replaces an earlier wish. */
+    /** Sets the timer: routelab calls this router in that step. Replaces any earlier timer. */
     void wake(long step) {
         answer.put("wake", step);
     }
 
-    /** Shows a table of your own in `routelab step` and `view`, until you show it anew. */
+    /** Shows a debugging table in `routelab step` and `view`, or replaces one of that name. */
     void show(String name, List<String> columns, Iterable<? extends List<?>> rows) {
         if (tracing) {
             add("tables", Json.object("name", name, "columns", columns, "rows", rows));
@@ -119,7 +122,7 @@ final class Wire {
                 "next_hop", route.nextHop(), "other_hops", route.otherHops());
     }
 
-    /** Adds a copy, so that what the caller changes later is not sent. */
+    /** Adds a copy of the item, so that later changes by the caller are not sent. */
     @SuppressWarnings("unchecked")
     private void add(String field, Object item) {
         answer.putIfAbsent(field, new ArrayList<>());

@@ -1,4 +1,4 @@
-"""routelab's JSON wire: one line in, one line out. You need not change this file."""
+"""Exchanges lines of JSON with routelab (the JSON wire). You need not change this file."""
 
 from __future__ import annotations
 
@@ -19,14 +19,18 @@ class Message(NamedTuple):
 
 
 class Step(NamedTuple):
-    """What a router is given in one step. Each event has a "type"; ignore those you do not know."""
+    """The input of one step. Each event has a "type"; ignore types that you do not know."""
 
     inbox: list[Message]
     events: list[Json]
 
 
 class Route(NamedTuple):
-    """A row of the table. `dest` is a router's id, or a prefix such as "10.1.0.0/16"."""
+    """A row of the routing table.
+
+    `dest` is a router's id, or a prefix such as "10.1.0.0/16". `next_hop` is a neighbour's id, or
+    None for a prefix of this router. `other_hops` lists further next hops of equal cost (ECMP).
+    """
 
     dest: int | str
     cost: int
@@ -35,10 +39,10 @@ class Route(NamedTuple):
 
 
 class Wire:
-    """This router's line to routelab. What you ask of it during a step goes out at the end."""
+    """The connection to routelab. It collects your output, and sends it when the step ends."""
 
     def __init__(self) -> None:
-        # Frames keep the real stdout, so that print() is safe: it goes to stderr.
+        # Stdout is reserved for answers to routelab, so print() is redirected to stderr.
         self._frames, sys.stdout = sys.stdout, sys.stderr
         hello = json.loads(sys.stdin.readline())
         self.id: int = hello["id"]
@@ -51,7 +55,7 @@ class Wire:
         self._changes: dict[int | str, Route | None] = {}
 
     def steps(self) -> Iterator[Step]:
-        """Each step in which this router has mail, an event or a timer, until the run ends."""
+        """Yields each step in which this router has a message, an event or a timer."""
         self._finish_step()
         for line in sys.stdin:
             frame = json.loads(line)
@@ -61,13 +65,13 @@ class Wire:
             self._finish_step()
 
     def send(self, to: int | None, body: Any, link: int | None = None) -> None:
-        """Sends `body`, as it is now, to a neighbour; if `to` is None, to all others on `link`."""
+        """Sends a copy of `body` to neighbour `to`, or to all others on `link` if `to` is None."""
         body = {"hex": body.hex()} if isinstance(body, (bytes, bytearray)) else body
         message = {"to": to, "link": link, "body": json.loads(json.dumps(body))}
         self._answer.setdefault("send", []).append(message)
 
     def set_routes(self, routes: Iterable[Route]) -> None:
-        """Replaces the whole table. Leave out this router and what it cannot reach."""
+        """Replaces the whole routing table. Leave out unreachable destinations."""
         self._answer["routes"] = [route._asdict() for route in routes]
         self._changes.clear()
 
@@ -84,11 +88,11 @@ class Wire:
         self._answer["mpls"] = tables
 
     def wake(self, step: int) -> None:
-        """Asks to be called in `step` even without mail. It replaces an earlier wish."""
+        """Sets the timer: routelab calls this router in `step`. Replaces any earlier timer."""
         self._answer["wake"] = step
 
     def show(self, name: str, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-        """Shows a table of your own in `routelab step` and `view`, until you show it anew."""
+        """Shows a debugging table in `routelab step` and `view`, or replaces one of that name."""
         if self.tracing:
             cells = [[str(cell) for cell in row] for row in rows]
             table = {"name": name, "columns": list(columns), "rows": cells}

@@ -1,5 +1,5 @@
-/* A shortest-path router. Use any algorithm. The TODOs' numbers are HANDOUT.md's stages.
- * wire.id is this router, wire.now the step, wire.config the settings. */
+/* A shortest-path router. Use any algorithm. Each TODO's number is a stage in HANDOUT.md.
+ * `wire` has this router's id, the current step (now) and the config. */
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -7,7 +7,7 @@
 
 #define MAX_NEIGHBOURS 1024
 
-/* One peer over one link. Add what you need to remember of it; it starts as 0. */
+/* One neighbour on one link. Add any fields that you need; they start as 0. */
 typedef struct {
     long long peer, link, cost;
 } Neighbour;
@@ -15,21 +15,21 @@ typedef struct {
 static Neighbour neighbours[MAX_NEIGHBOURS];
 static int neighbour_count;
 
-/* TODO 1: take note of your neighbours and their costs.
- * TODO 2: a cost can change, and a neighbour can come late. It knows nothing yet.
- * TODO 3: a neighbour can go, or restart with no memory. */
+/* TODO 1: called after link events. Update your state from the neighbours and their costs.
+ * TODO 2: handle a changed cost, and a new neighbour that has none of your earlier updates.
+ * TODO 3: handle a neighbour that goes down, or that restarts and loses all its state. */
 static void on_links_changed(void) {}
 
-/* TODO 1: take in what a neighbour says.
- * TODO 2: newer information must replace older, whichever arrives last. */
+/* TODO 1: process a message from a neighbour.
+ * TODO 2: keep the newest information, even if older information arrives after it. */
 static void on_message(Neighbour *sender, Json body) {}
 
-/* TODO 1: give wire_set_routes a route to each other router that can be reached.
+/* TODO 1: call wire_set_routes with a route for each other reachable router.
  * TODO 5: among paths of equal cost, follow the setting `ties`. */
 static void report_routes(void) {}
 
-/* TODO 1: tell each neighbour what it lacks, by wire_send(n->peer, n->link, format, ...).
- * TODO 4: send hellos, and repeat what may be lost. Set timers with wire_wake(step). */
+/* TODO 1: send updates to each neighbour with wire_send(n->peer, n->link, format, ...).
+ * TODO 4: send hellos, and retransmit lost updates. Set timers with wire_wake(step). */
 static void send_news(void) {}
 
 /* The rest is finished: it calls the functions above. */

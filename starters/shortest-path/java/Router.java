@@ -2,32 +2,32 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 
-/** A shortest-path router. Use any algorithm. The TODOs' numbers are HANDOUT.md's stages. */
+/** A shortest-path router. Use any algorithm. Each TODO's number is a stage in HANDOUT.md. */
 final class Router {
-    /** One peer over one link. Add what you need to remember of it. */
+    /** One neighbour on one link. Add any fields that you need. */
     static final class Neighbour {
         long peer, link, cost;
     }
 
-    /** wire.id is this router, wire.now the step, wire.config the settings. */
+    /** The connection to routelab. It has this router's id, the current step (now) and the config. */
     private final Wire wire;
     private final List<Neighbour> neighbours = new ArrayList<>();
 
     /**
-     * TODO 1: take note of your neighbours and their costs.
-     * TODO 2: a cost can change, and a neighbour can come late. It knows nothing yet.
-     * TODO 3: a neighbour can go, or restart with no memory.
+     * TODO 1: called after link events. Update your state from the neighbours and their costs.
+     * TODO 2: handle a changed cost, and a new neighbour that has none of your earlier updates.
+     * TODO 3: handle a neighbour that goes down, or that restarts and loses all its state.
      */
     private void onLinksChanged() {}
 
     /**
-     * TODO 1: take in what a neighbour says.
-     * TODO 2: newer information must replace older, whichever arrives last.
+     * TODO 1: process a message from a neighbour.
+     * TODO 2: keep the newest information, even if older information arrives after it.
      */
     private void onMessage(Neighbour sender, Json body) {}
 
     /**
-     * TODO 1: a new Route(dest, cost, nextHop) to each other router that can be reached.
+     * TODO 1: return a Route(dest, cost, nextHop) for each other reachable router.
      * TODO 5: among paths of equal cost, follow the setting `ties`.
      */
     private List<Route> routes() {
@@ -35,8 +35,8 @@ final class Router {
     }
 
     /**
-     * TODO 1: tell each neighbour what it lacks, by wire.sendOn(n.link, n.peer, Json.object(...)).
-     * TODO 4: send hellos, and repeat what may be lost. Set timers with wire.wake(step).
+     * TODO 1: send updates to each neighbour with wire.sendOn(n.link, n.peer, Json.object(...)).
+     * TODO 4: send hellos, and retransmit lost updates. Set timers with wire.wake(step).
      */
     private void sendNews() {}
 

@@ -1,4 +1,4 @@
-"""A shortest-path router. Use any algorithm. The TODOs' numbers are HANDOUT.md's stages."""
+"""A shortest-path router. Use any algorithm. Each TODO's number is a stage in HANDOUT.md."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -8,7 +8,7 @@ from wire import Json, Route, Wire
 
 @dataclass
 class Neighbour:
-    """One peer over one link. Add what you need to remember of it."""
+    """One neighbour on one link. Add any fields that you need."""
 
     peer: int
     link: int
@@ -17,33 +17,33 @@ class Neighbour:
 
 class Router:
     def __init__(self, wire: Wire) -> None:
-        self.wire = wire  # wire.id is this router, wire.now the step, wire.config the settings
+        self.wire = wire  # has this router's id, the current step (now) and the config
         self.neighbours: dict[tuple[int, int], Neighbour] = {}  # by peer and link
 
     def on_links_changed(self) -> None:
-        """TODO 1: take note of your neighbours and their costs.
+        """TODO 1: called after link events. Update your state from the neighbours and their costs.
 
-        TODO 2: a cost can change, and a neighbour can come late. It knows nothing yet.
-        TODO 3: a neighbour can go, or restart with no memory.
+        TODO 2: handle a changed cost, and a new neighbour that has none of your earlier updates.
+        TODO 3: handle a neighbour that goes down, or that restarts and loses all its state.
         """
 
     def on_message(self, sender: Neighbour, body: Any) -> None:
-        """TODO 1: take in what a neighbour says.
+        """TODO 1: process a message from a neighbour.
 
-        TODO 2: newer information must replace older, whichever arrives last.
+        TODO 2: keep the newest information, even if older information arrives after it.
         """
 
     def routes(self) -> list[Route]:
-        """TODO 1: a Route(dest, cost, next_hop) to each other router that can be reached.
+        """TODO 1: return a Route(dest, cost, next_hop) for each other reachable router.
 
         TODO 5: among paths of equal cost, follow the setting `ties`.
         """
         return []
 
     def send_news(self) -> None:
-        """TODO 1: tell each neighbour what it lacks, by self.wire.send(n.peer, body, n.link).
+        """TODO 1: send updates to each neighbour with self.wire.send(n.peer, body, n.link).
 
-        TODO 4: send hellos, and repeat what may be lost. Set timers with self.wire.wake(step).
+        TODO 4: send hellos, and retransmit lost updates. Set timers with self.wire.wake(step).
         """
 
     # The rest is finished: it calls the methods above.

@@ -1,7 +1,7 @@
-//! A link-state router. Write each TODO by the rules in HANDOUT.md; the numbers are its stages.
+//! A link-state router. HANDOUT.md has the rules; each TODO's number is a stage there.
 //!
 //! Send with `self.wire.send(neighbour, Message::Lsa(lsa))`; `router/lab.rs` has the messages. The
-//! present step is `self.wire.now`. Print with `eprintln!`, since stdout carries the frames.
+//! current step is `self.wire.now`. Print with `eprintln!`, since routelab reads stdout.
 
 // Remove this line when the TODOs are written.
 #![allow(unused)]
@@ -17,50 +17,51 @@ use lab::{Event, Graph, Links, Lsa, Message, Packet};
 struct Router {
     wire: Wire,
     id: Id,
-    /// The number of the next LSA, request or packet that this router creates.
+    /// The next sequence number for an LSA, a request or a data packet.
     counter: i64,
     neighbours: Links,
     /// The links added since this router's last LSA.
     added: Links,
-    /// The newest LSA of each creator.
+    /// The link-state database (LSDB): the newest LSA from each creator.
     database: BTreeMap<Id, Lsa>,
-    /// The route to each destination, as of the step before.
+    /// The route to each destination, from the previous step.
     table: BTreeMap<Id, Route>,
 }
 
 impl Router {
     fn on_join(&mut self, links: Links) {
-        // TODO 1: take each peer as a neighbour, and send it a request.
+        // TODO 1: add each peer to the neighbours, and send it a request.
     }
 
     fn on_request(&mut self, sender: Id, cost: Cost) {
-        // TODO 1: reply with each LSA that you hold, take the sender as a neighbour, advertise.
+        // TODO 1: send one reply per stored LSA, add the sender as a neighbour, then advertise.
     }
 
     fn on_lsa(&mut self, sender: Id, lsa: Lsa) {
-        // TODO 1: if it is newer than yours, store it and send it to all neighbours but `sender`.
+        // TODO 1: if the LSA is new, store it and forward it to all neighbours except `sender`.
     }
 
     fn on_reply(&mut self, lsa: Lsa) {
-        // TODO 1: if it is newer than yours, store it.
+        // TODO 1: if the LSA is new, store it. Do not forward it.
     }
 
     fn topology(&self) -> Graph {
-        // TODO 1: the links that the database describes. TODO 2: and those just added.
+        // TODO 1: return the links that the LSDB describes. TODO 2: also the links in `added`.
         Graph::new()
     }
 
     fn shortest_paths(&self, graph: &Graph) -> BTreeMap<Id, Route> {
-        // TODO 1: a Route::via(dest, cost, next_hop) to each router; the lowest hop wins ties.
+        // TODO 1: run Dijkstra's algorithm, and return a Route::via(dest, cost, next_hop) for each
+        // other reachable router. Among paths of equal cost, choose the lowest next hop.
         BTreeMap::new()
     }
 
     fn on_link_added(&mut self, peer: Id, cost: Cost) {
-        // TODO 2: as for a join, but the link counts in your topology at once.
+        // TODO 2: add the neighbour, send it a request, and record the link in `added`.
     }
 
     fn on_link_removed(&mut self, peer: Id) {
-        // TODO 3: forget the neighbour, and advertise: make an LSA, store it and send it.
+        // TODO 3: remove the neighbour, then advertise: create an LSA, store it and send it.
     }
 
     fn on_packet(&mut self, target: Id) {
@@ -68,7 +69,7 @@ impl Router {
     }
 
     fn on_data(&mut self, packet: Packet) {
-        // TODO 4: pass it to the next hop towards its target, if there is one.
+        // TODO 4: if you have a route to the packet's target, forward it to the next hop.
     }
 
     // The rest is finished: it calls the methods above.

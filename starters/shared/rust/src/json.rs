@@ -1,7 +1,7 @@
-//! Just enough JSON. You need not change this file.
+//! A minimal JSON reader and writer. You need not change this file.
 //!
 //! Build with `Json::object([("cost", 5.into())])`, read with `json["cost"].int()`, and print with
-//! `{}`. To read a value as what it is not is a bug in the router, and panics.
+//! `{}`. Reading a value as the wrong type panics.
 
 use std::collections::BTreeMap;
 use std::fmt::{self, Write};
@@ -28,13 +28,13 @@ impl Json {
         Json::List(items.into_iter().map(Into::into).collect())
     }
 
-    /// A message of raw bytes.
+    /// Encodes bytes as a `{"hex": ...}` body.
     pub fn from_bytes(bytes: &[u8]) -> Self {
         let hex: String = bytes.iter().map(|byte| format!("{byte:02x}")).collect();
         Json::object([("hex", hex.into())])
     }
 
-    /// The raw bytes of a message; none if it is ordinary JSON.
+    /// Decodes a `{"hex": ...}` body into bytes. Returns `None` for any other value.
     pub fn to_bytes(&self) -> Option<Vec<u8>> {
         let Json::Text(hex) = &self["hex"] else { return None };
         let byte = |at| u8::from_str_radix(hex.get(at..at + 2)?, 16).ok();
@@ -184,7 +184,7 @@ impl Parser<'_> {
     }
 
     fn rest_of_text(&mut self) -> Option<String> {
-        // In UTF-16, because that is what \u escapes spell.
+        // Collect UTF-16 code units, because \u escapes are UTF-16.
         let (mut units, mut chars) = (Vec::new(), self.0.chars());
         loop {
             match chars.next()? {

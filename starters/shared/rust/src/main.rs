@@ -1,6 +1,6 @@
 //! Starts the router of `router.rs`.
 
-// No lab uses all that these two offer.
+// No lab uses every function of these two modules.
 #[allow(dead_code)]
 mod json;
 mod router;

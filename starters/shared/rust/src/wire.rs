@@ -1,6 +1,6 @@
-//! routelab's JSON wire: one line in, one line out. You need not change this file.
+//! Exchanges lines of JSON with routelab (the JSON wire). You need not change this file.
 //!
-//! Stdout carries the frames, so print with `eprintln!` or `dbg!`, never with `println!`.
+//! Stdout is reserved for routelab, so print with `eprintln!` or `dbg!`, never with `println!`.
 
 use std::collections::BTreeMap;
 use std::io;
@@ -11,10 +11,10 @@ use crate::json::Json;
 pub type Id = i64;
 pub type Cost = i64;
 
-/// What a router is given in one step.
+/// The messages and events of one step.
 pub struct Step {
     pub inbox: Vec<Incoming>,
-    /// Each has a `"type"`. Ignore those that you do not know.
+    /// This step's events. Each has a `"type"`; ignore types that you do not know.
     pub events: Vec<Json>,
 }
 
@@ -28,17 +28,17 @@ pub struct Incoming {
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Dest {
     Router(Id),
-    /// Such as `10.1.0.0/16`.
+    /// An IPv4 prefix, such as `10.1.0.0/16`.
     Prefix(String),
 }
 
-/// A row of the table.
+/// A row of the routing table.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Route {
     pub dest: Dest,
     pub cost: Cost,
     pub next_hop: Option<Id>,
-    /// Further next hops at the same cost.
+    /// Further next hops of equal cost (ECMP).
     pub other_hops: Vec<Id>,
 }
 
@@ -49,7 +49,7 @@ impl Route {
     }
 }
 
-/// This router's line to routelab. What you ask of it during a step goes out at the end.
+/// The connection to routelab. It collects your output, and sends it when the step ends.
 #[derive(Default)]
 pub struct Wire {
     pub id: Id,
@@ -57,9 +57,9 @@ pub struct Wire {
     pub config: Json,
     /// The length of a step, in microseconds.
     pub step_us: i64,
-    /// Whether anyone will see what you `show`.
+    /// Whether routelab records the tables that you `show`.
     pub tracing: bool,
-    /// The present step.
+    /// The number of the current step.
     pub now: i64,
     answer: Answer,
 }
@@ -74,7 +74,7 @@ struct Answer {
 }
 
 impl Wire {
-    /// Reads routelab's greeting.
+    /// Reads routelab's first line, which has this router's id and settings.
     pub fn open() -> Self {
         let hello = read_frame().expect("routelab starts this program: try `routelab run`");
         Self {
@@ -87,7 +87,8 @@ impl Wire {
         }
     }
 
-    /// Ends this step, and waits for one with mail, an event or a timer. None when the run ends.
+    /// Sends this step's output, and waits for the next step that has a message, an event or a
+    /// timer. Returns `None` when the run has ended.
     pub fn next_step(&mut self) -> Option<Step> {
         println!("{}", Json::from(std::mem::take(&mut self.answer)));
         let frame = read_frame()?;
@@ -106,13 +107,13 @@ impl Wire {
         self.answer.send.push(Json::object([("to", to.into()), ("body", body.into())]));
     }
 
-    /// Sends a message over one link: to a neighbour, or else to all others on it.
+    /// Sends a message over one link: to one neighbour or, if none is given, to all others on it.
     pub fn send_on(&mut self, link: i64, to: Option<Id>, body: impl Into<Json>) {
         let fields = [("link", link.into()), ("to", to.into()), ("body", body.into())];
         self.answer.send.push(Json::object(fields));
     }
 
-    /// Replaces the whole table. Leave out this router and what it cannot reach.
+    /// Replaces the whole routing table. Leave out unreachable destinations.
     pub fn set_routes(&mut self, routes: impl IntoIterator<Item = Route>) {
         self.answer.routes = Some(Json::list(routes));
         self.answer.changes.clear();
@@ -128,12 +129,12 @@ impl Wire {
         self.answer.changes.insert(dest, None);
     }
 
-    /// Asks to be called in `step` even without mail. It replaces an earlier wish.
+    /// Sets the timer: routelab calls this router in `step`. Replaces any earlier timer.
     pub fn wake(&mut self, step: i64) {
         self.answer.wake = Some(step);
     }
 
-    /// Shows a table of your own in `routelab step` and `view`, until you show it anew.
+    /// Shows a debugging table in `routelab step` and `view`, or replaces one of that name.
     pub fn show<const N: usize>(
         &mut self,
         name: &str,

@@ -1,14 +1,14 @@
-//! A shortest-path router. Use any algorithm. The TODOs' numbers are HANDOUT.md's stages.
+//! A shortest-path router. Use any algorithm. Each TODO's number is a stage in HANDOUT.md.
 
 use std::collections::BTreeMap;
 
 use crate::json::Json;
 use crate::wire::{Cost, Id, Route, Wire};
 
-/// A peer, and the link to it.
+/// Identifies a neighbour: its router id, and the number of the link to it.
 type Way = (Id, i64);
 
-/// One peer over one link. Add what you need to remember of it.
+/// One neighbour on one link. Add any fields that you need.
 #[derive(Default)]
 struct Neighbour {
     cost: Cost,
@@ -16,29 +16,29 @@ struct Neighbour {
 
 #[derive(Default)]
 struct Router {
-    /// `wire.id` is this router, `wire.now` the step, `wire.config` the settings.
+    /// Has this router's `id`, the current step (`now`) and the settings (`config`).
     wire: Wire,
     neighbours: BTreeMap<Way, Neighbour>,
 }
 
 impl Router {
-    /// TODO 1: take note of your neighbours and their costs.
-    /// TODO 2: a cost can change, and a neighbour can come late. It knows nothing yet.
-    /// TODO 3: a neighbour can go, or restart with no memory.
+    /// TODO 1: called after link events. Update your state from the neighbours and their costs.
+    /// TODO 2: handle a changed cost, and a new neighbour that has none of your earlier updates.
+    /// TODO 3: handle a neighbour that goes down, or that restarts and loses all its state.
     fn on_links_changed(&mut self) {}
 
-    /// TODO 1: take in what a neighbour says.
-    /// TODO 2: newer information must replace older, whichever arrives last.
+    /// TODO 1: process a message from a neighbour.
+    /// TODO 2: keep the newest information, even if older information arrives after it.
     fn on_message(&mut self, _sender: Way, _body: &Json) {}
 
-    /// TODO 1: a `Route::via(dest, cost, next_hop)` to each other router that can be reached.
+    /// TODO 1: return a `Route::via(dest, cost, next_hop)` for each other reachable router.
     /// TODO 5: among paths of equal cost, follow the setting `ties`.
     fn routes(&mut self) -> Vec<Route> {
         Vec::new()
     }
 
-    /// TODO 1: tell each neighbour what it lacks, by `self.wire.send_on(link, Some(peer), body)`.
-    /// TODO 4: send hellos, and repeat what may be lost. Set timers with `self.wire.wake(step)`.
+    /// TODO 1: send updates to each neighbour with `self.wire.send_on(link, Some(peer), body)`.
+    /// TODO 4: send hellos, and retransmit lost updates. Set timers with `self.wire.wake(step)`.
     fn send_news(&mut self) {}
 
     // The rest is finished: it calls the methods above.

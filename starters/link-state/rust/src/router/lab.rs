@@ -1,4 +1,4 @@
-//! The lab's messages and events, to and from JSON. You need not change this file.
+//! Converts the lab's messages and events to and from JSON. You need not change this file.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -7,7 +7,7 @@ use crate::wire::{Cost, Id, Wire};
 
 /// Peers, each with the cost of the link to it.
 pub type Links = BTreeMap<Id, Cost>;
-/// The links that a router believes in: `graph[&a][&b]` and `graph[&b][&a]` are the same cost.
+/// The router's topology: `graph[&a][&b]` and `graph[&b][&a]` are the same cost.
 pub type Graph = BTreeMap<Id, Links>;
 
 #[derive(Clone, Debug)]
@@ -22,7 +22,7 @@ pub enum Message {
 pub struct Lsa {
     pub creator: Id,
     pub seq_no: i64,
-    /// The step in which it was made.
+    /// The step in which the LSA was created.
     pub made: i64,
     pub links: Links,
 }
@@ -97,7 +97,7 @@ impl From<Message> for Json {
     }
 }
 
-/// Shows the database and the topology in `routelab step` and `view`.
+/// Shows the LSDB and the topology in `routelab step` and `view`.
 pub fn show_tables(wire: &mut Wire, database: &BTreeMap<Id, Lsa>, graph: &Graph) {
     let row = |lsa: &Lsa| -> [Json; 4] {
         let links: Vec<_> = lsa.links.iter().map(|(peer, cost)| format!("{peer}:{cost}")).collect();
