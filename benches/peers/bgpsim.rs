@@ -1,7 +1,8 @@
-//! A cold start in bgpsim: `bgpsim-peer ospf|bgp TOPOLOGY.json`.
+//! Runs a cold start in bgpsim: `bgpsim-peer ospf|bgp TOPOLOGY.json`.
 //!
-//! All is configured before the first message is handled, so the network converges once. It prints
-//! how many routes to other routers there are, and the sum of their costs or AS paths' lengths.
+//! The whole network is configured before the first message is handled, so it converges once.
+//! The program prints the number of routes to other routers, and the sum of their costs. The cost
+//! of a BGP route is the length of its AS path.
 
 use std::error::Error;
 
@@ -14,6 +15,7 @@ type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 struct Topology {
     routers: u32,
+    /// The two ends and the cost of each link.
     links: Vec<(RouterId, RouterId, f64)>,
 }
 
@@ -28,7 +30,7 @@ fn main() -> Result<()> {
         _ => return Err("usage: bgpsim-peer ospf|bgp TOPOLOGY.json".into()),
     };
     println!("{} {}", costs.len(), costs.iter().sum::<u64>());
-    // Freeing the network is no part of the work.
+    // Exit without dropping the network, so that the time to free it is not measured.
     std::process::exit(0)
 }
 
@@ -71,5 +73,7 @@ fn bgp(net: &mut Net, topology: &Topology) -> Result<Vec<u64>> {
     }
     net.simulate()?;
     let entries = net.routers().flat_map(|router| router.bgp.get_rib().values());
-    Ok(entries.map(|it| it.route.as_path.len() as u64).filter(|&length| length > 0).collect())
+    let path_lengths = entries.map(|entry| entry.route.as_path.len() as u64);
+    // A router's own prefix has an empty AS path.
+    Ok(path_lengths.filter(|&length| length > 0).collect())
 }

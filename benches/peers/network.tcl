@@ -1,11 +1,11 @@
-# What both ns-2 scenarios are made of.
+# Procedures that build the links and flows of both ns-2 scenarios.
 
 # ns-2 otherwise carries every protocol's header in every packet, which makes it slower.
 remove-all-packet-headers
 add-packet-header IP RTP Flags
 set ns [new Simulator]
 
-# ns-2 drops a packet that would make the queue as long as its limit; routelab, longer.
+# A queue with limit N holds N - 1 packets in ns-2 and N packets in routelab, so add 1 to the limit.
 proc link {a b bandwidth delay {waiting 100}} {
     global ns node
     foreach name [list $a $b] {
@@ -16,7 +16,8 @@ proc link {a b bandwidth delay {waiting 100}} {
     $ns queue-limit $node($b) $node($a) [expr {$waiting + 1}]
 }
 
-# Datagrams with exponential gaps: bursts of one packet, which take no time. Returns both agents.
+# Adds a Poisson flow of datagrams, as an on/off source whose bursts are one packet long.
+# Returns the source agent and the sink agent.
 proc flow {from to size gap} {
     global ns node
     set source [new Agent/UDP]

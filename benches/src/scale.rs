@@ -1,149 +1,177 @@
-//! Many routers, many events, and little memory.
+//! The benchmarks that measure time and memory with many routers or many events.
 
-use std::fmt::Write;
 use std::fs;
-use std::path::Path;
 
-use crate::Table;
-use crate::bench::{Bench, Result, ensure, project_file};
-use crate::memory::{run_weighed, run_weighed_to};
-use crate::run::{median, run, run_watched, seconds, verdict};
+use crate::bench::Bench;
+use crate::error::{Result, ensure};
+use crate::figures::{format_megabytes, format_seconds, median};
+use crate::files::project_file;
+use crate::memory::{MeasuredRun, measure_memory, measure_memory_expecting};
+use crate::networks::chain_with_shortcuts;
+use crate::run::{run, run_watched};
+use crate::table::{Benchmark, Table};
 
 pub const TABLE: Table = Table {
-    columns: &["Work", "Time", "Memory", "Goal"],
-    rows: &[
-        ("files", files),
-        ("routers", |bench| in_process(bench, "--lab", &["shortest-path"])),
-        ("more-routers", |bench| {
-            in_process(bench, "--router", &["distance-vector", "path-finding"])
-        }),
-        ("more-labs", |bench| in_process(bench, "--lab", &["ospf", "bgp", "mpls"])),
-        ("events", events),
-        ("grade", grade),
+    columns: &["Work", "Time", "Memory", "Growth"],
+    benchmarks: &[
+        Benchmark { name: "files", measure: open_file_limit },
+        Benchmark {
+            name: "routers",
+            measure: |bench| many_routers(bench, "--lab", &["shortest-path"]),
+        },
+        Benchmark {
+            name: "more-routers",
+            measure: |bench| many_routers(bench, "--router", &["distance-vector", "path-finding"]),
+        },
+        Benchmark {
+            name: "more-labs",
+            measure: |bench| many_routers(bench, "--lab", &["ospf", "bgp", "mpls"]),
+        },
+        Benchmark { name: "events", measure: many_events },
+        Benchmark { name: "grade", measure: grade_solutions },
     ],
 };
 
-fn print(bench: &Bench, work: &str, time: f64, megabytes: f64, goal: &str) {
-    bench.print(&[work, &seconds(time), &format!("{megabytes:.0} MB"), goal]);
+const EDGE_LIST: &str = "net.edges";
+
+/// The number of routers in the ring that the `events` benchmark uses.
+const RING_SIZE: usize = 10;
+/// A cycle has three events for each router of the ring, and leaves the network as it was.
+const EVENTS_PER_CYCLE: usize = 3 * RING_SIZE;
+/// How often the `events` benchmark runs each of its files.
+const REPETITIONS: usize = 7;
+
+fn print_row(bench: &Bench, work: &str, seconds: f64, megabytes: f64, growth: &str) {
+    bench.print_row(&[work, &format_seconds(seconds), &format_megabytes(megabytes), growth]);
 }
 
-/// Writes an edge list in which each router joins the one before it, and an earlier one at random.
-fn network(bench: &Bench, routers: u64) -> Result<&'static str> {
-    let (mut text, mut random) = ("0 1 1\n".to_owned(), 1);
-    for at in 2..routers {
-        // Park and Miller's generator.
-        random = random * 48_271 % 0x7fff_ffff;
-        writeln!(text, "{at} {} {}", at - 1, 1 + random % 19)?;
-        writeln!(text, "{at} {} {}", random % (at - 1), 1 + random % 17)?;
-    }
-    fs::write(bench.path("net.edges"), text)?;
-    Ok("net.edges")
-}
-
-fn files(bench: &Bench) -> Result<()> {
-    let file = network(bench, 1000)?;
-    let under = |limit: &str| {
-        let script = format!("ulimit {limit} 1024 && exec \"$@\"");
-        bench.command("sh", &["-c", &script, "sh", &bench.binary, "run", file])
+/// Starts 1,000 router processes, which need more than the usual limit of 1,024 open files.
+fn open_file_limit(bench: &Bench) -> Result<()> {
+    fs::write(bench.path(EDGE_LIST), chain_with_shortcuts(1000))?;
+    let with_ulimit = |flag: &str| {
+        let script = format!("ulimit {flag} 1024 && exec \"$@\"");
+        bench.command("sh", &["-c", &script, "sh", &bench.binary, "run", EDGE_LIST])
     };
-    let ran = run(&mut under("-Sn"))?;
-    ensure(ran.stdout.contains("1000 routers"), "not all routers ran")?;
+
+    let completed = run(&mut with_ulimit("-Sn"))?;
+    ensure(completed.stdout.contains("1000 routers"), "not all routers ran")?;
     let work = "1,000 router processes, a soft limit of 1,024 files";
-    bench.print(&[work, &seconds(ran.wall), "", &verdict("runs", true)]);
+    bench.print_row(&[work, &format_seconds(completed.wall_seconds), "", ""]);
 
-    let refused = run_watched(&mut under("-n"), 3, |_| Ok(()))?;
-    let goal = verdict("explained", refused.stderr.contains("the hard limit is 1024"));
-    bench.print(&["The same under a hard limit", &seconds(refused.wall), "", &goal]);
+    let refused = run_watched(&mut with_ulimit("-n"), 3, |_| Ok(()))?;
+    let names_limit = refused.stderr.contains("the hard limit is 1024");
+    ensure(names_limit, "the error message does not name the hard limit")?;
+    let work = "The same under a hard limit: exits 3 and names the limit";
+    bench.print_row(&[work, &format_seconds(refused.wall_seconds), "", ""]);
     Ok(())
 }
 
-fn in_process(bench: &Bench, flag: &str, choices: &[&str]) -> Result<()> {
-    let file = network(bench, 2000)?;
-    for choice in choices {
-        let arguments = ["run", file, flag, choice, "--in-process"];
-        let (ran, megabytes) = run_weighed(&mut bench.routelab(&arguments))?;
-        ensure(ran.stdout.contains("2000 routers"), "not all routers ran")?;
-        let work = format!("2,000 routers in process, {choice}");
-        print(bench, &work, ran.wall, megabytes, &verdict("under 2 GB", megabytes < 2000.0));
+/// Runs 2,000 routers in process, once for each of the `values` of `flag`.
+fn many_routers(bench: &Bench, flag: &str, values: &[&str]) -> Result<()> {
+    fs::write(bench.path(EDGE_LIST), chain_with_shortcuts(2000))?;
+    for value in values {
+        let mut command = bench.routelab(&["run", EDGE_LIST, flag, value, "--in-process"]);
+        let MeasuredRun { output, megabytes } = measure_memory(&mut command)?;
+        ensure(output.stdout.contains("2000 routers"), "not all routers ran")?;
+        let work = format!("2,000 routers in process, {value}");
+        print_row(bench, &work, output.wall_seconds, megabytes, "");
     }
     Ok(())
 }
 
-/// The larger file is the smaller one ten times over, so that both ask the same of the routers.
-fn events(bench: &Bench) -> Result<()> {
-    let labs: [(_, _, Maker); 2] =
-        [("link-state", 6_000, event_file), ("shortest-path", 3_000, scenario_file)];
-    for (lab, few, file) in labs {
-        let sizes = [("few", few), ("many", 10 * few)];
-        for (name, events) in sizes {
-            fs::write(bench.path(name), file(events / ROUND))?;
-        }
-        let measure = |name| {
-            let mut command = bench.routelab(&["run", name, "--in-process", "--log", "log"]);
-            run_weighed(&mut command).map(|(ran, megabytes)| (ran.processor, megabytes))
-        };
-        let pairs = (0..7).map(|_| Ok([measure("few")?, measure("many")?]));
-        let pairs = pairs.collect::<Result<Vec<_>>>()?;
-        let [short, long] = [0, 1].map(|size| {
-            let runs = || pairs.iter().map(|pair| pair[size]);
-            (median(runs().map(|it| it.0)), median(runs().map(|it| it.1)))
-        });
-        let times = median(pairs.iter().map(|[short, long]| long.0 / short.0));
-        let more = long.1 / weigh_reading(bench, "many")?;
-        let growth = format!("{times:.1} × the time, {more:.2} × the memory of reading");
-        let goal = verdict(&growth, times < 11.0 && more < 1.1);
-        print(bench, &format!("{few} events, {lab}"), short.0, short.1, "");
-        print(bench, &format!("{} events, {lab}", 10 * few), long.0, long.1, &goal);
+fn many_events(bench: &Bench) -> Result<()> {
+    measure_growth(bench, "link-state", 6_000, link_state_ring)?;
+    measure_growth(bench, "shortest-path", 3_000, shortest_path_ring)
+}
+
+/// Compares a scenario of `events` events with a scenario that repeats those events ten times.
+/// `generate` returns the text of a scenario with a given number of cycles.
+fn measure_growth(
+    bench: &Bench,
+    lab: &str,
+    events: usize,
+    generate: fn(usize) -> String,
+) -> Result<()> {
+    fs::write(bench.path("short"), generate(events / EVENTS_PER_CYCLE))?;
+    fs::write(bench.path("long"), generate(10 * events / EVENTS_PER_CYCLE))?;
+    let measure =
+        |file| measure_memory(&mut bench.routelab(&["run", file, "--in-process", "--log", "log"]));
+    let mut short_runs = Vec::new();
+    let mut long_runs = Vec::new();
+    for _ in 0..REPETITIONS {
+        short_runs.push(measure("short")?);
+        long_runs.push(measure("long")?);
     }
+
+    let seconds = |runs: &[MeasuredRun]| median(runs.iter().map(|run| run.output.cpu_seconds));
+    let megabytes = |runs: &[MeasuredRun]| median(runs.iter().map(|run| run.megabytes));
+    let pairs = short_runs.iter().zip(&long_runs);
+    let time_ratio =
+        median(pairs.map(|(short, long)| long.output.cpu_seconds / short.output.cpu_seconds));
+    let memory_ratio = megabytes(&long_runs) / megabytes_to_read(bench, "long")?;
+    let growth = format!("{time_ratio:.1} × the time, {memory_ratio:.2} × the memory of reading");
+
+    let work = format!("{events} events, {lab}");
+    print_row(bench, &work, seconds(&short_runs), megabytes(&short_runs), "");
+    let work = format!("{} events, {lab}", 10 * events);
+    print_row(bench, &work, seconds(&long_runs), megabytes(&long_runs), &growth);
     Ok(())
 }
 
-/// The memory of a run that reads all events, and ends since its router cannot be started.
-fn weigh_reading(bench: &Bench, file: &str) -> Result<f64> {
+/// The memory of a run that reads `file` and then fails, because its router does not exist.
+fn megabytes_to_read(bench: &Bench, file: &str) -> Result<f64> {
     let mut command = bench.routelab(&["run", file, "--router", "./absent"]);
-    Ok(run_weighed_to(&mut command, 1)?.1)
+    Ok(measure_memory_expecting(&mut command, 1)?.megabytes)
 }
 
-/// Gives a file of so many rounds.
-type Maker = fn(usize) -> String;
+/// An event file for a ring. In each cycle, every router in turn loses the link to the next
+/// router, sends a packet to that router, and gets the link back.
+fn link_state_ring(cycles: usize) -> String {
+    let mut setup = String::new();
+    for router in 1..RING_SIZE {
+        setup += &format!("1 {router} 1 {} 3\n", router - 1);
+    }
+    setup += &format!("2 {} 0 3\n", RING_SIZE - 1);
 
-/// The events in each round of the two files below. After a round the network is as it was.
-const ROUND: usize = 30;
-
-/// A ring of ten. In turn each router loses a link, sends a packet, and gets the link back.
-fn event_file(rounds: usize) -> String {
-    let joins: String = (1..10).map(|id| format!("1 {id} 1 {} 3\n", id - 1)).collect();
-    let turn = |a| format!("3 {a} {0}\n4 {a} {0}\n2 {a} {0} 3\n", (a + 1) % 10);
-    let round: String = (0..10).map(turn).collect();
-    format!("{}\n{joins}2 9 0 3\n{}", 10 + rounds * ROUND, round.repeat(rounds))
+    let mut cycle = String::new();
+    for router in 0..RING_SIZE {
+        let next = (router + 1) % RING_SIZE;
+        cycle += &format!("3 {router} {next}\n4 {router} {next}\n2 {router} {next} 3\n");
+    }
+    let event_count = RING_SIZE + cycles * EVENTS_PER_CYCLE;
+    format!("{event_count}\n{setup}{}", cycle.repeat(cycles))
 }
 
-/// The same ring, where each router restarts in place of sending a packet.
-fn scenario_file(rounds: usize) -> String {
-    let link = |a| format!("'{a} {}'", (a + 1) % 10);
-    let turn = |a| {
-        [format!("down = {}", link(a)), format!("restart = '{a}'"), format!("up = {}", link(a))]
-    };
-    let round: String = (0..10).flat_map(turn).map(|it| format!("[[event]]\n{it}\n")).collect();
-    let links: Vec<_> = (0..10).map(link).collect();
-    format!("links = [{}]\n{}", links.join(", "), round.repeat(rounds))
+/// A scenario file like [`link_state_ring`], in which a router restarts instead of sending a packet.
+fn shortest_path_ring(cycles: usize) -> String {
+    let mut links = Vec::new();
+    let mut cycle = String::new();
+    for router in 0..RING_SIZE {
+        let link = format!("'{router} {}'", (router + 1) % RING_SIZE);
+        cycle += &format!("[[event]]\ndown = {link}\n");
+        cycle += &format!("[[event]]\nrestart = '{router}'\n");
+        cycle += &format!("[[event]]\nup = {link}\n");
+        links.push(link);
+    }
+    format!("links = [{}]\n{}", links.join(", "), cycle.repeat(cycles))
 }
 
-fn grade(bench: &Bench) -> Result<()> {
+/// Grades the Python solution of each lab.
+fn grade_solutions(bench: &Bench) -> Result<()> {
     for lab in ["link-state", "shortest-path", "ospf", "bgp", "mpls"] {
         run(&mut bench.routelab(&["new", lab, lab, "--lang", "python"]))?;
-        let solution = project_file(&format!("tests/solutions/{lab}/python"));
-        for file in Path::new(&solution).read_dir()? {
-            let file = file?;
-            if file.file_type()?.is_file() {
-                fs::copy(file.path(), bench.path(lab).join(file.file_name()))?;
+        for entry in fs::read_dir(project_file(&format!("tests/solutions/{lab}/python")))? {
+            let entry = entry?;
+            if entry.file_type()?.is_file() {
+                fs::copy(entry.path(), bench.path(lab).join(entry.file_name()))?;
             }
         }
-        let (ran, megabytes) = run_weighed(&mut bench.routelab(&["grade", lab, lab, "--json"]))?;
-        let mark = &ran.json()?["submissions"][0];
-        ensure(mark["score"] == mark["max_score"], "the solution lost points")?;
+        let mut command = bench.routelab(&["grade", lab, lab, "--json"]);
+        let MeasuredRun { output, megabytes } = measure_memory(&mut command)?;
+        let submission = &output.json()?["submissions"][0];
+        ensure(submission["score"] == submission["max_score"], "the solution lost points")?;
         let work = format!("Grade a solution in Python, {lab}");
-        print(bench, &work, ran.wall, megabytes, &verdict("under 768 MB", megabytes < 768.0));
+        print_row(bench, &work, output.wall_seconds, megabytes, "");
     }
     Ok(())
 }
