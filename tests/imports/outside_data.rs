@@ -1,4 +1,4 @@
-//! Real files of each kind, read in place from `../shared/data`.
+//! Imports real files of each format from `$ROUTELAB_DATA`; see docs/contributor/outside-data.md.
 
 use super::ROUTERS;
 use crate::support::{Scratch, files_in, outside_data};
@@ -14,10 +14,10 @@ fn every_file_of_cs145_and_cs340_passes_its_assertions() {
 }
 
 #[test]
-fn every_topology_settles_on_its_shortest_paths() {
+fn every_topology_converges_on_its_shortest_paths() {
     let Some(folder) = outside_data("topologies") else { return };
     for file in files_in(folder, "") {
-        // Only an optimised build runs this one in seconds; any build can read it.
+        // A debug build is too slow to run 500 routers, so check only that it reads the file.
         if cfg!(debug_assertions) && file.ends_with("gabriel-500.json") {
             let ran = Scratch::new().routelab(&["run", &file, "--cost", "length"]).exits(2);
             ran.complains("its edges hold numbers in dist");
@@ -30,7 +30,7 @@ fn every_topology_settles_on_its_shortest_paths() {
 }
 
 #[test]
-fn cs438_gives_its_output_under_each_router() {
+fn each_reference_router_reproduces_the_cs438_output() {
     let Some(folder) = outside_data("cs438") else { return };
     let output = std::fs::read_to_string(format!("{folder}/output.txt")).unwrap();
     for router in ROUTERS {

@@ -1,10 +1,7 @@
-//! Tests that need more than Rust and a C compiler.
+//! Skips tests that need something optional: an extra tool, a long time, or outside data.
 
-use std::io::{self, Write};
-use std::path::Path;
-use std::{env, thread};
-
-use super::project_file;
+use std::io::Write;
+use std::{env, fs, io, thread};
 
 /// Whether the program `name` is on the `PATH`. If not, the test is [skipped](skip) and should return.
 pub fn has_tool(name: &str) -> bool {
@@ -25,22 +22,26 @@ pub fn runs_slow_tests() -> bool {
     runs
 }
 
-/// Says that the test is skipped, or fails it if `CI=true`.
+/// Reports that the test is skipped. With `CI=true`, fails the test instead.
 pub fn skip(reason: &str) {
     assert!(env::var("CI").as_deref() != Ok("true"), "with CI=true no test may skip: {reason}");
     announce_skip(reason);
 }
 
-/// The full path of `path` in `../shared/data`. Unless `ROUTELAB_OUTSIDE_DATA` is set, the test is
-/// skipped, even in CI, which has a step of its own for such tests.
+/// The absolute path of `path` in the folder that `ROUTELAB_DATA` names; see
+/// docs/contributor/outside-data.md. If the variable is unset or empty, the test should return.
+/// This skip is allowed with `CI=true`, because the data is not part of the repository.
 pub fn outside_data(path: &str) -> Option<String> {
-    if env::var_os("ROUTELAB_OUTSIDE_DATA").is_none() {
-        announce_skip("it reads ../shared/data, and ROUTELAB_OUTSIDE_DATA is not set");
+    let folder = env::var("ROUTELAB_DATA").unwrap_or_default();
+    if folder.is_empty() {
+        announce_skip("it reads outside data, and ROUTELAB_DATA is not set");
         return None;
     }
-    let folder = project_file("../shared/data");
-    assert!(Path::new(&folder).is_dir(), "{folder} is absent");
-    Some(format!("{folder}/{path}"))
+    // Tests run routelab in scratch folders, where a relative path would not work.
+    match fs::canonicalize(&folder) {
+        Ok(absolute) => Some(format!("{}/{path}", absolute.display())),
+        Err(error) => panic!("ROUTELAB_DATA is {folder}, which cannot be opened: {error}"),
+    }
 }
 
 fn announce_skip(reason: &str) {
