@@ -7,11 +7,11 @@ use routelab_judge::lab::Lab;
 use routelab_labs::LABS;
 use routelab_live::pcap;
 use routelab_scenario::Scenario;
-use routelab_text::output::WholeFile;
+use routelab_text::output::AtomicFile;
 
 use crate::exit::Error;
 
-pub type Capture = pcap::Writer<WholeFile>;
+pub type Capture = pcap::Writer<AtomicFile>;
 
 #[derive(Args)]
 pub struct PcapFlags {
@@ -24,7 +24,7 @@ pub struct PcapFlags {
 }
 
 /// Begins a capture of the link with this name, or of all.
-pub fn begin(scenario: &Scenario, link: Option<&str>, file: WholeFile) -> Result<Capture, Error> {
+pub fn begin(scenario: &Scenario, link: Option<&str>, file: AtomicFile) -> Result<Capture, Error> {
     let lab = LABS.named(&scenario.lab).map_err(Error::Usage)?;
     let Some(format) = lab.capabilities().packet_format else {
         let able = LABS.0.iter().filter(|lab| lab.capabilities().packet_format.is_some());

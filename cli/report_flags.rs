@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueEnum};
 use routelab_grader::report::{self, ClassReport};
 use routelab_scenario::input::InputError;
-use routelab_text::output::{WholeFile, write_whole};
+use routelab_text::output::{AtomicFile, write_atomically};
 use routelab_text::{count, printable};
 
 use crate::exit::Error;
@@ -52,7 +52,7 @@ impl ReportFlags {
         if let Some(folder) = &self.out {
             for place in [folder.clone(), folder.join("feedback")] {
                 let tried = fs::create_dir_all(&place)
-                    .and_then(|()| WholeFile::create(&place.join(report::REPORT_FILE)));
+                    .and_then(|()| AtomicFile::create(&place.join(report::REPORT_FILE)));
                 tried.map_err(|error| InputError::unwritable(&place, &error))?;
             }
         }
@@ -101,7 +101,7 @@ fn needs_one(submissions: usize) -> Error {
 fn write_folder(folder: &Path, report: &ClassReport) -> io::Result<()> {
     for (name, text) in report::files(report, folder)? {
         let path = folder.join(name);
-        write_whole(&path, text.as_bytes()).map_err(|error| {
+        write_atomically(&path, text.as_bytes()).map_err(|error| {
             io::Error::new(error.kind(), format!("cannot write {}: {error}", path.display()))
         })?;
     }

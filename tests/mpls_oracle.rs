@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use routelab_central::{Factory, LabelEnd, Launch, Options};
-use routelab_judge::generate::{Feature, Plan, Shape, Variety};
+use routelab_judge::generate::{Feature, GeneratorProfile, Plan, Shape};
 use routelab_judge::hunt::Hunt;
 use routelab_judge::judgement::Judgement;
 use routelab_judge::lab::Lab;
@@ -241,12 +241,12 @@ fn the_reference_holds_in_random_scenarios_and_leaves_nothing_behind() {
     let seeds: u64 = std::env::var("ROUTELAB_MPLS_SEEDS").map_or(12, |it| it.parse().unwrap());
     for seed in 0..seeds {
         // Each feature is there three times out of four, and every path ends.
-        let (variety, bits) = (&Mpls, seed.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 24);
-        let usual = variety.usual().iter().enumerate().filter(|(at, _)| bits >> (2 * at) & 3 > 0);
+        let (profile, bits) = (&Mpls, seed.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 24);
+        let usual = profile.usual().iter().enumerate().filter(|(at, _)| bits >> (2 * at) & 3 > 0);
         let features = usual.map(|(_, it)| *it).chain([Feature::OfLab("end")]).collect();
         let (routers, events, shape) = (3 + seed as u32 % 5, seed as u32 % 4, Shape::Random);
         let plan = Plan { lab: "mpls", routers, events, shape, features, max_cost: 3, seed };
-        let state = passes(&plan.case(variety).unwrap().to_string()).outcome.state;
+        let state = passes(&plan.case(profile).unwrap().to_string()).outcome.state;
         for router in state.network.running() {
             assert_eq!(*state.switching(router), Switching::EMPTY, "seed {seed}");
         }
@@ -259,7 +259,7 @@ fn a_hunt_shrinks_a_planted_fault() {
         let options = Options::new(Launch::InProcess(routers));
         let hunt = Hunt { options, seed: 0, time: Duration::from_secs(200), scenarios: 50 };
         let cases = Mpls.generator().case_source(Mpls.name(), &["end".to_owned()]).unwrap();
-        let text = hunt.over(&Mpls, &*cases).unwrap().catch.unwrap().text;
+        let text = hunt.over(&Mpls, &*cases).unwrap().counterexample.unwrap().text;
         let scenario = lab().read(&Source::new("hunt.toml", &text[..])).unwrap();
         let [paths, events] = ["[[path]]", "[[event]]"].map(|it| text.matches(it).count());
         assert!(paths + events <= 2 && scenario.links.len() <= 3, "{text}");

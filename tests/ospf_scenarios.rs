@@ -31,7 +31,7 @@ impl Run {
 
     /// Each time that the routers have settled.
     fn settled(&self) -> Vec<Moment<'_>> {
-        let settled = self.0.records.iter().enumerate().filter(|(_, record)| record.settled);
+        let settled = self.0.records.iter().enumerate().filter(|(_, record)| record.converged);
         settled.map(|(index, _)| Moment { run: &self.0, index }).collect()
     }
 
@@ -100,7 +100,7 @@ fn after_each_event_connected_routers_hold_the_same_lsas() {
             for router in state.network.running() {
                 let hops = state.table(router).iter().filter_map(|route| route.next_hop);
                 for peer in hops.collect::<BTreeSet<_>>() {
-                    let [own, other] = [router, peer].map(|id| scenario.name_of(id));
+                    let [own, other] = [router, peer].map(|id| scenario.router_name(id));
                     let place = format!("{file}, step {}, {own} and {other}", state.step);
                     assert_eq!(moment.instances(&own), moment.instances(&other), "{place}");
                     pairs += 1;

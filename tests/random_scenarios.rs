@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use routelab_central::{Factory, Launch, Options};
 use routelab_judge::generate::Feature;
-use routelab_judge::hunt::{Catch, Hunt, Nature};
+use routelab_judge::hunt::{Counterexample, FailureClass, Hunt};
 use routelab_judge::lab::Lab;
 use routelab_labs::shortest_path::ShortestPath;
 use routelab_protocol::{Event, StepInput, StepOutput};
@@ -35,12 +35,12 @@ fn flooding_with(fault: Fault) -> Factory {
 }
 
 /// Hunts in this process, among cases of every kind.
-fn catch(fault: Fault) -> Catch {
+fn catch(fault: Fault) -> Counterexample {
     let kinds: Vec<_> = Feature::SHARED.iter().map(|feature| feature.name()).collect();
     let cases = ShortestPath.generator().case_source(ShortestPath.name(), &kinds).unwrap();
     let options = Options::new(Launch::InProcess(flooding_with(fault)));
     let hunt = Hunt { options, seed: 0, time: Duration::from_secs(200), scenarios: 300 };
-    hunt.over(&ShortestPath, &*cases).unwrap().catch.unwrap()
+    hunt.over(&ShortestPath, &*cases).unwrap().counterexample.unwrap()
 }
 
 #[test]
@@ -147,7 +147,7 @@ fn each_planted_fault_shrinks_to_a_few_lines() {
         (deaf_to_late_links, "[[event]]"),
         (never_resends, "loss = "),
     ] {
-        let Catch { text, is_smallest, .. } = catch(fault);
+        let Counterexample { text, is_smallest, .. } = catch(fault);
         let lines = text.lines().filter(|line| !line.is_empty()).count();
         assert!(is_smallest && text.contains(needed) && lines <= 12, "{text}");
     }
@@ -159,7 +159,7 @@ fn dependence_on_order_is_told_apart() {
         true => step(&input),
         false => StepOutput { routes: Some(Vec::new()), ..StepOutput::default() },
     });
-    assert!(matches!(catch.nature, Nature::DependsOnOrder(_)), "{}", catch.text);
+    assert!(matches!(catch.class, FailureClass::DependsOnOrder(_)), "{}", catch.text);
 }
 
 #[test]

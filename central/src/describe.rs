@@ -12,7 +12,7 @@ use crate::state::{Walk, WalkEnd};
 
 /// The routers' names, with `between` between them.
 pub fn names(scenario: &Scenario, routers: &[RouterId], between: &str) -> String {
-    routers.iter().map(|&id| scenario.name_of(id)).collect::<Vec<_>>().join(between)
+    routers.iter().map(|&id| scenario.router_name(id)).collect::<Vec<_>>().join(between)
 }
 
 /// `cost 5 via B`, or `no route`.
@@ -31,7 +31,7 @@ pub fn walk(scenario: &Scenario, walk: &Walk) -> String {
         WalkEnd::Arrived => format!("{path}, at cost {}", walk.cost),
         WalkEnd::NoRoute => format!("{path}, which has no route"),
         WalkEnd::DeadHop(hop) => {
-            format!("{path}, which has no working link to {}", scenario.name_of(hop))
+            format!("{path}, which has no working link to {}", scenario.router_name(hop))
         }
         WalkEnd::Loop => format!("{path}, a loop"),
     }
@@ -70,7 +70,7 @@ pub fn path_words(scenario: &Scenario, path: &PathState) -> String {
 }
 
 fn name(scenario: &Scenario, router: RouterId) -> String {
-    word(&scenario.name_of(router)).into_owned()
+    word(&scenario.router_name(router)).into_owned()
 }
 
 /// A name as one word of a line: as it is, or else as a JSON string.

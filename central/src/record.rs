@@ -17,7 +17,7 @@ pub struct StepRecord {
     /// The step.
     pub step: Step,
     /// The scenario's events, in words.
-    pub happenings: Vec<String>,
+    pub event_texts: Vec<String>,
     /// What those did to the true network.
     pub changes: Vec<Change>,
     /// The routers that were called, by ascending id.
@@ -29,7 +29,7 @@ pub struct StepRecord {
     /// Routers whose table of this step is not known, because the run failed first.
     pub unreported: Vec<RouterId>,
     /// Whether the routers have just been found to have settled.
-    pub settled: bool,
+    pub converged: bool,
     /// What the scenario expects to hold at the end of this step.
     pub expectations: Vec<Expectation>,
     /// The measures of the periods of traffic that have just ended; after the last, of the run.
@@ -43,7 +43,7 @@ impl StepRecord {
     }
 
     /// The routers that stop or start in this step, and so forget all that they knew.
-    pub fn wiped(&self) -> impl Iterator<Item = RouterId> {
+    pub fn reset_routers(&self) -> impl Iterator<Item = RouterId> {
         self.changes.iter().filter_map(|change| match *change {
             Change::Router { router, .. } => Some(router),
             _ => None,

@@ -1,7 +1,7 @@
 //! Scenarios for the unit tests.
 
 use routelab_scenario::{
-    Action, Change, End, Ending, LinkSpec, Medium, News, RouterSpec, Scenario, Timed,
+    Action, Change, End, Ending, LinkSpec, Medium, Notification, RouterSpec, Scenario, TimedEvent,
 };
 
 /// Router 0 starts in step -1. Each of the `spokes` then joins it, one in every second step.
@@ -11,7 +11,11 @@ pub fn star(spokes: u32) -> Scenario {
         routers: (0..=spokes)
             .map(|id| RouterSpec { id, name: id.to_string(), ..RouterSpec::default() })
             .collect(),
-        timeline: vec![Timed::new(-1, Action::Change(vec![start(0)], News::Joiner(0)), "0 starts")],
+        timeline: vec![TimedEvent::new(
+            -1,
+            Action::Change(vec![start(0)], Notification::Joiner(0)),
+            "0 starts",
+        )],
         ending: Ending {
             not_before: 2 * i64::from(spokes),
             quiet: None,
@@ -27,9 +31,13 @@ pub fn star(spokes: u32) -> Scenario {
         scenario.links.push(LinkSpec { ends, ..LinkSpec::default() });
         let join = Action::Change(
             vec![start(spoke), Change::Link { link, up: true }],
-            News::Joiner(spoke),
+            Notification::Joiner(spoke),
         );
-        scenario.timeline.push(Timed::new(2 * i64::from(link), join, format!("{spoke} joins")));
+        scenario.timeline.push(TimedEvent::new(
+            2 * i64::from(link),
+            join,
+            format!("{spoke} joins"),
+        ));
     }
     scenario
 }

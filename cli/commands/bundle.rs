@@ -5,7 +5,7 @@ use std::{env, fs};
 use clap::Args;
 use routelab_grader::report;
 use routelab_scenario::input::InputError;
-use routelab_text::output::WholeFile;
+use routelab_text::output::AtomicFile;
 use routelab_text::printable;
 
 use crate::exit::{Ended, Status};
@@ -31,7 +31,7 @@ pub struct Bundle {
 impl Bundle {
     pub fn execute(self) -> Ended {
         let suite = suites::load(&self.suite)?.export()?;
-        let mut zip = WholeFile::create(&self.out)
+        let mut zip = AtomicFile::create(&self.out)
             .map_err(|error| InputError::unwritable(&self.out, &error))?;
         let binary = self.binary.map_or_else(env::current_exe, Ok)?;
         let program = fs::read(&binary).map_err(|error| InputError::unreadable(&binary, &error))?;

@@ -8,7 +8,7 @@ use routelab_judge::lab::Lab;
 use routelab_judge::{fairness, fairness_check};
 use routelab_labs::LABS;
 use routelab_scenario::input::{InputError, Source};
-use routelab_text::output::WholeFile;
+use routelab_text::output::AtomicFile;
 use routelab_text::printable;
 
 use crate::exit::{Ended, Error, Status};
@@ -73,7 +73,7 @@ impl Generate {
     pub fn execute(self) -> Ended {
         let lab = project::lab_or_own(self.lab)?.unwrap_or(LABS.default_lab());
         let create =
-            |path| WholeFile::create(path).map_err(|error| InputError::unwritable(path, &error));
+            |path| AtomicFile::create(path).map_err(|error| InputError::unwritable(path, &error));
         let file = self.out.as_deref().map(create).transpose()?;
         let Self { routers, events, shape, max_cost, fair, seed, .. } = self;
         let kinds = &self.kinds.kinds;

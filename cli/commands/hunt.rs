@@ -5,13 +5,13 @@ use std::time::Duration;
 use clap::{Args, ValueHint};
 use indicatif::{ProgressBar, ProgressFinish};
 use routelab_central::Launch;
-use routelab_judge::hunt::{self, Catch, Nature};
+use routelab_judge::hunt::{self, Counterexample, FailureClass};
 use routelab_judge::lab::Lab;
 use routelab_judge::verdict::Verdict;
 use routelab_labs::LABS;
 use routelab_protocol::wire::Wire;
 use routelab_scenario::input::InputError;
-use routelab_text::output::WholeFile;
+use routelab_text::output::AtomicFile;
 use routelab_text::{count, printable, shell_word};
 
 use super::generate::KindsFlag;
@@ -88,7 +88,7 @@ impl Hunt {
             scenarios: self.scenarios.unwrap_or(u64::MAX),
         };
         let mut file =
-            WholeFile::create(out).map_err(|error| InputError::unwritable(out, &error))?;
+            AtomicFile::create(out).map_err(|error| InputError::unwritable(out, &error))?;
 
         let is_classic = matches!(hunt.options.launch, Launch::Processes(_, Wire::Classic));
         if is_classic && !lab.capabilities().classic_wire {
@@ -105,7 +105,7 @@ impl Hunt {
         spinner.enable_steady_tick(Duration::from_millis(100));
         let bag = hunt.over(lab, &*cases);
         spinner.finish_and_clear();
-        let hunt::Bag { passed, catch } = bag?;
+        let hunt::SearchResult { passed, counterexample: catch } = bag?;
         match catch {
             None if passed == 0 => Err(Error::Usage(
                 "the time ran out before the router had finished one scenario; raise --seconds"
@@ -129,19 +129,19 @@ impl Hunt {
         }
     }
 
-    fn report(&self, catch: &Catch, file: &Path) -> String {
-        let (name, meaning) = match catch.nature {
-            Nature::Wrong => ("wrong", "the router fails this scenario in every order tried"),
-            Nature::DependsOnOrder(_) => (
+    fn report(&self, catch: &Counterexample, file: &Path) -> String {
+        let (name, meaning) = match catch.class {
+            FailureClass::Wrong => ("wrong", "the router fails this scenario in every order tried"),
+            FailureClass::DependsOnOrder(_) => (
                 "depends on arrival order",
                 "the router fails this scenario in one order and passes it in another",
             ),
-            Nature::NotRepeatable => (
+            FailureClass::NotRepeatable => (
                 "not repeatable",
                 "on this scenario, in one order, the router does not always do the same; \
                  look for uninitialised memory, clocks, random numbers and hash order",
             ),
-            Nature::Unknown => {
+            FailureClass::Unknown => {
                 ("failed", "the router fails this scenario; there was no time for other orders")
             }
         };
@@ -158,14 +158,14 @@ impl Hunt {
              {BAD}{verdict}:{BAD:#} {detail}\n\nTo see it again:\n  {}\n",
             self.command(catch, file, catch.seed)
         );
-        if let Nature::DependsOnOrder(seed) = catch.nature {
+        if let FailureClass::DependsOnOrder(seed) = catch.class {
             report += &format!("To see it pass:\n  {}\n", self.command(catch, file, seed));
         }
         report
     }
 
     /// The `run` that does what the hunt did.
-    fn command(&self, catch: &Catch, file: &Path, seed: Option<u64>) -> String {
+    fn command(&self, catch: &Counterexample, file: &Path, seed: Option<u64>) -> String {
         let out = file.to_string_lossy();
         let out = if out.starts_with('-') { format!("./{out}") } else { out.into_owned() };
         let timed_out = catch.judgement.verdict() == Verdict::TIME_LIMIT;

@@ -15,7 +15,7 @@ use routelab_labs::LABS;
 use routelab_protocol::fault::FailureKind;
 use routelab_scenario::Scenario;
 use routelab_scenario::input::InputError;
-use routelab_text::output::WholeFile;
+use routelab_text::output::AtomicFile;
 use routelab_text::{printable, shell_word};
 use serde::Serialize;
 
@@ -102,7 +102,7 @@ impl Run {
         observers.extend(settling.as_mut().map(|it| it as &mut dyn Observer));
         let judgement = run_logged(&scenario, &options, standard.as_ref(), log, observers)?;
         drop(sheet);
-        csv.map(WholeFile::commit).transpose()?;
+        csv.map(AtomicFile::commit).transpose()?;
         capture.map(|it| it.into_inner().commit()).transpose()?;
         let story = settling.map(|it| it.story);
         self.print_summary(&scenario, &judgement, &packets, story.as_ref())?;
@@ -194,9 +194,9 @@ fn spare_input(output: &Path, input: &Path) -> Result<(), InputError> {
 }
 
 /// Begins an output file, which must not be the command's `input`.
-pub fn create(path: &Path, input: &Path) -> Result<WholeFile, InputError> {
+pub fn create(path: &Path, input: &Path) -> Result<AtomicFile, InputError> {
     spare_input(path, input)?;
-    WholeFile::create(path).map_err(|error| InputError::unwritable(path, &error))
+    AtomicFile::create(path).map_err(|error| InputError::unwritable(path, &error))
 }
 
 /// Runs the scenario. Without a standard, only its expectations are checked. The log is kept even if a router fails.
@@ -204,7 +204,7 @@ pub fn run_logged(
     scenario: &Scenario,
     options: &Options,
     standard: Option<&Standard>,
-    mut log: Option<WholeFile>,
+    mut log: Option<AtomicFile>,
     others: Vec<&mut dyn Observer>,
 ) -> Result<Judgement, Error> {
     let lab = LABS.named(&scenario.lab).map_err(Error::Usage)?;
@@ -215,7 +215,7 @@ pub fn run_logged(
         let expectations = Standard::of_expectations(lab);
         standard.unwrap_or(&expectations).judge(scenario, options, &mut observers)?
     };
-    log.map(WholeFile::commit).transpose()?;
+    log.map(AtomicFile::commit).transpose()?;
     Ok(judgement)
 }
 

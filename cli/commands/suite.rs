@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use clap::Args;
 use routelab_grader::suite::FILE_NAME;
 use routelab_scenario::input::InputError;
-use routelab_text::output::write_whole;
+use routelab_text::output::write_atomically;
 use routelab_text::{count, printable, shell_word};
 
 use crate::exit::{Ended, Status};
@@ -37,7 +37,7 @@ impl Suite {
             let written = path
                 .parent()
                 .map_or(Ok(()), fs::create_dir_all)
-                .and_then(|()| write_whole(path, text.as_bytes()));
+                .and_then(|()| write_atomically(path, text.as_bytes()));
             if let Err(error) = written {
                 files[..done].iter().for_each(|(path, _)| drop(fs::remove_file(path)));
                 return Err(InputError::unwritable(path, &error).into());

@@ -37,8 +37,8 @@ impl Explanation {
     ) -> Self {
         let difference = Difference {
             step,
-            router: Some(scenario.name_of(router)),
-            dest: dest.map(|dest| scenario.name_of_dest(dest)),
+            router: Some(scenario.router_name(router)),
+            dest: dest.map(|dest| scenario.dest_name(dest)),
             expected: expected.into(),
             actual: actual.into(),
         };

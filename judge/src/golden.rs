@@ -133,10 +133,13 @@ impl Case {
             return Ok(Finding::Passed);
         }
         let written = self.golden.parent().map_or(Ok(()), fs::create_dir_all);
-        Ok(match written.and_then(|()| output::write_whole(&self.golden, log.text.as_bytes())) {
-            Ok(()) => Finding::Blessed,
-            Err(error) => Finding::Unusable(InputError::unwritable(&self.golden, &error)),
-        })
+        Ok(
+            match written.and_then(|()| output::write_atomically(&self.golden, log.text.as_bytes()))
+            {
+                Ok(()) => Finding::Blessed,
+                Err(error) => Finding::Unusable(InputError::unwritable(&self.golden, &error)),
+            },
+        )
     }
 
     fn compare(&self, lab: &dyn Lab, new: &Source, ends: Ends) -> Finding {

@@ -12,7 +12,7 @@ use routelab_scenario::{Capabilities, Hints, LabFormat, Scenario};
 
 use crate::fairness::Fairness;
 use crate::findings::Criterion;
-use crate::generate::{Generator, Plain};
+use crate::generate::{DefaultProfile, Generator};
 use crate::log::{ChangeLogFormat, LogFormat};
 use crate::oracle::Oracle;
 
@@ -56,7 +56,7 @@ pub trait Lab: Sync + fmt::Debug {
 
     /// What makes the lab's random scenarios, for `gen` and `hunt`.
     fn generator(&self) -> &'static dyn Generator {
-        &Plain
+        &DefaultProfile
     }
 
     /// Fails if the oracle has no right answer for this scenario.

@@ -87,8 +87,8 @@ impl Check {
 
     /// The check as a difference in this step.
     pub fn into_difference(self, scenario: &Scenario, step: Step) -> Difference {
-        let router = self.router.map(|id| scenario.name_of(id));
-        let dest = self.dest.map(|dest| scenario.name_of_dest(dest));
+        let router = self.router.map(|id| scenario.router_name(id));
+        let dest = self.dest.map(|dest| scenario.dest_name(dest));
         Difference { step, router, dest, expected: self.expected, actual: self.actual }
     }
 }

@@ -94,11 +94,11 @@ impl<'a> OracleObserver<'a> {
     }
 
     fn note_input(&mut self, record: &StepRecord) {
-        if !record.happenings.is_empty() && record.step > self.scenario.first_step() {
+        if !record.event_texts.is_empty() && record.step > self.scenario.first_step() {
             self.last_event =
-                Some(format!("step {}: {}", record.step, record.happenings.join("; ")));
+                Some(format!("step {}: {}", record.step, record.event_texts.join("; ")));
         }
-        record.wiped().for_each(|router| _ = self.latest_input.remove(&router));
+        record.reset_routers().for_each(|router| _ = self.latest_input.remove(&router));
         for turn in record.turns.iter().filter(|it| it.inbox.len() + it.events.len() > 0) {
             let (step, events, inbox) = self.latest_input.entry(turn.router).or_default();
             *step = record.step;
@@ -136,13 +136,13 @@ impl<'a> OracleObserver<'a> {
         let Some((step, events, inbox)) = self.latest_input.get(&router) else {
             return vec!["nothing since it started".to_owned()];
         };
-        let name_of = |id| self.scenario.name_of(id);
+        let name_of = |id| self.scenario.router_name(id);
         let events = events.iter().map(|event| format!(": {}", event.describe(name_of)));
         let mail = inbox.iter().map(|message| {
             let parts = (self.scenario.capabilities.dissect)(&message.body);
             format!(
                 ", from {}: {} {}",
-                self.scenario.name_of(message.from),
+                self.scenario.router_name(message.from),
                 parts.kind,
                 parts.summary
             )
@@ -203,12 +203,12 @@ struct Reviewer<'a> {
 impl Observer for Reviewer<'_> {
     fn step(&mut self, record: &StepRecord, state: &State) -> io::Result<()> {
         self.judge.step(record, state)?;
-        let has_events = !record.happenings.is_empty();
+        let has_events = !record.event_texts.is_empty();
         if has_events {
             self.since = record.step;
         }
         // Only once they have settled is it known which of several right routes the routers take.
-        if self.judge.asks_oracle && (has_events || record.settled) {
+        if self.judge.asks_oracle && (has_events || record.converged) {
             let mut tables = self.judge.oracle.expected_tables(state);
             for router in &self.judge.scenario.routers {
                 let table = tables.remove(&router.id).unwrap_or_default();
@@ -218,7 +218,7 @@ impl Observer for Reviewer<'_> {
                 }
             }
         }
-        if record.settled {
+        if record.converged {
             self.since = record.step + 1;
         }
         Ok(())

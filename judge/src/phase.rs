@@ -17,7 +17,7 @@ pub struct Phase {
 impl Phase {
     /// Moves on to `record`, which begins a new phase if it has events.
     pub fn note(&mut self, record: &StepRecord) {
-        if !record.happenings.is_empty() {
+        if !record.event_texts.is_empty() {
             *self = Self { start: record.step, ..Self::default() };
         }
         self.messages += record.turns.iter().map(|turn| turn.sent.len() as u64).sum::<u64>();

@@ -57,7 +57,7 @@ impl Observer for Transients {
                 changed.push(dest);
             }
         };
-        for router in record.wiped() {
+        for router in record.reset_routers() {
             let known = self.trees.iter().filter(|(_, tree)| tree.nodes.contains_key(&router));
             for dest in known.map(|(dest, _)| *dest).collect::<Vec<_>>() {
                 set(&mut self.trees, router, dest, Hop::NoRoute);

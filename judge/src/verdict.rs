@@ -33,7 +33,7 @@ impl Verdict {
         Self::Failed(FailureKind::MemoryLimit),
         Self::Failed(FailureKind::OutputLimit),
         Self::Failed(FailureKind::BrokeWire),
-        Self::Failed(FailureKind::NeverSettled),
+        Self::Failed(FailureKind::NeverConverged),
         Self::NotRun,
     ];
 
@@ -48,7 +48,7 @@ impl Verdict {
             Self::Failed(FailureKind::MemoryLimit) => ("memory-limit", "memory limit"),
             Self::Failed(FailureKind::OutputLimit) => ("output-limit", "output limit"),
             Self::Failed(FailureKind::BrokeWire) => ("broke-wire", "broke the wire"),
-            Self::Failed(FailureKind::NeverSettled) => ("never-settled", "never settled"),
+            Self::Failed(FailureKind::NeverConverged) => ("never-settled", "never settled"),
             Self::NotRun => ("not-run", "not run"),
         }
     }

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use routelab_central::Network;
 use routelab_protocol::{LinkId, RouterId};
-use routelab_scenario::{Action, Change, News, Scenario};
+use routelab_scenario::{Action, Change, Notification, Scenario};
 
 /// For labs whose routers are told their neighbours, and do not look for others.
 pub(super) fn warn_of_hidden_repair(scenario: &mut Scenario) {
@@ -12,8 +12,8 @@ pub(super) fn warn_of_hidden_repair(scenario: &mut Scenario) {
         scenario.warnings.push(format!(
             "link {} is repaired with `told = false`, but router {} last learnt that it is down \
              and cannot find it again: tell of the repair, or correct routers may fail",
-            scenario.name_of_link(link),
-            scenario.name_of(router)
+            scenario.link_name(link),
+            scenario.router_name(router)
         ));
     }
 }
@@ -21,7 +21,9 @@ pub(super) fn warn_of_hidden_repair(scenario: &mut Scenario) {
 /// The first end that comes to work while its router knows it as down. Events that wait for the
 /// routers to settle are taken to follow those with a time.
 fn hidden_repair(scenario: &Scenario) -> Option<(RouterId, LinkId)> {
-    scenario.events().find(|event| matches!(event.action, Action::Change(_, News::Nobody)))?;
+    scenario
+        .events()
+        .find(|event| matches!(event.action, Action::Change(_, Notification::Nobody)))?;
     let (mut network, mut known_down) = (Network::new(scenario), HashSet::new());
     for event in scenario.events() {
         let Action::Change(changes, news) = &event.action else { continue };
@@ -39,7 +41,7 @@ fn hidden_repair(scenario: &Scenario) -> Option<(RouterId, LinkId)> {
         }
         for link in touched {
             for router in network.members(link) {
-                let is_told = *news != News::Nobody || started.contains(&router);
+                let is_told = *news != Notification::Nobody || started.contains(&router);
                 let end = (router, link);
                 match (is_told, network.interface_cost(router, link).is_some()) {
                     (true, true) => _ = known_down.remove(&end),

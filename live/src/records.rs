@@ -68,7 +68,7 @@ impl<'a, 'o> Records<'a, 'o> {
         }
         *self.turn(OWN_ID) =
             Turn { events: input.events, wake: output.wake, tables: output.tables, ..turn };
-        (self.open.changes, self.open.happenings) = (changes, [happenings, warnings].concat());
+        (self.open.changes, self.open.event_texts) = (changes, [happenings, warnings].concat());
         Ok(())
     }
 

@@ -19,14 +19,14 @@ static OWNER: LazyLock<u64> =
     LazyLock::new(|| RandomState::new().hash_one(std::process::id()) >> 34 | 1 << 30);
 static RUNS: AtomicU32 = AtomicU32::new(0);
 
-pub struct Family {
+pub struct ProcessSet {
     mark: u64,
     groups: Vec<Pid>,
     /// Whether any process is able to leave its group.
     may_stray: bool,
 }
 
-impl Family {
+impl ProcessSet {
     pub fn new() -> Self {
         Self {
             mark: *OWNER << 32 | u64::from(RUNS.fetch_add(1, Ordering::Relaxed)),
@@ -67,7 +67,7 @@ impl Family {
     }
 }
 
-impl Drop for Family {
+impl Drop for ProcessSet {
     fn drop(&mut self) {
         if self.may_stray {
             kill_marked(|mark| mark == self.mark);

@@ -39,15 +39,15 @@ mod watch;
 pub use alone::{Alone, Ending, run_alone};
 pub use audit::Audit;
 pub use build::{BuildFailure, build};
-pub use family::Family;
+pub use family::ProcessSet;
 pub use limits::ProcessLimits;
 pub use pipes::Process;
 pub use program::Program;
 pub use sandbox::Sandbox;
 pub use scratch::Scratch;
-pub use seating::Seating;
+pub use seating::CpuAffinity;
 pub use seating::keep_to_own_core;
-pub use spawn::{Plumbing, StartError};
+pub use spawn::{FdLayout, StartError};
 pub use warden::Warden;
 pub use watch::Watch;
 

@@ -16,12 +16,12 @@ use nix::unistd::Pid;
 use routelab_protocol::fault::{FailureKind, Fault};
 use routelab_protocol::wire::classic::FRAME_BYTES;
 
-use crate::family::Family;
+use crate::family::ProcessSet;
 use crate::leader::Leader;
 use crate::limits::ProcessLimits;
 use crate::program::Program;
 use crate::scratch::{self, Scratch};
-use crate::spawn::{Plumbing, Spawned, StartError, spawn};
+use crate::spawn::{FdLayout, Spawned, StartError, spawn};
 use crate::tail::Tail;
 use crate::watch::{TICK, Watch, memory_fault};
 use crate::{ROUTER_DISK_BYTES, disk_fault, os};
@@ -35,7 +35,7 @@ const PIPE_BYTES: usize = 64 << 10;
 
 pub struct Process {
     leader: Leader,
-    plumbing: Plumbing,
+    plumbing: FdLayout,
     /// None once closed, by either side.
     input: Option<File>,
     output: Option<File>,
@@ -55,9 +55,9 @@ pub struct Process {
 impl Process {
     pub fn start(
         program: &Program,
-        plumbing: Plumbing,
+        plumbing: FdLayout,
         traced: bool,
-        family: &mut Family,
+        family: &mut ProcessSet,
     ) -> Result<Self, StartError> {
         let Spawned { leader, input, output, debug, home } =
             spawn(program, plumbing, traced, family.mark())?;
@@ -158,7 +158,7 @@ impl Process {
     }
 
     /// Kills the router in the middle of a run.
-    pub fn kill(self, family: &mut Family) {
+    pub fn kill(self, family: &mut ProcessSet) {
         family.forget(self.group());
     }
 
@@ -211,8 +211,8 @@ impl Process {
         // A pipe takes up to PIPE_BUF bytes whole or not at all, so a classic router, which reads a
         // frame with one call, never finds half of one.
         let portion = match self.plumbing {
-            Plumbing::Classic(_) => FRAME_BYTES * (nix::libc::PIPE_BUF / FRAME_BYTES).max(1),
-            Plumbing::Stdio => usize::MAX,
+            FdLayout::Classic(_) => FRAME_BYTES * (nix::libc::PIPE_BUF / FRAME_BYTES).max(1),
+            FdLayout::Stdio => usize::MAX,
         };
         while let Some(input) = &mut self.input
             && self.sent < self.unsent.len()
@@ -275,7 +275,7 @@ impl Process {
         }
         let fault = Fault::new(FailureKind::Crashed, cause_of_exit(status));
         if status.signal().is_some()
-            && matches!(self.plumbing, Plumbing::Classic(_))
+            && matches!(self.plumbing, FdLayout::Classic(_))
             && !self.tail.is_traced()
         {
             return fault

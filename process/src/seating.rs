@@ -3,7 +3,7 @@
 
 use std::time::{Duration, Instant};
 
-use crate::family::Family;
+use crate::family::ProcessSet;
 use crate::os;
 
 /// How many answers are timed before each decision.
@@ -12,7 +12,7 @@ const ANSWERS: u32 = 128;
 const QUICK: Duration = Duration::from_micros(120);
 const SLOW: Duration = Duration::from_micros(400);
 
-pub struct Seating {
+pub struct CpuAffinity {
     /// The cores that this thread was given; none if there is nothing to choose.
     cores: Option<os::Cores>,
     gathered: bool,
@@ -20,7 +20,7 @@ pub struct Seating {
     since: Instant,
 }
 
-impl Seating {
+impl CpuAffinity {
     /// The routers that this thread starts from now on are scheduled as it is.
     pub fn new() -> Self {
         os::wait_for_turns(true);
@@ -28,7 +28,7 @@ impl Seating {
         Self { cores, gathered: false, answers: 0, since: Instant::now() }
     }
 
-    pub fn note_answer(&mut self, family: &Family) {
+    pub fn note_answer(&mut self, family: &ProcessSet) {
         let Some(cores) = &self.cores else { return };
         self.answers += 1;
         if self.answers < ANSWERS {
@@ -44,7 +44,7 @@ impl Seating {
     }
 }
 
-impl Drop for Seating {
+impl Drop for CpuAffinity {
     fn drop(&mut self) {
         os::wait_for_turns(false);
         self.cores.filter(|_| self.gathered).inspect(|cores| cores.seat(&[]));

@@ -32,19 +32,19 @@ const KEPT_VARIABLES: [&str; 4] =
 
 /// How a router is connected.
 #[derive(Clone, Copy)]
-pub enum Plumbing {
+pub enum FdLayout {
     /// Frames on stdin and stdout, debugging text on stderr.
     Stdio,
     /// Frames on two descriptors that the arguments name, debugging text on stdout and stderr.
     Classic(RouterId),
 }
 
-impl Plumbing {
+impl FdLayout {
     /// The descriptor that the router reads its frames from.
     pub(super) fn input_fd(self) -> i32 {
         match self {
-            Plumbing::Stdio => 0,
-            Plumbing::Classic(_) => CLASSIC_IN_FD,
+            FdLayout::Stdio => 0,
+            FdLayout::Classic(_) => CLASSIC_IN_FD,
         }
     }
 }
@@ -66,14 +66,14 @@ pub(super) struct Spawned {
 
 pub(super) fn spawn(
     program: &Program,
-    plumbing: Plumbing,
+    plumbing: FdLayout,
     traced: bool,
     mark: u64,
 ) -> Result<Spawned, StartError> {
     let system = |error| StartError::System(explain_shortage(error));
     let (its_input, input) = io::pipe().map_err(system)?;
     let (output, its_output) = io::pipe().map_err(system)?;
-    let classic = matches!(plumbing, Plumbing::Classic(_));
+    let classic = matches!(plumbing, FdLayout::Classic(_));
     let (debug, its_debug) = debug_channel(traced && classic).map_err(system)?;
     let [input, output, debug] = [input.into(), output.into(), debug].map(non_blocking);
     let (input, output, debug) =
@@ -118,8 +118,8 @@ pub(super) fn spawn(
 }
 
 /// The wire's arguments, and an environment in which a router repeats itself.
-pub(super) fn set_surroundings(command: &mut Command, plumbing: Plumbing) {
-    if let Plumbing::Classic(id) = plumbing {
+pub(super) fn set_surroundings(command: &mut Command, plumbing: FdLayout) {
+    if let FdLayout::Classic(id) = plumbing {
         command.args([CLASSIC_OUT_FD.to_string(), CLASSIC_IN_FD.to_string(), id.to_string()]);
         command.env_clear().env("PATH", "/usr/local/bin:/usr/bin:/bin").env("LC_ALL", "C");
         command

@@ -6,7 +6,7 @@ use nix::sys::signal::Signal;
 use nix::unistd::Pid;
 use routelab_protocol::fault::{FailureKind, Fault};
 
-use crate::family::Family;
+use crate::family::ProcessSet;
 use crate::limits::ProcessLimits;
 use crate::{Usage, os};
 
@@ -24,7 +24,7 @@ const ENDLESS_TEXT_BYTES: u64 = 1 << 20;
 
 pub struct Watch<'a> {
     limits: &'a ProcessLimits,
-    family: &'a Family,
+    family: &'a ProcessSet,
     next_look: Instant,
     /// When the router was first looked at, and what it had used and printed by then.
     first_look: Option<(Instant, Usage, u64)>,
@@ -38,7 +38,7 @@ pub struct Watch<'a> {
 }
 
 impl<'a> Watch<'a> {
-    pub fn new(limits: &'a ProcessLimits, family: &'a Family) -> Self {
+    pub fn new(limits: &'a ProcessLimits, family: &'a ProcessSet) -> Self {
         Self {
             limits,
             family,

@@ -19,7 +19,8 @@ pub enum FailureKind {
     /// It said something that is not a frame.
     BrokeWire,
     /// The routers did not stop talking or changing their tables.
-    NeverSettled,
+    #[serde(rename = "never-settled")]
+    NeverConverged,
 }
 
 /// What a router did wrong.

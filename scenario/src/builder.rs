@@ -9,7 +9,7 @@ use crate::input::{InputError, Keys};
 use crate::limits::{MAX_EVENTS, MAX_LINKS, MAX_ROUTERS, MAX_SEGMENT};
 use crate::model::Scenario;
 use crate::parts::{LinkSpec, RouterSpec};
-use crate::timeline::{Action, News, Sequel, Timed};
+use crate::timeline::{Action, DeferredEvent, Notification, TimedEvent};
 
 /// The lab of a file that names none.
 const USUAL_LAB: &str = "shortest-path";
@@ -142,16 +142,16 @@ impl Builder {
     }
 
     /// Adds an event whose step is known. Those of one step keep their order.
-    pub fn at(&mut self, event: Timed) -> Result<(), String> {
+    pub fn at(&mut self, event: TimedEvent) -> Result<(), String> {
         self.check_room()?;
         self.scenario.timeline.push(event);
         Ok(())
     }
 
     /// Adds an event that comes so many steps `after` the sequel before, or else once settled.
-    pub fn then(&mut self, after: Option<Step>, event: Timed) -> Result<(), String> {
+    pub fn then(&mut self, after: Option<Step>, event: TimedEvent) -> Result<(), String> {
         self.check_room()?;
-        self.scenario.sequels.push(Sequel { after, event });
+        self.scenario.sequels.push(DeferredEvent { after, event });
         Ok(())
     }
 
@@ -170,9 +170,10 @@ impl Builder {
         let links = (0..scenario.links.len() as LinkId).filter(|id| !late_links.contains(id));
         let changes = routers.map(|router| Change::Router { router, up: true });
         let changes = changes.chain(links.map(|link| Change::Link { link, up: true })).collect();
-        scenario
-            .timeline
-            .insert(0, Timed::new(0, Action::Change(changes, News::Ends), "the network starts"));
+        scenario.timeline.insert(
+            0,
+            TimedEvent::new(0, Action::Change(changes, Notification::Ends), "the network starts"),
+        );
         scenario.timeline.sort_by_key(|timed| timed.step);
         scenario
     }

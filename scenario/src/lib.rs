@@ -41,12 +41,15 @@ mod units;
 pub use builder::Builder;
 pub use capabilities::{Capabilities, DataHeaderReader, PacketFormat};
 pub use change::Change;
-pub use import::Letter;
+pub use import::Cs438Message;
 pub use kind::{LabFormat, Recognition};
 pub use limits::{MAX_COST, MAX_EVENTS, MAX_LINKS, MAX_ROUTERS, MAX_SEGMENT, MAX_STEP};
 pub use measures::Bound;
 pub use model::Scenario;
 pub use parts::{End, Ending, LinkSpec, Medium, RouterSpec};
 pub use reading::Hints;
-pub use timeline::{Action, Claim, Expectation, Fate, News, Sequel, Tamper, Timed};
+pub use timeline::{
+    Action, Claim, DeferredEvent, Expectation, MessageFault, MessageFaultRule, Notification,
+    TimedEvent,
+};
 pub use units::{Rate, Time, Words};

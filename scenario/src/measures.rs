@@ -47,7 +47,7 @@ impl Scenario {
     pub fn name_of_direction(&self, link: LinkId, from: RouterId) -> String {
         let plain = self.links.get(link as usize).filter(|it| !it.shared && it.name.is_none());
         let peer = plain.and_then(|link| link.ends.iter().find(|end| end.router != from));
-        let to = peer.map_or_else(|| self.name_of_link(link), |end| self.name_of(end.router));
-        format!("{}>{to}", self.name_of(from))
+        let to = peer.map_or_else(|| self.link_name(link), |end| self.router_name(end.router));
+        format!("{}>{to}", self.router_name(from))
     }
 }

@@ -10,7 +10,7 @@ use crate::capabilities::Capabilities;
 use crate::change::Change;
 use crate::input::{InputError, Keys};
 use crate::parts::{Ending, LinkSpec, Medium, RouterSpec};
-use crate::timeline::{Action, Sequel, Timed};
+use crate::timeline::{Action, DeferredEvent, TimedEvent};
 
 /// A network and what happens to it.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -25,9 +25,9 @@ pub struct Scenario {
     /// Every link that is ever up. A link's id is its place here.
     pub links: Vec<LinkSpec>,
     /// The events whose step is known, in order.
-    pub timeline: Vec<Timed>,
+    pub timeline: Vec<TimedEvent>,
     /// The events that wait for the routers to settle or for one another, in order.
-    pub sequels: Vec<Sequel>,
+    pub sequels: Vec<DeferredEvent>,
     /// When the run is over.
     pub ending: Ending,
     /// How the links behave.
@@ -40,7 +40,7 @@ pub struct Scenario {
     pub rules: Settings,
     /// The messages of a CS438 folder. With them, the log has that course's form.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub letters: Option<Vec<crate::import::Letter>>,
+    pub letters: Option<Vec<crate::import::Cs438Message>>,
     /// The packets that the routers' tables are to carry.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub traffic: Option<Plan>,
@@ -71,12 +71,12 @@ impl Scenario {
     }
 
     /// Every event and expectation.
-    pub fn events(&self) -> impl Iterator<Item = &Timed> {
+    pub fn events(&self) -> impl Iterator<Item = &TimedEvent> {
         self.timeline.iter().chain(self.sequels.iter().map(|sequel| &sequel.event))
     }
 
     /// The same, for a lab to read its keys from and complete.
-    pub fn events_mut(&mut self) -> impl Iterator<Item = &mut Timed> {
+    pub fn events_mut(&mut self) -> impl Iterator<Item = &mut TimedEvent> {
         self.timeline.iter_mut().chain(self.sequels.iter_mut().map(|sequel| &mut sequel.event))
     }
 
@@ -105,23 +105,24 @@ impl Scenario {
     }
 
     /// The router's name; for an id that is no router's, the id.
-    pub fn name_of(&self, id: RouterId) -> String {
+    pub fn router_name(&self, id: RouterId) -> String {
         self.router(id).map_or_else(|| id.cast_signed().to_string(), |router| router.name.clone())
     }
 
     /// A router's name, or a prefix.
-    pub fn name_of_dest(&self, dest: Dest) -> String {
+    pub fn dest_name(&self, dest: Dest) -> String {
         match dest {
-            Dest::Router(id) => self.name_of(id),
+            Dest::Router(id) => self.router_name(id),
             Dest::Prefix(prefix) => prefix.to_string(),
         }
     }
 
     /// The link's own name, or its ends as `A-B`.
-    pub fn name_of_link(&self, link: LinkId) -> String {
+    pub fn link_name(&self, link: LinkId) -> String {
         let Some(spec) = self.links.get(link as usize) else { return link.to_string() };
-        let ends =
-            || spec.ends.iter().map(|end| self.name_of(end.router)).collect::<Vec<_>>().join("-");
+        let ends = || {
+            spec.ends.iter().map(|end| self.router_name(end.router)).collect::<Vec<_>>().join("-")
+        };
         spec.name.clone().unwrap_or_else(ends)
     }
 
@@ -145,7 +146,7 @@ impl Scenario {
         Hello {
             wire: wire::VERSION,
             id: router,
-            name: self.name_of(router),
+            name: self.router_name(router),
             lab: self.lab.clone(),
             config: self.router(router).map(|spec| spec.config.clone()).unwrap_or_default(),
             step_us: self.step_us,

@@ -9,7 +9,7 @@ use crate::measures::Bound;
 
 /// An event and its time.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Timed {
+pub struct TimedEvent {
     /// When it happens.
     pub step: Step,
     /// What happens.
@@ -24,7 +24,7 @@ pub struct Timed {
     pub keys: Option<Box<Keys>>,
 }
 
-impl Timed {
+impl TimedEvent {
     /// An event in this step.
     pub fn new(step: Step, action: Action, words: impl Into<String>) -> Self {
         Self { step, action, words: words.into(), line: None, keys: None }
@@ -46,11 +46,11 @@ impl Timed {
 
 /// An event whose step only the run can tell.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Sequel {
+pub struct DeferredEvent {
     /// So many steps after the sequel before it, expectations aside; none waits until settled.
     pub after: Option<Step>,
     /// The event. Its step is the earliest.
-    pub event: Timed,
+    pub event: TimedEvent,
 }
 
 /// What an event does.
@@ -58,11 +58,11 @@ pub struct Sequel {
 #[serde(rename_all = "snake_case")]
 pub enum Action {
     /// The network changes.
-    Change(Vec<Change>, News),
+    Change(Vec<Change>, Notification),
     /// One router is told something.
     Tell(RouterId, Event),
     /// Some messages are to meet with an accident.
-    Tamper(Tamper),
+    Tamper(MessageFaultRule),
     /// Something must hold at the end of the step.
     Expect(Expectation),
 }
@@ -70,7 +70,7 @@ pub enum Action {
 /// Who learns of a change to the network.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum News {
+pub enum Notification {
     /// Every router whose own links it touches.
     Ends,
     /// This new router alone, as one join event.
@@ -81,13 +81,13 @@ pub enum News {
 
 /// What befalls the next messages from one router to another.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Tamper {
+pub struct MessageFaultRule {
     /// The sender.
     pub from: RouterId,
     /// The receiver.
     pub to: RouterId,
     /// What befalls them.
-    pub fate: Fate,
+    pub fate: MessageFault,
     /// How many.
     pub count: u32,
     /// Only those whose body holds this text.
@@ -97,7 +97,7 @@ pub struct Tamper {
 /// An accident to a message.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Fate {
+pub enum MessageFault {
     /// It never arrives.
     Dropped,
     /// It arrives twice.
@@ -141,7 +141,8 @@ pub enum Claim {
     /// No more than this many messages were sent since the last event.
     Messages(u64),
     /// The routers never settle.
-    NeverSettles,
+    #[serde(rename = "never_settles")]
+    NeverConverges,
     /// A measure of the whole run's traffic lies within bounds.
     Measure(Bound),
     /// Something that only the lab's oracle understands.

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use routelab_central::{Launch, Options, State};
-use routelab_judge::generate::{Feature, Plan, Shape, Variety};
+use routelab_judge::generate::{Feature, GeneratorProfile, Plan, Shape};
 use routelab_judge::hunt::Hunt;
 use routelab_judge::lab::Lab;
 use routelab_labs::bgp::Bgp;
@@ -17,13 +17,13 @@ fn seeds() -> std::ops::Range<u64> {
 }
 
 fn scenario_text(seed: u64, without: Option<Feature>) -> String {
-    let variety = &Bgp;
-    let extra = variety.on_request().iter().filter(|_| seed.is_multiple_of(4));
-    let features = variety.usual().iter().chain(extra).copied().filter(|&it| Some(it) != without);
+    let profile = &Bgp;
+    let extra = profile.on_request().iter().filter(|_| seed.is_multiple_of(4));
+    let features = profile.usual().iter().chain(extra).copied().filter(|&it| Some(it) != without);
     let (routers, features) = (2 + (seed % 9) as u32, features.collect());
     let plan =
         Plan { lab: "bgp", routers, events: 6, shape: Shape::Random, features, max_cost: 1, seed };
-    plan.case(variety).unwrap().to_string()
+    plan.case(profile).unwrap().to_string()
 }
 
 #[test]
@@ -83,7 +83,7 @@ impl routelab_central::Observer for Shadow<'_> {
         state: &State,
     ) -> std::io::Result<()> {
         self.oracle.observe(record, state);
-        if record.settled {
+        if record.converged {
             self.blank.network = state.network.clone();
             for (router, table) in self.oracle.expected_tables(&self.blank) {
                 assert_eq!(state.table(router), table, "step {}:\n{}", record.step, self.text);
@@ -119,7 +119,7 @@ fn hunt_shrinks_a_fault_to_a_few_routers() {
         let options = Options::new(Launch::InProcess(speaker(fault)));
         let hunt = Hunt { options, seed: 0, time: Duration::from_secs(200), scenarios: 300 };
         let cases = Bgp.generator().case_source(Bgp.name(), &[]).unwrap();
-        let catch = hunt.over(&Bgp, &*cases).unwrap().catch.unwrap();
+        let catch = hunt.over(&Bgp, &*cases).unwrap().counterexample.unwrap();
         assert_eq!(catch.judgement.cause(), cause, "{}", catch.text);
         assert!(read(&catch.text).routers.len() <= 4, "{}", catch.text);
         assert!(catch.text.matches("[[event]]").count() <= events, "{}", catch.text);

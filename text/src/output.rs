@@ -7,12 +7,12 @@ use std::path::{Path, PathBuf};
 
 /// A file under construction. Until [`commit`](Self::commit) it has no name, so an interrupted
 /// run leaves nothing behind and any older file stands.
-pub struct WholeFile {
+pub struct AtomicFile {
     path: PathBuf,
     draft: BufWriter<File>,
 }
 
-impl WholeFile {
+impl AtomicFile {
     /// Begins the file. A place that cannot be written is found out now, before any work is done.
     pub fn create(path: &Path) -> io::Result<Self> {
         if path.is_dir() {
@@ -49,7 +49,7 @@ impl WholeFile {
     }
 }
 
-impl Write for WholeFile {
+impl Write for AtomicFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.draft.write(bytes)
     }
@@ -60,8 +60,8 @@ impl Write for WholeFile {
 }
 
 /// Writes `bytes` as one [`WholeFile`].
-pub fn write_whole(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let mut file = WholeFile::create(path)?;
+pub fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let mut file = AtomicFile::create(path)?;
     file.write_all(bytes)?;
     file.commit()
 }

@@ -17,7 +17,7 @@ pub(super) fn edits(
 ) -> Vec<(RouterId, usize, TableEdit)> {
     let (mut edits, mut shown) = (Vec::new(), BTreeMap::<_, BTreeMap<_, _>>::new());
     for (index, record) in records.iter().enumerate() {
-        record.wiped().for_each(|router| _ = shown.remove(&router));
+        record.reset_routers().for_each(|router| _ = shown.remove(&router));
         for turn in &record.turns {
             let Some(switching) = &turn.label_tables else { continue };
             let shown = shown.entry(turn.router).or_default();
@@ -49,7 +49,7 @@ fn tables(scenario: &Scenario, router: RouterId, switching: &Switching) -> [Tabl
             Op::Pop => "pop",
         };
         let labels: Vec<_> = entry.labels.iter().map(u32::to_string).collect();
-        let hop = entry.next_hop.map(|hop| scenario.name_of(hop));
+        let hop = entry.next_hop.map(|hop| scenario.router_name(hop));
         let link = entry.link.map(|link| scenario.name_of_direction(link, router));
         let [hop, link] = [hop, link].map(Option::unwrap_or_default);
         [id.to_string(), op.to_owned(), labels.join(" "), hop, link]

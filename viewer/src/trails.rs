@@ -47,12 +47,12 @@ pub(crate) fn trails(
 
 /// What becomes of the packet, such as `lost at C: no entry for label 16`.
 pub(crate) fn fate(scenario: &Scenario, cargo: &Cargo, walk: &LabelWalk) -> String {
-    let last = scenario.name_of(walk.last);
+    let last = scenario.router_name(walk.last);
     let why = match walk.end {
         LabelEnd::Arrived if cargo.kind == "flow" => return format!("delivered at {last}"),
         LabelEnd::Arrived => return format!("leaves its path at {last}"),
         LabelEnd::NoRoute => "no route".to_owned(),
-        LabelEnd::DeadHop(hop) => format!("{} cannot be reached", scenario.name_of(hop)),
+        LabelEnd::DeadHop(hop) => format!("{} cannot be reached", scenario.router_name(hop)),
         LabelEnd::Loop => "it goes round a loop".to_owned(),
         LabelEnd::UnknownLabel(label) => format!("no entry for label {label}"),
         LabelEnd::TooDeep => format!("more than {} labels", label_switching::MAX_DEPTH),

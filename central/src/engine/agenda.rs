@@ -1,13 +1,13 @@
 //! The scenario's events that are still to come.
 
 use routelab_protocol::Step;
-use routelab_scenario::{Action, Scenario, Sequel, Timed};
+use routelab_scenario::{Action, DeferredEvent, Scenario, TimedEvent};
 
 use crate::record::StepRecord;
 
 pub(super) struct Agenda<'a> {
-    timeline: &'a [Timed],
-    sequels: &'a [Sequel],
+    timeline: &'a [TimedEvent],
+    sequels: &'a [DeferredEvent],
     /// The step of the latest sequel that was no expectation.
     last_sequel: Step,
     /// The step for the first of `sequels`, once the routers have settled for it.
@@ -29,7 +29,7 @@ impl<'a> Agenda<'a> {
     }
 
     /// The next event of `step`.
-    pub fn take_due(&mut self, step: Step) -> Option<&'a Timed> {
+    pub fn take_due(&mut self, step: Step) -> Option<&'a TimedEvent> {
         if self.timeline.first().is_some_and(|timed| timed.step <= step) {
             return self.timeline.split_off_first();
         }
@@ -45,7 +45,7 @@ impl<'a> Agenda<'a> {
     /// The routers are settled at the end of `record`'s step: the expectations that waited for that
     /// are due now, and an event in the next step.
     pub fn note_settled(&mut self, record: &mut StepRecord) {
-        while let [Sequel { after: None, event }, rest @ ..] = self.sequels
+        while let [DeferredEvent { after: None, event }, rest @ ..] = self.sequels
             && event.step <= record.step
         {
             let Action::Expect(expectation) = &event.action else {
@@ -65,7 +65,7 @@ impl<'a> Agenda<'a> {
     }
 
     fn sequel_step(&self) -> Option<Step> {
-        let Sequel { after, event } = self.sequels.first()?;
+        let DeferredEvent { after, event } = self.sequels.first()?;
         after.map(|after| event.step.max(self.last_sequel + after)).or(self.released)
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use routelab_protocol::{Event, RouterId};
-use routelab_scenario::{Action, Change, News, Timed};
+use routelab_scenario::{Action, Change, Notification, TimedEvent};
 
 use super::Engine;
 use crate::record::{StepRecord, Turn};
@@ -12,7 +12,12 @@ type Turns = BTreeMap<RouterId, Turn>;
 
 impl Engine<'_, '_> {
     /// Makes `timed` happen, and adds what routers are told of it to their `turns`.
-    pub(super) fn happen(&mut self, timed: &Timed, record: &mut StepRecord, turns: &mut Turns) {
+    pub(super) fn happen(
+        &mut self,
+        timed: &TimedEvent,
+        record: &mut StepRecord,
+        turns: &mut Turns,
+    ) {
         let told = match &timed.action {
             Action::Expect(expectation) => return record.expectations.push(expectation.clone()),
             Action::Change(changes, news) => self.change(changes, *news, record, turns),
@@ -28,7 +33,7 @@ impl Engine<'_, '_> {
             }
         };
         self.progress.note_event(record.step, self.post.sent());
-        record.happenings.push(timed.words.clone());
+        record.event_texts.push(timed.words.clone());
         for (router, event) in
             told.into_iter().filter(|(router, _)| self.network.is_running(*router))
         {
@@ -41,7 +46,7 @@ impl Engine<'_, '_> {
     fn change(
         &mut self,
         changes: &[Change],
-        news: News,
+        news: Notification,
         record: &mut StepRecord,
         turns: &mut Turns,
     ) -> Vec<(RouterId, Event)> {

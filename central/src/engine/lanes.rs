@@ -5,7 +5,9 @@ use std::collections::HashMap;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use routelab_protocol::{Body, LinkId, RouterId, Step};
-use routelab_scenario::{Action, Change, Fate, LinkSpec, MAX_STEP, Scenario, Tamper};
+use routelab_scenario::{
+    Action, Change, LinkSpec, MAX_STEP, MessageFault, MessageFaultRule, Scenario,
+};
 
 use super::traffic::Transmission;
 use crate::network::Network;
@@ -17,7 +19,7 @@ pub(super) struct Lanes<'a> {
     /// Whether a later message could overtake an earlier one, if nothing held it back.
     delays_change: bool,
     lanes: HashMap<(LinkId, RouterId), Lane>,
-    tampers: Vec<Tamper>,
+    tampers: Vec<MessageFaultRule>,
     chance: ChaCha8Rng,
     /// What the present step has put on links, if there is traffic to share them with.
     pub transmissions: Option<Vec<Transmission>>,
@@ -48,7 +50,7 @@ impl<'a> Lanes<'a> {
         }
     }
 
-    pub fn arm(&mut self, tamper: Tamper) {
+    pub fn arm(&mut self, tamper: MessageFaultRule) {
         self.tampers.push(tamper);
     }
 
@@ -97,11 +99,11 @@ impl<'a> Lanes<'a> {
     }
 
     /// The accident that befalls `message`, if any does.
-    pub fn fate(&mut self, message: &Message) -> Option<Fate> {
+    pub fn fate(&mut self, message: &Message) -> Option<MessageFault> {
         let holds = |text: &String| {
             message.body.as_bytes().windows(text.len().max(1)).any(|it| it == text.as_bytes())
         };
-        let aims_at = |it: &Tamper| {
+        let aims_at = |it: &MessageFaultRule| {
             (it.from, it.to) == (message.from, message.to)
                 && it.containing.as_ref().is_none_or(holds)
         };
@@ -115,6 +117,6 @@ impl<'a> Lanes<'a> {
             });
         }
         let loss = self.links.get(message.link? as usize)?.loss;
-        (loss > 0.0 && self.chance.random::<f64>() < loss).then_some(Fate::Dropped)
+        (loss > 0.0 && self.chance.random::<f64>() < loss).then_some(MessageFault::Dropped)
     }
 }

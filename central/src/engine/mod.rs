@@ -257,7 +257,7 @@ impl Engine<'_, '_> {
     /// Notes whether the routers have settled, and gives up on those that go on for too long.
     fn check_progress(&mut self, record: &mut StepRecord) -> Result<(), Stop> {
         let (in_flight, waiting) = (self.post.next_due().is_some(), self.timers.next().is_some());
-        record.settled = self.progress.note_step(record, in_flight, waiting, self.post.sent());
+        record.converged = self.progress.note_step(record, in_flight, waiting, self.post.sent());
         if self.progress.is_settled() {
             self.agenda.note_settled(record);
         }

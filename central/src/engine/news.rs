@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use routelab_protocol::{Attachment, Cost, Event, LinkId, RouterId};
-use routelab_scenario::{Change, Medium, News};
+use routelab_scenario::{Change, Medium, Notification};
 
 use crate::network::Network;
 
@@ -29,7 +29,7 @@ impl Beliefs {
     pub fn update(
         &mut self,
         changes: &[Change],
-        news: News,
+        news: Notification,
         network: &Network,
     ) -> Vec<(RouterId, Event)> {
         let mut started = BTreeSet::new();
@@ -46,7 +46,7 @@ impl Beliefs {
         for link in touched_links(changes, network) {
             let listeners = network.members(link).filter(|&router| network.is_running(router));
             for router in
-                listeners.filter(|router| news != News::Nobody || started.contains(router))
+                listeners.filter(|router| news != Notification::Nobody || started.contains(router))
             {
                 let events = match self.carrier_only {
                     true => self.refresh_carrier(router, link, network),
@@ -56,8 +56,8 @@ impl Beliefs {
             }
         }
         match news {
-            News::Ends | News::Nobody => told,
-            News::Joiner(joiner) => {
+            Notification::Ends | Notification::Nobody => told,
+            Notification::Joiner(joiner) => {
                 let own = told.into_iter().filter(|(router, _)| *router == joiner);
                 let links = own.filter_map(|(_, event)| match event {
                     Event::LinkUp(link) => Some(link),

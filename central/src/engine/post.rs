@@ -7,7 +7,7 @@ use rand::seq::SliceRandom;
 use rand_chacha::ChaCha8Rng;
 use routelab_protocol::fault::{FailureKind, Fault};
 use routelab_protocol::{Attachment, Body, LinkId, Outgoing, RouterId, Step};
-use routelab_scenario::{Change, Fate, Scenario};
+use routelab_scenario::{Change, MessageFault, Scenario};
 
 use super::lanes::Lanes;
 use super::news::Beliefs;
@@ -158,10 +158,10 @@ impl<'a> Post<'a> {
             Message { id: self.next_id, from: turn.router, to, link, due, body, corrupted: false };
         self.next_id += 1;
         let fate = due.and_then(|_| self.lanes.fate(&message));
-        message.corrupted = fate == Some(Fate::Corrupted);
-        message.due = due.filter(|_| fate != Some(Fate::Dropped));
+        message.corrupted = fate == Some(MessageFault::Corrupted);
+        message.due = due.filter(|_| fate != Some(MessageFault::Dropped));
         if let Some(due) = message.due {
-            for _ in 0..if fate == Some(Fate::Doubled) { 2 } else { 1 } {
+            for _ in 0..if fate == Some(MessageFault::Doubled) { 2 } else { 1 } {
                 let delivered = message.as_delivered();
                 self.in_flight_bytes += footprint(&delivered);
                 self.in_flight.entry(due).or_default().push(delivered);

@@ -89,6 +89,6 @@ impl Progress {
         let cause = format!(
             "never settled: {deed}, {steps} steps and {messages} messages after the last event"
         );
-        Some((busiest.router, Fault::new(FailureKind::NeverSettled, cause).help(help)))
+        Some((busiest.router, Fault::new(FailureKind::NeverConverged, cause).help(help)))
     }
 }

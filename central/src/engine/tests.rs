@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use routelab_protocol::{Body, Event, Outgoing, StepInput};
 use routelab_scenario::input::Source;
-use routelab_scenario::{Action, Change, News, Timed};
+use routelab_scenario::{Action, Change, Notification, TimedEvent};
 
 use super::*;
 use crate::options::Launch;
@@ -132,8 +132,8 @@ fn a_removed_link_carries_that_step_and_no_later_one() {
         _ => StepOutput::default(),
     };
     let mut scenario = star(1);
-    let removal = Action::Change(vec![Change::Link { link: 0, up: false }], News::Ends);
-    scenario.timeline.push(Timed::new(2, removal, "the link is removed"));
+    let removal = Action::Change(vec![Change::Link { link: 0, up: false }], Notification::Ends);
+    scenario.timeline.push(TimedEvent::new(2, removal, "the link is removed"));
     let (outcome, records) = play_scenario(&scenario, &scripted(script));
     assert_eq!(deliveries(&records), [(3, 0, 1)]);
     assert_eq!(outcome.violations[0].step, 3);
@@ -142,5 +142,5 @@ fn a_removed_link_carries_that_step_and_no_later_one() {
 #[test]
 fn routers_that_never_fall_silent_are_stopped() {
     let (outcome, _) = play_scenario(&star(1), &scripted(|id, _| sending([(1 - id, 0)])));
-    assert_eq!(outcome.failure.unwrap().fault.kind, FailureKind::NeverSettled);
+    assert_eq!(outcome.failure.unwrap().fault.kind, FailureKind::NeverConverged);
 }

@@ -120,7 +120,7 @@ fn routers_that_talk_forever_settle_once_their_tables_are_quiet() {
         records.iter().filter(|it| has(it)).map(|it| it.step).collect::<Vec<_>>()
     };
     assert_eq!(
-        (steps(|it| it.settled), steps(|it| !it.expectations.is_empty())),
+        (steps(|it| it.converged), steps(|it| !it.expectations.is_empty())),
         (vec![14, 25], vec![14, 18])
     );
     assert!(outcome.failure.is_none() && outcome.steps() == 26);

@@ -6,7 +6,7 @@ use std::io;
 
 use routelab_protocol::label_switching::Fec;
 use routelab_protocol::{Dest, LinkId, RouterId, Step};
-use routelab_scenario::{Action, Change, News, Scenario, Timed};
+use routelab_scenario::{Action, Change, Notification, Scenario, TimedEvent};
 use routelab_traffic::{Nanos, Plan, Plane, Report, Wire};
 
 use crate::network::Network;
@@ -72,7 +72,7 @@ impl<'a> Traffic<'a> {
         &mut self,
         record: &mut StepRecord,
         network: &Network,
-    ) -> io::Result<Option<Timed>> {
+    ) -> io::Result<Option<TimedEvent>> {
         let now = self.time_of(record.step);
         let Stage::Flowing(flowing) = &mut self.stage else { return Ok(None) };
         // The last nanosecond that can be counted ends all periods.
@@ -92,7 +92,7 @@ impl<'a> Traffic<'a> {
     /// Tells the plane what the step has changed, or starts it.
     pub fn follow(&mut self, record: &StepRecord, state: &State, sent: &[Transmission]) {
         let (scenario, now, network) = (self.scenario, self.time_of(record.step), &state.network);
-        let is_due = self.next_step().map_or(record.settled, |step| step <= record.step);
+        let is_due = self.next_step().map_or(record.converged, |step| step <= record.step);
         let (mut routers, mut links) = (BTreeSet::new(), BTreeSet::new());
         if let (Stage::Waiting(plan), true) = (&self.stage, is_due) {
             self.stage =
@@ -135,7 +135,7 @@ impl<'a> Traffic<'a> {
         Ok(())
     }
 
-    fn new_costs(&self, step: Step, network: &Network) -> Option<Timed> {
+    fn new_costs(&self, step: Step, network: &Network) -> Option<TimedEvent> {
         let Stage::Flowing(flowing) = &self.stage else { return None };
         let is_new = |&(link, router, cost): &_| {
             network.interface_cost(router, link).is_some_and(|old| old != cost)
@@ -149,8 +149,8 @@ impl<'a> Traffic<'a> {
             words += &format!(" and {} more", costs.len() - NAMED_COSTS);
         }
         let changes = costs.iter().map(|&(link, router, cost)| Change::Cost { link, router, cost });
-        let action = Action::Change(changes.collect(), News::Ends);
-        (!costs.is_empty()).then(|| Timed::new(step, action, words))
+        let action = Action::Change(changes.collect(), Notification::Ends);
+        (!costs.is_empty()).then(|| TimedEvent::new(step, action, words))
     }
 
     fn time_of(&self, step: Step) -> Nanos {

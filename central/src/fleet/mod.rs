@@ -11,7 +11,7 @@ use std::collections::BTreeSet;
 use std::io;
 use std::time::{Duration, Instant};
 
-use routelab_process::{Audit, Family, Seating, StartError, Watch};
+use routelab_process::{Audit, CpuAffinity, ProcessSet, StartError, Watch};
 use routelab_protocol::fault::{FailureKind, Fault};
 use routelab_protocol::wire::Wire;
 use routelab_protocol::{Route, RouterId, Step, StepOutput};
@@ -79,17 +79,17 @@ pub(crate) struct Fleet<'a> {
     /// In the scenario's order.
     members: Vec<Member>,
     /// Dropped after the members, to end what they leave behind.
-    family: Family,
+    family: ProcessSet,
     audit: Audit,
-    seating: Option<Seating>,
+    seating: Option<CpuAffinity>,
     edition: Edition,
 }
 
 impl<'a> Fleet<'a> {
     pub fn new(scenario: &'a Scenario, options: &'a Options) -> Self {
         let members = scenario.routers.iter().map(|_| Member::Absent).collect();
-        let seating = matches!(options.launch, Launch::Processes(..)).then(Seating::new);
-        let (family, audit, edition) = (Family::new(), Audit::new(), Edition::Unknown);
+        let seating = matches!(options.launch, Launch::Processes(..)).then(CpuAffinity::new);
+        let (family, audit, edition) = (ProcessSet::new(), Audit::new(), Edition::Unknown);
         Self { scenario, options, members, family, audit, seating, edition }
     }
 
@@ -214,7 +214,7 @@ impl<'a> Fleet<'a> {
     /// Ends the run with `fault` as this router's.
     pub fn blame(&mut self, router: RouterId, step: Step, fault: Fault) -> Stop {
         let output = self.piped(router).map(Piped::last_output).unwrap_or_default();
-        let name = self.scenario.name_of(router);
+        let name = self.scenario.router_name(router);
         Stop::Router(Box::new(Failure { id: router, router: name, step, fault, output }))
     }
 

@@ -3,7 +3,7 @@
 use std::io;
 use std::time::Instant;
 
-use routelab_process::{Family, Plumbing, Process, Program, StartError, Watch};
+use routelab_process::{FdLayout, Process, ProcessSet, Program, StartError, Watch};
 use routelab_protocol::fault::Fault;
 use routelab_protocol::wire::Wire;
 use routelab_protocol::{Hello, Step};
@@ -28,10 +28,10 @@ impl Piped {
         program: &Program,
         wire: Wire,
         hello: &Hello,
-        family: &mut Family,
+        family: &mut ProcessSet,
     ) -> Result<Self, StartError> {
         let plumbing =
-            if wire == Wire::Classic { Plumbing::Classic(hello.id) } else { Plumbing::Stdio };
+            if wire == Wire::Classic { FdLayout::Classic(hello.id) } else { FdLayout::Stdio };
         let mut process = Process::start(program, plumbing, hello.trace, family)?;
         let dialect = match wire {
             Wire::Classic => Dialect::Classic(Classic::new(hello.id, hello.trace)),

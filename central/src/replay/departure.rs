@@ -108,7 +108,7 @@ impl Check<'_> {
         let has_one_receiver = both[0].map(|it| it.to) == came.map(|it| it.to);
         let describe = |message: &Outgoing| {
             let to =
-                message.to.map(|to| format!("to {} ", excerpt(&self.scenario.name_of(to), 80)));
+                message.to.map(|to| format!("to {} ", excerpt(&self.scenario.router_name(to), 80)));
             let names_link = message.to.is_none() || (has_one_receiver && old == new);
             let link = message.link.filter(|_| names_link).map(|link| format!("on link {link} "));
             let address = to.unwrap_or_default() + &link.unwrap_or_default();
@@ -137,12 +137,12 @@ impl Check<'_> {
         let routes_to = |dest| turns.map(|turn| route_after(table, turn, dest));
         let dest = changed.filter(|&dest| matches!(routes_to(dest), [a, b] if a != b)).min()?;
         let describe = |route: &Route| {
-            let hops: Vec<_> = route.hops().map(|hop| self.scenario.name_of(hop)).collect();
+            let hops: Vec<_> = route.hops().map(|hop| self.scenario.router_name(hop)).collect();
             let via = if hops.is_empty() { "" } else { " via " };
             excerpt(&format!("cost {}{via}{}", route.cost, hops.join(", ")), SHOWN)
         };
         Some(self.departure(
-            format!("its route to {}", excerpt(&self.scenario.name_of_dest(dest), 80)),
+            format!("its route to {}", excerpt(&self.scenario.dest_name(dest), 80)),
             routes_to(dest).map(|route| route.map_or("no route".to_owned(), describe)),
         ))
     }

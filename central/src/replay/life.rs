@@ -48,7 +48,7 @@ impl<'a> Life<'a> {
             turns.extend(record.turn(router).map(|turn| (record, turn)));
         }
         if turns.is_empty() {
-            let name = excerpt(&scenario.name_of(router), 80);
+            let name = excerpt(&scenario.router_name(router), 80);
             return Err(match recording.records.iter().find(|it| it.turn(router).is_some()) {
                 Some(first) => format!("router {name} does not start until step {}", first.step),
                 None => format!("the trace ends before router {name} starts"),
@@ -115,7 +115,7 @@ impl<'a> Life<'a> {
         let End::Failed(failure) = &self.recording.end else { return true };
         // A classic router's messages come a step before its table, and routers are heard by id.
         let was_heard = record.step < failure.step
-            || failure.fault.kind == FailureKind::NeverSettled
+            || failure.fault.kind == FailureKind::NeverConverged
             || (self.router < failure.id && failure.fault.kind != FailureKind::CannotStart);
         self.holds_table(record) || (self.is_classic() && was_heard)
     }

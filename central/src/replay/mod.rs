@@ -12,7 +12,7 @@ mod verdict;
 
 use std::io;
 
-use routelab_process::{Alone, Plumbing, Program, StartError};
+use routelab_process::{Alone, FdLayout, Program, StartError};
 use routelab_protocol::wire::Wire;
 
 use crate::limits::Limits;
@@ -26,7 +26,7 @@ const MOST_ROOM: u64 = 1 << 30;
 /// Runs `program` through `life`, on this process's terminal and with no limit on its time.
 pub fn run(life: &Life, program: &Program, wire: Wire) -> io::Result<Verdict> {
     let plumbing =
-        if wire == Wire::Classic { Plumbing::Classic(life.router) } else { Plumbing::Stdio };
+        if wire == Wire::Classic { FdLayout::Classic(life.router) } else { FdLayout::Stdio };
     let room = MOST_ROOM.min(LEAST_ROOM + ((life.turns.len() as u64) << 20));
     match routelab_process::run_alone(program, plumbing, &life.input(wire)?, room) {
         Ok(Alone { answers, ending }) => {

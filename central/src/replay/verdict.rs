@@ -55,7 +55,7 @@ impl Verdict {
     }
 
     fn ending(life: &Life, step: Step, fault: Option<Fault>) -> Self {
-        let router = life.recording.scenario.name_of(life.router);
+        let router = life.recording.scenario.router_name(life.router);
         let failure = fault.map(|fault| Failure {
             id: life.router,
             router: router.clone(),
@@ -91,7 +91,7 @@ impl fmt::Display for Verdict {
         }
         if let Some(Failure { step, fault, .. }) = &self.recorded_failure {
             writeln!(f, "  in the recording, step {step}: {}", excerpt(&fault.cause, 600))?;
-            if self.failure.is_none() && fault.kind != FailureKind::NeverSettled {
+            if self.failure.is_none() && fault.kind != FailureKind::NeverConverged {
                 let unseen =
                     matches!(fault.kind, FailureKind::TimeLimit | FailureKind::MemoryLimit);
                 let caveat =

@@ -46,7 +46,7 @@ impl State {
     pub fn apply(&mut self, record: &StepRecord) {
         self.step = record.step;
         record.changes.iter().for_each(|&change| self.network.apply(change));
-        for router in record.wiped() {
+        for router in record.reset_routers() {
             if let Some(index) = self.network.index(router) {
                 self.tables[index].clear();
                 self.switching.remove(&router);

@@ -141,13 +141,13 @@ impl Reader {
         }
         self.recording.records.push(StepRecord {
             step,
-            happenings: happenings.into(),
+            event_texts: happenings.into(),
             changes: changes.into(),
             turns,
             lost: lost.into(),
             violations: violations.into(),
             unreported: unreported.into(),
-            settled,
+            converged: settled,
             expectations: expectations.into(),
             measures: measures.into(),
         });

@@ -118,8 +118,10 @@ impl Recording {
     /// The router's own tables at the end of a record, in the order in which it first showed them.
     pub fn tables_at(&self, router: RouterId, index: usize) -> Vec<Table> {
         let so_far = self.records.get(..=index).unwrap_or(&self.records);
-        let since =
-            so_far.iter().rposition(|record| record.wiped().any(|it| it == router)).unwrap_or(0);
+        let since = so_far
+            .iter()
+            .rposition(|record| record.reset_routers().any(|it| it == router))
+            .unwrap_or(0);
         let mut tables = Vec::<(Table, Vec<Arc<[String]>>)>::new();
         for (_, edit) in
             self.table_edits(router).iter().filter(|(at, _)| (since..=index).contains(at))

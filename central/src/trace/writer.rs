@@ -109,16 +109,16 @@ fn longest_zeros(bytes: &[u8]) -> Option<(usize, u16)> {
 
 impl<W: Write> Observer for Writer<W> {
     fn step(&mut self, record: &StepRecord, _: &State) -> io::Result<()> {
-        record.wiped().for_each(|router| _ = self.tables.remove(&router));
+        record.reset_routers().for_each(|router| _ = self.tables.remove(&router));
         let line = Line {
             step: record.step,
-            happenings: record.happenings[..].into(),
+            happenings: record.event_texts[..].into(),
             changes: record.changes[..].into(),
             turns: record.turns.iter().map(|turn| self.turn(turn)).collect(),
             lost: record.lost[..].into(),
             violations: record.violations[..].into(),
             unreported: record.unreported[..].into(),
-            settled: record.settled,
+            settled: record.converged,
             expectations: record.expectations[..].into(),
             measures: record.measures[..].into(),
             end: None,

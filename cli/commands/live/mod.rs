@@ -10,7 +10,7 @@ use routelab_central::trace::{self, About};
 use routelab_live::{Report, Session, pcap};
 use routelab_protocol::Prefix;
 use routelab_scenario::input::InputError;
-use routelab_text::output::WholeFile;
+use routelab_text::output::AtomicFile;
 use routelab_text::printable;
 
 use crate::capture::{self, PcapFlags};
@@ -56,15 +56,14 @@ struct SessionFlags {
 impl SessionFlags {
     fn run(&self, mut session: Session) -> Ended {
         let create =
-            |path: &Path| WholeFile::create(path).map_err(|it| InputError::unwritable(path, &it));
+            |path: &Path| AtomicFile::create(path).map_err(|it| InputError::unwritable(path, &it));
         let mut trace_file = self.trace.as_deref().map(create).transpose()?;
         let pcap_file = self.capture.pcap.as_deref().map(create).transpose()?;
         let link = self.capture.pcap_link.as_deref();
         // Only its own name is sure to mean the same link when the session is over.
         let before = session.scenario();
         let links = link.map(|name| pcap::links_named(&before, name)).transpose();
-        let link =
-            links.map_err(Error::Usage)?.and_then(|it| Some(before.name_of_link(*it.first()?)));
+        let link = links.map_err(Error::Usage)?.and_then(|it| Some(before.link_name(*it.first()?)));
         if trace_file.is_some() || pcap_file.is_some() {
             session.record()?;
         }
@@ -89,7 +88,7 @@ impl SessionFlags {
             session.play(&mut observers)?;
         }
         let mut files = trace_file.into_iter().chain(capture.map(pcap::Writer::into_inner));
-        files.try_for_each(WholeFile::commit)?;
+        files.try_for_each(AtomicFile::commit)?;
         Ok(Status::Success)
     }
 }

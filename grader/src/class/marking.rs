@@ -51,7 +51,7 @@ impl TestResult {
         // Routers that go on for ever are the usual result of a mistake that has a name already.
         let goes_on = matches!(
             self.verdict,
-            Verdict::Failed(FailureKind::NeverSettled)
+            Verdict::Failed(FailureKind::NeverConverged)
                 | Verdict::TIME_LIMIT
                 | Verdict::Failed(FailureKind::OutputLimit)
         );

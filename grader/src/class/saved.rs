@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Mutex;
 use std::{fs, io};
 
-use routelab_text::output::write_whole;
+use routelab_text::output::write_atomically;
 
 use crate::report::SubmissionReport;
 
@@ -57,7 +57,7 @@ impl SavedMarks {
         let report = grade()?;
         // Another grading may have finished meanwhile, and removed the folder.
         path.parent().map_or(Ok(()), fs::create_dir_all)?;
-        write_whole(&path, &serde_json::to_vec(&report)?)?;
+        write_atomically(&path, &serde_json::to_vec(&report)?)?;
         Ok((report, false))
     }
 }

@@ -8,7 +8,7 @@ use std::{fs, io};
 use routelab_central::trace::{self, About, Comparison, End, Recording};
 use routelab_central::{Observer, Options, Outcome, State, StepRecord, Turn};
 use routelab_judge::verdict::Verdict;
-use routelab_text::output::write_whole;
+use routelab_text::output::write_atomically;
 
 use crate::report::{self, SubmissionReport, TestReport};
 use crate::suite::{Suite, Test};
@@ -67,7 +67,7 @@ impl RunPages {
             if page.len() <= PAGE_BYTES {
                 fs::create_dir_all(self.folder.join(report::runs_folder(&mark.name)))?;
                 let path = self.folder.join(report::run_page(&mark.name, result));
-                write_whole(&path, page.as_bytes())?;
+                write_atomically(&path, page.as_bytes())?;
             }
         }
         Ok(())

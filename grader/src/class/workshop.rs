@@ -52,7 +52,7 @@ pub(super) fn grade(grading: &Grading, submission: &Submission) -> io::Result<Gr
     let (report, resumed) = grading.saved.get_or(&hex::encode(key.finalize()), || {
         clear_pages()?;
         let mut workshop =
-            Workshop { grading, root: &submission::project_root(scratch.path()), notes };
+            SubmissionRunner { grading, root: &submission::project_root(scratch.path()), notes };
         let report = match workshop.build()? {
             Ok((recipe, launch)) => workshop.examine(&submission.name, &recipe, &launch),
             Err(why) => unbuilt(suite, &submission.name, workshop.without_own_path(&why)),
@@ -69,13 +69,13 @@ fn unbuilt(suite: &Suite, name: &str, why: String) -> io::Result<SubmissionRepor
     mark(suite, name, |_| Ok(result.clone()))
 }
 
-struct Workshop<'a> {
+struct SubmissionRunner<'a> {
     grading: &'a Grading<'a>,
     root: &'a Path,
     notes: Vec<String>,
 }
 
-impl Workshop<'_> {
+impl SubmissionRunner<'_> {
     /// The built router, or why there is none.
     fn build(&mut self) -> io::Result<Result<(Recipe, Launch), String>> {
         let suite = self.grading.suite;

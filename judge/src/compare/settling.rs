@@ -23,7 +23,7 @@ impl Settling {
 
 impl Observer for Settling {
     fn step(&mut self, record: &StepRecord, _: &State) -> io::Result<()> {
-        if !record.happenings.is_empty() {
+        if !record.event_texts.is_empty() {
             self.earlier = self.steps();
         }
         self.phase.note(record);

@@ -39,7 +39,7 @@ pub(super) struct Swing {
 
 impl Recent {
     pub fn note(&mut self, record: &StepRecord) {
-        if !record.happenings.is_empty() {
+        if !record.event_texts.is_empty() {
             *self = Self::default();
         }
         let edits = record.turns.iter().flat_map(|turn| {
@@ -71,8 +71,8 @@ impl Recent {
         let swings = self.steps.range(all - length..).flat_map(|(step, edits)| {
             edits.iter().map(|(router, dest, route)| Swing {
                 step: *step,
-                router: scenario.name_of(*router),
-                dest: scenario.name_of_dest(*dest),
+                router: scenario.router_name(*router),
+                dest: scenario.dest_name(*dest),
                 route: describe::route(scenario, route.as_ref()),
             })
         });

@@ -67,8 +67,8 @@ impl Observer for Settling<'_> {
         self.phase.note(record);
         self.recent.note(record);
         let (story, Transients { loops, black_holes, .. }) = (&mut self.story, &self.transients);
-        if !record.happenings.is_empty() {
-            let events = record.happenings.clone();
+        if !record.event_texts.is_empty() {
+            let events = record.event_texts.clone();
             match story.settling.len() {
                 KEPT_ROWS => story.rows_left_out += 1,
                 _ => story.settling.push(Row { step: record.step, events, ..Row::default() }),
@@ -79,14 +79,14 @@ impl Observer for Settling<'_> {
             row.loops += loops - story.loops;
             row.black_holes += black_holes - story.black_holes;
             let steps = Some(self.phase.steps());
-            row.settled_after = steps.filter(|_| record.settled || row.settled_after == steps);
+            row.settled_after = steps.filter(|_| record.converged || row.settled_after == steps);
         }
         (story.loops, story.black_holes) = (*loops, *black_holes);
         Ok(())
     }
 
     fn finish(&mut self, outcome: &Outcome) -> io::Result<()> {
-        if outcome.failure.as_ref().is_some_and(|it| it.fault.kind == FailureKind::NeverSettled) {
+        if outcome.failure.as_ref().is_some_and(|it| it.fault.kind == FailureKind::NeverConverged) {
             self.story.cycle = self.recent.cycle(self.scenario, outcome.state.step);
         }
         Ok(())

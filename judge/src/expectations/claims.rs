@@ -59,7 +59,7 @@ impl Moment<'_> {
             Claim::Within(steps) => Check::of_steps(self.phase, *steps),
             Claim::Messages(most) => Check::of_messages(self.phase, *most),
             Claim::OfLab(claim) => oracle.check(claim, self.state),
-            Claim::NeverSettles | Claim::Measure(_) => return None,
+            Claim::NeverConverges | Claim::Measure(_) => return None,
         })
     }
 

@@ -114,7 +114,7 @@ impl<'a> Expectations<'a> {
 
     pub fn step(&mut self, record: &StepRecord, state: &State, oracle: &mut dyn Oracle) {
         self.phase.note(record);
-        self.events_seen += record.happenings.len();
+        self.events_seen += record.event_texts.len();
         for expectation in &record.expectations {
             let moment = Moment { scenario: self.scenario, state, phase: &self.phase };
             if let Some(check) = moment.check(&expectation.claim, oracle) {
@@ -127,7 +127,7 @@ impl<'a> Expectations<'a> {
     pub fn finish(&mut self, outcome: &Outcome) {
         for expectation in all(self.scenario) {
             let check = match &expectation.claim {
-                Claim::NeverSettles => self.never_settles(outcome),
+                Claim::NeverConverges => self.never_settles(outcome),
                 Claim::Measure(bound) => {
                     outcome.traffic.as_ref().map(|run| measures::check(self.scenario, bound, run))
                 }
@@ -147,16 +147,16 @@ impl<'a> Expectations<'a> {
         };
         let events = self.scenario.events().filter(|it| !matches!(it.action, Action::Expect(_)));
         self.excuses_failure =
-            failure.fault.kind == FailureKind::NeverSettled && self.events_seen == events.count();
+            failure.fault.kind == FailureKind::NeverConverged && self.events_seen == events.count();
         self.excuses_failure.then(|| Check::new(true, expected, expected))
     }
 
     fn note(&mut self, expectation: &Expectation, step: Step, check: Check) {
         self.tally.not_reached = self.tally.not_reached.saturating_sub(1);
-        let router = check.router.map(|it| self.scenario.name_of(it));
+        let router = check.router.map(|it| self.scenario.router_name(it));
         let subject = router
             .zip(check.dest)
-            .map(|(router, dest)| format!("{router} to {}: ", self.scenario.name_of_dest(dest)));
+            .map(|(router, dest)| format!("{router} to {}: ", self.scenario.dest_name(dest)));
         let expected = subject.unwrap_or_default() + &check.expected;
         self.checked.push(Checked {
             step,

@@ -65,14 +65,14 @@ pub struct Event {
     /// So many steps after the event before; none waits until the routers have settled.
     pub after: Option<Step>,
     /// What happens.
-    pub deed: Deed,
+    pub action: EventAction,
     /// More keys.
     pub keys: Table,
 }
 
 /// What an event does, to the router of that name or the link of that [`Link::label`].
 #[derive(Clone, Debug, PartialEq)]
-pub enum Deed {
+pub enum EventAction {
     /// All ends of a link get this cost.
     Cost(String, Cost),
     /// A link goes down.
@@ -97,8 +97,8 @@ impl Case {
     /// The cost of each end and of each change of cost.
     pub fn costs_mut(&mut self) -> impl Iterator<Item = &mut Cost> {
         let ends = self.links.iter_mut().flat_map(|link| &mut link.ends).map(|end| &mut end.cost);
-        ends.chain(self.events.iter_mut().filter_map(|event| match &mut event.deed {
-            Deed::Cost(_, cost) => Some(cost),
+        ends.chain(self.events.iter_mut().filter_map(|event| match &mut event.action {
+            EventAction::Cost(_, cost) => Some(cost),
             _ => None,
         }))
     }

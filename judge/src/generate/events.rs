@@ -8,7 +8,7 @@ use rand_chacha::ChaCha8Rng;
 use routelab_scenario::MAX_LINKS;
 use toml::Table;
 
-use super::case::{Case, Deed, Event, Link};
+use super::case::{Case, Event, EventAction, Link};
 use super::network;
 use super::plan::Plan;
 use super::profile::Feature;
@@ -38,44 +38,44 @@ pub(super) fn add(plan: &Plan, case: &mut Case, random: &mut ChaCha8Rng) {
         let Some(deed) = features.iter().find_map(|&it| story.deed(it, random)) else { return };
         let is_hasty = plan.has(Feature::Overlap) && random.random_ratio(1, 3);
         let after = is_hasty.then(|| random.random_range(1..=4));
-        story.case.events.push(Event { after, deed, keys: Table::new() });
+        story.case.events.push(Event { after, action: deed, keys: Table::new() });
     }
 }
 
 impl Story<'_> {
     /// None if `feature` is no kind of event, or nothing of that kind can happen now.
-    fn deed(&mut self, feature: Feature, random: &mut ChaCha8Rng) -> Option<Deed> {
+    fn deed(&mut self, feature: Feature, random: &mut ChaCha8Rng) -> Option<EventAction> {
         let routers = 0..self.case.routers.len();
         match feature {
             Feature::Cost if self.plan.max_cost > 1 => {
                 let link = &self.case.links[self.working_link(random)?];
                 let (label, old) = (link.label(), link.ends[0].cost);
-                let changed = self.case.events.iter().rev().find_map(|event| match &event.deed {
-                    Deed::Cost(link, cost) if *link == label => Some(*cost),
+                let changed = self.case.events.iter().rev().find_map(|event| match &event.action {
+                    EventAction::Cost(link, cost) if *link == label => Some(*cost),
                     _ => None,
                 });
                 let other = random.random_range(1..self.plan.max_cost);
-                Some(Deed::Cost(label, other + i64::from(other >= changed.unwrap_or(old))))
+                Some(EventAction::Cost(label, other + i64::from(other >= changed.unwrap_or(old))))
             }
             Feature::Down => {
                 let link = self.working_link(random)?;
                 self.down.insert(link);
-                Some(Deed::Down(self.case.links[link].label()))
+                Some(EventAction::Down(self.case.links[link].label()))
             }
             Feature::Up => {
                 let link =
                     self.down.iter().copied().choose(random).or_else(|| self.new_link(random))?;
                 self.down.remove(&link);
-                Some(Deed::Up(self.case.links[link].label()))
+                Some(EventAction::Up(self.case.links[link].label()))
             }
             Feature::Join if self.stirred.len() + 1 < routers.len() => {
                 let router = routers.filter(|it| !self.stirred.contains(it)).choose(random)?;
-                Some(Deed::Join(self.stir(router)))
+                Some(EventAction::Join(self.stir(router)))
             }
             Feature::Crash if self.crashed.len() + 1 < routers.len() => {
                 let router = routers.filter(|it| !self.crashed.contains(it)).choose(random)?;
                 self.crashed.insert(router);
-                Some(Deed::Crash(self.stir(router)))
+                Some(EventAction::Crash(self.stir(router)))
             }
             Feature::Restart => {
                 let router = self
@@ -85,11 +85,15 @@ impl Story<'_> {
                     .choose(random)
                     .or_else(|| routers.choose(random))?;
                 self.crashed.remove(&router);
-                Some(Deed::Restart(self.stir(router)))
+                Some(EventAction::Restart(self.stir(router)))
             }
             Feature::Partition if routers.len() > 1 => {
                 self.is_split = !self.is_split;
-                Some(if self.is_split { Deed::Partition(self.side(random)) } else { Deed::Heal })
+                Some(if self.is_split {
+                    EventAction::Partition(self.side(random))
+                } else {
+                    EventAction::Heal
+                })
             }
             _ => None,
         }

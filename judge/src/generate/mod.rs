@@ -1,6 +1,6 @@
 //! Seeded random scenarios. The same request gives the same scenario on every machine.
 //!
-//! A lab with TOML scenarios implements [`Variety`], which makes it a [`Generator`] too. A lab with
+//! A lab with TOML scenarios implements [`GeneratorProfile`], which makes it a [`Generator`] too. A lab with
 //! its own kind of file implements [`Generator`] itself.
 
 mod case;
@@ -14,11 +14,11 @@ mod shrink;
 mod text;
 mod toml_generator;
 
-pub use case::{Case, Deed, End, Event, Link, Router};
+pub use case::{Case, End, Event, EventAction, Link, Router};
 pub use generator::{
     ATTEMPTS, CaseSource, FairnessTest, Generator, MAX_EVENTS, MAX_ROUTERS, Request, Shrinkable,
     find_kind,
 };
 pub use plan::Plan;
-pub use profile::{Feature, Plain, Variety};
+pub use profile::{DefaultProfile, Feature, GeneratorProfile};
 pub use shape::Shape;

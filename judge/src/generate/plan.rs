@@ -18,7 +18,7 @@ use routelab_scenario::{MAX_COST, MAX_LINKS};
 
 use super::case::Case;
 use super::generator::{MAX_EVENTS, MAX_ROUTERS};
-use super::profile::{Feature, Variety};
+use super::profile::{Feature, GeneratorProfile};
 use super::shape::Shape;
 use super::{events, network};
 
@@ -63,7 +63,7 @@ impl Plan {
     }
 
     /// The scenario, or what is wrong with the plan.
-    pub fn case(&self, variety: &dyn Variety) -> Result<Case, String> {
+    pub fn case(&self, profile: &dyn GeneratorProfile) -> Result<Case, String> {
         let (routers, events) = (MAX_ROUTERS, MAX_EVENTS);
         if !(1..=routers).contains(&self.routers) {
             return Err(format!("--routers must be from 1 to {routers}"));
@@ -79,8 +79,8 @@ impl Plan {
         let mut random = ChaCha8Rng::seed_from_u64(self.seed);
         let mut case = network::build(self, &mut random);
         events::add(self, &mut case, &mut random);
-        variety.decorate(&mut case, &self.features, &mut random);
-        variety.adjust(&mut case);
+        profile.decorate(&mut case, &self.features, &mut random);
+        profile.adjust(&mut case);
         Ok(case)
     }
 

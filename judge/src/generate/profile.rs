@@ -32,7 +32,7 @@ pub enum Feature {
     Delay,
     /// Some links lose messages.
     Loss,
-    /// Something of this name that the lab's [`Variety::decorate`] adds.
+    /// Something of this name that the lab's [`GeneratorProfile::decorate`] adds.
     OfLab(&'static str),
 }
 
@@ -62,11 +62,11 @@ impl Feature {
     }
 
     /// Those of the lab's features that `words` name; its usual ones, if there are no words.
-    pub fn choose(words: &[String], variety: &dyn Variety) -> Result<Vec<Self>, String> {
+    pub fn choose(words: &[String], profile: &dyn GeneratorProfile) -> Result<Vec<Self>, String> {
         if words.is_empty() {
-            return Ok(variety.usual().to_vec());
+            return Ok(profile.usual().to_vec());
         }
-        let features = [variety.usual(), variety.on_request()].concat();
+        let features = [profile.usual(), profile.on_request()].concat();
         let names: Vec<_> = features.iter().map(|feature| feature.name()).collect();
         let named = names.iter().map(String::as_str).zip(features.into_iter().map(Some));
         let named: Vec<_> = named.chain([("none", None)]).collect();
@@ -75,7 +75,7 @@ impl Feature {
 }
 
 /// One lab's part in `gen` and `hunt`.
-pub trait Variety {
+pub trait GeneratorProfile {
     /// What its scenarios may hold if the user does not say.
     fn usual(&self) -> &'static [Feature] {
         Feature::SHARED
@@ -96,7 +96,7 @@ pub trait Variety {
     fn adjust(&self, _case: &mut Case) {}
 }
 
-/// The variety of a lab that takes every shared feature and adds nothing.
-pub struct Plain;
+/// The profile of a lab that takes every shared feature and adds nothing.
+pub struct DefaultProfile;
 
-impl Variety for Plain {}
+impl GeneratorProfile for DefaultProfile {}

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use routelab_protocol::Cost;
 use toml::{Table, Value};
 
-use super::case::{Case, Deed, Link};
+use super::case::{Case, EventAction, Link};
 
 /// The cases that are one cut away, the boldest first.
 pub(super) fn of(case: &Case) -> Vec<Case> {
@@ -54,7 +54,7 @@ pub(super) fn of(case: &Case) -> Vec<Case> {
         }
         for at in 0..case.events.len() {
             cut(&|it| {
-                if let Deed::Cost(_, cost) = &mut it.events[at].deed {
+                if let EventAction::Cost(_, cost) = &mut it.events[at].action {
                     *cost = lower(*cost)
                 }
             });
@@ -108,7 +108,8 @@ fn relabel(case: &mut Case, at: usize, change: impl Fn(&mut Link)) {
     let old = case.links[at].label();
     change(&mut case.links[at]);
     for event in &mut case.events {
-        if let Deed::Cost(label, _) | Deed::Down(label) | Deed::Up(label) = &mut event.deed
+        if let EventAction::Cost(label, _) | EventAction::Down(label) | EventAction::Up(label) =
+            &mut event.action
             && *label == old
         {
             *label = case.links[at].label();
@@ -134,17 +135,20 @@ fn drop_loose_ends(case: &mut Case) {
     let mut is_split = false;
     case.events.retain_mut(|event| {
         !event.keys.values().any(|value| names_any(value, &gone))
-            && match &mut event.deed {
-                Deed::Cost(link, _) | Deed::Down(link) | Deed::Up(link) => labels.contains(link),
-                Deed::Join(it) | Deed::Crash(it) | Deed::Restart(it) | Deed::Configure(it) => {
-                    routers.contains(it)
+            && match &mut event.action {
+                EventAction::Cost(link, _) | EventAction::Down(link) | EventAction::Up(link) => {
+                    labels.contains(link)
                 }
-                Deed::Partition(side) => {
+                EventAction::Join(it)
+                | EventAction::Crash(it)
+                | EventAction::Restart(it)
+                | EventAction::Configure(it) => routers.contains(it),
+                EventAction::Partition(side) => {
                     side.retain(|router| routers.contains(router));
                     is_split = (1..routers.len()).contains(&side.len());
                     is_split
                 }
-                Deed::Heal => std::mem::take(&mut is_split),
+                EventAction::Heal => std::mem::take(&mut is_split),
             }
     });
 }
@@ -168,14 +172,15 @@ mod tests {
 
     use super::*;
     use crate::generate::Shape;
-    use crate::generate::{Feature, Plain, Plan};
+    use crate::generate::{DefaultProfile, Feature, Plan};
 
     #[test]
     fn every_chain_of_cuts_ends_with_nothing() {
         let mut random = ChaCha8Rng::seed_from_u64(0);
         for size in 0..40 {
-            let mut case =
-                Plan::random("x", Feature::SHARED, size, &mut random).case(&Plain).unwrap();
+            let mut case = Plan::random("x", Feature::SHARED, size, &mut random)
+                .case(&DefaultProfile)
+                .unwrap();
             for _ in 0..1000 {
                 let Some(smaller) = of(&case).choose(&mut random).cloned() else { break };
                 case = smaller;
@@ -188,7 +193,7 @@ mod tests {
     fn a_table_of_the_lab_goes_with_a_router_that_it_names() {
         let (shape, features) = (Shape::Line, Vec::new());
         let plan = Plan { lab: "x", routers: 3, events: 0, shape, features, max_cost: 1, seed: 0 };
-        let mut case = plan.case(&Plain).unwrap();
+        let mut case = plan.case(&DefaultProfile).unwrap();
         case.tables =
             ["via = 'B C'", "via = ['A']"].map(|keys| ("path", keys.parse().unwrap())).into();
         assert_eq!(

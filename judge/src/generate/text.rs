@@ -4,7 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use toml::{Table, Value};
 
-use super::case::{Case, Deed, Event, Link};
+use super::case::{Case, Event, EventAction, Link};
 
 /// The most short links on one line.
 const LINKS_A_LINE: usize = 8;
@@ -88,16 +88,18 @@ fn write_link(f: &mut Formatter, link: &Link) -> fmt::Result {
 fn write_event(f: &mut Formatter, event: &Event) -> fmt::Result {
     writeln!(f, "\n[[event]]")?;
     event.after.iter().try_for_each(|&after| pair(f, "after", after))?;
-    match &event.deed {
-        Deed::Cost(link, cost) => pair(f, "link", &link[..]).and_then(|()| pair(f, "cost", *cost)),
-        Deed::Down(link) => pair(f, "down", &link[..]),
-        Deed::Up(link) => pair(f, "up", &link[..]),
-        Deed::Join(router) => pair(f, "join", &router[..]),
-        Deed::Crash(router) => pair(f, "crash", &router[..]),
-        Deed::Restart(router) => pair(f, "restart", &router[..]),
-        Deed::Partition(routers) => pair(f, "partition", routers.join(" ")),
-        Deed::Heal => pair(f, "heal", true),
-        Deed::Configure(router) => pair(f, "configure", &router[..]),
+    match &event.action {
+        EventAction::Cost(link, cost) => {
+            pair(f, "link", &link[..]).and_then(|()| pair(f, "cost", *cost))
+        }
+        EventAction::Down(link) => pair(f, "down", &link[..]),
+        EventAction::Up(link) => pair(f, "up", &link[..]),
+        EventAction::Join(router) => pair(f, "join", &router[..]),
+        EventAction::Crash(router) => pair(f, "crash", &router[..]),
+        EventAction::Restart(router) => pair(f, "restart", &router[..]),
+        EventAction::Partition(routers) => pair(f, "partition", routers.join(" ")),
+        EventAction::Heal => pair(f, "heal", true),
+        EventAction::Configure(router) => pair(f, "configure", &router[..]),
     }?;
     pairs(f, &event.keys)
 }

@@ -9,14 +9,14 @@ use routelab_text::count;
 use super::case::Case;
 use super::generator::{ATTEMPTS, CaseSource, FairnessTest, Generator, Request, Shrinkable};
 use super::plan::Plan;
-use super::profile::{Feature, Variety};
+use super::profile::{Feature, GeneratorProfile};
 use super::shrink;
 use crate::fairness::Fairness;
 
 /// An oracle's answer does not depend on the arrival order, so a few orders are enough.
 const HUNT_ORDERS: u64 = 13;
 
-impl<P: Variety + Sync> Generator for P {
+impl<P: GeneratorProfile + Sync> Generator for P {
     fn extension(&self) -> &'static str {
         "toml"
     }
@@ -63,7 +63,7 @@ impl<P: Variety + Sync> Generator for P {
 
 fn first_fair_case(
     mut plan: Plan,
-    profile: &dyn Variety,
+    profile: &dyn GeneratorProfile,
     fairness: FairnessTest,
 ) -> io::Result<Result<Case, String>> {
     let mut seeds = ChaCha8Rng::seed_from_u64(plan.seed);
@@ -83,7 +83,7 @@ fn first_fair_case(
 
 struct TomlCases {
     lab: &'static str,
-    profile: &'static dyn Variety,
+    profile: &'static dyn GeneratorProfile,
     features: Vec<Feature>,
 }
 
@@ -105,7 +105,7 @@ impl CaseSource for TomlCases {
 
 struct TomlCase {
     case: Case,
-    profile: &'static dyn Variety,
+    profile: &'static dyn GeneratorProfile,
 }
 
 impl Shrinkable for TomlCase {

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::{Failed, Hunter, Trap};
+use super::{Candidate, Failed, Hunter};
 use crate::judgement::Judgement;
 use crate::verdict::Verdict;
 
@@ -13,7 +13,7 @@ const SEEDS: u64 = 12;
 
 /// What a failure depends on.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Nature {
+pub enum FailureClass {
     /// It fails in every order tried.
     Wrong,
     /// It always fails in one order, and always passes in this one.
@@ -25,28 +25,33 @@ pub enum Nature {
 }
 
 impl Hunter<'_> {
-    pub(super) fn nature_of(&mut self, failed: &Failed) -> io::Result<Nature> {
+    pub(super) fn nature_of(&mut self, failed: &Failed) -> io::Result<FailureClass> {
         let Failed { trap, seed, judgement } = failed;
         if judgement.verdict() == Verdict::TIME_LIMIT {
-            return Ok(Nature::Unknown);
+            return Ok(FailureClass::Unknown);
         }
         if !self.repeats(trap, *seed, judgement)? {
-            return Ok(Nature::NotRepeatable);
+            return Ok(FailureClass::NotRepeatable);
         }
         let severity = self.severity(judgement);
         for other in [None].into_iter().chain((1..=SEEDS).map(Some)) {
             let judgement = self.judge(trap, other)?;
             if self.severity(&judgement) < severity {
                 return Ok(match other != *seed && self.repeats(trap, other, &judgement)? {
-                    true => Nature::DependsOnOrder(other),
-                    false => Nature::NotRepeatable,
+                    true => FailureClass::DependsOnOrder(other),
+                    false => FailureClass::NotRepeatable,
                 });
             }
         }
-        Ok(Nature::Wrong)
+        Ok(FailureClass::Wrong)
     }
 
-    fn repeats(&mut self, trap: &Trap, seed: Option<u64>, first: &Judgement) -> io::Result<bool> {
+    fn repeats(
+        &mut self,
+        trap: &Candidate,
+        seed: Option<u64>,
+        first: &Judgement,
+    ) -> io::Result<bool> {
         // Debugging output may differ from run to run and do no harm.
         let gist = |it: &Judgement| {
             let failure = it.outcome.failure.as_ref().map(|failure| (failure.id, failure.step));

@@ -19,7 +19,7 @@ use crate::judgement::Judgement;
 use crate::lab::Lab;
 use crate::standard::Standard;
 use crate::{fairness, fairness_check};
-pub use classify::Nature;
+pub use classify::FailureClass;
 
 /// After a failure on a lesser criterion, so many more scenarios are searched for a costlier one.
 const FURTHER_SCENARIOS: u64 = 40;
@@ -37,15 +37,15 @@ pub struct Hunt {
 }
 
 /// What came of a hunt.
-pub struct Bag {
+pub struct SearchResult {
     /// How many fair scenarios the router passed, in every order tried.
     pub passed: u64,
     /// The failure, if there was one.
-    pub catch: Option<Catch>,
+    pub counterexample: Option<Counterexample>,
 }
 
 /// A scenario that the router fails.
-pub struct Catch {
+pub struct Counterexample {
     /// Its file.
     pub text: String,
     /// The arrival order.
@@ -55,25 +55,25 @@ pub struct Catch {
     /// Whether shrinking ended before the time did.
     pub is_smallest: bool,
     /// What the failure depends on.
-    pub nature: Nature,
+    pub class: FailureClass,
 }
 
 /// A case that is valid and seems fair.
-struct Trap {
+struct Candidate {
     case: Box<dyn Shrinkable>,
     scenario: Scenario,
     standard: Standard,
 }
 
 struct Failed {
-    trap: Trap,
+    trap: Candidate,
     seed: Option<u64>,
     judgement: Judgement,
 }
 
 impl Hunt {
     /// Hunts among `cases`. Given time enough, the result depends on the seed alone.
-    pub fn over(&self, lab: &'static dyn Lab, cases: &dyn CaseSource) -> io::Result<Bag> {
+    pub fn over(&self, lab: &'static dyn Lab, cases: &dyn CaseSource) -> io::Result<SearchResult> {
         let deadline = Deadline { at: Instant::now() + self.time, was_met: false };
         let mut hunter =
             Hunter { hunt: self, lab, cases, deadline, seen: BTreeSet::new(), passed: 0 };
@@ -81,20 +81,21 @@ impl Hunt {
         let searched = hunter.search(&mut worst);
         hunter.in_time(searched)?;
         let Some(mut failed) = worst else {
-            return Ok(Bag { passed: hunter.passed, catch: None });
+            return Ok(SearchResult { passed: hunter.passed, counterexample: None });
         };
         hunter.deadline.leave(self.time / 4);
         let shrunk = hunter.shrink(&mut failed);
         let is_smallest = hunter.in_time(shrunk)?.is_some();
         hunter.deadline.leave(self.time / 4);
         let probed = hunter.nature_of(&failed);
-        let nature = hunter.in_time(probed)?.unwrap_or(Nature::Unknown);
+        let nature = hunter.in_time(probed)?.unwrap_or(FailureClass::Unknown);
         let Failed { trap, seed, mut judgement } = failed;
         judgement
             .findings
             .sort_by_key(|finding| std::cmp::Reverse(hunter.weight(finding.criterion)));
-        let catch = Catch { text: trap.case.text(), seed, judgement, is_smallest, nature };
-        Ok(Bag { passed: hunter.passed, catch: Some(catch) })
+        let catch =
+            Counterexample { text: trap.case.text(), seed, judgement, is_smallest, class: nature };
+        Ok(SearchResult { passed: hunter.passed, counterexample: Some(catch) })
     }
 }
 
@@ -174,7 +175,7 @@ impl Hunter<'_> {
     }
 
     /// None for a case that is old, invalid or plainly unfair. The full check waits for a failure.
-    fn set(&mut self, case: Box<dyn Shrinkable>) -> io::Result<Option<Trap>> {
+    fn set(&mut self, case: Box<dyn Shrinkable>) -> io::Result<Option<Candidate>> {
         self.deadline.check()?;
         let source = Source::new("the hunt's scenario", case.text());
         let Ok(scenario) = self.lab.read(&source) else { return Ok(None) };
@@ -185,7 +186,7 @@ impl Hunter<'_> {
         if !is_usable {
             return Ok(None);
         }
-        Ok(Some(Trap { case, standard: Standard::of_lab(&scenario, self.lab)?, scenario }))
+        Ok(Some(Candidate { case, standard: Standard::of_lab(&scenario, self.lab)?, scenario }))
     }
 
     /// Only the default reference router is asked, to keep the search quick.
@@ -196,7 +197,7 @@ impl Hunter<'_> {
 
     fn first_failure(
         &mut self,
-        trap: &Trap,
+        trap: &Candidate,
         seeds: &[Option<u64>],
         least_severity: usize,
     ) -> io::Result<Option<(Option<u64>, Judgement)>> {
@@ -209,7 +210,7 @@ impl Hunter<'_> {
         Ok(None)
     }
 
-    fn judge(&mut self, trap: &Trap, seed: Option<u64>) -> io::Result<Judgement> {
+    fn judge(&mut self, trap: &Candidate, seed: Option<u64>) -> io::Result<Judgement> {
         self.deadline.check()?;
         let options = Options { seed, ..self.hunt.options.clone() };
         let mut stopwatch = Stopwatch { deadline: &mut self.deadline, late_steps: 0 };

@@ -4,11 +4,11 @@ use std::io::{self, Write};
 
 use routelab_central::{Observer, Outcome, State, StepRecord, WalkEnd};
 use routelab_protocol::{Dest, RouterId};
-use routelab_scenario::Letter;
+use routelab_scenario::Cs438Message;
 
 /// Writes the log as the run goes.
 pub(super) struct Writer<'a, W> {
-    pub letters: &'a [Letter],
+    pub letters: &'a [Cs438Message],
     pub out: W,
 }
 
@@ -23,8 +23,8 @@ impl<W: Write> Writer<'_, W> {
         rows.iter().try_for_each(|(dest, hop, cost)| writeln!(self.out, "{dest} {hop} {cost}"))
     }
 
-    fn write_letter(&mut self, letter: &Letter, state: &State) -> io::Result<()> {
-        let Letter { from, to, text } = letter;
+    fn write_letter(&mut self, letter: &Cs438Message, state: &State) -> io::Result<()> {
+        let Cs438Message { from, to, text } = letter;
         let walk = state.walk(*from, Dest::Router(*to));
         write!(self.out, "from {from} to {to} cost ")?;
         match walk.routers.split_last() {
@@ -40,7 +40,7 @@ impl<W: Write> Writer<'_, W> {
 
 impl<W: Write> Observer for Writer<'_, W> {
     fn step(&mut self, record: &StepRecord, state: &State) -> io::Result<()> {
-        if !record.settled {
+        if !record.converged {
             return Ok(());
         }
         state.network.running().try_for_each(|router| self.write_table(router, state))?;

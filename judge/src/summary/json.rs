@@ -36,10 +36,10 @@ impl Serialize for Routes<'_> {
             let table = state.table(router.id).iter();
             table.filter(|route| route.dest != Dest::Router(router.id)).map(|route| Row {
                 router: &router.name,
-                dest: scenario.name_of_dest(route.dest),
+                dest: scenario.dest_name(route.dest),
                 cost: route.cost,
-                next_hop: route.next_hop.map(|hop| scenario.name_of(hop)),
-                other_hops: route.other_hops.iter().map(|&hop| scenario.name_of(hop)).collect(),
+                next_hop: route.next_hop.map(|hop| scenario.router_name(hop)),
+                other_hops: route.other_hops.iter().map(|&hop| scenario.router_name(hop)).collect(),
             })
         }))
     }
@@ -67,7 +67,7 @@ struct Warning<'a> {
 pub fn json<'a>(scenario: &'a Scenario, outcome: &'a Outcome) -> impl Serialize + 'a {
     let warning = |it: &'a Violation| Warning {
         step: it.step,
-        router: scenario.name_of(it.router),
+        router: scenario.router_name(it.router),
         kind: &it.kind,
     };
     let owners = scenario.routers.iter().flat_map(|router| {

@@ -31,7 +31,7 @@ fn all<'a>(
 }
 
 pub(super) fn rows(scenario: &Scenario, state: &State) -> Vec<Row> {
-    let name = |router| scenario.name_of(router);
+    let name = |router| scenario.router_name(router);
     let rows = all(scenario, state).map(|(ingress, id, path)| Row {
         id: id.clone(),
         ingress: ingress.name.clone(),

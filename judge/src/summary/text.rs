@@ -53,13 +53,13 @@ fn tables(scenario: &Scenario, outcome: &Outcome) -> String {
         let (routes, dests) = (count(routes().count(), "route"), count(dests.len(), "destination"));
         return format!("The final tables hold {routes} to {dests}; --json lists them.\n");
     }
-    let heading = dests.iter().map(|&dest| format!("to {}", scenario.name_of_dest(dest)));
+    let heading = dests.iter().map(|&dest| format!("to {}", scenario.dest_name(dest)));
     let row = |&router: &RouterId| {
         let cells = dests.iter().map(|&dest| match state.route(router, dest) {
             None if dest == Dest::Router(router) => "·".to_owned(),
             route => cell(scenario, route),
         });
-        std::iter::once(scenario.name_of(router)).chain(cells).collect()
+        std::iter::once(scenario.router_name(router)).chain(cells).collect()
     };
     let heading: Vec<_> = std::iter::once("from".to_owned()).chain(heading).collect();
     "Final tables (cost via next hop)\n".to_owned()
@@ -68,7 +68,7 @@ fn tables(scenario: &Scenario, outcome: &Outcome) -> String {
 
 fn cell(scenario: &Scenario, route: Option<&Route>) -> String {
     let Some(route) = route else { return "none".to_owned() };
-    let hops: Vec<_> = route.hops().map(|hop| scenario.name_of(hop)).collect();
+    let hops: Vec<_> = route.hops().map(|hop| scenario.router_name(hop)).collect();
     if hops.is_empty() {
         format!("{} local", route.cost)
     } else {
@@ -77,13 +77,13 @@ fn cell(scenario: &Scenario, route: Option<&Route>) -> String {
 }
 
 fn packet_row(scenario: &Scenario, path: &PacketPath) -> Vec<String> {
-    let names: Vec<_> = path.routers.iter().map(|&router| scenario.name_of(router)).collect();
+    let names: Vec<_> = path.routers.iter().map(|&router| scenario.router_name(router)).collect();
     let (source, last) =
         (names.first().cloned().unwrap_or_default(), names.last().cloned().unwrap_or_default());
     let ellipsis = if names.len() > SHOWN_HOPS { " → …" } else { "" };
     vec![
         format!("step {}", path.step),
-        format!("{source} to {}", scenario.name_of(path.target)),
+        format!("{source} to {}", scenario.router_name(path.target)),
         names[..names.len().min(SHOWN_HOPS)].join(" → ") + ellipsis,
         if path.arrived() { "delivered".to_owned() } else { format!("dropped at {last}") },
     ]
@@ -96,7 +96,7 @@ pub fn violation_warnings(scenario: &Scenario, outcome: &Outcome) -> Vec<String>
         .map(|it| {
             format!(
                 "router {}, step {}: {}",
-                excerpt(&scenario.name_of(it.router), 80),
+                excerpt(&scenario.router_name(it.router), 80),
                 it.step,
                 it.kind
             )

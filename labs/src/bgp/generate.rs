@@ -6,7 +6,7 @@
 use rand::Rng;
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand_chacha::ChaCha8Rng;
-use routelab_judge::generate::{Case, Deed, Event, Feature, Variety};
+use routelab_judge::generate::{Case, Event, EventAction, Feature, GeneratorProfile};
 use toml::{Table, Value};
 
 use super::Bgp;
@@ -25,7 +25,7 @@ const INTERVAL: Feature = Feature::OfLab("interval");
 
 const CONTESTED: [&str; 2] = ["10.9.0.0/16", "10.9.1.0/24"];
 
-impl Variety for Bgp {
+impl GeneratorProfile for Bgp {
     fn usual(&self) -> &'static [Feature] {
         use Feature::{Crash, Delay, Down, Join, Overlap, Partition, Restart, Up};
         &[
@@ -65,8 +65,10 @@ impl Variety for Bgp {
             add_policy(case, random);
         }
         for event in case.events.iter_mut().filter(|_| has(UNTOLD)) {
-            if matches!(event.deed, Deed::Down(_) | Deed::Crash(_) | Deed::Restart(_))
-                && random.random()
+            if matches!(
+                event.action,
+                EventAction::Down(_) | EventAction::Crash(_) | EventAction::Restart(_)
+            ) && random.random()
             {
                 event.keys.insert("told".to_owned(), false.into());
             }
@@ -128,8 +130,10 @@ fn add_announcements(case: &mut Case, names: &[String], random: &mut ChaCha8Rng)
         for verb in ["announce", "withdraw"].into_iter().take(random.random_range(1..=2)) {
             place = random.random_range(place..=case.events.len());
             let keys = Table::from_iter([(verb.to_owned(), prefix.into())]);
-            case.events
-                .insert(place, Event { after: None, deed: Deed::Configure(name.clone()), keys });
+            case.events.insert(
+                place,
+                Event { after: None, action: EventAction::Configure(name.clone()), keys },
+            );
             place += 1;
         }
     }

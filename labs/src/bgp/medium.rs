@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use routelab_protocol::{LinkId, Step};
 use routelab_scenario::input::InputError;
-use routelab_scenario::{Action, Change, Fate, News, Scenario};
+use routelab_scenario::{Action, Change, MessageFault, Notification, Scenario};
 
 use super::timers::Timers;
 
@@ -23,14 +23,16 @@ pub(super) fn prepare(scenario: &mut Scenario) -> Result<(), InputError> {
     let top = scenario.keys.without_keys();
     for event in scenario.events_mut() {
         match &mut event.action {
-            Action::Tamper(tamper) if tamper.fate != Fate::Corrupted => {
+            Action::Tamper(tamper) if tamper.fate != MessageFault::Corrupted => {
                 let keys = event.keys.as_deref().unwrap_or(&top);
                 return Err(keys.error("the bgp lab has no `drop` or `double`").help(HIDDEN));
             }
             // TCP's attempts to connect would find a repaired link, but a router may not send on
             // one that it was told is down. One that never knew of the failure still hears nothing.
-            Action::Change(changes, news @ News::Nobody) if changes.iter().all(is_repair) => {
-                *news = News::Ends;
+            Action::Change(changes, news @ Notification::Nobody)
+                if changes.iter().all(is_repair) =>
+            {
+                *news = Notification::Ends;
             }
             _ => {}
         }
@@ -67,7 +69,7 @@ pub(super) fn warn_of_unnoticed_failure(scenario: &mut Scenario, timers: &[Timer
             let (Change::Link { link, up } | Change::End { link, up, .. }) = *change else {
                 continue;
             };
-            if !up && *news == News::Nobody {
+            if !up && *news == Notification::Nobody {
                 failed_at.entry(link).or_insert(step);
             } else if failed_at.remove(&link).is_some_and(|since| up && step - since < hold(link)) {
                 unnoticed.get_or_insert(link);
@@ -78,7 +80,7 @@ pub(super) fn warn_of_unnoticed_failure(scenario: &mut Scenario, timers: &[Timer
         scenario.warnings.push(format!(
             "link {} fails silently for less than the hold time: an UPDATE that it loses is not \
              sent again, so routes may stay wrong",
-            scenario.name_of_link(link)
+            scenario.link_name(link)
         ));
     }
 }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use routelab_protocol::bgp::MAX_BYTES;
 use routelab_scenario::input::{InputError, Keys};
-use routelab_scenario::{Action, MAX_STEP, Scenario, Tamper, Time};
+use routelab_scenario::{Action, MAX_STEP, MessageFaultRule, Scenario, Time};
 
 const SECOND: u64 = 1_000_000;
 /// As RFC 4271 §10 suggests.
@@ -91,7 +91,7 @@ fn quiet_us(scenario: &Scenario, timers: &[Timers], crossing_us: u64) -> u128 {
     let hold = longest(|it| u64::from(it.hold_s) * SECOND);
     let mut corrupted = HashMap::<_, u128>::new();
     for event in scenario.events() {
-        if let Action::Tamper(Tamper { from, to, count, .. }) = event.action {
+        if let Action::Tamper(MessageFaultRule { from, to, count, .. }) = event.action {
             *corrupted.entry((from.min(to), from.max(to))).or_default() += u128::from(count);
         }
     }

@@ -35,7 +35,7 @@ pub(super) fn read(
             (Some(fec), None) => tables.fecs.entry(fec.name.clone()).or_default().push(id),
             (None, Some(label)) => {
                 if tables.labels.insert(label, id).is_some() {
-                    let name = scenario.name_of(router);
+                    let name = scenario.router_name(router);
                     let why = format!("{name} already has an entry for label {label}");
                     return Err(keys.error_at("label", why));
                 }
@@ -51,7 +51,7 @@ pub(super) fn read(
     });
     let broken = journeys.filter(|(it, _)| it.fault.is_some()).min_by_key(|(it, _)| it.hops);
     if let Some((journey, keys)) = broken {
-        let (name, fault) = (scenario.name_of(journey.last), journey.fault.unwrap_or_default());
+        let (name, fault) = (scenario.router_name(journey.last), journey.fault.unwrap_or_default());
         return Err(keys.error(format!("this entry's packet is lost: {name} {fault}")));
     }
     Ok(all)

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use routelab_protocol::mpls::{Patch, PathId};
 use routelab_protocol::{Event, RouterId, Settings, Step};
 use routelab_scenario::input::{InputError, Keys};
-use routelab_scenario::{Action, Scenario, Timed, Words};
+use routelab_scenario::{Action, Scenario, TimedEvent, Words};
 
 use super::paths::{self, Path};
 
@@ -44,7 +44,7 @@ pub(super) fn read(
         let end = path.end.map(|step| (step, Patch { end: ids(), ..Patch::default() }));
         for (step, patch) in start.into_iter().chain(end) {
             let event = Event::Configure { config: Settings::of(&patch) };
-            scenario.timeline.push(Timed::new(
+            scenario.timeline.push(TimedEvent::new(
                 step,
                 Action::Tell(path.ingress, event),
                 words(&patch),

@@ -76,7 +76,7 @@ impl<'a> Expectations<'a> {
             }
             Wish::Stack(from, to, expected) => {
                 let actual = deepest_stack(state, from, to);
-                let to = self.scenario.name_of(to);
+                let to = self.scenario.router_name(to);
                 let words = |depth| format!("a stack of {} toward {to}", count(depth, "label"));
                 Check::new(actual == expected, words(expected), words(actual)).about(from, None)
             }
@@ -102,7 +102,7 @@ impl<'a> Expectations<'a> {
                         && (why.is_none() || why == it.failure.map(|it| it.why))
                         && (at.is_none() || at == it.failure.map(|it| it.at))
                 });
-                let at = at.map(|at| format!(" at {}", self.scenario.name_of(at)));
+                let at = at.map(|at| format!(" at {}", self.scenario.router_name(at)));
                 let why = why.map(|why| format!(": {why}"));
                 (holds, format!("is down{}{}", at.unwrap_or_default(), why.unwrap_or_default()), is)
             }
@@ -138,7 +138,7 @@ impl<'a> Expectations<'a> {
         let mut actual = count(total, noun);
         for (at, (router, rows)) in rows.into_iter().enumerate() {
             let sign = if at == 0 { ':' } else { ',' };
-            actual += &format!("{sign} {rows} at {}", self.scenario.name_of(router));
+            actual += &format!("{sign} {rows} at {}", self.scenario.router_name(router));
         }
         let in_words = format!("{} in the network", count(expected, noun));
         Check { criterion: Some(RESOURCES), ..Check::new(expected == total, in_words, actual) }

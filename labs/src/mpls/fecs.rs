@@ -45,7 +45,7 @@ pub(super) fn named<'a>(
     let interface = fec.interface.and_then(|link| scenario.links.get(link as usize));
     if interface.is_some_and(|link| !names::is_on(link, ingress)) {
         let why =
-            format!("the `interface` of `{name}` is not one of {}", scenario.name_of(ingress));
+            format!("the `interface` of `{name}` is not one of {}", scenario.router_name(ingress));
         return Err(keys.error_at("fec", why));
     }
     Ok(Some(fec))

@@ -3,7 +3,7 @@
 use rand::Rng;
 use rand::seq::{IndexedRandom, IteratorRandom};
 use rand_chacha::ChaCha8Rng;
-use routelab_judge::generate::{Case, Deed, Event, Feature, Link, Variety};
+use routelab_judge::generate::{Case, Event, EventAction, Feature, GeneratorProfile, Link};
 use toml::{Table, Value};
 
 use super::Mpls;
@@ -21,7 +21,7 @@ const MAX_PATHS: usize = 12;
 /// A given route is found by a walk of at most so many hops.
 const MAX_HOPS: usize = 5;
 
-impl Variety for Mpls {
+impl GeneratorProfile for Mpls {
     fn usual(&self) -> &'static [Feature] {
         use Feature::*;
         &[
@@ -104,15 +104,15 @@ impl Draft<'_> {
         }
         self.case.tables.push(("path", keys));
         // A router that has crashed can be told nothing.
-        let mut stops = self.case.events.iter().filter_map(|event| match &event.deed {
-            Deed::Crash(it) if it == ingress => Some(false),
-            Deed::Restart(it) if it == ingress => Some(true),
+        let mut stops = self.case.events.iter().filter_map(|event| match &event.action {
+            EventAction::Crash(it) if it == ingress => Some(false),
+            EventAction::Restart(it) if it == ingress => Some(true),
             _ => None,
         });
         let comes_back = stops.next_back();
         let event = |this: &mut Self, key| Event {
             after: this.has(Feature::Overlap, 3).then(|| this.random.random_range(1..6)),
-            deed: Deed::Configure(ingress.to_owned()),
+            action: EventAction::Configure(ingress.to_owned()),
             keys: table([(key, id.clone().into())]),
         };
         if comes_back.is_none() && self.random.random() {
@@ -126,7 +126,10 @@ impl Draft<'_> {
     }
 
     fn is_there_at_first(&self, router: &str) -> bool {
-        self.case.events.iter().all(|event| !matches!(&event.deed, Deed::Join(it) if it == router))
+        self.case
+            .events
+            .iter()
+            .all(|event| !matches!(&event.action, EventAction::Join(it) if it == router))
     }
 
     /// All paths to one router carry one FEC, so those of one ingress share its load.

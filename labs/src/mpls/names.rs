@@ -64,13 +64,13 @@ pub(super) fn between(
     let joins = |link: &LinkSpec| ends[0] != ends[1] && ends.iter().all(|&it| is_on(link, it));
     let links = (0..).zip(&scenario.links).filter(|(_, link)| joins(link)).map(|(id, _)| id);
     let mut links = links.filter(|&id| named.is_none_or(|named| named == id));
-    let [a, b] = ends.map(|router| scenario.name_of(router));
+    let [a, b] = ends.map(|router| scenario.router_name(router));
     match (links.next(), links.next(), named) {
         (Some(link), None, _) => Ok(link),
         (Some(_), Some(_), _) => Err(format!("several links join {a} and {b}; name one of them")),
         (None, _, None) => Err(format!("there is no link between {a} and {b}")),
         (None, _, Some(link)) => {
-            Err(format!("link {} does not join {a} and {b}", scenario.name_of_link(link)))
+            Err(format!("link {} does not join {a} and {b}", scenario.link_name(link)))
         }
     }
 }

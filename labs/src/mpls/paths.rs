@@ -99,7 +99,7 @@ fn ends(
     }
     for (key, route) in [("route", route), ("backup", backup)] {
         if route.is_some_and(|it| (it.ingress, it.egress) != (from, to)) {
-            let [from, to] = [from, to].map(|it| scenario.name_of(it));
+            let [from, to] = [from, to].map(|it| scenario.router_name(it));
             return Err(keys.error_at(key, format!("`{key}` must lead from {from} to {to}")));
         }
     }
@@ -116,7 +116,7 @@ fn depth(
     for Path { ingress, config, .. } in tunnels {
         let mut hops = routes.into_iter().flatten().flat_map(|route| &route.hops);
         if !hops.any(|hop| hop.via == Via::Tunnel(config.id.clone())) {
-            let [from, to] = [*ingress, config.egress].map(|it| scenario.name_of(it));
+            let [from, to] = [*ingress, config.egress].map(|it| scenario.router_name(it));
             let why = format!("to ride in `{}`, `route` needs the hop \"{from} {to}\"", config.id);
             return Err(keys.error_at("inside", why));
         }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use routelab_protocol::ospf::{Config, Mode, Patch};
 use routelab_protocol::{LinkId, RouterId};
 use routelab_scenario::input::{InputError, Keys};
-use routelab_scenario::{Action, Change, Scenario, Timed, Words};
+use routelab_scenario::{Action, Change, Scenario, TimedEvent, Words};
 
 use super::addresses::OnSubnet;
 use super::plan::Plan;
@@ -32,7 +32,7 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    fn read(&mut self, event: &mut Timed) -> Result<(), InputError> {
+    fn read(&mut self, event: &mut TimedEvent) -> Result<(), InputError> {
         if let Some((router, keys)) = event.keys_to_configure() {
             let patch = self.patch(router, keys)?;
             event.configure(&patch, self.words(router, &patch));
@@ -40,7 +40,7 @@ impl Reader<'_> {
             let keys = event.keys.as_deref().unwrap_or(&self.scenario.keys);
             for change in changes {
                 if let Change::Cost { link, cost, .. } = *change {
-                    links::check_cost(cost, &self.scenario.name_of_link(link), keys, "cost")?;
+                    links::check_cost(cost, &self.scenario.link_name(link), keys, "cost")?;
                 }
             }
         }
@@ -77,7 +77,7 @@ impl Reader<'_> {
             claimed.map_err(|clash| keys.error_at("address", clash.words(scenario)))?;
         }
         config.apply(&patch);
-        routers::check_size(config, &scenario.name_of(router), keys)?;
+        routers::check_size(config, &scenario.router_name(router), keys)?;
         Ok(patch)
     }
 
@@ -102,8 +102,8 @@ impl Reader<'_> {
             patch.priority.map(|priority| format!("priority {priority}")),
         ];
         let parts: Vec<_> = parts.into_iter().flatten().collect();
-        let place = patch.link.map(|link| format!(" on {}", self.scenario.name_of_link(link)));
-        let name = self.scenario.name_of(router);
+        let place = patch.link.map(|link| format!(" on {}", self.scenario.link_name(link)));
+        let name = self.scenario.router_name(router);
         format!("{name} now has {}{}", parts.join(", "), place.unwrap_or_default())
     }
 }
@@ -118,7 +118,7 @@ fn find_link(
     let is_meant = |id: &LinkId| {
         let link = &scenario.links[*id as usize];
         let is_end =
-            |name: &String| link.ends.iter().any(|it| scenario.name_of(it.router) == *name);
+            |name: &String| link.ends.iter().any(|it| scenario.router_name(it.router) == *name);
         match named.as_ref().map(|words| &words.0[..]) {
             None => true,
             Some([name]) => link.name.as_ref() == Some(name),
@@ -127,7 +127,7 @@ fn find_link(
         }
     };
     let found: Vec<_> = config.interfaces.iter().map(|it| it.link).filter(is_meant).collect();
-    let name = scenario.name_of(router);
+    let name = scenario.router_name(router);
     match (&found[..], &named) {
         ([link], _) => Ok(*link),
         ([], _) => Err(format!("{name} is on no such link; give its name, or its ends as \"A B\"")),

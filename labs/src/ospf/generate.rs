@@ -3,7 +3,7 @@
 use rand::Rng;
 use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
-use routelab_judge::generate::{Case, Deed, Event, Feature, Variety};
+use routelab_judge::generate::{Case, Event, EventAction, Feature, GeneratorProfile};
 use toml::{Table, Value};
 
 use super::Ospf;
@@ -17,7 +17,7 @@ const MODE: Feature = Feature::OfLab("mode");
 /// One end has another hello interval or MTU than the rest of its link.
 const MISMATCH: Feature = Feature::OfLab("mismatch");
 
-impl Variety for Ospf {
+impl GeneratorProfile for Ospf {
     fn usual(&self) -> &'static [Feature] {
         use Feature::*;
         &[
@@ -72,12 +72,17 @@ impl Variety for Ospf {
 fn change_a_mode(case: &mut Case, random: &mut ChaCha8Rng) -> Option<()> {
     let link = case.links.choose(random)?;
     let router = link.ends.choose(random)?.router.clone();
-    let crashes = case.events.iter().any(|event| event.deed == Deed::Crash(router.clone()));
+    let crashes =
+        case.events.iter().any(|event| event.action == EventAction::Crash(router.clone()));
     let modes = [*["passive", "disabled"].choose(random)?, "enabled"];
     for mode in &modes[..if crashes { 0 } else { random.random_range(1..=2) }] {
         let keys = [("link", link.label()), ("mode", mode.to_string())];
         let keys: Table = keys.into_iter().map(|(key, value)| (key.into(), value.into())).collect();
-        case.events.push(Event { after: None, deed: Deed::Configure(router.clone()), keys });
+        case.events.push(Event {
+            after: None,
+            action: EventAction::Configure(router.clone()),
+            keys,
+        });
     }
     Some(())
 }

@@ -43,8 +43,8 @@ pub(super) fn read(scenario: &mut Scenario) -> Result<(), InputError> {
     scenario.rules = Settings::of(&Judged { topics });
 
     let segments = (0..).zip(&scenario.links).filter(|(_, link)| link.shared).map(|(id, link)| {
-        let members = link.ends.iter().map(|end| scenario.name_of(end.router)).collect();
-        Segment { id, name: scenario.name_of_link(id), members }
+        let members = link.ends.iter().map(|end| scenario.router_name(end.router)).collect();
+        Segment { id, name: scenario.link_name(id), members }
     });
     let segments: Vec<_> = segments.collect();
     for event in scenario.events_mut() {

@@ -133,7 +133,7 @@ impl Stated {
         let link = &scenario.links[id as usize];
         if let Some(end) = link.ends.iter().max_by_key(|end| end.cost) {
             let key = if end.has_usual_cost { "bandwidth" } else { "cost" };
-            check_cost(end.cost, &scenario.name_of_link(id), &link.keys, key)?;
+            check_cost(end.cost, &scenario.link_name(id), &link.keys, key)?;
         }
         if let Some(subnet) = self.subnet {
             let claimed = plan.claim(subnet, Owner::Link(id));
@@ -165,7 +165,7 @@ pub(super) fn complete(
             true => (NetworkType::Broadcast, FOR_SEGMENTS),
             false => (NetworkType::PointToPoint, FOR_LINKS),
         };
-        let name = scenario.name_of_link(id);
+        let name = scenario.link_name(id);
         let wrong = |message| link.keys.error_at("subnet", message);
         let subnet = subnet.or_else(|| plan.free_network(pool, length)).ok_or_else(|| {
             wrong(format!("nothing in {pool} is free for link {name}; give it a `subnet`"))

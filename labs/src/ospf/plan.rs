@@ -24,8 +24,8 @@ pub(super) struct Clash {
 impl Clash {
     pub fn words(&self, scenario: &Scenario) -> String {
         let owner = match self.owner {
-            Owner::Router(id) => scenario.name_of(id),
-            Owner::Link(id) => format!("link {}", scenario.name_of_link(id)),
+            Owner::Router(id) => scenario.router_name(id),
+            Owner::Link(id) => format!("link {}", scenario.link_name(id)),
         };
         match (self.wanted == self.taken, self.wanted.prefix_len()) {
             (true, 32) => format!("{owner} already has the address {}", self.wanted.addr()),

@@ -34,7 +34,7 @@ pub(super) fn read(scenario: &mut Scenario, plan: &mut Plan) -> Result<Vec<State
         if id.is_some_and(|id| id.is_unspecified()) {
             return Err(router.keys.error_at("router_id", "0.0.0.0 stands for no router"));
         } else if let Some((id, other)) = id.and_then(|id| Some((id, ids.insert(id, router.id)?))) {
-            let message = format!("{} already has the id {id}", scenario.name_of(other));
+            let message = format!("{} already has the id {id}", scenario.router_name(other));
             return Err(router.keys.error_at("router_id", message));
         }
         claim_networks(&networks, router.id, &router.keys, scenario, plan)?;

@@ -3,7 +3,7 @@
 use routelab_protocol::Cost;
 use routelab_protocol::shortest_path::Config;
 use routelab_scenario::input::InputError;
-use routelab_scenario::{Action, Change, MAX_STEP, News, Scenario, Time};
+use routelab_scenario::{Action, Change, MAX_STEP, Notification, Scenario, Time};
 use routelab_traffic::CostRule;
 
 use crate::timing::{hellos_missed, sending_time};
@@ -46,7 +46,7 @@ pub(super) fn read(scenario: &mut Scenario) -> Result<Config, InputError> {
 }
 
 fn has_untold_change(scenario: &Scenario) -> bool {
-    scenario.events().any(|event| matches!(event.action, Action::Change(_, News::Nobody)))
+    scenario.events().any(|event| matches!(event.action, Action::Change(_, Notification::Nobody)))
 }
 
 /// No cheapest path costs more: it has fewer links than there are routers, and takes none twice.

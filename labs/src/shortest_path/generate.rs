@@ -2,7 +2,7 @@
 
 use rand::seq::IteratorRandom;
 use rand_chacha::ChaCha8Rng;
-use routelab_judge::generate::{Case, Feature, Variety};
+use routelab_judge::generate::{Case, Feature, GeneratorProfile};
 
 use super::ShortestPath;
 
@@ -10,7 +10,7 @@ use super::ShortestPath;
 const TIE_RULES: &[Feature] =
     &[Feature::OfLab("lowest-next-hop"), Feature::OfLab("lowest-predecessor")];
 
-impl Variety for ShortestPath {
+impl GeneratorProfile for ShortestPath {
     fn on_request(&self) -> &'static [Feature] {
         TIE_RULES
     }

@@ -10,7 +10,7 @@ use routelab_central::{Network, State, StepRecord, Turn, describe};
 use routelab_judge::explanation::{Explanation, Mistake};
 use routelab_judge::shortest_paths::Paths;
 use routelab_protocol::{Cost, Dest, LinkId, RouterId, Step};
-use routelab_scenario::{Action, Change, News, Scenario};
+use routelab_scenario::{Action, Change, Notification, Scenario};
 
 pub(super) struct Horizon<'a> {
     scenario: &'a Scenario,
@@ -34,7 +34,7 @@ pub(super) struct Horizon<'a> {
 impl<'a> Horizon<'a> {
     pub fn new(scenario: &'a Scenario) -> Self {
         let is_silent =
-            |it: &Action| matches!(it, Action::Tamper(_) | Action::Change(_, News::Nobody));
+            |it: &Action| matches!(it, Action::Tamper(_) | Action::Change(_, Notification::Nobody));
         let is_unsure =
             |link: &routelab_scenario::LinkSpec| link.loss > 0.0 || link.bandwidth.is_some();
         Self {
@@ -68,7 +68,7 @@ impl<'a> Horizon<'a> {
             let (to, earliest) = early.or_else(|| self.uses_unheard_link(turn, record.step))?;
             Some(self.explain(turn.router, to, earliest, state))
         });
-        if record.settled {
+        if record.converged {
             self.calm = (!self.may_time_out).then(|| Paths::new(&state.network));
             self.sources.clear();
         }
@@ -183,7 +183,7 @@ impl<'a> Horizon<'a> {
         let actual = describe::route(self.scenario, state.route(router, dest));
         let evidence = format!(
             "no message can bring {} this news before step {earliest}; a router may learn only from its own events and its inbox",
-            self.scenario.name_of(router)
+            self.scenario.router_name(router)
         );
         let expected = format!("not this answer before step {earliest}");
         Explanation::at(self.scenario, state.step, router, Some(dest), expected, actual)

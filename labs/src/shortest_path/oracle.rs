@@ -83,12 +83,12 @@ impl Oracle for LeastCosts<'_> {
     fn judge(&mut self, record: &StepRecord, state: &State, findings: &mut Findings) {
         self.phase.note(record);
         self.restarts.observe(record, state);
-        self.events += record.happenings.len();
+        self.events += record.event_texts.len();
         if findings.is_open(ROUTES) {
             let horizon = self.horizon.get_or_insert_with(|| Horizon::new(self.scenario));
             findings.add(ROUTES, horizon.judge(record, state));
         }
-        if !record.settled {
+        if !record.converged {
             return;
         }
         let truth = Truth::new(self.scenario, state, Ties::Any);

@@ -62,7 +62,7 @@ impl Restarts {
             });
             Paths::over(network.running(), links).cost(router, to) == cost
         })?;
-        let name = scenario.name_of(restarted);
+        let name = scenario.router_name(restarted);
         let evidence = format!(
             "this row fits the links that {name} had before it restarted in step {step}. A restarted \
              router has no memory: if its sequence numbers begin again, the others take its news for old"

@@ -36,7 +36,7 @@ impl<'a> Truth<'a> {
         self.paths.routers().iter().find_map(|&router| {
             let own = self.state.route(router, Dest::Router(router))?;
             let (name, row) =
-                (self.scenario.name_of(router), describe::route(self.scenario, Some(own)));
+                (self.scenario.router_name(router), describe::route(self.scenario, Some(own)));
             (own.cost != 0 || own.next_hop != Some(router)).then(|| {
                 format!("router {name} has a row for itself, {row}; that row is not judged")
             })
@@ -132,7 +132,7 @@ impl<'a> Truth<'a> {
         expected: Option<&Route>,
         actual: Option<&Route>,
     ) -> Mistake {
-        let (name, target) = (|id| self.scenario.name_of(id), self.scenario.name_of_dest(dest));
+        let (name, target) = (|id| self.scenario.router_name(id), self.scenario.dest_name(dest));
         let to = match dest {
             Dest::Router(to) if self.scenario.router(to).is_some() => to,
             _ => {
@@ -196,7 +196,7 @@ impl<'a> Truth<'a> {
         let rule = match self.paths.lowest_predecessor(router, to) {
             Some(before) if self.ties == Ties::LowestPredecessor => format!(
                 "the path whose last router before the destination has the lowest id, which is {}, and so on backward",
-                self.scenario.name_of(before)
+                self.scenario.router_name(before)
             ),
             _ => "the next hop with the lowest id".to_owned(),
         };

@@ -63,8 +63,8 @@ struct Probe<'a> {
 
 impl Observer for Probe<'_> {
     fn step(&mut self, record: &StepRecord, state: &State) -> io::Result<()> {
-        self.events += record.happenings.len();
-        if record.settled && self.events == self.tie.events {
+        self.events += record.event_texts.len();
+        if record.converged && self.events == self.tie.events {
             let WrongTie { router, dest, cost, next_hop, .. } = *self.tie;
             self.has_switched = (state.route(router, dest))
                 .is_some_and(|route| route.cost == cost && route.next_hop != Some(next_hop));

@@ -97,17 +97,16 @@ pub fn links_named(scenario: &Scenario, name: &str) -> Result<Vec<LinkId>, Strin
     let all = || (0..).zip(&scenario.links).map(|(link, _): (LinkId, _)| link);
     let joins = |link: &LinkId| match &scenario.links[*link as usize].ends[..] {
         [a, b] => {
-            let [a, b] = [a, b].map(|end| scenario.name_of(end.router));
+            let [a, b] = [a, b].map(|end| scenario.router_name(end.router));
             [format!("{a}-{b}"), format!("{b}-{a}")].iter().any(|it| it == name)
         }
         _ => false,
     };
-    let links: Vec<_> =
-        all().filter(|it| scenario.name_of_link(*it) == name || joins(it)).collect();
+    let links: Vec<_> = all().filter(|it| scenario.link_name(*it) == name || joins(it)).collect();
     if !links.is_empty() {
         return Ok(links);
     }
-    let names: Vec<_> = all().map(|link| scenario.name_of_link(link)).collect();
+    let names: Vec<_> = all().map(|link| scenario.link_name(link)).collect();
     let hint = match did_you_mean(name, names.iter().map(String::as_str)) {
         _ if names.is_empty() => "this run has none".to_owned(),
         Some(hint) if names.len() > 12 => hint,

@@ -9,7 +9,7 @@ use routelab_text::shell_word;
 
 use super::Wiring;
 use crate::program::Program;
-use crate::spawn::{CLASSIC_IN_FD, CLASSIC_OUT_FD, Plumbing};
+use crate::spawn::{CLASSIC_IN_FD, CLASSIC_OUT_FD, FdLayout};
 
 /// The unit of `ulimit -f` in a POSIX shell.
 const BLOCK_BYTES: u64 = 512;
@@ -34,8 +34,8 @@ pub(super) fn gdb_arguments(
     let [input, answers, wrapper_word] =
         [&wiring.input, &wiring.answers, &wrapper].map(|it| shell_word(&it.to_string_lossy()));
     let wire = match wiring.plumbing {
-        Plumbing::Stdio => format!("<{input} >{answers}"),
-        Plumbing::Classic(id) => format!(
+        FdLayout::Stdio => format!("<{input} >{answers}"),
+        FdLayout::Classic(id) => format!(
             "{CLASSIC_OUT_FD} {CLASSIC_IN_FD} {id} {CLASSIC_IN_FD}<{input} {CLASSIC_OUT_FD}>{answers}"
         ),
     };

@@ -14,10 +14,10 @@ use nix::libc;
 use nix::sys::resource::{Resource, getrlimit, setrlimit};
 use nix::sys::signal::{SigHandler, Signal, signal};
 
-use crate::family::Family;
+use crate::family::ProcessSet;
 use crate::program::Program;
 use crate::scratch::Scratch;
-use crate::spawn::{self, CLASSIC_IN_FD, CLASSIC_OUT_FD, Plumbing, StartError};
+use crate::spawn::{self, CLASSIC_IN_FD, CLASSIC_OUT_FD, FdLayout, StartError};
 use crate::{os, pipes};
 
 /// The keys that are meant for the debugger, or for a router that spins.
@@ -42,7 +42,7 @@ pub enum Ending {
 
 /// The two files that stand in for the pipes.
 struct Wiring {
-    plumbing: Plumbing,
+    plumbing: FdLayout,
     input: PathBuf,
     answers: PathBuf,
     /// The size that no file of the router's may pass.
@@ -51,14 +51,14 @@ struct Wiring {
 
 pub fn run_alone(
     program: &Program,
-    plumbing: Plumbing,
+    plumbing: FdLayout,
     input: &[u8],
     room: u64,
 ) -> Result<Alone, StartError> {
     let scratch = Scratch::new().map_err(StartError::System)?;
     let [input_file, answers] = ["input", "answers"].map(|name| scratch.path().join(name));
     let wiring = Wiring { plumbing, input: input_file, answers, room };
-    let family = Family::on_terminal();
+    let family = ProcessSet::on_terminal();
     let prepared = fs::write(&wiring.input, input)
         .and_then(|()| fs::write(&wiring.answers, ""))
         .and_then(|()| command(program, &wiring, scratch.path(), family.mark()));
@@ -90,7 +90,7 @@ fn command(program: &Program, wiring: &Wiring, scratch: &Path, mark: u64) -> io:
         None => {
             command.args(&program.arguments);
             spawn::set_surroundings(&mut command, wiring.plumbing);
-            if let Plumbing::Stdio = wiring.plumbing {
+            if let FdLayout::Stdio = wiring.plumbing {
                 debuggers::offer_pdb(&mut command, scratch)?;
             }
             connect(&mut command, wiring)?;
@@ -116,7 +116,7 @@ fn command(program: &Program, wiring: &Wiring, scratch: &Path, mark: u64) -> io:
 /// Puts the files where a run has the pipes.
 fn connect(command: &mut Command, wiring: &Wiring) -> io::Result<()> {
     let files = [File::open(&wiring.input)?, File::create(&wiring.answers)?];
-    let (classic, room) = (matches!(wiring.plumbing, Plumbing::Classic(_)), wiring.room);
+    let (classic, room) = (matches!(wiring.plumbing, FdLayout::Classic(_)), wiring.room);
     let places = if classic { [CLASSIC_IN_FD, CLASSIC_OUT_FD] } else { [0, 1] };
     let prepare = move || {
         let (soft, hard) = getrlimit(Resource::RLIMIT_FSIZE)?;

@@ -14,7 +14,7 @@ use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use nix::sys::resource::{Resource, setrlimit};
 use nix::unistd::Pid;
 
-use crate::family::{self, Family};
+use crate::family::{self, ProcessSet};
 use crate::leader::Leader;
 use crate::os;
 use crate::sandbox::Sandbox;
@@ -49,7 +49,7 @@ pub fn build(
     time: Duration,
 ) -> io::Result<Result<(), BuildFailure>> {
     let home = Scratch::new()?;
-    let mut family = Family::new();
+    let mut family = ProcessSet::new();
     let (pipe, its_output) = io::pipe()?;
     let mut shell = Command::new("/bin/sh");
     shell.args(["-c", command]).current_dir(folder).process_group(0);

@@ -9,7 +9,7 @@ use super::links;
 use crate::builder::Builder;
 use crate::change::Change;
 use crate::input::{InputError, Keys};
-use crate::timeline::{Action, Fate, News, Tamper};
+use crate::timeline::{Action, MessageFault, MessageFaultRule, Notification};
 use crate::units::Words;
 
 /// An event has one of these keys. `link` comes last, since two of the others take it too.
@@ -58,7 +58,7 @@ impl Reader {
                 let deed = if verb == "up" { "comes up" } else { "goes down" };
                 (
                     vec![Change::Link { link, up: verb == "up" }],
-                    format!("link {} {deed}", builder.scenario.name_of_link(link)),
+                    format!("link {} {deed}", builder.scenario.link_name(link)),
                 )
             }
             "detach" | "attach" => plug(verb, keys, builder)?,
@@ -76,7 +76,7 @@ impl Reader {
             }
             "configure" => {
                 let [router] = routers(keys, verb, builder)?;
-                let words = format!("{} gets new settings", builder.scenario.name_of(router));
+                let words = format!("{} gets new settings", builder.scenario.router_name(router));
                 return Ok((
                     Action::Tell(router, Event::Configure { config: Settings::default() }),
                     words,
@@ -94,7 +94,7 @@ impl Reader {
         builder: &mut Builder,
     ) -> Result<(Vec<Change>, String), InputError> {
         let [router] = routers(keys, verb, builder)?;
-        let (name, is_first) = (builder.scenario.name_of(router), self.seen.insert(router));
+        let (name, is_first) = (builder.scenario.router_name(router), self.seen.insert(router));
         let [stop, start] = [false, true].map(|up| Change::Router { router, up });
         match verb {
             "crash" => Ok((vec![stop], format!("{name} crashes"))),
@@ -139,7 +139,8 @@ impl Reader {
             return Err(keys.error_at("partition", "no link joins these routers to the others"));
         }
         self.cut.extend(&cut);
-        let names: Vec<_> = side.iter().map(|&router| builder.scenario.name_of(router)).collect();
+        let names: Vec<_> =
+            side.iter().map(|&router| builder.scenario.router_name(router)).collect();
         let changes = cut.into_iter().map(|(link, router)| Change::End { link, router, up: false });
         Ok((changes.collect(), format!("a partition cuts off {}", names.join(", "))))
     }
@@ -148,8 +149,8 @@ impl Reader {
 /// A change of which the routers are told, or are not.
 pub(super) fn announce(changes: Vec<Change>, words: String, told: bool) -> (Action, String) {
     match told {
-        true => (Action::Change(changes, News::Ends), words),
-        false => (Action::Change(changes, News::Nobody), words + ", and nobody is told"),
+        true => (Action::Change(changes, Notification::Ends), words),
+        false => (Action::Change(changes, Notification::Nobody), words + ", and nobody is told"),
     }
 }
 
@@ -159,7 +160,8 @@ fn plug(
     builder: &Builder,
 ) -> Result<(Vec<Change>, String), InputError> {
     let ([router], link) = (routers(keys, verb, builder)?, link(keys, "link", builder)?);
-    let (name, link_name) = (builder.scenario.name_of(router), builder.scenario.name_of_link(link));
+    let (name, link_name) =
+        (builder.scenario.router_name(router), builder.scenario.link_name(link));
     if builder.scenario.links[link as usize].ends.iter().all(|end| end.router != router) {
         return Err(keys.error_at(verb, format!("{name} is not on {link_name}")));
     }
@@ -178,7 +180,7 @@ fn new_cost(keys: &mut Keys, builder: &Builder) -> Result<(Vec<Change>, String),
     let names = if named.len() == 2 {
         named
     } else {
-        ends.map(|end| builder.scenario.name_of(end.router)).collect()
+        ends.map(|end| builder.scenario.router_name(end.router)).collect()
     };
     let (mut changes, mut parts) = (Vec::new(), Vec::new());
     let costs = links::costs(keys, &names)?;
@@ -197,7 +199,7 @@ fn new_cost(keys: &mut Keys, builder: &Builder) -> Result<(Vec<Change>, String),
         [Some(first), ..] if costs.iter().all(|&cost| cost == Some(first)) => first.to_string(),
         _ => parts.join(", "),
     };
-    Ok((changes, format!("link {} now costs {costs}", builder.scenario.name_of_link(link))))
+    Ok((changes, format!("link {} now costs {costs}", builder.scenario.link_name(link))))
 }
 
 fn tamper(
@@ -206,7 +208,7 @@ fn tamper(
     builder: &Builder,
 ) -> Result<(Action, String), InputError> {
     let [from, to] = routers(keys, verb, builder)?;
-    let [sender, receiver] = [from, to].map(|router| builder.scenario.name_of(router));
+    let [sender, receiver] = [from, to].map(|router| builder.scenario.router_name(router));
     let joins = |link: &crate::LinkSpec| {
         [from, to].iter().all(|&it| link.ends.iter().any(|end| end.router == it))
     };
@@ -217,15 +219,15 @@ fn tamper(
         );
     }
     let (fate, deed) = match verb {
-        "drop" => (Fate::Dropped, "dropped"),
-        "double" => (Fate::Doubled, "doubled"),
-        _ => (Fate::Corrupted, "corrupted"),
+        "drop" => (MessageFault::Dropped, "dropped"),
+        "double" => (MessageFault::Doubled, "doubled"),
+        _ => (MessageFault::Corrupted, "corrupted"),
     };
     let number = keys.get_in("count", 1..=1_000_000)?.unwrap_or(1);
     let words =
         format!("the next {} from {sender} to {receiver} will be {deed}", count(number, "message"));
     let containing = keys.get::<String>("containing")?.filter(|text| !text.is_empty());
-    Ok((Action::Tamper(Tamper { from, to, fate, count: number, containing }), words))
+    Ok((Action::Tamper(MessageFaultRule { from, to, fate, count: number, containing }), words))
 }
 
 fn link(keys: &mut Keys, key: &'static str, builder: &Builder) -> Result<LinkId, InputError> {

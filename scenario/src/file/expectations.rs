@@ -37,7 +37,7 @@ pub(super) fn read(keys: &mut Keys, builder: &Builder) -> Result<Vec<Claim>, Inp
     );
     claims.extend(keys.get("messages")?.map(Claim::Messages));
     match keys.get("settles")? {
-        Some(false) => claims.push(Claim::NeverSettles),
+        Some(false) => claims.push(Claim::NeverConverges),
         Some(true) => {
             return Err(keys.error_at("settles", "every run must settle, unless `settles = false`"));
         }

@@ -16,7 +16,7 @@ use crate::builder::Builder;
 use crate::input::{InputError, Keys, Source};
 use crate::limits::MAX_STEP;
 use crate::model::Scenario;
-use crate::timeline::{Action, Claim, Expectation, Timed};
+use crate::timeline::{Action, Claim, Expectation, TimedEvent};
 use crate::units::{Time, Words};
 use links::Draft;
 
@@ -144,7 +144,7 @@ fn schedule(
             && let Some(bound) = traffic::bound(&mut keys, builder)?
         {
             let action = Action::Expect(Expectation { line, claim: Claim::Measure(bound) });
-            builder.at(Timed::new(0, action, "")).map_err(|why| keys.error(why))?;
+            builder.at(TimedEvent::new(0, action, "")).map_err(|why| keys.error(why))?;
             continue;
         }
         let mut steps =
@@ -166,8 +166,8 @@ fn schedule(
         earliest = earliest.max(step.unwrap_or(0));
         let last = actions.len() - 1;
         for (place, (action, words)) in actions.into_iter().enumerate() {
-            let timed = Timed::new(step.unwrap_or(earliest), action, words);
-            let timed = Timed { keys: (place == last).then(|| keys.clone().into()), ..timed };
+            let timed = TimedEvent::new(step.unwrap_or(earliest), action, words);
+            let timed = TimedEvent { keys: (place == last).then(|| keys.clone().into()), ..timed };
             let added = if step.is_some() { builder.at(timed) } else { builder.then(after, timed) };
             added.map_err(|why| keys.error(why))?;
         }
@@ -176,7 +176,7 @@ fn schedule(
 }
 
 /// Fails on an event or expectation that was left for the lab, if the lab made nothing of it.
-pub(super) fn check_completed(timed: &Timed) -> Result<(), InputError> {
+pub(super) fn check_completed(timed: &TimedEvent) -> Result<(), InputError> {
     let message = match &timed.action {
         Action::Tell(_, Event::Configure { config }) if config.0.is_empty() => {
             "this changes none of the router's settings"

@@ -10,7 +10,7 @@ use crate::builder::Builder;
 use crate::change::Change;
 use crate::input::{InputError, Keys};
 use crate::limits::MAX_STEP;
-use crate::timeline::Timed;
+use crate::timeline::TimedEvent;
 use crate::units::{Time, Words};
 
 /// How long something works, or is broken.
@@ -62,7 +62,7 @@ pub(super) fn add(keys: &mut Keys, builder: &mut Builder) -> Result<Step, InputE
             let mended = until.min(step + repair.draw(&mut random, step_us));
             for (step, (change, words)) in [(step, failure.clone()), (mended, mending.clone())] {
                 let (action, words) = announce(vec![change], words, told);
-                builder.at(Timed::new(step, action, words)).map_err(|why| keys.error(why))?;
+                builder.at(TimedEvent::new(step, action, words)).map_err(|why| keys.error(why))?;
             }
             step = mended + fail.draw(&mut random, step_us);
         }
@@ -80,7 +80,7 @@ fn victims(keys: &mut Keys, builder: &Builder) -> Result<Vec<[(Change, String); 
             false => vec![builder.link(&words).map_err(|why| place.error(why))?],
         };
         victims.extend(links.into_iter().map(|link| {
-            let name = scenario.name_of_link(link);
+            let name = scenario.link_name(link);
             [(false, "goes down"), (true, "comes up")]
                 .map(|(up, deed)| (Change::Link { link, up }, format!("link {name} {deed}")))
         }));

@@ -14,7 +14,7 @@ use crate::input::{InputError, Source};
 use crate::limits::{MAX_COST, MAX_STEP};
 use crate::model::Scenario;
 use crate::parts::End;
-use crate::timeline::{Action, Claim, Expectation, Timed};
+use crate::timeline::{Action, Claim, Expectation, TimedEvent};
 
 const LINK: &str = "a link is [a, b, port_a, port_b, cost_ab, cost_ba]";
 const CHANGE: &str = "a change is [time, link, \"up\"] or [time, [a, b], \"down\"]";
@@ -160,7 +160,7 @@ impl Reader<'_> {
         for ((_, target), (line, paths)) in groups {
             let claim = Claim::Path(paths, Dest::Router(target));
             let action = Action::Expect(Expectation { line: Some(line), claim });
-            let added = self.wiring.builder.then(None, Timed::new(earliest, action, ""));
+            let added = self.wiring.builder.then(None, TimedEvent::new(earliest, action, ""));
             added.map_err(|why| self.source.error(why))?;
         }
         Ok(())

@@ -14,7 +14,7 @@ use crate::input::{InputError, Source};
 use crate::limits::{MAX_COST, MAX_EVENTS, MAX_STEP};
 use crate::model::Scenario;
 use crate::parts::End;
-use crate::timeline::{Action, Claim, Expectation, Timed};
+use crate::timeline::{Action, Claim, Expectation, TimedEvent};
 
 const COMMANDS: [&str; 11] = [
     "ADD_NODE",
@@ -184,6 +184,6 @@ impl<'a> Story<'a> {
         }
         self.drawn = true;
         let expectation = Expectation { line: Some(line.number), claim: Claim::Shortest(from, to) };
-        self.wiring.builder.at(Timed::new(self.step, Action::Expect(expectation), ""))
+        self.wiring.builder.at(TimedEvent::new(self.step, Action::Expect(expectation), ""))
     }
 }

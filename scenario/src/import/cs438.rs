@@ -19,7 +19,7 @@ const REMOVED: Cost = -999;
 
 /// A line of the `messagefile`. The log shows its path each time the routers have settled.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Letter {
+pub struct Cs438Message {
     /// Its source.
     pub from: RouterId,
     /// Its target.
@@ -131,7 +131,7 @@ fn read_links<'a>(
 }
 
 /// A message's text may hold `#`, so this file has no comments.
-fn read_letters(source: &Source) -> Result<Vec<Letter>, InputError> {
+fn read_letters(source: &Source) -> Result<Vec<Cs438Message>, InputError> {
     let mut letters = Vec::new();
     for line in source.text.lines().map(str::trim).filter(|line| !line.is_empty()) {
         if letters.len() == MAX_EVENTS {
@@ -141,7 +141,7 @@ fn read_letters(source: &Source) -> Result<Vec<Letter>, InputError> {
         }
         let mut fields = Fields::new(source, line);
         let (from, to) = (fields.node()?, fields.node()?);
-        letters.push(Letter { from, to, text: fields.rest().to_owned() });
+        letters.push(Cs438Message { from, to, text: fields.rest().to_owned() });
     }
     Ok(letters)
 }

@@ -17,5 +17,5 @@ mod roster;
 mod tests;
 mod wiring;
 
-pub use cs438::Letter;
+pub use cs438::Cs438Message;
 pub(super) use json::Object;

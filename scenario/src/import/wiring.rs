@@ -7,7 +7,7 @@ use routelab_protocol::{LinkId, RouterId, Step};
 use crate::builder::Builder;
 use crate::change::Change;
 use crate::parts::{End, LinkSpec};
-use crate::timeline::{Action, News, Timed};
+use crate::timeline::{Action, Notification, TimedEvent};
 
 /// A scenario in the making, and the links that are up after its events so far.
 pub(super) struct Wiring {
@@ -75,11 +75,11 @@ impl Wiring {
     }
 
     fn name(&self, a: RouterId, b: RouterId) -> String {
-        format!("{}-{}", self.builder.scenario.name_of(a), self.builder.scenario.name_of(b))
+        format!("{}-{}", self.builder.scenario.router_name(a), self.builder.scenario.router_name(b))
     }
 }
 
 /// A change of which the routers at its ends are told.
-pub(super) fn told(step: Step, changes: Vec<Change>, words: String) -> Timed {
-    Timed::new(step, Action::Change(changes, News::Ends), words)
+pub(super) fn told(step: Step, changes: Vec<Change>, words: String) -> TimedEvent {
+    TimedEvent::new(step, Action::Change(changes, Notification::Ends), words)
 }

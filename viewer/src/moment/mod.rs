@@ -97,7 +97,7 @@ impl<'a> Moment<'a> {
     }
 
     pub fn happenings(&self) -> &'a [String] {
-        self.record.map_or(&[], |record| &record.happenings)
+        self.record.map_or(&[], |record| &record.event_texts)
     }
 
     pub fn changes(&self) -> &'a [Change] {
@@ -167,7 +167,7 @@ impl<'a> Moment<'a> {
         let derived = [self.stacks_table(id), self.traffic_table(id)];
         Portrait {
             id,
-            name: self.scenario().name_of(id),
+            name: self.scenario().router_name(id),
             status,
             turn,
             inbox: mail(turn.map_or(&[], |turn| &turn.inbox)),

@@ -4,7 +4,9 @@
 use routelab_central::trace::{About, Comparison, Finding, Recording, Writer};
 use routelab_central::{Message, Observer, State, StepRecord, Turn, Violation, ViolationKind};
 use routelab_protocol::{Body, Dest, Event, Route, RouterId, Table};
-use routelab_scenario::{Action, Change, End, LinkSpec, News, RouterSpec, Scenario, Timed};
+use routelab_scenario::{
+    Action, Change, End, LinkSpec, Notification, RouterSpec, Scenario, TimedEvent,
+};
 
 use crate::Subject;
 
@@ -24,7 +26,7 @@ fn scenario(routers: u32) -> Scenario {
         lab: "sample".to_owned(),
         routers: (0..routers).map(spec).collect(),
         links: vec![LinkSpec { ends, ..LinkSpec::default() }],
-        timeline: vec![Timed::new(-1, Action::Change(Vec::new(), News::Nobody), "")],
+        timeline: vec![TimedEvent::new(-1, Action::Change(Vec::new(), Notification::Nobody), "")],
         step_us: 1000,
         ..Scenario::default()
     }
@@ -49,7 +51,7 @@ fn records(routers: u32) -> Vec<StepRecord> {
     let turn = |router: RouterId| Turn { router, ..Turn::default() };
     let step = |step, turns| StepRecord { step, turns, ..StepRecord::default() };
     let event = |record, words: &str, changes| StepRecord {
-        happenings: vec![words.to_owned()],
+        event_texts: vec![words.to_owned()],
         changes,
         ..record
     };

@@ -132,12 +132,12 @@ impl<'a> Timeline<'a> {
         let index = recording.index_at(step);
         let record = recording.records.get(index).filter(|record| record.step == step)?;
         // A start or a crash empties a table without a turn that says so.
-        let is_reset = |router| record.wiped().any(|reset| reset == router);
+        let is_reset = |router| record.reset_routers().any(|reset| reset == router);
         let loses_routes =
             |router| is_reset(router) && !recording.state_after(index).table(router).is_empty();
         let some = |routers: Vec<_>| (!routers.is_empty()).then_some(routers);
         let is_met = match goal {
-            Goal::Event => !(record.happenings.is_empty() && record.changes.is_empty()),
+            Goal::Event => !(record.event_texts.is_empty() && record.changes.is_empty()),
             Goal::Activity(router) => is_reset(router) || record.turn(router).is_some_and(is_busy),
             Goal::RouteOf(router) => {
                 record.turn(router).is_some_and(Turn::changed_routes) || loses_routes(router)
@@ -153,7 +153,7 @@ impl<'a> Timeline<'a> {
             Goal::AnyRoute => {
                 let turns = record.turns.iter().filter(|turn| turn.changed_routes());
                 return some(turns.map(|turn| turn.router).collect()).or_else(|| {
-                    some(record.wiped().filter(|&router| loses_routes(router)).collect())
+                    some(record.reset_routers().filter(|&router| loses_routes(router)).collect())
                 });
             }
             Goal::Trouble => {

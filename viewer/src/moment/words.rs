@@ -7,7 +7,7 @@ use super::Status;
 
 /// What a router was told.
 pub(crate) fn event(scenario: &Scenario, event: &Event) -> String {
-    event.describe(|id| scenario.name_of(id))
+    event.describe(|id| scenario.router_name(id))
 }
 
 /// What happened to the true network, and the routers that it touches.
@@ -15,7 +15,7 @@ pub(crate) fn change(scenario: &Scenario, change: &Change) -> (String, Vec<Route
     match *change {
         Change::Router { router, up } => {
             let verb = if up { "starts" } else { "goes down" };
-            (format!("router {} {verb}", scenario.name_of(router)), vec![router])
+            (format!("router {} {verb}", scenario.router_name(router)), vec![router])
         }
         Change::Link { link: id, up } => {
             let verb = if up { "comes up" } else { "goes down" };
@@ -24,16 +24,16 @@ pub(crate) fn change(scenario: &Scenario, change: &Change) -> (String, Vec<Route
         Change::End { link: id, router, up } => {
             let verb = if up { "is plugged into" } else { "is pulled out of" };
             (
-                format!("{} {verb} {}", scenario.name_of(router), link(scenario, id)),
+                format!("{} {verb} {}", scenario.router_name(router), link(scenario, id)),
                 members(scenario, id),
             )
         }
         Change::Delay { link: id, router, delay } => {
-            let (link, end) = (link(scenario, id), scenario.name_of(router));
+            let (link, end) = (link(scenario, id), scenario.router_name(router));
             (format!("{link} now has a delay of {delay} from {end}"), vec![router])
         }
         Change::Cost { link: id, router, cost } => {
-            let (link, end) = (link(scenario, id), scenario.name_of(router));
+            let (link, end) = (link(scenario, id), scenario.router_name(router));
             (format!("{link} now costs {cost} from {end}"), vec![router])
         }
     }
@@ -53,7 +53,8 @@ pub(crate) fn status(status: Status) -> &'static str {
 
 /// `link 2 (A - B)`, or `segment 2 (A, B, C)`.
 pub(crate) fn link(scenario: &Scenario, link: LinkId) -> String {
-    let names: Vec<_> = members(scenario, link).iter().map(|&id| scenario.name_of(id)).collect();
+    let names: Vec<_> =
+        members(scenario, link).iter().map(|&id| scenario.router_name(id)).collect();
     match names.len() {
         ..=2 => format!("link {link} ({})", names.join(" - ")),
         3..=6 => format!("segment {link} ({})", names.join(", ")),
@@ -69,7 +70,7 @@ pub(crate) fn members(scenario: &Scenario, link: LinkId) -> Vec<RouterId> {
 /// `5 via A,B`, `0 local` or `no route`.
 pub(crate) fn route(scenario: &Scenario, route: Option<&Route>) -> String {
     let Some(route) = route else { return "no route".to_owned() };
-    let hops: Vec<_> = route.hops().map(|hop| scenario.name_of(hop)).collect();
+    let hops: Vec<_> = route.hops().map(|hop| scenario.router_name(hop)).collect();
     match hops.is_empty() {
         true => format!("{} local", route.cost),
         false => format!("{} via {}", route.cost, hops.join(",")),

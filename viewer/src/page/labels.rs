@@ -85,7 +85,7 @@ pub(super) fn pack(
         }
         let reporters =
             record.turns.iter().filter(|it| it.label_tables.is_some()).map(|it| it.router);
-        for router in reporters.chain(record.wiped()) {
+        for router in reporters.chain(record.reset_routers()) {
             note(paths.entry(router).or_default(), step, paths_from(scenario, &state, router));
         }
     }

@@ -62,7 +62,7 @@ pub(super) fn pack(subject: &Subject, limits: Limits) -> io::Result<(Blocks, Vec
     let messages = messages::pack(records, focus, dissect, limits, &mut blocks, &mut omissions)?;
     routers::pack_inner(recording, records, limits.router_bytes, &mut blocks, &mut omissions)?;
 
-    let settled = records.iter().filter(|record| record.settled).map(|record| record.step);
+    let settled = records.iter().filter(|record| record.converged).map(|record| record.step);
     let words = |text: &str| excerpt(text, 400);
     let expectations = expectations
         .iter()
@@ -76,7 +76,7 @@ pub(super) fn pack(subject: &Subject, limits: Limits) -> io::Result<(Blocks, Vec
         "stepUs": recording.scenario.step_us,
         "changes": by_step(records, |record| record.changes.clone()),
         "happenings": by_step(records, |record| {
-            record.happenings.iter().map(|words| printable(words)).collect()
+            record.event_texts.iter().map(|words| printable(words)).collect()
         }),
         "violations": by_step(records, |record| {
             record.violations.iter().map(|it| (it.router, it.kind.to_string())).collect()

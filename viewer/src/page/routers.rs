@@ -29,7 +29,7 @@ pub(super) fn actual_routes(records: &[StepRecord]) -> RouteChanges {
     let mut changes = RouteChanges::new();
     let mut held = BTreeMap::<RouterId, BTreeSet<Dest>>::new();
     for record @ &StepRecord { step, .. } in records {
-        for router in record.wiped() {
+        for router in record.reset_routers() {
             let forgotten = held.remove(&router).into_iter().flatten();
             let forgotten = forgotten.map(|dest| RouteChange::Gone(step, dest));
             changes.entry(router).or_default().extend(forgotten);

@@ -44,7 +44,7 @@ impl Selection<'_> {
         if self.table.is_some() {
             let tables = moment.own_tables(id);
             let wanted = tables.iter().filter(|table| self.wants_table(&table.name));
-            return json!({ "name": scenario.name_of(id), "tables": list(wanted, table) });
+            return json!({ "name": scenario.router_name(id), "tables": list(wanted, table) });
         }
         let router = moment.portrait(id);
         let events = router.turn.into_iter().flat_map(|turn| &turn.events);
@@ -77,8 +77,8 @@ fn list<T>(items: impl IntoIterator<Item = T>, value: impl FnMut(T) -> Value) ->
 fn difference(scenario: &Scenario, finding: &Finding) -> Value {
     json!({
         "step": finding.step,
-        "router": finding.router.map(|id| scenario.name_of(id)),
-        "dest": finding.dest.map(|dest| scenario.name_of_dest(dest)),
+        "router": finding.router.map(|id| scenario.router_name(id)),
+        "dest": finding.dest.map(|dest| scenario.dest_name(dest)),
         "expected": finding.expected,
         "actual": finding.actual,
         "cause": finding.cause,
@@ -92,8 +92,8 @@ fn mail(scenario: &Scenario, Mail { message, sent_in, lost_in, content }: &Mail)
         .unwrap_or_else(|_| String::from_utf8_lossy(message.body.as_bytes()).into());
     json!({
         "id": message.id,
-        "from": scenario.name_of(message.from),
-        "to": scenario.name_of(message.to),
+        "from": scenario.router_name(message.from),
+        "to": scenario.router_name(message.to),
         "link": message.link,
         "sent": sent_in,
         "due": message.due,
@@ -107,16 +107,16 @@ fn mail(scenario: &Scenario, Mail { message, sent_in, lost_in, content }: &Mail)
 
 fn route(scenario: &Scenario, route: &Route) -> Value {
     json!({
-        "dest": scenario.name_of_dest(route.dest),
+        "dest": scenario.dest_name(route.dest),
         "cost": route.cost,
-        "next_hop": route.next_hop.map(|hop| scenario.name_of(hop)),
-        "other_hops": list(&route.other_hops, |&hop| scenario.name_of(hop).into()),
+        "next_hop": route.next_hop.map(|hop| scenario.router_name(hop)),
+        "other_hops": list(&route.other_hops, |&hop| scenario.router_name(hop).into()),
     })
 }
 
 fn route_change(scenario: &Scenario, row: &RouteRow) -> Value {
     let [was, now] = [&row.was, &row.now].map(|it| it.as_ref().map(|it| route(scenario, it)));
-    json!({ "dest": scenario.name_of_dest(row.dest), "was": was, "now": now })
+    json!({ "dest": scenario.dest_name(row.dest), "was": was, "now": now })
 }
 
 fn table(table: &OwnTable) -> Value {

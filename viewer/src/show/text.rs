@@ -30,8 +30,10 @@ impl Selection<'_> {
             for table in moment.own_tables(router).iter().filter(|it| self.wants_table(&it.name)) {
                 if self.router.is_none() {
                     let gap = if text.is_empty() { "" } else { "\n" };
-                    text +=
-                        &format!("{gap}Router {}\n", one_line(&moment.scenario().name_of(router)));
+                    text += &format!(
+                        "{gap}Router {}\n",
+                        one_line(&moment.scenario().router_name(router))
+                    );
                 }
                 text += &plain_table(table.plain());
             }

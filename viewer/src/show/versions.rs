@@ -5,7 +5,7 @@ use std::fs;
 use std::path::Path;
 
 use routelab_scenario::input::InputError;
-use routelab_text::output::write_whole;
+use routelab_text::output::write_atomically;
 use serde_json::json;
 
 use super::Selection;
@@ -27,7 +27,7 @@ impl Selection<'_> {
         let recording = &self.timeline.subject.recording;
         let (mut routers, mut files) = (HashSet::new(), 0);
         for router in self.routers() {
-            let name = recording.scenario.name_of(router);
+            let name = recording.scenario.router_name(router);
             let home = folder.join(folder_name(&name, &mut routers));
             let (mut taken, mut series) = (HashSet::new(), HashMap::new());
             let versions = recording.table_versions(router);
@@ -47,7 +47,7 @@ impl Selection<'_> {
                 };
                 let path = place.join(format!("{version:04}-step-{step}.{extension}"));
                 fs::create_dir_all(place)
-                    .and_then(|()| write_whole(&path, content.as_bytes()))
+                    .and_then(|()| write_atomically(&path, content.as_bytes()))
                     .map_err(|error| InputError::unwritable(&path, &error))?;
                 files += 1;
             }

@@ -72,7 +72,7 @@ impl Stepper<'_> {
             (Question::Dest, None) => {
                 let dest = dest_named(scenario, typed)?;
                 (self.dest, self.focus) = (Some(dest), Kind::Routes);
-                let name = scenario.name_of_dest(dest);
+                let name = scenario.dest_name(dest);
                 self.tell(format!("d runs until the route to {name} changes, D runs back"));
             }
         }
@@ -93,7 +93,8 @@ impl Stepper<'_> {
             let counts = moment.turn(id).map_or([0; 3], |turn| {
                 [turn.inbox.len(), turn.sent.len(), turn.updated.len() + turn.withdrawn.len()]
             });
-            let mut cells = vec![scenario.name_of(id), words::status(moment.status(id)).to_owned()];
+            let mut cells =
+                vec![scenario.router_name(id), words::status(moment.status(id)).to_owned()];
             cells.extend(counts.map(|it| if it == 0 { String::new() } else { it.to_string() }));
             (Tone::Plain, cells)
         };

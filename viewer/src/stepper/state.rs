@@ -146,7 +146,7 @@ impl<'a> Stepper<'a> {
             return self.tell("there is no route under the cursor: / names a destination");
         };
         self.dest = Some(dest);
-        let what = format!("change in its route to {}", self.moment.scenario().name_of_dest(dest));
+        let what = format!("change in its route to {}", self.moment.scenario().dest_name(dest));
         self.run_until(direction, Goal::RouteTo(self.router.id, dest), &what);
     }
 

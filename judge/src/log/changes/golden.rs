@@ -64,7 +64,7 @@ impl Goldens<'_> {
         let mut lines = self.lines_of(record);
         for (router, about, says) in self.labels.follow(self.scenario, record) {
             let says = says.split_whitespace().collect::<Vec<_>>().join(" ");
-            lines.labels.insert((self.scenario.name_of(router), about), says);
+            lines.labels.insert((self.scenario.router_name(router), about), says);
         }
         self.judge_up_to(record.step, &lines)
     }
@@ -95,19 +95,19 @@ impl Goldens<'_> {
     }
 
     fn lines_of(&self, record: &StepRecord) -> Lines {
-        let name = |router| self.scenario.name_of(router);
+        let name = |router| self.scenario.router_name(router);
         let as_read = |words: &String| {
             excerpt(words, usize::MAX).split_whitespace().collect::<Vec<_>>().join(" ")
         };
         let mut lines =
-            Lines { events: record.happenings.iter().map(as_read).collect(), ..Lines::default() };
+            Lines { events: record.event_texts.iter().map(as_read).collect(), ..Lines::default() };
         for change in &record.changes {
             if let Change::Router { router, up: false } = *change {
                 lines.cleared.insert(name(router));
             }
         }
         for turn in &record.turns {
-            let cell = |dest| (name(turn.router), self.scenario.name_of_dest(dest));
+            let cell = |dest| (name(turn.router), self.scenario.dest_name(dest));
             lines.routes.extend(turn.withdrawn.iter().map(|&dest| (cell(dest), None)));
             lines.routes.extend(turn.updated.iter().map(|route| {
                 let hops = route.hops().map(name).collect();

@@ -22,7 +22,7 @@ impl LabelChanges {
         scenario: &Scenario,
         record: &StepRecord,
     ) -> Vec<(RouterId, String, String)> {
-        record.wiped().for_each(|router| _ = self.0.remove(&router));
+        record.reset_routers().for_each(|router| _ = self.0.remove(&router));
         let mut changes = Vec::new();
         for turn in &record.turns {
             let Some(tables) = &turn.label_tables else { continue };
@@ -49,7 +49,7 @@ fn rows(scenario: &Scenario, tables: &Switching) -> Rows {
     }
     rows.extend(tables.labels.iter().map(|(label, id)| (format!("label {label}"), entry(id))));
     for it in &tables.reservations {
-        let link = scenario.name_of_link(it.link);
+        let link = scenario.link_name(it.link);
         let says = rows.entry(format!("reserve {}", word(&it.path))).or_default();
         let and = if says.is_empty() { "" } else { " and " };
         let (bandwidth, link) = (it.bandwidth, word(&link));

@@ -84,7 +84,7 @@ impl<W: Write> Observer for Writer<'_, W> {
     fn step(&mut self, record: &StepRecord, _: &State) -> io::Result<()> {
         self.write_title()?;
         let step = record.step;
-        for words in &record.happenings {
+        for words in &record.event_texts {
             writeln!(self.out, "{step} event {}", excerpt(words, usize::MAX))?;
         }
         for change in &record.changes {
@@ -106,7 +106,7 @@ impl<W: Write> Observer for Writer<'_, W> {
             self.write_name(router)?;
             writeln!(self.out, " {about} {says}")?;
         }
-        if record.settled {
+        if record.converged {
             writeln!(self.out, "{step} settled")?;
         }
         Ok(())

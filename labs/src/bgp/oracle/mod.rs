@@ -144,7 +144,7 @@ impl<'a> Auditor<'a> {
     fn slips_in(&mut self, record: &StepRecord, state: &State) -> Vec<SessionSlip> {
         let (now, place) = (record.step, |router| state.network.index(router));
         let mut slips = self.overdue(now);
-        for at in record.wiped().filter_map(place) {
+        for at in record.reset_routers().filter_map(place) {
             (self.peerings[at], self.wakes[at]) = (Peering::all_of(&self.systems[at]), 0);
         }
         for turn in &record.turns {
@@ -153,7 +153,9 @@ impl<'a> Auditor<'a> {
             }
         }
         // With no mail on its way and no timer set, what is still to be done never will be.
-        if record.settled && self.wakes.iter().all(|&wake| wake <= now) && self.last_arrival <= now
+        if record.converged
+            && self.wakes.iter().all(|&wake| wake <= now)
+            && self.last_arrival <= now
         {
             slips.extend(self.overdue(Step::MAX));
         }
@@ -200,7 +202,7 @@ impl<'a> Auditor<'a> {
 
 impl Oracle for Auditor<'_> {
     fn observe(&mut self, record: &StepRecord, state: &State) {
-        for at in record.wiped().filter_map(|router| state.network.index(router)) {
+        for at in record.reset_routers().filter_map(|router| state.network.index(router)) {
             self.systems[at].restart();
         }
         for turn in &record.turns {
@@ -229,7 +231,7 @@ impl Oracle for Auditor<'_> {
             }
             findings.add(criterion, wrong);
         }
-        if record.settled && findings.is_open(ROUTES) {
+        if record.converged && findings.is_open(ROUTES) {
             let wrong_rib = |criterion| {
                 let (at, slip) = self.wrong_rib(state, criterion)?;
                 Some(self.explain(at, slip, record.step))

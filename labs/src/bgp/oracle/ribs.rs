@@ -127,7 +127,7 @@ impl Ribs<'_> {
                 "only its own prefixes have no next hop, and this is none",
             );
         };
-        let name = self.scenario.name_of(hop);
+        let name = self.scenario.router_name(hop);
         let mut with_hop =
             self.peerings.iter().filter(|it| peers[it.place].router == hop).peekable();
         if with_hop.peek().is_none() {

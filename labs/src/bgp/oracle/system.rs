@@ -55,7 +55,7 @@ impl System {
         let config: Config = router.config.parse()?;
         let mut system = Self {
             id: router.id,
-            names: config.peers.iter().map(|peer| scenario.name_of(peer.router)).collect(),
+            names: config.peers.iter().map(|peer| scenario.router_name(peer.router)).collect(),
             config,
             own: BTreeSet::new(),
             leaks: false,

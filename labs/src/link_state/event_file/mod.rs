@@ -10,7 +10,7 @@ use routelab_protocol::{Cost, Event, LinkId, RouterId, Step, link_state};
 use routelab_scenario::input::{InputError, Source};
 use routelab_scenario::{
     Action, Change, End, Ending, LabFormat, LinkSpec, MAX_COST, MAX_EVENTS, MAX_LINKS, MAX_ROUTERS,
-    Medium, News, Recognition, RouterSpec, Scenario, Timed,
+    Medium, Notification, Recognition, RouterSpec, Scenario, TimedEvent,
 };
 use routelab_text::count;
 
@@ -193,20 +193,21 @@ struct Builder<'a> {
     link_ids: BTreeMap<(RouterId, RouterId), LinkId>,
     links: Vec<LinkSpec>,
     up: BTreeSet<LinkId>,
-    timeline: Vec<Timed>,
+    timeline: Vec<TimedEvent>,
     beyond_classic_wire: Option<InputError>,
 }
 
 impl<'a> Builder<'a> {
     fn new(source: &'a Source) -> Self {
-        let start = Action::Change(vec![Change::Router { router: 0, up: true }], News::Joiner(0));
+        let start =
+            Action::Change(vec![Change::Router { router: 0, up: true }], Notification::Joiner(0));
         Self {
             source,
             routers: BTreeSet::from([0]),
             link_ids: BTreeMap::new(),
             links: Vec::new(),
             up: BTreeSet::new(),
-            timeline: vec![Timed::new(-1, start, "router 0 starts")],
+            timeline: vec![TimedEvent::new(-1, start, "router 0 starts")],
             beyond_classic_wire: None,
         }
     }
@@ -222,7 +223,7 @@ impl<'a> Builder<'a> {
                 let ((a, _), (b, word)) = (self.router(&mut words)?, self.router(&mut words)?);
                 let cost = words.cost()?;
                 let changes = self.connect(a, b, cost, word)?.into();
-                (ClassicEvent::AddLink(a, b, cost), Action::Change(changes, News::Ends))
+                (ClassicEvent::AddLink(a, b, cost), Action::Change(changes, Notification::Ends))
             }
             3 => {
                 let ((a, _), (b, _)) = (self.router(&mut words)?, self.router(&mut words)?);
@@ -233,7 +234,7 @@ impl<'a> Builder<'a> {
                         .error_in(line, format!("there is no link {a}-{b} to remove")));
                 };
                 let changes = vec![Change::Link { link, up: false }];
-                (ClassicEvent::RemoveLink(a, b), Action::Change(changes, News::Ends))
+                (ClassicEvent::RemoveLink(a, b), Action::Change(changes, Notification::Ends))
             }
             _ => {
                 let ((source, _), (target, _)) =
@@ -245,9 +246,9 @@ impl<'a> Builder<'a> {
             }
         };
         words.end()?;
-        self.timeline.push(Timed {
+        self.timeline.push(TimedEvent {
             line: Some(event.to_string()),
-            ..Timed::new(step, action, event.words())
+            ..TimedEvent::new(step, action, event.words())
         });
         Ok(event)
     }
@@ -275,7 +276,7 @@ impl<'a> Builder<'a> {
             changes.extend(self.connect(id, peer, cost, word)?);
             links.push((peer, cost));
         }
-        Ok((ClassicEvent::Join(id, links), Action::Change(changes, News::Joiner(id))))
+        Ok((ClassicEvent::Join(id, links), Action::Change(changes, Notification::Joiner(id))))
     }
 
     fn router(&self, words: &mut Words<'a>) -> Result<(RouterId, &'a str), InputError> {

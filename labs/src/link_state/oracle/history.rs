@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use routelab_judge::shortest_paths::Paths;
 use routelab_protocol::{Cost, Event, LinkId, RouterId, Step};
-use routelab_scenario::{Action, Change, News, Scenario};
+use routelab_scenario::{Action, Change, Notification, Scenario};
 
 /// Links, each under its two ends with the lower id first.
 pub(super) type Links = BTreeMap<(RouterId, RouterId), Cost>;
@@ -64,7 +64,7 @@ impl History {
                     history.packets.push(PacketOrder { step, source, target });
                 }
                 Action::Change(ref changes, news) => {
-                    let joiner = if let News::Joiner(id) = news { Some(id) } else { None };
+                    let joiner = if let Notification::Joiner(id) = news { Some(id) } else { None };
                     history.joins.extend(joiner.map(|id| (id, step)));
                     for change in changes {
                         let (link, is_up) = match *change {

@@ -90,7 +90,7 @@ impl Oracle for LabelOracle<'_> {
         for turn in record.turns.iter().filter(|turn| turn.label_tables.is_some()) {
             findings.add(RESOURCES, wrong(books::check_claims(scene, turn.router)));
         }
-        if record.settled {
+        if record.converged {
             let truth = Truth::new(self.scenario, state, Ties::Any);
             if let Some(warning) = truth.odd_own_row().filter(|_| findings.warnings.is_empty()) {
                 findings.warn(warning);

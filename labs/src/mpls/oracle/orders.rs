@@ -39,7 +39,7 @@ impl Orders {
     }
 
     pub fn follow(&mut self, record: &StepRecord) {
-        for router in record.wiped() {
+        for router in record.reset_routers() {
             self.wanted.retain(|id| self.paths.get(id).is_some_and(|it| it.ingress != router));
         }
         for patch in patches(record) {
@@ -106,7 +106,7 @@ impl Scene<'_> {
     }
 
     pub fn name(self, router: RouterId) -> String {
-        self.scenario.name_of(router)
+        self.scenario.router_name(router)
     }
 
     pub fn route(self, routers: &[RouterId]) -> String {
@@ -115,7 +115,7 @@ impl Scene<'_> {
 
     pub fn carrier(self, via: &Via) -> String {
         match via {
-            Via::Link(link) => format!("link {}", self.scenario.name_of_link(*link)),
+            Via::Link(link) => format!("link {}", self.scenario.link_name(*link)),
             Via::Tunnel(tunnel) => format!("tunnel {tunnel}"),
         }
     }

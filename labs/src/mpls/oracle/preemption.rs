@@ -41,7 +41,7 @@ struct Exchange<'a> {
 
 impl Watch {
     pub fn follow(&mut self, scene: Scene, record: &StepRecord) -> Verdict {
-        record.wiped().for_each(|router| _ = self.holdings.remove(&router));
+        record.reset_routers().for_each(|router| _ = self.holdings.remove(&router));
         if !record.changes.is_empty() && record.step > scene.scenario.first_step() {
             self.is_shaken = true;
             self.steady.clear();
@@ -49,7 +49,7 @@ impl Watch {
         for id in patches(record).flat_map(|patch| patch.end) {
             self.steady.remove(&id);
         }
-        if !record.settled && record.turns.iter().all(|turn| turn.label_tables.is_none()) {
+        if !record.converged && record.turns.iter().all(|turn| turn.label_tables.is_none()) {
             return Ok(());
         }
         let exchanges = self.exchanges(scene, record);
@@ -75,8 +75,8 @@ impl Watch {
         }
         self.routes = up.iter().map(|(it, route)| (it.config.id.clone(), route.to_vec())).collect();
         self.steady.retain(|id| self.routes.contains_key(id));
-        self.is_shaken &= !record.settled;
-        for (order, route) in if record.settled { up } else { fresh } {
+        self.is_shaken &= !record.converged;
+        for (order, route) in if record.converged { up } else { fresh } {
             // One that has just moved may hold links of its old route too.
             let held =
                 self.holdings.values().flatten().filter(|it| it.1 == order.config.id).count();

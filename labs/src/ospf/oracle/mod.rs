@@ -60,7 +60,7 @@ impl Oracle for Rfc2328<'_> {
         let world = &self.world;
         let mut found = TopicFilter { scenario: world.scenario, topics: &self.topics, findings };
         self.watch.step(world, record, &state.network, &mut found);
-        if record.settled {
+        if record.converged {
             let settled =
                 Settled { world, watch: &self.watch, state, truth: Truth::new(world, state) };
             let asleep = settled.asleep();
@@ -108,7 +108,7 @@ impl Oracle for Rfc2328<'_> {
                 .join(" and ")
         };
         let right = words(roles.clone().map(Option::unwrap_or_default));
-        let expected = format!("Hellos on {} with {right}", world.scenario.name_of_link(segment));
+        let expected = format!("Hellos on {} with {right}", world.scenario.link_name(segment));
         let audible = state
             .network
             .members(segment)

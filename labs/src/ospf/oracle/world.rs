@@ -93,7 +93,7 @@ impl<'a> World<'a> {
                 self.restarts.insert(router, record.step);
             }
         }
-        for router in record.wiped() {
+        for router in record.reset_routers() {
             self.interfaces.retain(|place, _| place.0 != router);
             self.configs.extend(self.first_configs.get(&router).map(|it| (router, it.clone())));
         }
@@ -154,7 +154,7 @@ impl<'a> World<'a> {
     }
 
     pub fn name(&self, router: RouterId) -> String {
-        self.scenario.name_of(router)
+        self.scenario.router_name(router)
     }
 
     /// The start of a sentence on old sequence numbers; empty if the router has never restarted.
@@ -188,7 +188,7 @@ impl<'a> World<'a> {
         actual: impl Into<String>,
         rule: &str,
     ) -> Explanation {
-        let expected = format!("on {}, {}", self.scenario.name_of_link(link), expected.into());
+        let expected = format!("on {}, {}", self.scenario.link_name(link), expected.into());
         Explanation::at(self.scenario, self.step, router, None, expected, actual)
             .because(cite(mistake, rule))
     }

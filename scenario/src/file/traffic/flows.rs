@@ -61,7 +61,7 @@ fn read(keys: &mut Keys, builder: &Builder) -> Result<Flow, InputError> {
     let (scenario, step_us) = (&builder.scenario, builder.scenario.step_us);
     let from = router(keys, "from", builder)?;
     let to = dest(&name(keys, "to")?, builder).map_err(|why| keys.error_at("to", why))?;
-    let usual_name = || format!("{}-{}", scenario.name_of(from), scenario.name_of_dest(to));
+    let usual_name = || format!("{}-{}", scenario.router_name(from), scenario.dest_name(to));
     let usual = Flow::new(&keys.get("name")?.unwrap_or_else(usual_name), from, to);
     let mut flow = Flow {
         class: keys.get_in("class", 0..=CLASSES - 1)?.unwrap_or(0),

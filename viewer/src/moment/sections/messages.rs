@@ -48,14 +48,14 @@ fn cells(
     let segment = mail.message.link.filter(|&link| words::members(scenario, link).len() > 2);
     let notes = note.into_iter().chain(segment.map(|link| format!("segment {link}")));
     let notes: String = notes.map(|note| format!("[{note}] ")).collect();
-    let peer = format!("{way} {}", scenario.name_of(peer));
+    let peer = format!("{way} {}", scenario.router_name(peer));
     vec![peer, mail.content.kind.clone(), notes + &mail.content.summary]
 }
 
 /// Its journey, its tree of fields and its bytes.
 pub(crate) fn message(scenario: &Scenario, mail: &Mail) -> Section {
     let Mail { message, content, sent_in, lost_in } = mail;
-    let [from, to] = [message.from, message.to].map(|id| scenario.name_of(id));
+    let [from, to] = [message.from, message.to].map(|id| scenario.router_name(id));
     let mut section =
         Section::titled(format!("Message {}: {} from {from} to {to}", message.id, content.kind));
     let way = message.link.map_or("no link".to_owned(), |link| words::link(scenario, link));

@@ -16,8 +16,8 @@ pub(crate) fn network_news(moment: &Moment) -> Section {
         lines.for_each(|line| news.say(Tone::Plain, line));
     }
     if let Some(finding) = moment.finding() {
-        let router = finding.router.map(|id| format!(", router {}", scenario.name_of(id)));
-        let dest = finding.dest.map(|dest| format!(", route to {}", scenario.name_of_dest(dest)));
+        let router = finding.router.map(|id| format!(", router {}", scenario.router_name(id)));
+        let dest = finding.dest.map(|dest| format!(", route to {}", scenario.dest_name(dest)));
         let (router, dest) = (router.unwrap_or_default(), dest.unwrap_or_default());
         news.say(Tone::Wrong, format!("FIRST DIFFERENCE: step {}{router}{dest}", finding.step));
         news.say(Tone::Plain, format!("  expected: {}", finding.expected));
@@ -30,11 +30,11 @@ pub(crate) fn network_news(moment: &Moment) -> Section {
     }
     moment.happenings().iter().for_each(|happening| news.say(Tone::Plain, happening));
     for violation in moment.violations() {
-        let router = scenario.name_of(violation.router);
+        let router = scenario.router_name(violation.router);
         news.say(Tone::Warning, format!("violation: router {router} {}", violation.kind));
     }
     for mail in moment.lost() {
-        let [from, to] = [mail.message.from, mail.message.to].map(|id| scenario.name_of(id));
+        let [from, to] = [mail.message.from, mail.message.to].map(|id| scenario.router_name(id));
         let (kind, sent) = (&mail.content.kind, mail.sent_in);
         news.say(Tone::Warning, format!("lost: {kind} from {from} to {to}, sent in step {sent}"));
     }

@@ -21,7 +21,7 @@ pub(crate) fn routes(scenario: &Scenario, router: &Portrait) -> Section {
     heading.extend(rows.iter().any(has_old_value).then_some("was"));
     let line = |row: &RouteRow| {
         let (tone, sign) = if row.is_wrong { (Tone::Wrong, '!') } else { look(row.mark()) };
-        let dest = format!("{sign} {}", scenario.name_of_dest(row.dest));
+        let dest = format!("{sign} {}", scenario.dest_name(row.dest));
         let mut cells = vec![dest, words::route(scenario, row.now.as_ref())];
         cells.extend(router.has_expected.then(|| words::route(scenario, row.expected.as_ref())));
         cells.extend(has_old_value(row).then(|| words::route(scenario, row.was.as_ref())));
