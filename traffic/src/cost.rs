@@ -1,40 +1,43 @@
-//! Link costs that follow the load.
+//! Link costs that are computed from the measured load.
 
 use routelab_protocol::Cost;
 use serde::{Deserialize, Serialize};
 
-use crate::Nanos;
+use crate::time::Nanos;
 
 /// The hop-normalised cost of a lightly loaded link.
-const HOP: f64 = 30.0;
+const HOP_COST: f64 = 30.0;
 
-/// What a cost is made from.
+/// The rule that computes a link's cost at the end of each period.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum CostRule {
-    /// Nothing: the scenario's costs stand.
+    /// No cost is computed. The links keep the costs that the scenario gives them.
     #[default]
     Fixed,
     /// Every link costs 1.
     Hops,
-    /// From 1 when idle to the highest cost when full.
+    /// The cost rises linearly with utilisation, from 1 on an idle link to the maximum cost on a
+    /// saturated link.
     #[serde(alias = "utilization")]
     Utilisation,
-    /// The time to wait for the link and cross it.
+    /// The cost is proportional to the sum of the queueing, transmission and propagation delays.
     Delay,
-    /// The delay, as a smoothed load that makes a link look like one to three hops.
+    /// The load is estimated from the queueing delay, and smoothed over time. A lightly loaded link
+    /// costs one hop (30), and a saturated link costs three hops.
     #[serde(alias = "hop-normalized")]
     HopNormalised,
 }
 
-/// How measures become costs.
+/// The settings for computing link costs from measurements.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Costs {
-    /// The function.
+    /// The rule that computes a cost.
     pub rule: CostRule,
-    /// The delay that costs 1.
+    /// For [`CostRule::Delay`]: the delay that corresponds to a cost of 1.
     pub unit: Nanos,
-    /// No cost is higher.
+    /// The upper limit of a computed cost.
+    #[serde(rename = "highest")]
     pub highest: Cost,
 }
 
@@ -44,41 +47,49 @@ impl Default for Costs {
     }
 }
 
-/// One direction of a link in one period. Times are means, in nanoseconds.
+/// The measured load on one direction of a link during one period. The three delays are means, in
+/// nanoseconds.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Load {
+pub(crate) struct LinkLoad {
     pub utilisation: f64,
     pub wait: f64,
-    pub sending: f64,
+    pub transmission: f64,
     pub propagation: f64,
 }
 
-/// What one direction remembers from period to period.
+/// Computes the cost of one direction of a link. Only [`CostRule::HopNormalised`] uses the state
+/// that is kept between periods.
 #[derive(Debug, Default)]
-pub(crate) struct Pricer {
+pub(crate) struct CostEstimator {
     smoothed_load: f64,
-    above_a_hop: f64,
+    /// The part of the cost that exceeds [`HOP_COST`].
+    extra_cost: f64,
 }
 
-impl Pricer {
-    pub fn cost(&mut self, costs: &Costs, load: Load) -> Option<Cost> {
+impl CostEstimator {
+    /// Returns the cost after a period with the given load, or `None` if costs are fixed.
+    pub fn cost(&mut self, costs: &Costs, load: LinkLoad) -> Option<Cost> {
         let cost = match costs.rule {
             CostRule::Fixed => return None,
             CostRule::Hops => 1.0,
             CostRule::Utilisation => 1.0 + load.utilisation * (costs.highest - 1) as f64,
-            CostRule::Delay => (load.wait + load.sending + load.propagation) / costs.unit as f64,
+            CostRule::Delay => {
+                (load.wait + load.transmission + load.propagation) / costs.unit as f64
+            }
             CostRule::HopNormalised => self.hop_normalised(load),
         };
         Some((cost.round() as Cost).min(costs.highest).max(1))
     }
 
-    fn hop_normalised(&mut self, Load { wait, sending, .. }: Load) -> f64 {
-        // The load at which an M/M/1 queue would have this delay.
-        let load = if wait > 0.0 { wait / (wait + sending) } else { 0.0 };
-        self.smoothed_load = (self.smoothed_load + load) / 2.0;
-        let aim = 4.0 * HOP * (self.smoothed_load - 0.5).max(0.0);
-        self.above_a_hop += (aim - self.above_a_hop).clamp(-HOP / 2.0, HOP / 2.0);
-        HOP + self.above_a_hop
+    fn hop_normalised(&mut self, LinkLoad { wait, transmission, .. }: LinkLoad) -> f64 {
+        // The utilisation at which an M/M/1 queue would have the measured waiting time.
+        let utilisation = if wait > 0.0 { wait / (wait + transmission) } else { 0.0 };
+        self.smoothed_load = (self.smoothed_load + utilisation) / 2.0;
+        // The extra cost is 0 up to half load, and rises to two hops at full load. It changes by at
+        // most half a hop per period, which limits the oscillation of routes.
+        let wanted_extra = 4.0 * HOP_COST * (self.smoothed_load - 0.5).max(0.0);
+        self.extra_cost += (wanted_extra - self.extra_cost).clamp(-HOP_COST / 2.0, HOP_COST / 2.0);
+        HOP_COST + self.extra_cost
     }
 }
 
@@ -86,16 +97,17 @@ impl Pricer {
 mod tests {
     use super::*;
 
-    const BUSY: Load = Load { utilisation: 0.25, wait: 9e6, sending: 1e6, propagation: 2e6 };
+    const BUSY: LinkLoad =
+        LinkLoad { utilisation: 0.25, wait: 9e6, transmission: 1e6, propagation: 2e6 };
 
-    fn costs<const N: usize>(rule: CostRule, loads: [Load; N]) -> [Option<Cost>; N] {
-        let mut pricer = Pricer::default();
-        loads.map(|load| pricer.cost(&Costs { rule, ..Costs::default() }, load))
+    fn costs<const N: usize>(rule: CostRule, loads: [LinkLoad; N]) -> [Option<Cost>; N] {
+        let mut estimator = CostEstimator::default();
+        loads.map(|load| estimator.cost(&Costs { rule, ..Costs::default() }, load))
     }
 
     #[test]
-    fn the_rules_without_memory_price_an_idle_a_busy_and_a_jammed_link() {
-        let loads = [Load::default(), BUSY, Load { utilisation: 1.0, wait: 1e9, ..BUSY }];
+    fn stateless_rules_give_the_costs_of_an_idle_a_busy_and_a_saturated_link() {
+        let loads = [LinkLoad::default(), BUSY, LinkLoad { utilisation: 1.0, wait: 1e9, ..BUSY }];
         assert_eq!(costs(CostRule::Fixed, loads), [None; 3]);
         assert_eq!(costs(CostRule::Hops, loads), [1, 1, 1].map(Some));
         // 1 + 0.25 × 99 = 25.75
@@ -105,8 +117,9 @@ mod tests {
 
     #[test]
     fn a_hop_normalised_cost_moves_by_half_a_hop_at_most() {
-        // A load of 0.9 is smoothed to 0.45, 0.675, 0.7875, 0.84375, which aim at 30, 51, 64.5, 71.25.
-        let idle = Load::default();
+        // A load of 0.9 is smoothed to 0.45, 0.675, 0.7875 and 0.84375. Without the limit on
+        // changes, these loads would cost 30, 51, 64.5 and 71.25.
+        let idle = LinkLoad::default();
         let found = costs(CostRule::HopNormalised, [BUSY, BUSY, BUSY, BUSY, idle, idle, idle]);
         assert_eq!(found, [30, 45, 60, 71, 56, 41, 30].map(Some));
     }

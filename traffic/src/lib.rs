@@ -1,12 +1,21 @@
-//! The data plane of routelab: a discrete-event simulation of packets, in whole nanoseconds, that
-//! forwards by the tables that routers report.
+//! The data plane of routelab: a discrete-event simulation of packets. Packets are forwarded
+//! according to the routing tables that the routers report. Time is counted in whole nanoseconds.
 //!
 //! ```text
 //! workload ─► forward ─► queue ─► port ─► (the next router's) forward ─► … ─► workload
-//!                 └────────┴────────┴─► meters ─► one Report a period, and one for the run
+//!                 └────────┴────────┴─► meters ─► one Report per period, and one for the run
 //! ```
 //!
-//! The caller brings the time, and says what has changed in between:
+//! The main types are:
+//!
+//! - [`Plan`]: the traffic settings of a scenario. It lists each [`Flow`] of packets, and the queue
+//!   [`Discipline`] of each interface.
+//! - [`Plane`]: the running simulation.
+//! - [`Report`]: the results of one measurement period, or of the whole run. It holds the value of
+//!   each [`Measure`], such as delay, for each [`Subject`], such as a flow or a link.
+//!
+//! The caller advances the simulated time. Between two advances, the caller passes on any changes
+//! to routers, links and routes:
 //!
 //! ```
 //! use routelab_protocol::{Dest, Route};
@@ -26,39 +35,37 @@
 //! assert_eq!(run.value(Subject::Flow(0), Measure::Delay), Some(0.0009));
 //! ```
 //!
-//! Its items are public only for routelab's own crates, and may change in any release.
+//! The items of this crate are public only for routelab's own crates. They may change in any
+//! release.
 
-// Clippy must see the items, or it would not ask for their docs.
+// The items are hidden from rustdoc only. Clippy does not check the docs of hidden items.
 #![cfg_attr(not(clippy), doc(hidden))]
 
-mod calendar;
 mod cost;
+mod distribution;
+mod event_queue;
 mod labels;
-mod law;
+mod limits;
 mod measures;
 mod packet;
 mod plan;
 mod plane;
 mod port;
 mod queue;
+mod random;
+mod time;
 mod transmitter;
 mod workload;
 
 pub use cost::{CostRule, Costs};
+pub use distribution::Law;
 pub use labels::{LabelFault, Labels};
-pub use law::Law;
-pub use measures::{Distribution, Ledger, Measure, Report, Row, Subject, Unit};
+pub use limits::{CLASSES, MAX_PACKETS_HELD};
+pub use measures::measure::{Measure, Unit};
+pub use measures::report::{Distribution, Ledger, Report, Row};
+pub use measures::subject::Subject;
 pub use plan::{Flow, Node, Plan, Steady, Transport, Wire, Workload};
-pub use plane::{Plane, choice};
-pub use queue::{Discipline, Scheduler, Threshold};
-
-/// A time since the traffic's start, or a length of time.
-pub type Nanos = u64;
-
-/// How many classes of traffic there are.
-pub const CLASSES: u8 = 8;
-/// The most packets that the network holds at once. More are lost at their source.
-pub const MAX_PACKETS_HELD: u64 = 2_000_000;
-
-const NEVER: Nanos = Nanos::MAX;
-const SECOND: f64 = 1e9;
+pub use plane::Plane;
+pub use plane::fib::choice;
+pub use queue::discipline::{Discipline, Scheduler, Threshold};
+pub use time::Nanos;

@@ -1,44 +1,53 @@
-//! What a scenario says about its traffic.
+//! The traffic settings of a scenario.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use routelab_protocol::{Dest, LinkId, RouterId};
 use serde::{Deserialize, Serialize};
 
-use crate::{Costs, Discipline, Law, Nanos, SECOND, Subject};
+use crate::cost::Costs;
+use crate::distribution::Law;
+use crate::measures::subject::Subject;
+use crate::queue::discipline::Discipline;
+use crate::time::{NANOS_PER_SECOND, Nanos};
 
-/// The flows, the equipment that carries them, and how they are measured.
+/// The traffic of a scenario: the flows, the queues and buffers that they pass through, and the
+/// measurements to take.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Plan {
-    /// When the traffic starts, from step 0; none waits until the routers have first settled.
-    /// All other times count from that start.
+    /// When the traffic starts, counted from step 0. `None` starts the traffic when the routers
+    /// first converge. All other times in the plan are counted from this start.
     pub start: Option<Nanos>,
-    /// When it ends, at the latest.
+    /// The maximum duration of the traffic.
     pub duration: Nanos,
-    /// The time that the run's measures leave out.
+    /// The initial interval that the report of the whole run leaves out.
     pub warm_up: Nanos,
-    /// How often it is measured.
+    /// The length of a measurement period. Each period produces one report.
     pub period: Nanos,
-    /// Ends it early.
+    /// If set, the traffic ends early when its throughput reaches a steady state.
+    #[serde(rename = "steady")]
     pub steady: Option<Steady>,
-    /// How many links a packet may cross.
+    /// The maximum number of links that a packet may cross.
     pub hop_limit: u8,
-    /// How the cost of a link follows its load.
+    /// How link costs are computed from the measured load.
     pub costs: Costs,
-    /// The flows. A flow's number is its place here.
+    /// The flows. A flow is identified by its index in this list.
     pub flows: Vec<Flow>,
     /// The routers that have a processing delay or a limited buffer.
+    #[serde(rename = "nodes")]
     pub nodes: BTreeMap<RouterId, Node>,
-    /// The queues of an interface that has none of its own.
+    /// The queue discipline of every interface that is not listed in `queues`.
+    #[serde(rename = "usual_queues")]
     pub usual_queues: Discipline,
-    /// The queues of the others.
+    /// The queue disciplines of individual interfaces, by link and then by router.
     pub queues: BTreeMap<LinkId, BTreeMap<RouterId, Discipline>>,
-    /// What each period reports on in full; if empty, everything.
+    /// The probed subjects, which the report of each period covers in full. If the set is empty,
+    /// every subject is covered in full.
     pub probes: BTreeSet<Subject>,
 }
 
 impl Plan {
-    /// No flows, measured a hundred times.
+    /// A plan with no flows, whose duration is divided into 100 periods.
     pub fn lasting(duration: Nanos) -> Self {
         Self {
             start: None,
@@ -56,56 +65,65 @@ impl Plan {
         }
     }
 
-    /// Every place that a packet is sent to, in order.
+    /// All destinations of packets, in ascending order. The source of a reliable flow is a
+    /// destination too, because it receives acknowledgements.
     pub fn targets(&self) -> Vec<Dest> {
-        let answered = self.flows.iter().filter(|flow| flow.workload != Workload::Datagrams);
-        let sources = answered.map(|flow| Dest::Router(flow.from));
-        let all: BTreeSet<_> = self.flows.iter().map(|flow| flow.to).chain(sources).collect();
-        all.into_iter().collect()
+        let mut targets = BTreeSet::new();
+        for flow in &self.flows {
+            targets.insert(flow.to);
+            if flow.workload != Workload::Datagrams {
+                targets.insert(Dest::Router(flow.from));
+            }
+        }
+        targets.into_iter().collect()
     }
 
-    /// Whether its flows are of more than one class.
-    pub(crate) fn has_classes(&self) -> bool {
+    /// Whether the flows use more than one traffic class.
+    pub(crate) fn has_several_classes(&self) -> bool {
         self.flows.windows(2).any(|pair| pair[0].class != pair[1].class)
     }
 }
 
-/// The traffic ends once the throughput of each of the last `periods` is near their mean.
+/// The test for a steady state: the throughput of each recent period is close to the mean
+/// throughput of those periods.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Steady {
-    /// How many.
+    /// The number of recent periods that are compared.
     pub periods: usize,
-    /// How near, as a share of the mean.
+    /// The largest allowed difference from the mean, as a fraction of the mean.
     pub tolerance: f64,
 }
 
-/// Packets from one router to one place.
+/// A stream of packets from one router to one destination.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Flow {
-    /// What reports call it.
+    /// The flow's name in reports.
     pub name: String,
-    /// Its source.
+    /// The source router.
     pub from: RouterId,
-    /// Its target. Only datagrams may go to a prefix.
+    /// The flow's target: a router or a prefix. Only a flow of datagrams may have a prefix.
     pub to: Dest,
-    /// The queue that it joins, below [`CLASSES`](crate::CLASSES).
+    /// The traffic class, which selects the queue at each interface. It must be less than
+    /// [`CLASSES`](crate::limits::CLASSES).
     pub class: u8,
-    /// The WRED threshold that it is held to.
+    /// The drop precedence, which selects the threshold for weighted random early detection.
     pub precedence: u8,
-    /// When it starts.
+    /// When the flow starts.
     pub start: Nanos,
-    /// From when on it sends nothing new.
+    /// When the flow stops sending new data. `None` means that it never stops.
     pub stop: Option<Nanos>,
-    /// The bytes of a packet, or of a request.
+    /// The distribution of the size of a packet, in bytes. For an interactive flow, this is the
+    /// size of a whole request.
     pub size: Law,
-    /// The nanoseconds between datagrams, or from a reply to the next request.
+    /// The distribution of the time between datagrams, in nanoseconds. For an interactive flow,
+    /// this is the time from a reply to the next request.
     pub gap: Law,
-    /// What it does.
+    /// The type of application that the flow models.
     pub workload: Workload,
 }
 
 impl Flow {
-    /// A hundred datagrams a second, of 1000 bytes.
+    /// A flow that sends 100 datagrams per second, of 1000 bytes each.
     pub fn new(name: &str, from: RouterId, to: Dest) -> Self {
         Self {
             name: name.to_owned(),
@@ -122,24 +140,24 @@ impl Flow {
     }
 }
 
-/// What a flow does.
+/// The type of application that a flow models.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Workload {
-    /// Sends packets, whatever becomes of them.
+    /// Sends packets with no acknowledgements and no retransmissions, like UDP.
     Datagrams,
-    /// Moves a file reliably.
+    /// Transfers a file reliably.
     Transfer {
-        /// The file's size; none is without end.
+        /// The size of the file. `None` means that the transfer never ends.
         bytes: Option<u64>,
-        /// How.
+        /// The settings of the reliable transport.
         transport: Transport,
     },
-    /// Sends a request, awaits the reply, pauses, and begins again.
+    /// Sends a request, waits for the reply, pauses, and then repeats.
     Interactive {
-        /// The bytes of a reply.
+        /// The distribution of the size of a reply, in bytes.
         reply: Law,
-        /// How both travel.
+        /// The settings of the reliable transport, for both requests and replies.
         transport: Transport,
     },
 }
@@ -147,9 +165,11 @@ pub enum Workload {
 /// The settings of reliable delivery.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Transport {
-    /// How many packets may be under way, from the oldest that is not acknowledged.
+    /// The size of the sliding window, in packets. The window begins at the oldest packet that is
+    /// not acknowledged.
     pub window: u32,
-    /// The least by which a timeout exceeds the estimated round trip.
+    /// The retransmission timeout exceeds the estimated round-trip time by at least this much.
+    #[serde(rename = "margin")]
     pub margin: Nanos,
 }
 
@@ -159,28 +179,29 @@ impl Default for Transport {
     }
 }
 
-/// What a router does to the packets that pass through it.
+/// The processing delay and the buffer size of a router.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Node {
-    /// How long it holds each packet that comes in over a link.
+    /// The time for which the router delays each packet that arrives over a link.
     pub processing: Nanos,
-    /// The most bytes in all its queues together.
+    /// The size in bytes of the buffer that all the router's queues share. `None` means no limit.
     pub buffer: Option<u64>,
 }
 
-/// A link or a segment. Each end has a transmitter of its own.
+/// The properties of a point-to-point link or a shared segment. Each attached router has its own
+/// transmitter.
 #[derive(Clone, Debug)]
 pub struct Wire {
-    /// The routers on it.
+    /// The routers that are attached to the link.
     pub ends: Vec<RouterId>,
-    /// Bits a second from each end; none is without limit.
+    /// The rate of each transmitter, in bits per second. `None` means no limit.
     pub bandwidth: Option<u64>,
-    /// The chance that a packet is lost.
+    /// The probability that a packet is lost while it crosses the link.
     pub loss: f64,
 }
 
 impl Wire {
-    pub(crate) fn nanos_a_byte(&self) -> f64 {
-        self.bandwidth.map_or(0.0, |rate| 8.0 * SECOND / rate.max(1) as f64)
+    pub(crate) fn nanos_per_byte(&self) -> f64 {
+        self.bandwidth.map_or(0.0, |rate| 8.0 * NANOS_PER_SECOND / rate.max(1) as f64)
     }
 }

@@ -1,127 +1,150 @@
-//! What puts a port's packets on the wire, and the packets that are on it.
+//! A port's transmitter, and the packets that it has in flight on the link.
 
 use std::collections::VecDeque;
 
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 
-use crate::law::{Drawer, stream};
-use crate::measures::QueueMeter;
-use crate::packet::Ticket;
-use crate::{Nanos, Wire};
+use crate::measures::meters::QueueMeter;
+use crate::packet::PacketHandle;
+use crate::plan::Wire;
+use crate::random::RandomStream;
+use crate::time::Nanos;
 
+/// The time that a transmitter has spent on data packets and on routing messages.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct BusyTime {
+    pub data: Nanos,
+    pub routing: Nanos,
+}
+
+/// Puts packets on a link, one at a time, at the link's bandwidth.
 pub(crate) struct Transmitter {
-    pub delay: Nanos,
-    /// In the order of their arrival.
-    pub flight: VecDeque<Ticket>,
-    /// When the last packet that was sent arrives.
-    pub wire_empty_at: Nanos,
-    nanos_a_byte: f64,
-    /// The same, if it is a whole number, as it is at most usual rates.
-    whole_nanos_a_byte: Option<u32>,
-    loss: f64,
-    /// It sends data until the first, and then routing messages until the second.
+    pub propagation_delay: Nanos,
+    /// The packets on the link, in order of arrival at the far end.
+    pub in_flight: VecDeque<PacketHandle>,
+    /// When the most recently transmitted packet reaches the far end.
+    pub last_arrival_at: Nanos,
+    nanos_per_byte: f64,
+    /// `nanos_per_byte` as an integer, if it is a whole number. It is at most common bandwidths,
+    /// and integer arithmetic is faster.
+    whole_nanos_per_byte: Option<u32>,
+    loss_probability: f64,
+    /// When the transmission of the current data packet ends.
     data_until: Nanos,
+    /// When the transmitter becomes idle. From `data_until` to this time it sends routing messages.
     pub busy_until: Nanos,
-    /// The time given to each since the last reading, including any that is still to come.
-    data: Nanos,
-    routing: Nanos,
-    /// The seed and the port's number, and the stream that is made of them when first needed.
-    chance: (u64, usize, Option<Box<ChaCha8Rng>>),
+    /// The busy time since the last reading. A transmission is counted in full when it is
+    /// scheduled, so this can include time that is still in the future.
+    busy_time: BusyTime,
+    seed: u64,
+    stream: RandomStream,
+    /// Created on first use, because most ports never draw a random number.
+    rng: Option<Box<ChaCha8Rng>>,
 }
 
 impl Transmitter {
-    pub fn new(wire: &Wire, seed: u64, port: usize) -> Self {
-        let nanos_a_byte = wire.nanos_a_byte();
+    pub fn new(link: &Wire, seed: u64, port: usize) -> Self {
+        let nanos_per_byte = link.nanos_per_byte();
+        let truncated = nanos_per_byte as u32;
         Self {
-            delay: 1,
-            flight: VecDeque::new(),
-            wire_empty_at: 0,
-            nanos_a_byte,
-            whole_nanos_a_byte: Some(nanos_a_byte as u32)
-                .filter(|&it| f64::from(it) == nanos_a_byte),
-            loss: wire.loss,
+            propagation_delay: 1,
+            in_flight: VecDeque::new(),
+            last_arrival_at: 0,
+            nanos_per_byte,
+            whole_nanos_per_byte: (f64::from(truncated) == nanos_per_byte).then_some(truncated),
+            loss_probability: link.loss,
             data_until: 0,
             busy_until: 0,
-            data: 0,
-            routing: 0,
-            chance: (seed, port, None),
+            busy_time: BusyTime::default(),
+            seed,
+            stream: RandomStream::Port(port),
+            rng: None,
         }
     }
 
-    /// Begins, at `start`, to send a packet that has waited since its ticket's time.
+    /// Transmits a packet, beginning at `start`. The packet has waited since the time in its handle.
     #[inline(always)]
-    pub fn send(&mut self, packet: Ticket, start: Nanos, meter: &mut QueueMeter) {
-        let span = match self.whole_nanos_a_byte {
+    pub fn transmit(&mut self, packet: PacketHandle, start: Nanos, meter: &mut QueueMeter) {
+        let duration = match self.whole_nanos_per_byte {
             Some(nanos) => Nanos::from(nanos) * Nanos::from(packet.size()),
-            None => self.sending_time(packet.size().into()),
+            None => self.transmission_time(packet.size().into()),
         };
-        let end = start.saturating_add(span);
-        (self.data_until, self.busy_until) = (end, end);
-        self.data += span;
-        // A link whose delay has shrunk still keeps its packets in order.
-        let time = end.saturating_add(self.delay).max(self.wire_empty_at);
-        self.wire_empty_at = time;
-        let mut sent = packet.at(time);
-        if self.loss > 0.0 && self.happens(self.loss) {
-            sent.garble();
+        let end = start.saturating_add(duration);
+        self.data_until = end;
+        self.busy_until = end;
+        self.busy_time.data += duration;
+        // Packets stay in order even if the link's delay has just been reduced.
+        let arrival = end.saturating_add(self.propagation_delay).max(self.last_arrival_at);
+        self.last_arrival_at = arrival;
+        let mut sent = packet.with_time(arrival);
+        if self.loss_probability > 0.0 && self.random_bool(self.loss_probability) {
+            sent.corrupt();
         }
-        self.flight.push_back(sent);
+        self.in_flight.push_back(sent);
         meter.waits.add(start - packet.time);
-        meter.passage.delays.add(end - packet.time);
+        meter.packets.delays.add(end - packet.time);
     }
 
-    /// Sends a routing message as soon as it has finished what it is sending. Returns its span.
-    pub fn send_routing(&mut self, bytes: usize, now: Nanos) -> Nanos {
-        let span = self.sending_time(bytes as f64);
-        self.busy_until = self.busy_until.max(now).saturating_add(span);
-        self.routing = self.routing.saturating_add(span);
-        span
+    /// Transmits a routing message as soon as the transmitter is free. Returns the message's
+    /// transmission time.
+    pub fn transmit_routing_message(&mut self, bytes: usize, now: Nanos) -> Nanos {
+        let duration = self.transmission_time(bytes as f64);
+        self.busy_until = self.busy_until.max(now).saturating_add(duration);
+        self.busy_time.routing = self.busy_time.routing.saturating_add(duration);
+        duration
     }
 
-    /// How many such packets it could have sent before this one, since it last sent any.
-    pub fn idle_turns(&self, packet: Ticket) -> f64 {
-        let idle = packet.time.saturating_sub(self.busy_until);
-        idle as f64 / (f64::from(packet.size()) * self.nanos_a_byte)
+    /// How long the transmitter has been idle when `packet` reaches it, expressed as the number of
+    /// packets of the same size that it could have sent in that time.
+    pub fn idle_time_in_packets(&self, packet: PacketHandle) -> f64 {
+        let idle_time = packet.time.saturating_sub(self.busy_until);
+        idle_time as f64 / (f64::from(packet.size()) * self.nanos_per_byte)
     }
 
-    /// Takes some of the packets that are in flight.
-    pub fn take_off_wire(&mut self, is_hit: impl Fn(&Ticket) -> bool) -> Vec<Ticket> {
-        let (hit, kept): (Vec<Ticket>, Vec<Ticket>) = self.flight.iter().partition(|it| is_hit(it));
-        self.wire_empty_at = kept.last().map_or(0, |last| last.time);
-        self.flight = kept.into();
-        hit
+    /// Removes and returns the packets in flight for which `should_remove` is true.
+    pub fn remove_in_flight(
+        &mut self,
+        should_remove: impl Fn(&PacketHandle) -> bool,
+    ) -> Vec<PacketHandle> {
+        let (removed, kept): (Vec<_>, Vec<_>) =
+            self.in_flight.iter().copied().partition(should_remove);
+        self.last_arrival_at = kept.last().map_or(0, |last| last.time);
+        self.in_flight = kept.into();
+        removed
     }
 
-    /// Breaks off what it is sending.
-    pub fn stop(&mut self, now: Nanos) {
-        self.take_back_future(now);
-        (self.data_until, self.busy_until) = (now, now);
+    /// Aborts the current transmission, and any routing messages that wait behind it.
+    pub fn abort(&mut self, now: Nanos) {
+        self.subtract_future_busy_time(now);
+        self.data_until = now;
+        self.busy_until = now;
     }
 
-    /// The time spent on data and on routing since the last reading.
-    pub fn read(&mut self, now: Nanos) -> (Nanos, Nanos) {
-        let (data, routing) = self.take_back_future(now);
-        (std::mem::replace(&mut self.data, data), std::mem::replace(&mut self.routing, routing))
+    /// Returns the busy time between the previous call and `now`.
+    pub fn take_busy_time(&mut self, now: Nanos) -> BusyTime {
+        let future = self.subtract_future_busy_time(now);
+        std::mem::replace(&mut self.busy_time, future)
     }
 
-    /// Draws from the port's stream.
+    /// Returns true with the given probability, using the port's random stream.
     #[inline(never)]
-    pub fn happens(&mut self, chance: f64) -> bool {
-        let (seed, port, random) = &mut self.chance;
-        let start = || Box::new(stream(*seed, Drawer::Port, *port));
-        chance > 0.0 && random.get_or_insert_with(start).random::<f64>() < chance
+    pub fn random_bool(&mut self, probability: f64) -> bool {
+        let create_rng = || Box::new(self.stream.generator(self.seed));
+        probability > 0.0 && self.rng.get_or_insert_with(create_rng).random::<f64>() < probability
     }
 
-    /// Uncounts the time after `now` that data and routing have been given, and returns it.
-    fn take_back_future(&mut self, now: Nanos) -> (Nanos, Nanos) {
+    /// Subtracts the part of `busy_time` that lies after `now`, and returns that part.
+    fn subtract_future_busy_time(&mut self, now: Nanos) -> BusyTime {
         let data = self.data_until.saturating_sub(now);
         let routing = self.busy_until.saturating_sub(now) - data;
-        (self.data, self.routing) = (self.data - data, self.routing - routing);
-        (data, routing)
+        self.busy_time.data -= data;
+        self.busy_time.routing -= routing;
+        BusyTime { data, routing }
     }
 
-    fn sending_time(&self, bytes: f64) -> Nanos {
-        ((bytes * self.nanos_a_byte + 0.5) as i64).cast_unsigned()
+    /// The time to put `bytes` on the link, rounded to the nearest nanosecond.
+    fn transmission_time(&self, bytes: f64) -> Nanos {
+        ((bytes * self.nanos_per_byte + 0.5) as i64).cast_unsigned()
     }
 }

@@ -1,12 +1,15 @@
-//! What is counted of flows and queues. A run's meter is the sum of its periods'.
+//! Meters collect the statistics of flows and queues. The meter of a whole run is made by merging
+//! the meters of its periods.
 
-use super::histogram::{Histogram, Tally};
-use super::{Measure, Row};
-use crate::packet::Cause;
-use crate::{Nanos, SECOND};
+use super::gauge::Backlog;
+use super::histogram::{Histogram, Summary};
+use super::measure::Measure;
+use super::report::Row;
+use crate::packet::DropCause;
+use crate::time::{NANOS_PER_SECOND, Nanos};
 
-/// In the order of [`Cause`].
-const LOSSES: [Measure; 11] = [
+/// The measure that counts each [`DropCause`], in the order of that enum's variants.
+const LOSS_MEASURES: [Measure; 11] = [
     Measure::LostQueue,
     Measure::LostWred,
     Measure::LostBuffer,
@@ -20,199 +23,139 @@ const LOSSES: [Measure; 11] = [
     Measure::LostStack,
 ];
 
-/// The packets that enter something, and what becomes of them.
+/// The statistics that flows and queues have in common.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Passage {
+pub(crate) struct PacketMeter {
+    /// The number of packets that a flow sent, or that were offered to a queue.
     pub sent: u64,
     pub delays: Histogram,
-    lost: [u64; LOSSES.len()],
+    /// The number of dropped packets, indexed by [`DropCause`].
+    lost: [u64; LOSS_MEASURES.len()],
 }
 
-impl Passage {
-    pub fn lose(&mut self, cause: Cause) {
+impl PacketMeter {
+    pub fn record_drop(&mut self, cause: DropCause) {
         self.lost[cause as usize] += 1;
     }
 
     fn merge(&mut self, other: &Self) {
         self.sent += other.sent;
         self.delays.merge(&other.delays);
-        self.lost.iter_mut().zip(other.lost).for_each(|(sum, lost)| *sum += lost);
+        for (sum, lost) in self.lost.iter_mut().zip(other.lost) {
+            *sum += lost;
+        }
     }
 
-    /// `sizes` are those of the delivered packets.
-    fn fill(&self, row: &mut Row, sizes: &Tally, gaps: &Tally, span: Nanos) {
+    /// Writes the measures to `row`. `sizes` summarises the delivered packets, so its count is the
+    /// number of deliveries.
+    fn write_to(&self, row: &mut Row, sizes: &Summary, gaps: &Summary, duration: Nanos) {
         let lost = self.lost.iter().sum::<u64>() as f64;
-        row.put(Measure::Sent, self.sent as f64);
-        row.put(Measure::Delivered, sizes.count as f64);
-        row.put(Measure::Lost, lost);
-        row.put(Measure::Loss, lost / (lost + sizes.count as f64));
-        LOSSES.into_iter().zip(self.lost).for_each(|(cause, lost)| row.put(cause, lost as f64));
-        row.put(Measure::Throughput, rate(sizes.sum as f64, span));
-        row.put(Measure::Delay, self.delays.tally.mean());
-        row.put(Measure::DelayP50, self.delays.percentile(50));
-        row.put(Measure::DelayP95, self.delays.percentile(95));
-        row.put(Measure::DelayP99, self.delays.percentile(99));
-        row.put(Measure::DelayMax, self.delays.tally.max());
-        row.put(Measure::Gap, gaps.mean());
-        row.put(Measure::GapMax, gaps.max());
-        row.put(Measure::Size, sizes.mean());
-        row.put(Measure::SizeMax, sizes.max());
+        row.set(Measure::Sent, self.sent as f64);
+        row.set(Measure::Delivered, sizes.count as f64);
+        row.set(Measure::Lost, lost);
+        row.set(Measure::Loss, lost / (lost + sizes.count as f64));
+        for (measure, count) in LOSS_MEASURES.into_iter().zip(self.lost) {
+            row.set(measure, count as f64);
+        }
+        row.set(Measure::Throughput, bits_per_second(sizes.sum as f64, duration));
+        row.set(Measure::Delay, self.delays.summary.mean());
+        row.set(Measure::DelayP50, self.delays.percentile(50));
+        row.set(Measure::DelayP95, self.delays.percentile(95));
+        row.set(Measure::DelayP99, self.delays.percentile(99));
+        row.set(Measure::DelayMax, self.delays.summary.max());
+        row.set(Measure::Gap, gaps.mean());
+        row.set(Measure::GapMax, gaps.max());
+        row.set(Measure::Size, sizes.mean());
+        row.set(Measure::SizeMax, sizes.max());
     }
 }
 
-fn rate(bytes: f64, span: Nanos) -> f64 {
-    8.0 * bytes * SECOND / span as f64
+fn bits_per_second(bytes: f64, duration: Nanos) -> f64 {
+    8.0 * bytes * NANOS_PER_SECOND / duration as f64
 }
 
-/// A flow's data packets. Acknowledgements are not among them.
+/// The statistics of a flow. The packet counts, delays, sizes and gaps leave out acknowledgements.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct FlowMeter {
-    pub passage: Passage,
+    pub packets: PacketMeter,
+    /// The sizes of the delivered packets.
     pub sizes: Histogram,
+    /// The times between successive deliveries.
     pub gaps: Histogram,
-    pub jitter: Tally,
+    /// The differences between the delays of successive packets.
+    pub jitter: Summary,
+    /// The bytes that were passed to the receiving application.
     pub useful_bytes: u64,
     pub retransmissions: u64,
-    pub round_trips: Tally,
-    pub responses: Tally,
-    pub transfers: Tally,
+    pub round_trips: Summary,
+    pub response_times: Summary,
+    pub transfer_times: Summary,
 }
 
 impl FlowMeter {
     pub fn merge(&mut self, other: &Self) {
-        self.passage.merge(&other.passage);
+        self.packets.merge(&other.packets);
         self.sizes.merge(&other.sizes);
         self.gaps.merge(&other.gaps);
         self.jitter.merge(&other.jitter);
         self.useful_bytes += other.useful_bytes;
         self.retransmissions += other.retransmissions;
         self.round_trips.merge(&other.round_trips);
-        self.responses.merge(&other.responses);
-        self.transfers.merge(&other.transfers);
+        self.response_times.merge(&other.response_times);
+        self.transfer_times.merge(&other.transfer_times);
     }
 
-    pub fn fill(&self, row: &mut Row, span: Nanos, with_distributions: bool) {
-        self.passage.fill(row, &self.sizes.tally, &self.gaps.tally, span);
-        row.put(Measure::Goodput, rate(self.useful_bytes as f64, span));
-        row.put(Measure::Bytes, self.useful_bytes as f64);
-        row.put(Measure::Jitter, self.jitter.mean());
-        row.put(Measure::Retransmissions, self.retransmissions as f64);
-        row.put(Measure::RoundTrip, self.round_trips.mean());
-        row.put(Measure::ResponseTime, self.responses.mean());
-        row.put(Measure::TransferTime, self.transfers.mean());
-        if with_distributions {
-            row.put_distribution(Measure::Delay, &self.passage.delays);
-            row.put_distribution(Measure::Gap, &self.gaps);
-            row.put_distribution(Measure::Size, &self.sizes);
+    pub fn write_to(&self, row: &mut Row, duration: Nanos, with_histograms: bool) {
+        self.packets.write_to(row, &self.sizes.summary, &self.gaps.summary, duration);
+        row.set(Measure::Goodput, bits_per_second(self.useful_bytes as f64, duration));
+        row.set(Measure::Bytes, self.useful_bytes as f64);
+        row.set(Measure::Jitter, self.jitter.mean());
+        row.set(Measure::Retransmissions, self.retransmissions as f64);
+        row.set(Measure::RoundTrip, self.round_trips.mean());
+        row.set(Measure::ResponseTime, self.response_times.mean());
+        row.set(Measure::TransferTime, self.transfer_times.mean());
+        if with_histograms {
+            row.set_histogram(Measure::Delay, &self.packets.delays);
+            row.set_histogram(Measure::Gap, &self.gaps);
+            row.set_histogram(Measure::Size, &self.sizes);
         }
     }
 }
 
-/// The packets of one queue, or of all on an interface.
+/// The statistics of one queue, or of all queues of a port together.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct QueueMeter {
-    pub passage: Passage,
-    /// These two have buckets only at a port with a probe.
+    pub packets: PacketMeter,
+    /// The sizes of the packets that crossed the link. Buckets are filled only at a probed port.
     pub sizes: Histogram,
+    /// The times between successive offers. Buckets are filled only at a probed port.
     pub gaps: Histogram,
-    pub waits: Tally,
+    /// The queueing delays, which do not include the transmission time.
+    pub waits: Summary,
     pub backlog: Backlog,
 }
 
 impl QueueMeter {
     pub fn merge(&mut self, other: &Self) {
-        self.passage.merge(&other.passage);
+        self.packets.merge(&other.packets);
         self.sizes.merge(&other.sizes);
         self.gaps.merge(&other.gaps);
         self.waits.merge(&other.waits);
-        for (sum, part) in self.backlog.iter_mut().zip(other.backlog) {
-            *sum = Level { area: sum.area + part.area, max: sum.max.max(part.max) };
+        self.backlog.merge(&other.backlog);
+    }
+
+    pub fn write_to(&self, row: &mut Row, duration: Nanos, with_histograms: bool) {
+        let Backlog { packets, bytes } = self.backlog;
+        self.packets.write_to(row, &self.sizes.summary, &self.gaps.summary, duration);
+        row.set(Measure::Wait, self.waits.mean());
+        row.set(Measure::QueuePackets, packets.integral as f64 / duration as f64);
+        row.set(Measure::QueuePacketsMax, packets.max as f64);
+        row.set(Measure::QueueBytes, bytes.integral as f64 / duration as f64);
+        row.set(Measure::QueueBytesMax, bytes.max as f64);
+        if with_histograms {
+            row.set_histogram(Measure::Delay, &self.packets.delays);
+            row.set_histogram(Measure::Gap, &self.gaps);
+            row.set_histogram(Measure::Size, &self.sizes);
         }
-    }
-
-    pub fn fill(&self, row: &mut Row, span: Nanos, with_distributions: bool) {
-        let [packets, bytes] = self.backlog;
-        self.passage.fill(row, &self.sizes.tally, &self.gaps.tally, span);
-        row.put(Measure::Wait, self.waits.mean());
-        row.put(Measure::QueuePackets, packets.area as f64 / span as f64);
-        row.put(Measure::QueuePacketsMax, packets.max as f64);
-        row.put(Measure::QueueBytes, bytes.area as f64 / span as f64);
-        row.put(Measure::QueueBytesMax, bytes.max as f64);
-        if with_distributions {
-            row.put_distribution(Measure::Delay, &self.passage.delays);
-            row.put_distribution(Measure::Gap, &self.gaps);
-            row.put_distribution(Measure::Size, &self.sizes);
-        }
-    }
-}
-
-/// In packets and in bytes.
-type Backlog = [Level; 2];
-
-/// A length's integral over time, and its peak.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Level {
-    area: i128,
-    max: u64,
-}
-
-/// Follows the length of a queue.
-#[derive(Debug, Default)]
-pub(crate) struct Gauge {
-    packets: Length,
-    bytes: Length,
-}
-
-/// Its integral is the sum of the times of leaving less those of joining. So it is right only at
-/// a reading, which counts all that wait as leaving and joining again.
-#[derive(Debug, Default)]
-struct Length {
-    now: u64,
-    seen: Level,
-}
-
-impl Gauge {
-    pub fn packets(&self) -> u64 {
-        self.packets.now
-    }
-
-    pub fn bytes(&self) -> u64 {
-        self.bytes.now
-    }
-
-    #[inline(always)]
-    pub fn add(&mut self, time: Nanos, size: u16) {
-        self.packets.rise(time, 1);
-        self.bytes.rise(time, size.into());
-    }
-
-    #[inline(always)]
-    pub fn remove(&mut self, time: Nanos, size: u16) {
-        self.packets.fall(time, 1);
-        self.bytes.fall(time, size.into());
-    }
-
-    /// What it has seen since the last reading.
-    pub fn read(&mut self, time: Nanos) -> Backlog {
-        [&mut self.packets, &mut self.bytes].map(|length| {
-            let waiting = length.now;
-            length.fall(time, waiting);
-            let seen = std::mem::take(&mut length.seen);
-            length.rise(time, waiting);
-            seen
-        })
-    }
-}
-
-impl Length {
-    fn rise(&mut self, time: Nanos, by: u64) {
-        self.now += by;
-        self.seen.area -= i128::from(time) * i128::from(by);
-        self.seen.max = self.seen.max.max(self.now);
-    }
-
-    fn fall(&mut self, time: Nanos, by: u64) {
-        self.now -= by;
-        self.seen.area += i128::from(time) * i128::from(by);
     }
 }

@@ -1,11 +1,8 @@
-//! What is counted while packets move, and the reports that are made of it.
+//! The statistics that are collected while packets move, and the reports that are built from them.
 
-mod histogram;
-mod meters;
-mod names;
-mod report;
-
-pub(crate) use histogram::Histogram;
-pub(crate) use meters::{FlowMeter, Gauge, QueueMeter};
-pub use names::{Measure, Unit};
-pub use report::{Distribution, Ledger, Report, Row, Subject};
+pub(crate) mod gauge;
+pub(crate) mod histogram;
+pub(crate) mod measure;
+pub(crate) mod meters;
+pub(crate) mod report;
+pub(crate) mod subject;

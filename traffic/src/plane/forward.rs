@@ -1,99 +1,68 @@
-//! What a router does with a packet. Every forwarding decision begins here.
-
-use routelab_protocol::{Dest, RouterId};
+//! Forwarding: the decision to deliver a packet, send it to a neighbour, or drop it.
 
 use super::Plane;
-use crate::packet::{Cause, Packet, PacketId, PortId, Ticket};
-
-/// One router's route to one target, worked out when the table or the network changes.
-#[derive(Clone, Debug, PartialEq)]
-pub(super) enum Way {
-    Here,
-    Lost(Cause),
-    One(Hop),
-    /// Each flow keeps to one of them.
-    Shared(Box<[Hop]>),
-}
-
-/// A next hop.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Hop {
-    pub peer: RouterId,
-    /// The port to leave by, and the peer's; none if no working link leads there.
-    pub ports: Option<(PortId, PortId)>,
-}
-
-impl Way {
-    /// The way of a router with an empty table.
-    pub fn unlearnt(router: RouterId, target: Dest) -> Self {
-        if target == Dest::Router(router) { Way::Here } else { Way::Lost(Cause::NoRoute) }
-    }
-
-    pub fn hops(&self) -> &[Hop] {
-        match self {
-            Way::Here | Way::Lost(_) => &[],
-            Way::One(hop) => std::slice::from_ref(hop),
-            Way::Shared(hops) => hops,
-        }
-    }
-}
-
-/// Which of `among` ways a flow takes at the router whose place among all is `node`. Routers choose
-/// independently, or those behind the first would each see only the flows that make one choice.
-pub fn choice(seed: u64, node: u32, flow: u32, among: usize) -> usize {
-    // The finaliser of SplitMix64.
-    let mut bits = (u64::from(node) << 32 | u64::from(flow)) ^ seed.rotate_left(16);
-    bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-    ((bits ^ bits >> 31) % among.max(1) as u64) as usize
-}
+use super::fib::{FibEntry, NextHop, PortPair, choice};
+use crate::packet::{DropCause, Packet, PacketHandle, PacketId};
 
 impl Plane {
-    /// Delivers `packet` at the router `node`, sends it on, or drops it.
-    pub(super) fn forward(&mut self, node: u32, packet: PacketId) {
-        if !self.switches.is_empty() {
-            return self.switch(node, packet);
+    /// Handles a packet at a router: delivers it, sends it to a neighbour, or drops it.
+    pub(super) fn forward(&mut self, router_index: u32, id: PacketId) {
+        if self.label_switches.is_empty() {
+            self.forward_by_route(router_index, id);
+        } else {
+            self.forward_by_label(router_index, id);
         }
-        self.route(node, packet);
     }
 
-    pub(super) fn way(&self, node: u32, packet: &Packet) -> &Way {
-        &self.ways[node as usize * self.targets.len() + usize::from(packet.target)]
+    /// The router's forwarding entry for the packet's target.
+    pub(super) fn fib_entry(&self, router_index: u32, packet: &Packet) -> &FibEntry {
+        &self.fib[router_index as usize * self.targets.len() + usize::from(packet.target)]
     }
 
-    pub(super) fn choose(&self, hops: &[Hop], node: u32, packet: &Packet) -> Hop {
-        hops[choice(self.seed, node, packet.flow, hops.len())]
+    /// Chooses the next hop of the packet's flow among several of equal cost.
+    pub(super) fn choose_next_hop(
+        &self,
+        next_hops: &[NextHop],
+        router_index: u32,
+        packet: &Packet,
+    ) -> NextHop {
+        next_hops[choice(self.seed, router_index, packet.flow, next_hops.len())]
     }
 
-    /// Forwards a packet without labels by its target.
-    pub(super) fn route(&mut self, node: u32, packet: PacketId) {
-        let hop = match self.way(node, &self.packets[packet]) {
-            Way::Here => return self.deliver(packet),
-            &Way::Lost(cause) => return self.refuse(node, packet, cause),
-            Way::One(hop) => *hop,
-            Way::Shared(hops) => self.choose(hops, node, &self.packets[packet]),
+    /// Forwards an unlabelled packet according to the route to its target.
+    pub(super) fn forward_by_route(&mut self, router_index: u32, id: PacketId) {
+        let packet = &self.packets[id];
+        let next_hop = match self.fib_entry(router_index, packet) {
+            FibEntry::Local => return self.deliver(id),
+            &FibEntry::Drop(cause) => return self.drop_at_router(router_index, id, cause),
+            FibEntry::Single(next_hop) => *next_hop,
+            FibEntry::Ecmp(next_hops) => self.choose_next_hop(next_hops, router_index, packet),
         };
-        self.send(node, hop, packet);
+        self.send_to_next_hop(router_index, next_hop, id);
     }
 
-    pub(super) fn send(&mut self, node: u32, hop: Hop, packet: PacketId) {
-        let Some((exit, entry)) = hop.ports else { return self.refuse(node, packet, Cause::Down) };
-        let held = &mut self.packets[packet];
-        if held.hops_left == 0 {
-            return self.refuse(node, packet, Cause::HopLimit);
+    /// Offers the packet to the port that leads to `next_hop`, or drops it if that is impossible.
+    pub(super) fn send_to_next_hop(&mut self, router_index: u32, next_hop: NextHop, id: PacketId) {
+        let Some(PortPair { egress, ingress }) = next_hop.ports else {
+            return self.drop_at_router(router_index, id, DropCause::Down);
+        };
+        let packet = &mut self.packets[id];
+        if packet.hops_left == 0 {
+            return self.drop_at_router(router_index, id, DropCause::HopLimit);
         }
-        held.head_for(entry);
-        let Packet { size, class, .. } = *held;
-        if !self.ports[exit as usize].is_up {
-            return self.refuse(node, packet, Cause::Down);
+        packet.take_hop(ingress);
+        let handle = PacketHandle::new(self.now, id, packet.size, packet.class);
+        if !self.ports[egress as usize].is_up {
+            return self.drop_at_router(router_index, id, DropCause::Down);
         }
-        self.offer(node, exit as usize, Ticket::new(self.now, packet, size, class));
+        self.offer(router_index, egress as usize, handle);
     }
 
-    /// Drops a packet that comes to no queue.
+    /// Drops a packet that the router cannot forward to any of its ports.
     #[cold]
-    pub(super) fn refuse(&mut self, node: u32, packet: PacketId, cause: Cause) {
-        *self.books.unforwarded.entry(self.routers[node as usize].id).or_default() += 1;
-        self.lose(packet, cause);
+    pub(super) fn drop_at_router(&mut self, router_index: u32, id: PacketId, cause: DropCause) {
+        let router = self.routers[router_index as usize].id;
+        *self.statistics.unforwarded.entry(router).or_default() += 1;
+        self.drop_packet(id, cause);
     }
 }

@@ -1,4 +1,5 @@
-//! Reads the meters at the end of each period, and adds them up for the run.
+//! Measurement periods. At the end of each period the meters are read into a report, and are added
+//! to the totals of the run.
 
 use std::collections::{BTreeMap, VecDeque};
 use std::mem::take;
@@ -6,212 +7,277 @@ use std::mem::take;
 use routelab_protocol::{Cost, LinkId, RouterId};
 
 use super::Plane;
-use crate::cost::{Load, Pricer};
-use crate::measures::FlowMeter;
-use crate::port::{Place, PortMeter};
-use crate::{Ledger, Measure, Nanos, Plan, Report, Row, Subject};
+use crate::cost::{CostEstimator, LinkLoad};
+use crate::measures::measure::Measure;
+use crate::measures::meters::FlowMeter;
+use crate::measures::report::{Ledger, Report, Row};
+use crate::measures::subject::Subject;
+use crate::plan::Plan;
+use crate::port::{PortLocation, PortMeter};
+use crate::time::Nanos;
 
-/// What is kept from period to period.
+/// The measures that a period reports for a link that has no probe.
+const BRIEF_LINK_MEASURES: [Measure; 4] =
+    [Measure::Utilisation, Measure::RoutingUtilisation, Measure::Cost, Measure::Lost];
+
+/// The measurement state of a run. The totals leave out the warm-up.
 #[derive(Default)]
-pub(super) struct Books {
-    /// When the present period began.
-    since: Nanos,
-    is_closed: bool,
-    has_classes: bool,
+pub(super) struct Statistics {
+    period_start: Nanos,
+    /// Whether the report of the whole run has been made.
+    has_run_ended: bool,
+    has_several_classes: bool,
+    /// The number of changes of next hop in the current period.
     pub route_changes: u64,
+    /// The number of packets that each router could not forward in the current period.
     pub unforwarded: BTreeMap<RouterId, u64>,
     total_route_changes: u64,
-    flows: Vec<FlowMeter>,
-    ports: Vec<PortBook>,
-    /// Those of the latest periods.
-    throughputs: VecDeque<f64>,
+    flow_totals: Vec<FlowMeter>,
+    ports: Vec<PortStatistics>,
+    /// The network's throughput in the most recent periods, for detecting a steady state.
+    recent_throughputs: VecDeque<f64>,
 }
 
+/// The measurement state of one port.
 #[derive(Default)]
-struct PortBook {
+struct PortStatistics {
     total: PortMeter,
-    pricer: Pricer,
+    cost_estimator: CostEstimator,
+    /// The cost after the latest period. `None` if costs are fixed, or if the port was down.
     cost: Option<Cost>,
 }
 
-impl Books {
-    pub fn new(plan: &Plan, ports: usize) -> Self {
-        let ports = std::iter::repeat_with(PortBook::default).take(ports).collect();
-        let flows = vec![FlowMeter::default(); plan.flows.len()];
-        Self { flows, ports, has_classes: plan.has_classes(), ..Self::default() }
+impl Statistics {
+    pub fn new(plan: &Plan, port_count: usize) -> Self {
+        Self {
+            flow_totals: vec![FlowMeter::default(); plan.flows.len()],
+            ports: std::iter::repeat_with(PortStatistics::default).take(port_count).collect(),
+            has_several_classes: plan.has_several_classes(),
+            ..Self::default()
+        }
     }
 }
 
 impl Plane {
-    /// When the present period ends; none once the traffic has. The warm-up's end ends one too.
+    /// When the current period ends, or `None` if the traffic has ended. A period is cut short by the
+    /// end of the warm-up, and by the end of the traffic.
     pub fn period_end(&self) -> Option<Nanos> {
-        let (plan, since) = (&self.plan, self.books.since);
-        let limit = if since < plan.warm_up { plan.warm_up } else { plan.duration };
-        let end = since.saturating_add(plan.period.max(1)).min(limit).min(plan.duration);
-        (!self.books.is_closed).then_some(end)
-    }
-
-    /// The cost of each end, as measured in the last period.
-    pub fn costs(&self) -> impl Iterator<Item = (LinkId, RouterId, Cost)> {
-        let ports = self.ports.iter().zip(&self.books.ports);
-        ports.filter_map(|(port, book)| Some((port.place.link, port.place.router, book.cost?)))
-    }
-
-    /// Ends the traffic now, if it has not ended, and returns the last reports.
-    pub fn stop(&mut self) -> Vec<Report> {
-        if self.books.is_closed {
-            return Vec::new();
+        if self.statistics.has_run_ended {
+            return None;
         }
-        let period = (self.now > self.books.since).then(|| self.close_period());
-        period.into_iter().chain([self.close_run()]).collect()
+        let plan = &self.plan;
+        let start = self.statistics.period_start;
+        let limit = if start < plan.warm_up { plan.warm_up } else { plan.duration };
+        Some(start.saturating_add(plan.period.max(1)).min(limit).min(plan.duration))
     }
 
-    pub(super) fn is_steady(&self) -> bool {
-        let (Some(steady), latest) = (self.plan.steady, &self.books.throughputs) else {
-            return false;
-        };
-        let mean = latest.iter().sum::<f64>() / latest.len() as f64;
-        let is_near = |it: &f64| (it - mean).abs() <= steady.tolerance * mean;
-        latest.len() == steady.periods && mean > 0.0 && latest.iter().all(is_near)
+    /// The cost of each interface, computed from its load in the latest period.
+    pub fn costs(&self) -> impl Iterator<Item = (LinkId, RouterId, Cost)> {
+        self.ports.iter().zip(&self.statistics.ports).filter_map(|(port, statistics)| {
+            Some((port.location.link, port.location.router, statistics.cost?))
+        })
     }
 
-    pub(super) fn close_period(&mut self) -> Report {
-        (0..self.ports.len()).for_each(|port| self.settle(port));
-        let from = std::mem::replace(&mut self.books.since, self.now);
-        let (span, counts) = (self.now - from, from >= self.plan.warm_up);
-        let meters: Vec<_> = self.flows.iter_mut().map(|it| take(&mut it.ends.meter)).collect();
-        let route_changes = take(&mut self.books.route_changes);
-        let mut rows = flow_rows(&meters, route_changes, span, false);
+    /// Ends the traffic now. Returns the report of the unfinished period, if any time has passed in
+    /// it, and the report of the whole run. Returns nothing if the traffic has already ended.
+    pub fn stop(&mut self) -> Vec<Report> {
+        let mut reports = Vec::new();
+        if !self.statistics.has_run_ended {
+            if self.now > self.statistics.period_start {
+                reports.push(self.end_period());
+            }
+            reports.push(self.end_run());
+        }
+        reports
+    }
+
+    pub(super) fn has_reached_steady_state(&self) -> bool {
+        let Some(rule) = self.plan.steady else { return false };
+        let recent = &self.statistics.recent_throughputs;
+        let mean = recent.iter().sum::<f64>() / recent.len() as f64;
+        let is_near_mean = |throughput: &f64| (throughput - mean).abs() <= rule.tolerance * mean;
+        recent.len() == rule.periods && mean > 0.0 && recent.iter().all(is_near_mean)
+    }
+
+    /// Reads and resets all meters, and returns the report of the period.
+    pub(super) fn end_period(&mut self) -> Report {
+        for port_id in 0..self.ports.len() {
+            self.flush_offers(port_id);
+        }
+        let from = std::mem::replace(&mut self.statistics.period_start, self.now);
+        let duration = self.now - from;
+        let is_after_warm_up = from >= self.plan.warm_up;
+        let meters: Vec<_> =
+            self.flows.iter_mut().map(|flow| take(&mut flow.endpoints.meter)).collect();
+        let route_changes = take(&mut self.statistics.route_changes);
+
+        let mut rows = flow_rows(&meters, route_changes, duration, false);
         rows.retain(|row| row.of == Subject::Network || self.is_probed(row.of));
-        (0..self.ports.len()).for_each(|id| self.read_port(id, span, counts, &mut rows));
-        if counts {
-            let books = &mut self.books;
-            books.flows.iter_mut().zip(&meters).for_each(|(total, meter)| total.merge(meter));
-            books.total_route_changes += route_changes;
-            books.throughputs.extend(rows[0].value(Measure::Throughput));
-            if books.throughputs.len() > self.plan.steady.map_or(0, |steady| steady.periods) {
-                books.throughputs.pop_front();
+        for port_id in 0..self.ports.len() {
+            rows.extend(self.read_port(port_id, duration, is_after_warm_up));
+            self.read_queues(port_id, duration, is_after_warm_up, &mut rows);
+        }
+
+        if is_after_warm_up {
+            let statistics = &mut self.statistics;
+            for (total, meter) in statistics.flow_totals.iter_mut().zip(&meters) {
+                total.merge(meter);
+            }
+            statistics.total_route_changes += route_changes;
+            let network_row = &rows[0];
+            statistics.recent_throughputs.extend(network_row.value(Measure::Throughput));
+            let periods_to_keep = self.plan.steady.map_or(0, |rule| rule.periods);
+            if statistics.recent_throughputs.len() > periods_to_keep {
+                statistics.recent_throughputs.pop_front();
             }
         }
-        self.report(from, rows, None)
+        self.build_report(from, rows, None)
     }
 
-    fn read_port(&mut self, id: usize, span: Nanos, counts: bool, rows: &mut Vec<Row>) {
-        let (port, book) = (&mut self.ports[id], &mut self.books.ports[id]);
-        let (meter, Place { link, router, .. }) = (port.read(self.now), port.place);
+    /// Reads a port's meter at the end of a period, and updates the port's cost. Returns the row of
+    /// the link, unless it would be empty.
+    fn read_port(&mut self, port_id: usize, duration: Nanos, add_to_total: bool) -> Option<Row> {
+        let port = &mut self.ports[port_id];
+        let statistics = &mut self.statistics.ports[port_id];
+        let meter = port.take_meter(self.now);
         let wait = meter.queues.waits.mean().unwrap_or(0.0);
-        let load = Load {
-            utilisation: (meter.data + meter.routing) as f64 / span as f64,
-            sending: meter.queues.passage.delays.tally.mean().unwrap_or(0.0) - wait,
-            propagation: port.transmitter.delay as f64,
+        let load = LinkLoad {
+            utilisation: (meter.busy_time.data + meter.busy_time.routing) as f64 / duration as f64,
+            transmission: meter.queues.packets.delays.summary.mean().unwrap_or(0.0) - wait,
+            propagation: port.transmitter.propagation_delay as f64,
             wait,
         };
-        book.cost = book.pricer.cost(&self.plan.costs, load).filter(|_| port.is_up);
-        let mut row = link_row(port.place, &meter, book.cost, span, false);
-        if counts {
-            book.total.queues.merge(&meter.queues);
-            book.total.data += meter.data;
-            book.total.routing += meter.routing;
+        let cost = statistics.cost_estimator.cost(&self.plan.costs, load);
+        statistics.cost = if port.is_up { cost } else { None };
+        if add_to_total {
+            statistics.total.queues.merge(&meter.queues);
+            statistics.total.busy_time.data += meter.busy_time.data;
+            statistics.total.busy_time.routing += meter.busy_time.routing;
         }
+        let mut row = link_row(port.location, &meter, statistics.cost, duration, false);
         if !self.is_probed(row.of) {
-            let kept =
-                [Measure::Utilisation, Measure::RoutingUtilisation, Measure::Cost, Measure::Lost];
-            row.values.retain(|measure, _| kept.contains(measure));
+            row.values.retain(|measure, _| BRIEF_LINK_MEASURES.contains(measure));
             row.brief = true;
         }
-        rows.extend(unless_empty(row));
+        non_empty(row)
+    }
 
-        for class in 0..self.ports[id].queues.lanes.len() as u8 {
-            let lane = self.ports[id].queues.lane(class);
-            let (meter, mut row) =
-                (take(&mut lane.meter), Row::new(Subject::Queue(link, router, class)));
-            if counts {
-                lane.total.merge(&meter);
+    /// Reads and resets the meters of a port's queues. Appends the rows of the probed queues.
+    fn read_queues(
+        &mut self,
+        port_id: usize,
+        duration: Nanos,
+        add_to_total: bool,
+        rows: &mut Vec<Row>,
+    ) {
+        let PortLocation { link, router, .. } = self.ports[port_id].location;
+        for class in 0..self.ports[port_id].queues.by_class.len() as u8 {
+            let queue = self.ports[port_id].queues.class_queue(class);
+            let meter = take(&mut queue.meter);
+            if add_to_total {
+                queue.run_meter.merge(&meter);
             }
-            if self.is_probed(row.of) {
-                meter.fill(&mut row, span, false);
-                rows.extend(unless_empty(row));
+            let subject = Subject::Queue(link, router, class);
+            if self.is_probed(subject) {
+                let mut row = Row::new(subject);
+                meter.write_to(&mut row, duration, false);
+                rows.extend(non_empty(row));
             }
         }
     }
 
     fn is_probed(&self, subject: Subject) -> bool {
         match subject {
-            // With one class, a queue's measures are its link's.
-            Subject::Queue(..) if self.plan.probes.is_empty() => self.books.has_classes,
+            // With only one class, the row of a queue would repeat the row of its link.
+            Subject::Queue(..) if self.plan.probes.is_empty() => {
+                self.statistics.has_several_classes
+            }
             _ => self.plan.probes.is_empty() || self.plan.probes.contains(&subject),
         }
     }
 
-    pub(super) fn close_run(&mut self) -> Report {
-        self.books.is_closed = true;
+    /// Ends the traffic, and returns the report of the whole run.
+    pub(super) fn end_run(&mut self) -> Report {
+        self.statistics.has_run_ended = true;
         let from = self.plan.warm_up.min(self.now);
-        let span = self.now - from;
-        let mut rows = flow_rows(&self.books.flows, self.books.total_route_changes, span, true);
-        for (port, book) in self.ports.iter().zip(&self.books.ports) {
-            let Place { link, router, .. } = port.place;
+        let duration = self.now - from;
+        let Statistics { flow_totals, total_route_changes, .. } = &self.statistics;
+        let mut rows = flow_rows(flow_totals, *total_route_changes, duration, true);
+        for (port, statistics) in self.ports.iter().zip(&self.statistics.ports) {
+            let PortLocation { link, router, .. } = port.location;
             let is_probed = self.is_probed(Subject::Link(link, router));
-            rows.extend(unless_empty(link_row(
-                port.place,
-                &book.total,
-                book.cost,
-                span,
-                is_probed,
-            )));
-            for (class, lane) in (0..).zip(&port.queues.lanes) {
+            let row =
+                link_row(port.location, &statistics.total, statistics.cost, duration, is_probed);
+            rows.extend(non_empty(row));
+            for (class, queue) in (0..).zip(&port.queues.by_class) {
                 let subject = Subject::Queue(link, router, class);
                 let mut row = Row::new(subject);
-                lane.total.fill(&mut row, span, self.is_probed(subject));
-                rows.extend(unless_empty(row));
+                queue.run_meter.write_to(&mut row, duration, self.is_probed(subject));
+                rows.extend(non_empty(row));
             }
         }
 
-        let queued = self.ports.iter().map(|port| port.queues.census() as u64).sum();
-        let moving = self.ports.iter().map(|port| &port.transmitter.flight);
-        let moving = moving.chain(self.routers.iter().map(|router| &router.inside));
-        let in_flight = moving.map(|packets| packets.len() as u64).sum();
-        let ledger = Some(Ledger { queued, in_flight, ..self.ledger });
-        self.report(from, rows, ledger)
+        let queued: usize = self.ports.iter().map(|port| port.queues.queued_packets()).sum();
+        let on_links: usize = self.ports.iter().map(|port| port.transmitter.in_flight.len()).sum();
+        let in_routers: usize = self.routers.iter().map(|router| router.processing.len()).sum();
+        let in_flight = (on_links + in_routers) as u64;
+        let counts = Ledger { queued: queued as u64, in_flight, ..self.counts };
+        self.build_report(from, rows, Some(counts))
     }
 
-    fn report(&mut self, from: Nanos, mut rows: Vec<Row>, ledger: Option<Ledger>) -> Report {
+    fn build_report(&mut self, from: Nanos, mut rows: Vec<Row>, counts: Option<Ledger>) -> Report {
         rows.sort_by_key(|row| row.of);
-        let (start, unforwarded) =
-            (self.plan.start.unwrap_or(0), take(&mut self.books.unforwarded));
-        Report { start, from, until: self.now, rows, unforwarded, ledger }
+        Report {
+            start: self.plan.start.unwrap_or(0),
+            from,
+            until: self.now,
+            rows,
+            unforwarded: take(&mut self.statistics.unforwarded),
+            ledger: counts,
+        }
     }
 }
 
-/// The network's row, and then each flow's.
-fn flow_rows(meters: &[FlowMeter], route_changes: u64, span: Nanos, is_of_run: bool) -> Vec<Row> {
-    let row = |subject, meter: &FlowMeter| {
+/// The row of the whole network, followed by the row of each flow.
+fn flow_rows(
+    meters: &[FlowMeter],
+    route_changes: u64,
+    duration: Nanos,
+    with_histograms: bool,
+) -> Vec<Row> {
+    let build_row = |subject, meter: &FlowMeter| {
         let mut row = Row::new(subject);
-        meter.fill(&mut row, span, is_of_run);
+        meter.write_to(&mut row, duration, with_histograms);
         row
     };
-    let mut all = FlowMeter::default();
-    meters.iter().for_each(|meter| all.merge(meter));
-    let mut network = row(Subject::Network, &all);
-    network.put(Measure::RouteChanges, route_changes as f64);
-    let flows = (0..).zip(meters).map(|(flow, meter)| row(Subject::Flow(flow), meter));
-    [network].into_iter().chain(flows).collect()
+    let mut all_flows = FlowMeter::default();
+    for meter in meters {
+        all_flows.merge(meter);
+    }
+    let mut network_row = build_row(Subject::Network, &all_flows);
+    network_row.set(Measure::RouteChanges, route_changes as f64);
+    let mut rows = vec![network_row];
+    for (flow, meter) in (0..).zip(meters) {
+        rows.push(build_row(Subject::Flow(flow), meter));
+    }
+    rows
 }
 
 fn link_row(
-    place: Place,
+    location: PortLocation,
     meter: &PortMeter,
     cost: Option<Cost>,
-    span: Nanos,
-    with_distributions: bool,
+    duration: Nanos,
+    with_histograms: bool,
 ) -> Row {
-    let mut row = Row::new(Subject::Link(place.link, place.router));
-    meter.queues.fill(&mut row, span, with_distributions);
-    row.put(Measure::Utilisation, meter.data as f64 / span as f64);
-    row.put(Measure::RoutingUtilisation, meter.routing as f64 / span as f64);
-    row.put(Measure::Cost, cost.map(|cost| cost as f64));
+    let mut row = Row::new(Subject::Link(location.link, location.router));
+    meter.queues.write_to(&mut row, duration, with_histograms);
+    row.set(Measure::Utilisation, meter.busy_time.data as f64 / duration as f64);
+    row.set(Measure::RoutingUtilisation, meter.busy_time.routing as f64 / duration as f64);
+    row.set(Measure::Cost, cost.map(|cost| cost as f64));
     row
 }
 
-fn unless_empty(row: Row) -> Option<Row> {
+fn non_empty(row: Row) -> Option<Row> {
     (!row.values.is_empty()).then_some(row)
 }

@@ -2,22 +2,26 @@
 
 use serde::{Deserialize, Serialize};
 
-/// How an interface queues.
+/// The queue discipline of an interface: the queue limits, the scheduler and the drop policy. The
+/// interface has one queue for each traffic class.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Discipline {
-    /// Which packet goes next.
+    /// The scheduler that chooses the next packet to send.
     pub scheduler: Scheduler,
-    /// The most packets that wait in each class. The one being sent is not among them.
+    /// The maximum number of packets in each class's queue. The packet that is being transmitted
+    /// does not count.
     pub limit: u64,
-    /// The most bytes.
+    /// The maximum number of bytes in each class's queue. `None` means no limit.
     pub limit_bytes: Option<u64>,
-    /// By class, for DWRR and WFQ. A class past the end has 1.
+    /// The weight of each class, for [`Scheduler::Dwrr`] and [`Scheduler::Wfq`]. A class beyond the
+    /// end of the list has weight 1.
     pub weights: Vec<u32>,
-    /// The bytes that DWRR grants a round for each unit of weight.
+    /// For [`Scheduler::Dwrr`]: the bytes that a class may send in each round, per unit of weight.
     pub quantum: u32,
-    /// By drop precedence; the last stands for all past the end. If empty, there is no WRED.
+    /// The thresholds of weighted random early detection (WRED), indexed by drop precedence. A
+    /// precedence beyond the end of the list uses the last threshold. An empty list disables WRED.
     pub wred: Vec<Threshold>,
-    /// The weight of the present length in WRED's moving average.
+    /// The weight of the current queue length in WRED's moving average.
     pub wred_weight: f64,
 }
 
@@ -41,17 +45,17 @@ impl Discipline {
     }
 }
 
-/// Chooses among the packets that wait.
+/// The rule that chooses which waiting packet is sent next.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Scheduler {
-    /// The oldest of any class.
+    /// First in, first out: the oldest packet of any class.
     Fifo,
-    /// The newest of any class.
+    /// Last in, first out: the newest packet of any class.
     Lifo,
-    /// The oldest of the highest class.
+    /// Strict priority: the oldest packet of the highest class that has a packet.
     Priority,
-    /// The newest of the highest class.
+    /// The newest packet of the highest class that has a packet.
     PriorityLifo,
     /// Deficit weighted round robin.
     Dwrr,
@@ -59,14 +63,15 @@ pub enum Scheduler {
     Wfq,
 }
 
-/// When WRED drops, by a queue's average length in packets.
+/// The drop probability of weighted random early detection, as a function of the average queue
+/// length in packets.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Threshold {
-    /// Below this, never.
+    /// Below this average length, no packet is dropped early.
     pub min: f64,
-    /// From this on, always.
+    /// At or above this average length, every packet is dropped.
     pub max: f64,
-    /// The chance just below `max`. It rises in a line from `min`.
+    /// The drop probability just below `max`. The probability rises linearly from 0 at `min`.
     pub chance: f64,
 }

@@ -1,8 +1,8 @@
-//! The queues of one interface: one for each class, with a drop policy and a scheduler.
+//! The output queues of one port: a queue for each traffic class, a drop policy and a scheduler.
 
-mod discipline;
+mod class_queue;
+pub(crate) mod discipline;
 mod dwrr;
-mod lane;
 #[cfg(test)]
 mod tests;
 mod wfq;
@@ -10,145 +10,193 @@ mod wred;
 
 use std::sync::Arc;
 
-use crate::Nanos;
-use crate::measures::Gauge;
-use crate::packet::{Cause, Ticket};
-pub use discipline::{Discipline, Scheduler, Threshold};
-use dwrr::Rounds;
-use lane::{Lane, Limits};
-use wfq::Fluid;
-use wred::Average;
+use crate::measures::gauge::BacklogGauge;
+use crate::measures::meters::QueueMeter;
+use crate::packet::{DropCause, PacketHandle};
+use crate::time::Nanos;
+use class_queue::{ClassQueue, QueueLimits};
+use discipline::{Discipline, Scheduler};
+use dwrr::Dwrr;
+use wfq::FluidModel;
+use wred::AverageLength;
 
-pub(crate) struct Queues {
+/// All queues of one port, and the state of their scheduler.
+pub(crate) struct OutputQueues {
     discipline: Arc<Discipline>,
-    /// By class, up to the highest that has been seen.
-    pub lanes: Vec<Lane>,
-    /// All lanes together; none if only one is in use.
-    pub gauge: Option<Gauge>,
-    arrivals: f64,
-    rounds: Rounds,
-    fluid: Fluid,
+    /// The queues, indexed by class. The list grows when a higher class first appears.
+    pub by_class: Vec<ClassQueue>,
+    /// The backlog of all classes together. `None` if the plan uses only one class.
+    pub combined_gauge: Option<BacklogGauge>,
+    /// The number of packets so far. It is a float because it is used as a rank.
+    arrival_count: f64,
+    dwrr: Dwrr,
+    fluid_model: FluidModel,
 }
 
-impl Queues {
-    pub fn new(discipline: Arc<Discipline>, nanos_a_byte: f64, has_classes: bool) -> Self {
-        let (lanes, arrivals, rounds) = Default::default();
-        let (gauge, fluid) = (has_classes.then(Gauge::default), Fluid::new(nanos_a_byte));
-        Self { discipline, lanes, gauge, arrivals, rounds, fluid }
+impl OutputQueues {
+    pub fn new(
+        discipline: Arc<Discipline>,
+        nanos_per_byte: f64,
+        has_several_classes: bool,
+    ) -> Self {
+        Self {
+            discipline,
+            by_class: Vec::new(),
+            combined_gauge: has_several_classes.then(BacklogGauge::default),
+            arrival_count: 0.0,
+            dwrr: Dwrr::default(),
+            fluid_model: FluidModel::new(nanos_per_byte),
+        }
     }
 
     pub fn is_empty(&self) -> bool {
-        self.lanes.iter().all(|lane| lane.waiting.is_empty())
+        self.by_class.iter().all(|queue| queue.waiting.is_empty())
     }
 
-    pub fn bytes(&self) -> u64 {
-        self.lanes.iter().map(|lane| lane.gauge.bytes()).sum()
+    pub fn queued_bytes(&self) -> u64 {
+        self.by_class.iter().map(|queue| queue.gauge.bytes()).sum()
     }
 
-    /// Counts the packets themselves, and trusts no gauge.
-    pub fn census(&self) -> usize {
-        self.lanes.iter().map(|lane| lane.waiting.len()).sum()
+    /// The number of waiting packets. The gauges are not used, so that this count is an independent
+    /// check that no packet has disappeared.
+    pub fn queued_packets(&self) -> usize {
+        self.by_class.iter().map(|queue| queue.waiting.len()).sum()
     }
 
+    /// The queue of `class`, which is created if it does not exist yet.
     #[inline]
-    pub fn lane(&mut self, class: u8) -> &mut Lane {
-        if self.lanes.len() <= usize::from(class) {
-            self.add_lanes(class);
+    pub fn class_queue(&mut self, class: u8) -> &mut ClassQueue {
+        if self.by_class.len() <= usize::from(class) {
+            self.add_queues_up_to(class);
         }
-        &mut self.lanes[usize::from(class)]
+        &mut self.by_class[usize::from(class)]
+    }
+
+    /// The statistics of `class` in the current period.
+    #[inline]
+    pub fn meter(&mut self, class: u8) -> &mut QueueMeter {
+        &mut self.class_queue(class).meter
     }
 
     #[cold]
-    fn add_lanes(&mut self, up_to: u8) {
-        self.lanes.resize_with(usize::from(up_to) + 1, Lane::default);
+    fn add_queues_up_to(&mut self, class: u8) {
+        self.by_class.resize_with(usize::from(class) + 1, ClassQueue::default);
     }
 
-    /// Whether it is one lane, first in, first out, that drops only when it is full.
-    pub fn is_plain(&self) -> bool {
-        let Discipline { scheduler, wred, .. } = &*self.discipline;
-        self.gauge.is_none() && *scheduler == Scheduler::Fifo && wred.is_empty()
+    /// Whether only one class is in use, and its queue is first in, first out (FIFO) and drops
+    /// packets only when it is full.
+    pub fn is_single_drop_tail_fifo(&self) -> bool {
+        self.combined_gauge.is_none()
+            && self.discipline.scheduler == Scheduler::Fifo
+            && self.discipline.wred.is_empty()
     }
 
-    pub fn limits(&self) -> Limits {
+    pub fn limits(&self) -> QueueLimits {
         let Discipline { limit, limit_bytes, .. } = *self.discipline;
-        Limits { packets: limit, bytes: limit_bytes.unwrap_or(u64::MAX) }
+        QueueLimits { packets: limit, bytes: limit_bytes.unwrap_or(u64::MAX) }
     }
 
-    /// The chance that WRED drops a packet that comes to a link which has been idle for as long as
-    /// it takes to send `idle()` such packets.
-    pub fn early_drop_chance(&mut self, class: u8, precedence: u8, idle: impl Fn() -> f64) -> f64 {
+    /// Updates the average length of the class's queue for an arriving packet, and returns the
+    /// probability that weighted random early detection (WRED) drops the packet.
+    ///
+    /// `idle_packets` is called only if WRED is enabled. See [`AverageLength::update`].
+    pub fn wred_probability(
+        &mut self,
+        class: u8,
+        precedence: u8,
+        idle_packets: impl Fn() -> f64,
+    ) -> f64 {
         let Discipline { wred, wred_weight, .. } = &*self.discipline;
         let Some(threshold) = wred.get(usize::from(precedence)).or(wred.last()) else {
             return 0.0;
         };
-        let lane = &mut self.lanes[usize::from(class)];
-        threshold.chance_at(lane.average.update(lane.gauge.packets(), idle(), *wred_weight))
+        let queue = &mut self.by_class[usize::from(class)];
+        let average =
+            queue.average_length.update(queue.gauge.packets(), idle_packets(), *wred_weight);
+        threshold.drop_probability(average)
     }
 
-    /// Takes note of a packet that is sent without waiting.
-    pub fn bypass(&mut self, packet: Ticket) {
-        self.rank(packet);
+    /// Updates the scheduler for a packet that is transmitted at once, without being queued.
+    pub fn record_bypass(&mut self, packet: PacketHandle) {
+        self.assign_rank(packet);
     }
 
-    /// Takes note that routing has the link for `span`.
-    pub fn pause(&mut self, now: Nanos, span: Nanos) {
-        self.fluid.pause(now, span, &self.discipline);
+    /// Updates the scheduler for a routing message that occupies the link for `duration`.
+    pub fn pause(&mut self, now: Nanos, duration: Nanos) {
+        self.fluid_model.pause(now, duration, &self.discipline);
     }
 
-    /// The packet joins at its ticket's time.
-    pub fn push(&mut self, packet: Ticket) -> Result<(), Cause> {
+    /// Adds a packet to the queue of its class, at the time in its handle. Fails if that queue is
+    /// full.
+    pub fn enqueue(&mut self, packet: PacketHandle) -> Result<(), DropCause> {
         let limits = self.limits();
-        let lane = self.lane(packet.class());
-        if !lane.has_room(packet.size(), limits) {
-            return Err(Cause::Queue);
+        let queue = self.class_queue(packet.class());
+        if !queue.has_room(packet.size(), limits) {
+            return Err(DropCause::QueueFull);
         }
-        if lane.waiting.is_empty() && self.discipline.scheduler == Scheduler::Dwrr {
-            self.rounds.join(packet.class());
+        if queue.waiting.is_empty() && self.discipline.scheduler == Scheduler::Dwrr {
+            self.dwrr.activate(packet.class());
         }
-        let rank = self.rank(packet);
-        self.lane(packet.class()).push(rank, packet);
-        self.gauge.iter_mut().for_each(|gauge| gauge.add(packet.time, packet.size()));
+        let rank = self.assign_rank(packet);
+        self.class_queue(packet.class()).push(rank, packet);
+        if let Some(gauge) = &mut self.combined_gauge {
+            gauge.add(packet.time, packet.size());
+        }
         Ok(())
     }
 
-    /// The packet whose turn it is.
-    pub fn pop(&mut self, now: Nanos) -> Option<Ticket> {
+    /// Removes the packet that the scheduler chooses to send next.
+    pub fn dequeue(&mut self, now: Nanos) -> Option<PacketHandle> {
         let scheduler = self.discipline.scheduler;
-        let lanes = self.lanes.iter().enumerate();
-        let by_rank = |a: &(usize, f64), b: &(usize, f64)| a.1.total_cmp(&b.1);
         let class = match scheduler {
-            Scheduler::Fifo if self.lanes.len() == 1 => 0,
-            Scheduler::Fifo | Scheduler::Wfq => {
-                lanes.filter_map(|(at, it)| Some((at, it.waiting.front()?.0))).min_by(by_rank)?.0
-            }
-            Scheduler::Lifo => {
-                lanes.filter_map(|(at, it)| Some((at, it.waiting.back()?.0))).max_by(by_rank)?.0
-            }
+            Scheduler::Fifo if self.by_class.len() == 1 => 0,
+            Scheduler::Fifo | Scheduler::Wfq => self.class_with_lowest_rank()?,
+            Scheduler::Lifo => self.class_with_highest_rank()?,
             Scheduler::Priority | Scheduler::PriorityLifo => {
-                self.lanes.iter().rposition(|lane| !lane.waiting.is_empty())?
+                self.by_class.iter().rposition(|queue| !queue.waiting.is_empty())?
             }
-            Scheduler::Dwrr => self.rounds.next(&self.lanes, &self.discipline)?,
+            Scheduler::Dwrr => self.dwrr.next_class(&self.by_class, &self.discipline)?,
         };
         let packet = match scheduler {
-            Scheduler::Lifo | Scheduler::PriorityLifo => self.lanes[class].pop_back(now)?,
-            _ => self.lanes[class].pop_front(now)?,
+            Scheduler::Lifo | Scheduler::PriorityLifo => self.by_class[class].pop_back(now)?,
+            _ => self.by_class[class].pop_front(now)?,
         };
-        self.gauge.iter_mut().for_each(|gauge| gauge.remove(now, packet.size()));
+        if let Some(gauge) = &mut self.combined_gauge {
+            gauge.remove(now, packet.size());
+        }
         Some(packet)
     }
 
-    /// Empties the queues into `lost`. The scheduler and WRED forget all.
-    pub fn clear(&mut self, now: Nanos, lost: &mut Vec<Ticket>) {
-        lost.extend(std::iter::from_fn(|| self.pop(now)));
-        self.lanes.iter_mut().for_each(|lane| lane.average = Average::default());
-        self.fluid.reset();
+    /// Moves all waiting packets into `removed`, and resets the scheduler and the WRED averages.
+    pub fn clear(&mut self, now: Nanos, removed: &mut Vec<PacketHandle>) {
+        while let Some(packet) = self.dequeue(now) {
+            removed.push(packet);
+        }
+        for queue in &mut self.by_class {
+            queue.average_length = AverageLength::default();
+        }
+        self.fluid_model.reset();
     }
 
-    fn rank(&mut self, packet: Ticket) -> f64 {
+    fn class_with_lowest_rank(&self) -> Option<usize> {
+        let queues = self.by_class.iter().enumerate();
+        let ranks = queues.filter_map(|(class, queue)| Some((class, queue.waiting.front()?.rank)));
+        ranks.min_by(|(_, left), (_, right)| left.total_cmp(right)).map(|(class, _)| class)
+    }
+
+    fn class_with_highest_rank(&self) -> Option<usize> {
+        let queues = self.by_class.iter().enumerate();
+        let ranks = queues.filter_map(|(class, queue)| Some((class, queue.waiting.back()?.rank)));
+        ranks.max_by(|(_, left), (_, right)| left.total_cmp(right)).map(|(class, _)| class)
+    }
+
+    /// Computes the rank of an arriving packet: its virtual finish time under weighted fair
+    /// queueing, and otherwise its position in the order of arrival.
+    fn assign_rank(&mut self, packet: PacketHandle) -> f64 {
         if self.discipline.scheduler == Scheduler::Wfq {
-            return self.fluid.finishing_time(packet, packet.time, &self.discipline);
+            return self.fluid_model.add_packet(packet, &self.discipline);
         }
-        self.arrivals += 1.0;
-        self.arrivals
+        self.arrival_count += 1.0;
+        self.arrival_count
     }
 }

@@ -1,154 +1,197 @@
-//! The two ends of a flow, as a state machine that is woken and given packets.
+//! The applications at the two ends of a flow. They form one state machine, which is driven by a
+//! timer and by arriving packets.
 
-mod channel;
-mod timeout;
+mod rtt_estimator;
+mod selective_repeat;
 
 use rand_chacha::ChaCha8Rng;
 
-use crate::measures::FlowMeter;
+use crate::distribution::Law;
+use crate::measures::meters::FlowMeter;
 use crate::packet::Packet;
-use crate::{Flow, Law, NEVER, Nanos, Workload};
-use channel::Channel;
+use crate::plan::{Flow, Workload};
+use crate::time::{NEVER, Nanos};
+use selective_repeat::ReliableStream;
 
-/// Requests and replies are cut into packets of this many bytes.
-const MESSAGE_PACKET: u16 = 1500;
+/// Requests and replies are split into packets of at most this many bytes.
+const INTERACTIVE_PACKET_BYTES: u16 = 1500;
 
-pub(crate) struct Ends {
+/// The index of the direction from the flow's source to its target.
+const FORWARD: usize = 0;
+/// The index of the direction in which replies travel.
+const REPLY: usize = 1;
+
+/// The source and the target of one flow. Methods append the packets to send to `outbox`.
+pub(crate) struct Endpoints {
     workload: Workload,
     size: Law,
     gap: Law,
-    stop: Nanos,
+    stop_at: Nanos,
+    /// The fields that all data packets from the source share.
     template: Packet,
-    random: ChaCha8Rng,
-    /// When the next datagram or request goes, or the transfer begins.
-    next: Nanos,
-    /// When the present transfer or request began.
-    began: Nanos,
-    /// None for datagrams; else the one to the target, and for replies the one back.
-    channels: Vec<Channel>,
-    /// The time and the delay of the last packet to arrive, in each direction.
-    last_arrivals: [Option<(Nanos, Nanos)>; 2],
+    rng: ChaCha8Rng,
+    /// When the next datagram or request is sent, or when the file transfer begins.
+    next_send_at: Nanos,
+    /// When the current file transfer or request began.
+    started_at: Nanos,
+    /// The reliable streams, by direction. A datagram flow has none, a file transfer has only the
+    /// [`FORWARD`] stream, and an interactive flow has both.
+    streams: Vec<ReliableStream>,
+    /// The most recent data packet that arrived, by direction.
+    last_arrivals: [Option<Arrival>; 2],
+    /// The statistics of the current period.
     pub meter: FlowMeter,
 }
 
-impl Ends {
-    /// Its data looks like `template`, and what comes back goes to the target `back`.
-    pub fn new(flow: &Flow, template: Packet, back: u16, random: ChaCha8Rng) -> Self {
-        let reply = Packet { is_reply: true, target: back, ..template };
-        let channels = match flow.workload {
+/// When a packet arrived, and its end-to-end delay.
+#[derive(Clone, Copy)]
+struct Arrival {
+    time: Nanos,
+    delay: Nanos,
+}
+
+impl Endpoints {
+    /// Creates the endpoints of `flow`. `return_target` is the index of the flow's source in the list
+    /// of targets.
+    pub fn new(flow: &Flow, template: Packet, return_target: u16, rng: ChaCha8Rng) -> Self {
+        let reply_template = Packet { is_reply: true, target: return_target, ..template };
+        let streams = match flow.workload {
             Workload::Datagrams => Vec::new(),
-            Workload::Transfer { transport, .. } => vec![Channel::new(template, back, transport)],
+            Workload::Transfer { transport, .. } => {
+                vec![ReliableStream::new(template, return_target, transport)]
+            }
             Workload::Interactive { transport, .. } => vec![
-                Channel::new(template, back, transport),
-                Channel::new(reply, template.target, transport),
+                ReliableStream::new(template, return_target, transport),
+                ReliableStream::new(reply_template, template.target, transport),
             ],
         };
         Self {
             workload: flow.workload,
             size: flow.size,
             gap: flow.gap,
-            stop: flow.stop.unwrap_or(NEVER),
+            stop_at: flow.stop.unwrap_or(NEVER),
             template,
-            random,
-            next: flow.start,
-            began: 0,
-            channels,
+            rng,
+            next_send_at: flow.start,
+            started_at: 0,
+            streams,
             last_arrivals: [None; 2],
             meter: FlowMeter::default(),
         }
     }
 
-    pub fn is_of_datagrams(&self) -> bool {
-        self.channels.is_empty()
+    pub fn sends_datagrams(&self) -> bool {
+        self.streams.is_empty()
     }
 
-    /// When it must next be woken.
-    pub fn due(&self) -> Nanos {
-        let next = if self.next < self.stop { self.next } else { NEVER };
-        self.channels.iter().map(|channel| channel.deadline).fold(next, Nanos::min)
+    /// When [`on_timer`](Self::on_timer) must next be called.
+    pub fn next_event_time(&self) -> Nanos {
+        let next_send = if self.next_send_at < self.stop_at { self.next_send_at } else { NEVER };
+        self.streams.iter().map(|stream| stream.retransmit_at).fold(next_send, Nanos::min)
     }
 
-    pub fn wake(&mut self, now: Nanos, out: &mut Vec<Packet>) {
-        self.channels.iter_mut().for_each(|channel| channel.expire(now, &mut self.meter, out));
-        if now < self.next || now >= self.stop {
+    /// Handles retransmission timeouts. Then starts the next datagram, request or file, if it is due.
+    pub fn on_timer(&mut self, now: Nanos, outbox: &mut Vec<Packet>) {
+        for stream in &mut self.streams {
+            stream.check_timeout(now, &mut self.meter, outbox);
+        }
+        if now < self.next_send_at || now >= self.stop_at {
             return;
         }
-        (self.began, self.next) = (now, NEVER);
+        self.started_at = now;
+        self.next_send_at = NEVER;
         match self.workload {
             Workload::Datagrams => {
-                let size = packet_size(self.size, &mut self.random);
-                out.push(Packet { born: now, size, ..self.template });
-                self.pause(now);
+                let size = sample_packet_size(self.size, &mut self.rng);
+                outbox.push(Packet { sent_at: now, size, ..self.template });
+                self.schedule_next_send(now);
             }
-            Workload::Transfer { bytes, .. } => self.channels[0].give(bytes.unwrap_or(u64::MAX)),
-            Workload::Interactive { .. } => self.channels[0].give(self.size.draw(&mut self.random)),
+            Workload::Transfer { bytes, .. } => {
+                self.streams[FORWARD].write(bytes.unwrap_or(u64::MAX))
+            }
+            Workload::Interactive { .. } => {
+                self.streams[FORWARD].write(self.size.sample(&mut self.rng))
+            }
         }
-        self.fill(now, out);
+        self.fill_windows(now, outbox);
     }
 
-    /// Takes a packet that has arrived, and tells whether that may call for a new [`due`](Self::due).
-    pub fn receive(&mut self, packet: &Packet, now: Nanos, out: &mut Vec<Packet>) -> bool {
+    /// Handles a packet that has reached its target. Returns whether the flow may have sent packets
+    /// or changed its [`next_event_time`](Self::next_event_time).
+    pub fn receive(&mut self, packet: &Packet, now: Nanos, outbox: &mut Vec<Packet>) -> bool {
         if !packet.is_ack {
-            self.measure(packet, now);
+            self.record_arrival(packet, now);
         }
-        let Some(channel) = self.channels.get_mut(usize::from(packet.is_reply)) else {
+        let Some(stream) = self.streams.get_mut(direction(packet)) else {
+            // A datagram is passed straight to the application.
             self.meter.useful_bytes += u64::from(packet.size);
             return false;
         };
         if packet.is_ack {
-            channel.take_ack(packet, now, &mut self.meter, out);
-        } else if let bytes @ 1.. = channel.take_data(packet, out) {
-            self.meter.useful_bytes += bytes;
-            if channel.owed == 0 {
-                self.complete(packet.is_reply, now);
+            stream.receive_ack(packet, now, &mut self.meter, outbox);
+        } else {
+            let bytes_in_order = stream.receive_data(packet, outbox);
+            self.meter.useful_bytes += bytes_in_order;
+            if bytes_in_order > 0 && stream.undelivered_bytes == 0 {
+                self.on_message_complete(packet.is_reply, now);
             }
         }
-        self.fill(now, out);
+        self.fill_windows(now, outbox);
         true
     }
 
-    /// A whole file, request or reply has arrived.
-    fn complete(&mut self, is_reply: bool, now: Nanos) {
+    /// Called when the last byte of a file, a request or a reply has arrived.
+    fn on_message_complete(&mut self, is_reply: bool, now: Nanos) {
         match self.workload {
             Workload::Interactive { .. } if is_reply => {
-                self.meter.responses.add(now - self.began);
-                self.pause(now);
+                self.meter.response_times.add(now - self.started_at);
+                self.schedule_next_send(now);
             }
             Workload::Interactive { reply, .. } => {
-                self.channels[1].give(reply.draw(&mut self.random))
+                self.streams[REPLY].write(reply.sample(&mut self.rng));
             }
-            _ => self.meter.transfers.add(now - self.began),
+            _ => self.meter.transfer_times.add(now - self.started_at),
         }
     }
 
-    fn pause(&mut self, now: Nanos) {
-        self.next = now.saturating_add(self.gap.draw(&mut self.random));
+    fn schedule_next_send(&mut self, now: Nanos) {
+        self.next_send_at = now.saturating_add(self.gap.sample(&mut self.rng));
     }
 
-    fn fill(&mut self, now: Nanos, out: &mut Vec<Packet>) {
-        for channel in &mut self.channels {
+    /// Sends as much new data as the window of each stream allows.
+    fn fill_windows(&mut self, now: Nanos, outbox: &mut Vec<Packet>) {
+        for stream in &mut self.streams {
             match self.workload {
-                Workload::Transfer { .. } if now >= self.stop => {}
+                Workload::Transfer { .. } if now >= self.stop_at => {}
                 Workload::Transfer { .. } => {
-                    channel.fill(now, || packet_size(self.size, &mut self.random), out);
+                    stream.fill_window(
+                        now,
+                        || sample_packet_size(self.size, &mut self.rng),
+                        outbox,
+                    );
                 }
-                _ => channel.fill(now, || MESSAGE_PACKET, out),
+                _ => stream.fill_window(now, || INTERACTIVE_PACKET_BYTES, outbox),
             }
         }
     }
 
-    fn measure(&mut self, packet: &Packet, now: Nanos) {
-        let delay = now - packet.born;
-        self.meter.passage.delays.add(delay);
+    fn record_arrival(&mut self, packet: &Packet, now: Nanos) {
+        let delay = now - packet.sent_at;
+        self.meter.packets.delays.add(delay);
         self.meter.sizes.add(packet.size.into());
-        let last = self.last_arrivals[usize::from(packet.is_reply)].replace((now, delay));
-        if let Some((time, last_delay)) = last {
-            self.meter.gaps.add(now - time);
-            self.meter.jitter.add(delay.abs_diff(last_delay));
+        let arrival = Arrival { time: now, delay };
+        if let Some(previous) = self.last_arrivals[direction(packet)].replace(arrival) {
+            self.meter.gaps.add(now - previous.time);
+            self.meter.jitter.add(delay.abs_diff(previous.delay));
         }
     }
 }
 
-fn packet_size(law: Law, random: &mut ChaCha8Rng) -> u16 {
-    law.draw(random).try_into().unwrap_or(u16::MAX)
+/// The direction of the data that the packet carries or acknowledges.
+fn direction(packet: &Packet) -> usize {
+    if packet.is_reply { REPLY } else { FORWARD }
+}
+
+fn sample_packet_size(distribution: Law, rng: &mut ChaCha8Rng) -> u16 {
+    distribution.sample(rng).try_into().unwrap_or(u16::MAX)
 }
