@@ -72,7 +72,8 @@ impl EventQueue {
     }
 
     /// Handles the case in which every timer is beyond the horizon. If `until` is beyond it too,
-    /// moves the epoch forward and rebuilds the keys. Returns whether a timer expires before `until`.
+    /// moves the epoch forward and rebuilds the keys. Returns whether a timer expires before
+    /// `until`.
     #[cold]
     fn advance_epoch(&mut self, until: Nanos) -> bool {
         if until.saturating_sub(self.epoch) <= self.horizon() {

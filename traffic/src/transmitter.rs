@@ -63,7 +63,8 @@ impl Transmitter {
         }
     }
 
-    /// Transmits a packet, beginning at `start`. The packet has waited since the time in its handle.
+    /// Transmits a packet, beginning at `start`. The packet has waited since the time in its
+    /// handle.
     #[inline(always)]
     pub fn transmit(&mut self, packet: PacketHandle, start: Nanos, meter: &mut QueueMeter) {
         let duration = match self.whole_nanos_per_byte {

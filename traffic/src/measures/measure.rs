@@ -69,9 +69,9 @@ measures! {
     Lost "lost" Count ANY "Packets lost, by any cause."
     Loss "loss" Share ANY "Lost packets, divided by the sum of lost and delivered packets."
     Throughput "throughput" Rate ANY "Bits delivered per second."
-    Goodput "goodput" Rate FLOWS "Bits passed to the receiving application per second."
-    Bytes "bytes" Count FLOWS "Bytes passed to the application. Reliable flows do so once, in order."
-    Delay "delay" Seconds ANY "The mean delay: end to end for a flow, else queueing plus transmission."
+    Goodput "goodput" Rate FLOWS "Bits per second passed to the receiving application."
+    Bytes "bytes" Count FLOWS "Bytes passed to the receiving application, without duplicates."
+    Delay "delay" Seconds ANY "The mean end-to-end delay, or at a port the time to queue and send."
     DelayP50 "delay_p50" Seconds ANY "The median delay."
     DelayP95 "delay_p95" Seconds ANY "The delay's 95th percentile."
     DelayP99 "delay_p99" Seconds ANY "The delay's 99th percentile."
@@ -104,7 +104,7 @@ measures! {
     Utilisation "utilisation" Share LINK "The fraction of the time spent sending data packets."
     RoutingUtilisation "routing_utilisation" Share LINK "The fraction spent on routing messages."
     Cost "cost" Mean LINK "The link cost that was computed from the latest period's load."
-    RouteChanges "route_changes" Count NETWORK "How often a next hop toward a flow's target changed."
+    RouteChanges "route_changes" Count NETWORK "The number of changes of next hop toward targets."
 }
 
 impl Measure {

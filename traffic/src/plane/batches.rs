@@ -1,13 +1,13 @@
-//! An optimisation that moves packets from port to port in batches. The results are exactly the same
-//! as with one event for each hop of each packet.
+//! An optimisation that moves packets from port to port in batches. The results are exactly the
+//! same as with one event for each hop of each packet.
 //!
 //! Batching is correct for two reasons:
 //!
 //! - Routes do not change during a call to [`Plane::advance`]. A packet that only passes through a
 //!   router can therefore be offered to its next port as soon as its arrival time is known.
-//! - An offered packet cannot reach the far end of the link before the propagation delay has passed.
-//!   The port can therefore wait that long, and then admit several offers together. Each offer is
-//!   still handled as of its own time.
+//! - An offered packet cannot reach the far end of the link before the propagation delay has
+//!   passed. The port can therefore wait that long, and then admit several offers together. Each
+//!   offer is still handled as of its own time.
 
 use routelab_protocol::Dest;
 
@@ -18,7 +18,8 @@ use crate::packet::{Packet, PacketHandle, PortId};
 use crate::port::Port;
 use crate::time::{NEVER, Nanos};
 
-/// The size of a full batch of offers. It is small because the offers are kept in order by insertion.
+/// The size of a full batch of offers. It is small because the offers are kept in order by
+/// insertion.
 const BATCH_SIZE: usize = 32;
 
 impl Plane {
@@ -39,16 +40,16 @@ impl Plane {
     }
 
     /// Forwards the port's packets in flight before their arrival time. Stops at the first packet
-    /// that needs an event of its own: a packet that arrives at `until` or later, or that needs more
-    /// from the next router than a route look-up.
+    /// that needs an event of its own: a packet that arrives at `until` or later, or that needs
+    /// more from the next router than a route look-up.
     pub(super) fn forward_early(&mut self, port_id: usize, until: Nanos) {
         if !self.is_batching_disabled && self.label_switches.is_empty() {
             while self.forward_batch(port_id, until) {}
         }
     }
 
-    /// Forwards the port's first packet in flight, together with the packets directly behind it that
-    /// have the same target, class and next hop. Returns whether another batch may follow.
+    /// Forwards the port's first packet in flight, together with the packets directly behind it
+    /// that have the same target, class and next hop. Returns whether another batch may follow.
     fn forward_batch(&mut self, port_id: usize, until: Nanos) -> bool {
         let Some(&first) = self.ports[port_id].transmitter.in_flight.front() else { return false };
         let first_packet = &self.packets[first.id()];
@@ -106,8 +107,8 @@ impl Plane {
     /// Delivers the datagrams at the front of the port's link before their arrival time. This is
     /// safe for datagrams because the receiver sends nothing in response.
     ///
-    /// A flow must measure its packets in order of arrival. This function therefore acts only if the
-    /// link is point-to-point, and is the only link of the target router.
+    /// A flow must measure its packets in order of arrival. This function therefore acts only if
+    /// the link is point-to-point, and is the only link of the target router.
     fn deliver_batch(&mut self, port_id: usize, router_index: u32, target: u16, until: Nanos) {
         // Early delivery makes the count of packets in the network too low for a while. That is
         // harmless only far below the limit.
@@ -147,8 +148,8 @@ impl Plane {
         }
     }
 
-    /// Admits all offers of the port. Call this only outside the event loop, because during the loop
-    /// a port can hold offers whose time is in the future.
+    /// Admits all offers of the port. Call this only outside the event loop, because during the
+    /// loop a port can hold offers whose time is in the future.
     pub(super) fn flush_offers(&mut self, port_id: usize) {
         self.admit_offers(port_id, NEVER);
         self.events.schedule(port_id, self.ports[port_id].next_event_time());

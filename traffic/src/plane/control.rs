@@ -1,7 +1,7 @@
 //! The methods by which the caller changes routers, interfaces and routes.
 //!
-//! Each change takes effect at the current simulated time. A call that names an unknown router, link
-//! or target does nothing.
+//! Each change takes effect at the current simulated time. A call that names an unknown router,
+//! link or target does nothing.
 
 use routelab_protocol::{Dest, LinkId, Route, RouterId};
 
@@ -27,8 +27,9 @@ impl Plane {
 
     /// Sets whether the interface of `router` on `link` is up, and the propagation delay from it.
     ///
-    /// When an interface goes down, its queued packets are dropped, and so are the packets in flight
-    /// from it or to it. On a point-to-point link, the queues of the other end are emptied too.
+    /// When an interface goes down, its queued packets are dropped, and so are the packets in
+    /// flight from it or to it. On a point-to-point link, the queues of the other end are emptied
+    /// too.
     pub fn set_end(&mut self, link: LinkId, router: RouterId, is_up: bool, delay: Nanos) {
         let Some(port_id) = self.port_id(link, router) else { return };
         self.flush_offers(port_id);

@@ -22,7 +22,8 @@ pub(super) struct LabelSwitch {
 }
 
 impl LabelSwitch {
-    /// The next hop to `neighbour` over `required_link`, or over the cheapest link if that is `None`.
+    /// The next hop to `neighbour` over `required_link`, or over the cheapest link if that is
+    /// `None`.
     fn next_hop(&self, neighbour: RouterId, required_link: Option<LinkId>) -> NextHop {
         let adjacency = self.adjacencies.iter().find(|(link, next_hop)| {
             next_hop.neighbour == neighbour

@@ -222,7 +222,8 @@ impl Plane {
         }
     }
 
-    /// Reschedules the timer of `flow`, and puts the packets that it has just sent into the network.
+    /// Reschedules the timer of `flow`, and puts the packets that it has just sent into the
+    /// network.
     fn send_outbox(&mut self, flow: usize) {
         self.events.schedule(self.ports.len() + flow, self.flows[flow].endpoints.next_event_time());
         let mut outbox = std::mem::take(&mut self.outbox);

@@ -59,8 +59,8 @@ impl Statistics {
 }
 
 impl Plane {
-    /// When the current period ends, or `None` if the traffic has ended. A period is cut short by the
-    /// end of the warm-up, and by the end of the traffic.
+    /// When the current period ends, or `None` if the traffic has ended. A period is cut short by
+    /// the end of the warm-up, and by the end of the traffic.
     pub fn period_end(&self) -> Option<Nanos> {
         if self.statistics.has_run_ended {
             return None;

@@ -51,8 +51,8 @@ struct Arrival {
 }
 
 impl Endpoints {
-    /// Creates the endpoints of `flow`. `return_target` is the index of the flow's source in the list
-    /// of targets.
+    /// Creates the endpoints of `flow`. `return_target` is the index of the flow's source in the
+    /// list of targets.
     pub fn new(flow: &Flow, template: Packet, return_target: u16, rng: ChaCha8Rng) -> Self {
         let reply_template = Packet { is_reply: true, target: return_target, ..template };
         let streams = match flow.workload {
@@ -90,7 +90,8 @@ impl Endpoints {
         self.streams.iter().map(|stream| stream.retransmit_at).fold(next_send, Nanos::min)
     }
 
-    /// Handles retransmission timeouts. Then starts the next datagram, request or file, if it is due.
+    /// Handles retransmission timeouts. Then starts the next datagram, request or file, if it is
+    /// due.
     pub fn on_timer(&mut self, now: Nanos, outbox: &mut Vec<Packet>) {
         for stream in &mut self.streams {
             stream.check_timeout(now, &mut self.meter, outbox);

@@ -136,8 +136,8 @@ impl ReliableStream {
         meter: &mut FlowMeter,
         outbox: &mut Vec<Packet>,
     ) {
-        // The acknowledgement echoes the time of the copy that it answers, so a retransmitted packet
-        // gives a valid sample too.
+        // The acknowledgement echoes the time of the copy that it answers, so a retransmitted
+        // packet gives a valid sample too.
         let round_trip = now - ack.sent_at;
         meter.round_trips.add(round_trip);
         self.rtt.add_sample(round_trip);
