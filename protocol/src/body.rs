@@ -1,4 +1,4 @@
-//! What one router says to another.
+//! The body of a message from one router to another.
 
 use std::sync::Arc;
 
@@ -10,22 +10,23 @@ use serde::ser::{Error as _, SerializeMap};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::value::RawValue;
 
-/// The content of a message. The central process relays it unread. Clones share their bytes.
+/// The content of a message. The central process relays it without interpreting it. Cloning a body
+/// does not copy its bytes.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Encode)]
 pub enum Body {
-    /// The text of any JSON value, without spaces between its tokens.
+    /// The text of any JSON value, with no whitespace between its tokens.
     Json(Arc<str>),
-    /// A packet of real bytes. The JSON wire spells it `{"hex":"0201…"}`.
+    /// A binary packet. The JSON wire encodes it as `{"hex":"0201…"}`.
     Bytes(Arc<[u8]>),
 }
 
 impl Body {
-    /// A body that holds `value`; `null` if it has no JSON form.
+    /// Serialises `value` as a JSON body. The body is `null` if `value` cannot be serialised.
     pub fn json(value: &impl Serialize) -> Self {
         Body::Json(serde_json::to_string(value).as_deref().unwrap_or("null").into())
     }
 
-    /// The JSON as a `T`; none if it is not one.
+    /// Deserialises a JSON body as a `T`. Returns `None` if that fails, or if the body is binary.
     pub fn parse<'a, T: Deserialize<'a>>(&'a self) -> Option<T> {
         match self {
             Body::Json(text) => serde_json::from_str(text).ok(),
@@ -33,7 +34,7 @@ impl Body {
         }
     }
 
-    /// The packet, or the JSON's text.
+    /// The bytes of the packet, or of the JSON text.
     pub fn as_bytes(&self) -> &[u8] {
         match self {
             Body::Json(text) => text.as_bytes(),
@@ -41,14 +42,15 @@ impl Body {
         }
     }
 
-    /// Whether a body that came as unchecked text is what it claims to be.
+    /// Whether the body is binary, or is valid JSON on a single line. The binary wire does not
+    /// check this while decoding.
     pub fn is_well_formed(&self) -> bool {
         matches!(self, Body::Bytes(_))
             || (self.parse::<&RawValue>().is_some() && !self.as_bytes().contains(&b'\n'))
     }
 
     fn from_json_text(text: &str) -> Self {
-        let text = without_spaces(text);
+        let text = strip_whitespace(text);
         let digits = text.strip_prefix(r#"{"hex":""#).and_then(|rest| rest.strip_suffix(r#""}"#));
         match digits.and_then(|digits| hex::decode(digits).ok()) {
             Some(bytes) => Body::Bytes(bytes.into()),
@@ -69,23 +71,26 @@ impl From<Vec<u8>> for Body {
     }
 }
 
-/// A message's size must not depend on how a language's library spaces its JSON.
-fn without_spaces(json: &str) -> String {
+/// Removes the whitespace outside strings. The size of a message must not depend on how a JSON
+/// library formats its output.
+fn strip_whitespace(json: &str) -> String {
     let (mut in_string, mut escaped) = (false, false);
     let mut text = json.to_owned();
-    text.retain(|c| {
-        let keep = in_string || !c.is_ascii_whitespace();
-        in_string ^= c == '"' && !escaped;
-        escaped = c == '\\' && !escaped;
+    text.retain(|character| {
+        let keep = in_string || !character.is_ascii_whitespace();
+        if character == '"' && !escaped {
+            in_string = !in_string;
+        }
+        escaped = character == '\\' && !escaped;
         keep
     });
     text
 }
 
-/// As the derived one, but without a first copy of the bytes on their way into the `Arc`.
+/// Reads the same format as a derived `Decode`, but avoids a temporary copy of the bytes.
 impl<Context> Decode<Context> for Body {
-    fn decode<D: Decoder<Context = Context>>(from: &mut D) -> Result<Self, DecodeError> {
-        let variant = u32::decode(from)?;
+    fn decode<D: Decoder<Context = Context>>(decoder: &mut D) -> Result<Self, DecodeError> {
+        let variant = u32::decode(decoder)?;
         if variant > 1 {
             let allowed = &AllowedEnumVariants::Range { min: 0, max: 1 };
             return Err(DecodeError::UnexpectedVariant {
@@ -94,19 +99,19 @@ impl<Context> Decode<Context> for Body {
                 found: variant,
             });
         }
-        let of = |bytes: &[u8]| match variant {
+        let build_body = |bytes: &[u8]| match variant {
             0 => str::from_utf8(bytes).map(|text| Body::Json(text.into())),
             _ => Ok(Body::Bytes(bytes.into())),
         };
-        let length = usize::decode(from)?;
-        from.claim_bytes_read(length)?;
-        let reader = from.reader();
-        let body = match reader.peek_read(length).map(of) {
+        let length = usize::decode(decoder)?;
+        decoder.claim_bytes_read(length)?;
+        let reader = decoder.reader();
+        let body = match reader.peek_read(length).map(build_body) {
             Some(body) => body.inspect(|_| reader.consume(length)),
             None => {
                 let mut bytes = vec![0; length];
                 reader.read(&mut bytes)?;
-                of(&bytes)
+                build_body(&bytes)
             }
         };
         body.map_err(|inner| DecodeError::Utf8 { inner })
@@ -116,13 +121,13 @@ impl<Context> Decode<Context> for Body {
 bincode::impl_borrow_decode!(Body);
 
 impl Serialize for Body {
-    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         match self {
-            Body::Json(text) => {
-                serde_json::from_str::<&RawValue>(text).map_err(S::Error::custom)?.serialize(to)
-            }
+            Body::Json(text) => serde_json::from_str::<&RawValue>(text)
+                .map_err(S::Error::custom)?
+                .serialize(serializer),
             Body::Bytes(bytes) => {
-                let mut map = to.serialize_map(Some(1))?;
+                let mut map = serializer.serialize_map(Some(1))?;
                 map.serialize_entry("hex", &hex::encode(bytes))?;
                 map.end()
             }
@@ -131,8 +136,8 @@ impl Serialize for Body {
 }
 
 impl<'de> Deserialize<'de> for Body {
-    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
-        Ok(Body::from_json_text(Box::<RawValue>::deserialize(from)?.get()))
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Ok(Body::from_json_text(Box::<RawValue>::deserialize(deserializer)?.get()))
     }
 }
 
@@ -141,13 +146,13 @@ mod tests {
     use super::*;
 
     #[test]
-    fn spaces_go_but_not_from_strings() {
+    fn whitespace_is_removed_except_inside_strings() {
         let body: Body = serde_json::from_str(r#"{ "a \" \\": [1, " b "] }"#).unwrap();
         assert_eq!(body.as_bytes(), br#"{"a \" \\":[1," b "]}"#);
     }
 
     #[test]
-    fn only_a_lone_hex_field_is_a_packet() {
+    fn only_an_object_with_a_single_valid_hex_field_becomes_bytes() {
         let parse = |text| serde_json::from_str::<Body>(text).unwrap();
         assert_eq!(parse(r#"{"hex": "02ff"}"#), Body::from(vec![2, 255]));
         assert!(matches!(parse(r#"{"hex":"2ff"}"#), Body::Json(_)));

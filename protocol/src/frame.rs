@@ -1,138 +1,152 @@
-//! The step contract: what the central process and a router tell each other.
+//! The frames that the central process and a router exchange.
 
 use bincode::{Decode, Encode};
 use serde::{Deserialize, Serialize};
 
+use crate::body::Body;
 use crate::ids::{self, Cost, LinkId, RouterId, Step};
 use crate::mpls::Switching;
-use crate::{Body, Dest, Route, Settings};
+use crate::route::{Dest, Route};
+use crate::settings::Settings;
 
-/// The first frame that a router gets. It answers with an empty [`StepOutput`].
+/// The first frame that a router receives. The router answers with an empty [`StepOutput`].
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, Encode, Decode)]
 pub struct Hello {
-    /// The version of the wire.
+    /// The version of the frame format. See [`VERSION`](crate::wire::VERSION).
     pub wire: u32,
     /// This router's id.
     pub id: RouterId,
-    /// Its name in the scenario.
+    /// This router's name in the scenario.
     pub name: String,
-    /// The lab being run.
+    /// The name of the lab that is being run.
     pub lab: String,
-    /// Its settings.
+    /// This router's settings.
     #[serde(default)]
     pub config: Settings,
     /// The length of a step, in microseconds.
     #[serde(default)]
     pub step_us: u64,
-    /// Whether a trace is being recorded, which makes [`StepOutput::tables`] worth filling in.
+    /// Whether a trace is being recorded. If not, the router need not fill in
+    /// [`StepOutput::tables`].
     #[serde(default)]
     pub trace: bool,
 }
 
-/// What a router is given in one step.
+/// The frame that a router receives in one step.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, Encode, Decode)]
 pub struct StepInput {
-    /// The present step.
+    /// The number of the current step.
     pub step: Step,
-    /// The messages now due.
+    /// The messages that arrive in this step.
     #[serde(default)]
     pub inbox: Vec<Incoming>,
-    /// What has just happened to this router.
+    /// The events that affect this router in this step.
     #[serde(default)]
     pub events: Vec<Event>,
 }
 
-/// A message that has arrived.
+/// A message that a router receives.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, Encode, Decode)]
 pub struct Incoming {
-    /// Who sent it, by the pipe that it came from.
+    /// The router that sent the message. The central process fills this in, so the sender cannot
+    /// falsify it.
     pub from: RouterId,
-    /// The link it crossed; none if `--relay-any` carried it.
+    /// The link that the message crossed. `None` if the message was delivered without a link, which
+    /// `--relay-any` allows.
     #[serde(default)]
     pub link: Option<LinkId>,
-    /// What it says.
+    /// The content of the message.
     pub body: Body,
 }
 
-/// One of the links that a router joins with.
+/// A router's connection to one neighbour over one link.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, Encode, Decode)]
 pub struct Attachment {
-    /// The link.
+    /// The link to the neighbour.
     pub link: LinkId,
-    /// The router at its other end.
+    /// The neighbour at the other end of the link.
     pub peer: RouterId,
-    /// Its cost from this end.
+    /// The cost of the link in the direction from this router to the neighbour.
     pub cost: Cost,
 }
 
-/// Something that happened to a router. A shared segment gives one link event for each peer.
+/// Something that happened to a router. On a shared segment, a router gets a separate link event
+/// for each neighbour.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, Encode, Decode)]
 #[serde(tag = "type", rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Event {
-    /// The classic lab's join: the router is new, and its neighbours are not told.
+    /// In the link-state lab: this router has joined the network. Its neighbours get no event.
     Join {
-        /// Its links, in the event file's order.
+        /// The router's links, in the order of the event file.
         links: Vec<Attachment>,
     },
     /// A neighbour can now be reached.
     LinkUp(Attachment),
     /// A neighbour can no longer be reached over this link.
     LinkDown {
-        /// The link.
+        /// The link that no longer leads to the neighbour.
         link: LinkId,
         /// The neighbour.
         peer: RouterId,
     },
-    /// A link that is up has a new cost from this end.
+    /// The cost of a working link has changed, in the direction from this router to the neighbour.
     LinkCost(Attachment),
-    /// In a lab whose routers find their own neighbours: an interface works, or has a new cost.
+    /// An interface has come up, or its cost has changed. This event is used in labs whose routers
+    /// discover their own neighbours.
     InterfaceUp {
-        /// The link that it is on.
+        /// The link that the interface is attached to.
         link: LinkId,
-        /// Its cost.
+        /// The cost of sending through the interface.
         cost: Cost,
     },
-    /// In such a lab: an interface no longer works.
+    /// An interface has gone down. This event is used in labs whose routers discover their own
+    /// neighbours.
     InterfaceDown {
-        /// The link that it is on.
+        /// The link that the interface is attached to.
         link: LinkId,
     },
-    /// Some of the router's settings change. After a restart it is told of all such changes again.
+    /// Some of the router's settings have changed. After a restart, the router receives all earlier
+    /// changes again.
     Configure {
-        /// What changes, as the lab defines it.
+        /// The changes, in the format that the lab defines.
         config: Settings,
     },
-    /// The classic lab's order to send a data packet.
+    /// In the link-state lab: the router must send a data packet.
     Packet {
-        /// Who it is for. There may be no such router.
+        /// The destination of the packet. A router with this id might not exist.
         target: RouterId,
     },
 }
 
-/// A router's answer. In JSON every field is optional.
+/// A router's answer to a frame. In JSON, every field is optional.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, Encode, Decode)]
 #[serde(default, deny_unknown_fields, expecting = "an object")]
 pub struct StepOutput {
-    /// Messages to send.
+    /// The messages to send.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub send: Vec<Outgoing>,
-    /// The whole routing table; none leaves it as it was.
+    /// A replacement for the whole routing table. `None` leaves the table unchanged.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub routes: Option<Vec<Route>>,
-    /// Destinations to take out of the table.
+    /// The destinations to remove from the routing table.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub withdraw: Vec<Dest>,
-    /// Routes to add or replace, after `withdraw`.
+    /// The routes to add or replace. They are applied after `withdraw`.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub update: Vec<Route>,
-    /// The step in which to be called even without mail. It replaces an earlier wish; none keeps it.
-    #[serde(skip_serializing_if = "Option::is_none", deserialize_with = "ids::optional_number")]
+    /// A step in which the router must be called, even if it has no messages or events. The value
+    /// replaces any earlier request. `None` keeps the earlier request.
+    #[serde(
+        skip_serializing_if = "Option::is_none",
+        deserialize_with = "ids::optional_whole_number"
+    )]
     pub wake: Option<Step>,
-    /// Tables of the router's own for the viewers. Each stands until one of its name replaces it.
+    /// Tables of the router's internal state, for the viewers. A table is shown until the router
+    /// sends another table with the same name.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub tables: Vec<Table>,
-    /// All label tables, reservations and paths; none leaves them as they were.
+    /// A replacement for all label tables, reservations and paths. `None` leaves them unchanged.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub mpls: Option<Box<Switching>>,
 }
@@ -142,47 +156,51 @@ impl StepOutput {
     pub const FIELDS: &[&str] = &["send", "routes", "withdraw", "update", "wake", "tables", "mpls"];
 }
 
-/// A message to send. It names a neighbour, a link, or both.
+/// A message that a router sends. It names a neighbour, a link, or both.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, Encode, Decode)]
 pub struct Outgoing {
-    /// The neighbour; none sends to everyone else on `link`.
-    #[serde(default, skip_serializing_if = "Option::is_none", deserialize_with = "ids::target")]
+    /// The receiving neighbour. `None` sends the message to every other router on `link`.
+    #[serde(
+        default,
+        skip_serializing_if = "Option::is_none",
+        deserialize_with = "ids::optional_router_id"
+    )]
     pub to: Option<RouterId>,
-    /// The link; none takes the cheapest that leads to `to`.
+    /// The link to send on. `None` selects the cheapest link to the neighbour `to`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub link: Option<LinkId>,
-    /// What it says.
+    /// The content of the message.
     #[serde(default)]
     pub body: Body,
 }
 
 impl Outgoing {
-    /// A message to one neighbour.
+    /// Creates a message to one neighbour.
     pub fn to(neighbour: RouterId, body: Body) -> Self {
         Self { to: Some(neighbour), link: None, body }
     }
 
-    /// A message to everyone else on a link.
+    /// Creates a message to every other router on a link.
     pub fn on(link: LinkId, body: Body) -> Self {
         Self { to: None, link: Some(link), body }
     }
 }
 
-/// A named table that a router shows of its inner state, such as its database.
+/// A table that shows part of a router's internal state, such as its link-state database (LSDB).
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, Encode, Decode)]
 pub struct Table {
-    /// Its title.
+    /// The title of the table.
     pub name: String,
-    /// The headings.
+    /// The column headings.
     #[serde(default)]
     pub columns: Vec<String>,
-    /// The cells. In JSON a cell may be any value.
+    /// The rows, each a list of cells. In JSON, a cell may be any value.
     #[serde(default, deserialize_with = "cells_as_text")]
     pub rows: Vec<Vec<String>>,
 }
 
 impl Table {
-    /// A table whose rows are as wide as its headings.
+    /// Creates a table in which every row has one cell for each column.
     pub fn new<const N: usize>(
         name: &str,
         columns: [&str; N],
@@ -196,11 +214,14 @@ impl Table {
     }
 }
 
-fn cells_as_text<'de, D: serde::Deserializer<'de>>(from: D) -> Result<Vec<Vec<String>>, D::Error> {
+/// Reads table cells of any JSON type. A cell that is not a string becomes its JSON text.
+fn cells_as_text<'de, D: serde::Deserializer<'de>>(
+    deserializer: D,
+) -> Result<Vec<Vec<String>>, D::Error> {
     let text = |cell| match cell {
         serde_json::Value::String(text) => text,
         other => other.to_string(),
     };
-    let rows = Vec::<Vec<serde_json::Value>>::deserialize(from)?;
+    let rows = Vec::<Vec<serde_json::Value>>::deserialize(deserializer)?;
     Ok(rows.into_iter().map(|row| row.into_iter().map(text).collect()).collect())
 }

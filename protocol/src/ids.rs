@@ -1,24 +1,27 @@
-//! The numbers that name things, and how loosely typed languages may spell them.
+//! The numeric id types, and lenient JSON readers for whole numbers.
 
 use std::fmt;
 
 use serde::Deserializer;
 use serde::de::{self, Visitor};
 
-/// A router. Ids fit a C `int`; a negative `int` from a router is kept as its two's complement.
+/// The id of a router. A valid id fits in a C `int`. If a router sends a negative `int`, it is
+/// stored as its two's complement.
 pub type RouterId = u32;
-/// A link or a shared segment, numbered from 0 in the scenario's order.
+/// The id of a link or a shared segment. Links are numbered from 0, in the scenario's order.
 pub type LinkId = u32;
-/// A time step. Signed, because the classic lab's first router exists in step −1.
+/// The number of a time step. It is signed because the first router of the link-state lab already
+/// exists in step −1.
 pub type Step = i64;
-/// The cost of a link or a path. Signed, so that a wrong router's negative cost can be shown.
+/// The cost of a link or a path. It is signed so that a negative cost from a faulty router can be
+/// shown.
 pub type Cost = i64;
 
-/// Reads `5`, `5.0`, `"5"` or `null`: a JSON object's keys are text, and some languages have
-/// only floats.
-struct WholeNumber;
+/// Accepts `5`, `5.0`, `"5"` or `null`. The keys of a JSON object are always strings, and some
+/// languages have only floating-point numbers.
+struct WholeNumberVisitor;
 
-impl Visitor<'_> for WholeNumber {
+impl Visitor<'_> for WholeNumberVisitor {
     type Value = Option<i64>;
 
     fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
@@ -49,23 +52,34 @@ impl Visitor<'_> for WholeNumber {
     }
 }
 
-pub(crate) fn optional_number<'de, D: Deserializer<'de>>(from: D) -> Result<Option<i64>, D::Error> {
-    from.deserialize_any(WholeNumber)
+/// Reads a whole number in any accepted spelling, or `null`.
+pub(crate) fn optional_whole_number<'de, D: Deserializer<'de>>(
+    deserializer: D,
+) -> Result<Option<i64>, D::Error> {
+    deserializer.deserialize_any(WholeNumberVisitor)
 }
 
-pub(crate) fn number<'de, D: Deserializer<'de>>(from: D) -> Result<i64, D::Error> {
-    optional_number(from)?.ok_or_else(|| de::Error::custom("expected a whole number, found null"))
+/// Reads a whole number in any accepted spelling.
+pub(crate) fn whole_number<'de, D: Deserializer<'de>>(deserializer: D) -> Result<i64, D::Error> {
+    optional_whole_number(deserializer)?
+        .ok_or_else(|| de::Error::custom("expected a whole number, found null"))
 }
 
-/// Any `int` passes: sending to −1 is a violation to report, not a broken wire.
-pub(crate) fn target<'de, D: Deserializer<'de>>(from: D) -> Result<Option<RouterId>, D::Error> {
+/// Reads a router's id, or `null`. Any `int` is accepted, so that sending to −1 is reported as a
+/// mistake of the router, and not as an unreadable frame.
+pub(crate) fn optional_router_id<'de, D: Deserializer<'de>>(
+    deserializer: D,
+) -> Result<Option<RouterId>, D::Error> {
     let as_id = |id: i64| match i32::try_from(id) {
         Ok(id) => Ok(id.cast_unsigned()),
         Err(_) => RouterId::try_from(id).map_err(|_| de::Error::custom("not a router's id")),
     };
-    optional_number(from)?.map(as_id).transpose()
+    optional_whole_number(deserializer)?.map(as_id).transpose()
 }
 
-pub(crate) fn next_hop<'de, D: Deserializer<'de>>(from: D) -> Result<Option<RouterId>, D::Error> {
-    Ok(target(from)?.filter(|hop| hop.cast_signed() != -1))
+/// Reads a next hop. Both `null` and −1 mean that there is no next hop.
+pub(crate) fn next_hop<'de, D: Deserializer<'de>>(
+    deserializer: D,
+) -> Result<Option<RouterId>, D::Error> {
+    Ok(optional_router_id(deserializer)?.filter(|hop| hop.cast_signed() != -1))
 }

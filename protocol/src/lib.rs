@@ -1,15 +1,24 @@
-//! What crosses a pipe or a link in routelab.
+//! The data that routelab's processes exchange: the frames between the central process and each
+//! router, and the messages that routers send to each other.
+//!
+//! The central process runs the routers in numbered steps. It exchanges *frames* with each router
+//! over a pipe:
 //!
 //! ```text
-//! central ── Hello, then one StepInput a step ──► router
-//! central ◄──────── one StepOutput each ───────── router
+//! central ── Hello, then one StepInput per step ──► router
+//! central ◄───── one StepOutput per frame ───────── router
 //! ```
 //!
-//! The frames are plain data, and the modules of [`wire`] turn them into bytes. These, with the
-//! label tables of [`mpls`], are the supported interface for outside programs.
+//! - [`Hello`] gives a router its id and its [`Settings`].
+//! - [`StepInput`] carries the [`Incoming`] messages and the [`Event`]s of one step.
+//! - [`StepOutput`] carries the router's [`Outgoing`] messages and its [`Route`]s.
+//!
+//! A *wire* is an encoding of these frames as bytes, and [`wire`] has a module for each wire. The
+//! frames, the types in them, the wires and the label tables of [`mpls`] are the supported
+//! interface for outside programs.
 //!
 //! The hidden items are each lab's settings, and the packets that its routers put in a message's
-//! [`Body`]. They are public only for routelab's own crates, and may change in any release.
+//! [`Body`]. These items are public only for routelab's own crates, and may change in any release.
 //!
 //! ```
 //! use routelab_protocol::{StepOutput, wire::json};
@@ -50,6 +59,6 @@ pub use ids::{Cost, LinkId, RouterId, Step};
 pub use route::{Dest, Prefix, Route};
 pub use settings::Settings;
 
-/// A map for the look-ups that a large run spends its time on. Its order differs from run to run,
-/// so no output may follow it.
+/// A hash map with a fast hash function, for the look-ups that dominate a large run. Its iteration
+/// order differs from run to run, so no output may depend on that order.
 pub type FastMap<K, V> = std::collections::HashMap<K, V, foldhash::fast::RandomState>;

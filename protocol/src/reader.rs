@@ -1,17 +1,32 @@
-//! Takes big-endian fields off the front of some bytes, and never reads past the end.
+//! Reads big-endian fields from a byte slice, with bounds checks.
 
 use std::net::Ipv4Addr;
 
-/// The bytes not yet read.
-pub(crate) struct Reader<'a>(pub &'a [u8]);
+/// A cursor that consumes a byte slice from the front.
+pub(crate) struct Reader<'a> {
+    remaining: &'a [u8],
+}
 
-/// There are too few bytes for a field.
+/// The error when too few bytes remain for a field.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct TooShort;
 
 impl<'a> Reader<'a> {
+    pub fn new(bytes: &'a [u8]) -> Self {
+        Self { remaining: bytes }
+    }
+
+    /// The bytes that have not been read yet.
+    pub fn remaining(&self) -> &'a [u8] {
+        self.remaining
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.remaining.is_empty()
+    }
+
     pub fn bytes(&mut self, count: usize) -> Result<&'a [u8], TooShort> {
-        self.0.split_off(..count).ok_or(TooShort)
+        self.remaining.split_off(..count).ok_or(TooShort)
     }
 
     pub fn u8(&mut self) -> Result<u8, TooShort> {
@@ -30,29 +45,33 @@ impl<'a> Reader<'a> {
         self.array::<4>().map(Ipv4Addr::from)
     }
 
-    /// A field that follows its length, of one byte.
-    pub fn short_field(&mut self) -> Result<&'a [u8], TooShort> {
+    /// Reads a one-byte length, and then that many bytes.
+    pub fn u8_prefixed(&mut self) -> Result<&'a [u8], TooShort> {
         let length = self.u8()?;
         self.bytes(length.into())
     }
 
-    /// A field that follows its length, of two bytes.
-    pub fn long_field(&mut self) -> Result<&'a [u8], TooShort> {
+    /// Reads a two-byte length, and then that many bytes.
+    pub fn u16_prefixed(&mut self) -> Result<&'a [u8], TooShort> {
         let length = self.u16()?;
         self.bytes(length.into())
     }
 
-    /// Reads items until nothing is left.
-    pub fn rest<T>(
+    /// Calls `read_item` until no bytes remain.
+    pub fn repeat_to_end<T>(
         &mut self,
-        item: impl Fn(&mut Self) -> Result<T, TooShort>,
+        read_item: impl Fn(&mut Self) -> Result<T, TooShort>,
     ) -> Result<Vec<T>, TooShort> {
-        std::iter::from_fn(|| (!self.0.is_empty()).then(|| item(self))).collect()
+        let mut items = Vec::new();
+        while !self.is_empty() {
+            items.push(read_item(self)?);
+        }
+        Ok(items)
     }
 
     fn array<const N: usize>(&mut self) -> Result<[u8; N], TooShort> {
-        let (first, rest) = self.0.split_first_chunk().ok_or(TooShort)?;
-        self.0 = rest;
+        let (first, rest) = self.remaining.split_first_chunk().ok_or(TooShort)?;
+        self.remaining = rest;
         Ok(*first)
     }
 }

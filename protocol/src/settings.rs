@@ -1,4 +1,4 @@
-//! A router's own part of the scenario.
+//! The settings that a scenario gives to one router.
 
 use bincode::de::Decoder;
 use bincode::enc::Encoder;
@@ -8,13 +8,14 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-/// A JSON object whose keys each lab defines.
+/// A router's settings, as a JSON object. Each lab defines its own keys.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct Settings(pub Map<String, Value>);
 
 impl Settings {
-    /// The fields of `value`; empty if it is not a struct or a map.
+    /// Converts the fields of `value` to settings. The result is empty if `value` is not a struct
+    /// or a map.
     pub fn of(value: &impl Serialize) -> Self {
         match serde_json::to_value(value) {
             Ok(Value::Object(fields)) => Self(fields),
@@ -22,13 +23,13 @@ impl Settings {
         }
     }
 
-    /// The settings as a lab's own type.
+    /// Deserialises the settings as a lab's own settings type.
     pub fn parse<T: DeserializeOwned>(&self) -> Result<T, String> {
         T::deserialize(&self.0).map_err(|error| error.to_string())
     }
 }
 
-// Bincode does not describe its own data, so free-form settings cross it as JSON text.
+// Bincode is not a self-describing format, so the free-form settings are encoded as JSON text.
 impl Encode for Settings {
     fn encode<E: Encoder>(&self, encoder: &mut E) -> Result<(), EncodeError> {
         Value::Object(self.0.clone()).to_string().encode(encoder)

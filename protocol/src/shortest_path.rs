@@ -1,8 +1,9 @@
-//! What the routers of the shortest-path lab are told at their start. Their messages are their own affair.
+//! The router settings of the shortest-path lab. This lab does not define a message format, so each
+//! router program chooses its own.
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Cost, Step};
+use crate::ids::{Cost, Step};
 
 /// The lab's name.
 pub const LAB: &str = "shortest-path";
@@ -11,21 +12,26 @@ pub const LAB: &str = "shortest-path";
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Config {
-    /// Which of several cheapest paths to take.
+    /// The rule for choosing among several paths with the lowest cost.
     pub ties: Ties,
     /// No link delays a message by more steps than this.
     pub longest_delay: Step,
-    /// An answer that has not come after this many steps is lost.
+    /// If the answer to a message has not arrived after this many steps, the router may assume that
+    /// the message or its answer was lost.
     pub timeout: Step,
-    /// Where failures go untold: the steps between signs of life to each neighbour. 0 sends none.
+    /// The number of steps between hello messages to each neighbour. Hellos detect silent failures,
+    /// for which routers get no event. 0 means that no hellos are sent.
+    #[serde(rename = "hello")]
     pub hello: Step,
-    /// With `hello`: a neighbour that has been silent for this many steps is gone.
+    /// If hellos are sent: a neighbour is considered down when nothing has arrived from it for this
+    /// many steps.
+    #[serde(rename = "dead")]
     pub dead: Step,
-    /// For distance vector: the cost that means "unreachable". No true path costs as much.
+    /// For distance vector: the cost that means "unreachable". Every real path costs less.
     pub infinity: Cost,
-    /// For distance vector: tell a neighbour nothing of the routes through it.
+    /// For distance vector: do not advertise a route to the neighbour that is its next hop.
     pub split_horizon: bool,
-    /// For distance vector: tell it that they are unreachable.
+    /// For distance vector: advertise a route as unreachable to the neighbour that is its next hop.
     pub poisoned_reverse: bool,
 }
 
@@ -44,14 +50,15 @@ impl Default for Config {
     }
 }
 
-/// The rules for paths of equal cost.
+/// The rules for breaking a tie between paths of equal cost.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Ties {
-    /// Any will do.
+    /// Any of the paths is accepted.
     Any,
-    /// The one whose first hop has the lowest id.
+    /// Choose the path whose next hop has the lowest id.
     LowestNextHop,
-    /// The one that reaches the destination from the router with the lowest id, and so on backward.
+    /// Choose the path whose last router before the destination has the lowest id. The path to that
+    /// router is chosen by the same rule.
     LowestPredecessor,
 }

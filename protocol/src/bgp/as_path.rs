@@ -1,35 +1,40 @@
-//! AS_PATH (§4.3 b): the autonomous systems that a route has come through.
+//! The AS_PATH attribute (§4.3 b): the autonomous systems that a route has passed through.
 
 use std::fmt;
 use std::ops::Range;
 
-use super::Asn;
 use crate::reader::Reader;
 
-const SET: u8 = 1;
-const SEQUENCE: u8 = 2;
-const MAX_SEGMENT: usize = 255;
+/// The number of an autonomous system (AS).
+pub type Asn = u32;
 
-/// An AS path, from the neighbour that sent it to the AS that owns the prefix.
+// The types of path segment.
+const AS_SET: u8 = 1;
+const AS_SEQUENCE: u8 = 2;
+const MAX_SEGMENT_LENGTH: usize = 255;
+
+/// An AS path. It begins with the AS that sent the route, and ends with the AS that originated the
+/// prefix.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct AsPath {
     numbers: Box<[Asn]>,
-    /// The stretches of `numbers` that are AS_SETs. Only aggregation makes them, so they are rare.
+    /// The ranges of `numbers` that are AS_SET segments. They are rare, because only route
+    /// aggregation creates them.
     sets: Box<[Range<usize>]>,
 }
 
 impl AsPath {
-    /// Every AS in it, nearest first.
+    /// Every AS number in the path, beginning with the nearest AS.
     pub fn numbers(&self) -> &[Asn] {
         &self.numbers
     }
 
-    /// Its length when routes are compared: a set counts as one (§9.1.2.2 a).
+    /// The length of the path for route selection. An AS_SET counts as 1 (§9.1.2.2 a).
     pub fn length(&self) -> usize {
         self.numbers.len() - self.sets.iter().map(|set| set.len() - 1).sum::<usize>()
     }
 
-    /// The path with `asn` in front, so many `times` (§5.1.2).
+    /// Returns the path with `times` copies of `asn` added at the front (§5.1.2).
     #[must_use]
     pub fn prepended(&self, asn: Asn, times: usize) -> Self {
         Self {
@@ -39,13 +44,13 @@ impl AsPath {
     }
 
     pub(super) fn decode(value: &[u8]) -> Option<Self> {
-        let mut reader = Reader(value);
+        let mut reader = Reader::new(value);
         let (mut numbers, mut sets) = (Vec::with_capacity(value.len() / 4), Vec::new());
-        while let Ok(kind) = reader.u8() {
+        while let Ok(segment_type) = reader.u8() {
             let count = usize::from(reader.u8().ok().filter(|&count| count > 0)?);
-            match kind {
-                SET => sets.push(numbers.len()..numbers.len() + count),
-                SEQUENCE => {}
+            match segment_type {
+                AS_SET => sets.push(numbers.len()..numbers.len() + count),
+                AS_SEQUENCE => {}
                 _ => return None,
             }
             let (segment, _) = reader.bytes(4 * count).ok()?.as_chunks();
@@ -55,27 +60,32 @@ impl AsPath {
     }
 
     pub(super) fn encode(&self, out: &mut Vec<u8>) {
-        self.each_segment(|kind, numbers| {
-            out.extend([kind, numbers.len() as u8]);
-            numbers.iter().for_each(|asn| out.extend_from_slice(&asn.to_be_bytes()));
+        self.for_each_segment(|segment_type, numbers| {
+            out.extend([segment_type, numbers.len() as u8]);
+            for asn in numbers {
+                out.extend_from_slice(&asn.to_be_bytes());
+            }
         });
     }
 
     pub(super) fn encoded_bytes(&self) -> usize {
         let mut bytes = 0;
-        self.each_segment(|_, numbers| bytes += 2 + 4 * numbers.len());
+        self.for_each_segment(|_, numbers| bytes += 2 + 4 * numbers.len());
         bytes
     }
 
-    fn each_segment(&self, mut visit: impl FnMut(u8, &[Asn])) {
+    /// Calls `visit` with the type and the AS numbers of each path segment, in order.
+    fn for_each_segment(&self, mut visit: impl FnMut(u8, &[Asn])) {
         let (mut start, end) = (0, self.numbers.len());
+        // The empty range at the end makes the loop visit the sequence after the last set.
         for set in self.sets.iter().cloned().chain(std::iter::once(end..end)) {
-            // Cut from the far end, since it is the first segment that grows.
-            let sequences = self.numbers[start..set.start].rchunks(MAX_SEGMENT).rev();
-            sequences.for_each(|sequence| visit(SEQUENCE, sequence));
+            // A long sequence is split from its end, because prepending extends the first segment.
+            for sequence in self.numbers[start..set.start].rchunks(MAX_SEGMENT_LENGTH).rev() {
+                visit(AS_SEQUENCE, sequence);
+            }
             start = set.end;
             if !set.is_empty() {
-                visit(SET, &self.numbers[set]);
+                visit(AS_SET, &self.numbers[set]);
             }
         }
     }
@@ -87,13 +97,13 @@ impl From<&[Asn]> for AsPath {
     }
 }
 
-/// As `65002 65003 {65004 65005}`.
+/// Formats the path as in `65002 65003 {65004 65005}`, with braces around an AS_SET.
 impl fmt::Display for AsPath {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let mut segments = Vec::new();
-        self.each_segment(|kind, numbers| {
+        self.for_each_segment(|segment_type, numbers| {
             let text = numbers.iter().map(Asn::to_string).collect::<Vec<_>>().join(" ");
-            segments.push(if kind == SET { format!("{{{text}}}") } else { text });
+            segments.push(if segment_type == AS_SET { format!("{{{text}}}") } else { text });
         });
         f.write_str(&segments.join(" "))
     }

@@ -3,14 +3,17 @@
 use std::fmt;
 use std::net::Ipv4Addr;
 
-use super::{AsPath, Notification};
+use super::as_path::AsPath;
+use super::notification::Notification;
 use crate::reader::Reader;
 
+// The bits of the Attribute Flags field.
 const OPTIONAL: u8 = 0x80;
 const TRANSITIVE: u8 = 0x40;
 const PARTIAL: u8 = 0x20;
 const EXTENDED_LENGTH: u8 = 0x10;
 
+// The values of the Attribute Type Code field.
 const ORIGIN: u8 = 1;
 const AS_PATH: u8 = 2;
 const NEXT_HOP: u8 = 3;
@@ -21,46 +24,48 @@ const AGGREGATOR: u8 = 7;
 const AS4_PATH: u8 = 17;
 const AS4_AGGREGATOR: u8 = 18;
 
-/// What an UPDATE says of the way to its prefixes.
+/// The path attributes of an UPDATE, which describe the route to its announced prefixes.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Attributes {
-    /// How the first AS learnt of them.
+    /// ORIGIN: how the originating AS learnt the prefixes.
     pub origin: Origin,
-    /// The autonomous systems on the way.
+    /// AS_PATH: the autonomous systems that the route has passed through.
     pub as_path: AsPath,
-    /// The address to hand packets to.
+    /// NEXT_HOP: the address that packets for the prefixes are forwarded to.
     pub next_hop: Ipv4Addr,
-    /// All other attributes, by ascending code.
+    /// All other attributes, in ascending order of type code.
     pub others: Box<[OtherAttribute]>,
 }
 
-/// ORIGIN (§5.1.1).
+/// The value of the ORIGIN attribute (§5.1.1).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Origin {
-    /// From inside the AS.
+    /// The prefix is interior to the originating AS.
     Igp = 0,
-    /// From BGP's forerunner.
+    /// The prefix was learnt through the Exterior Gateway Protocol (EGP), the predecessor of BGP.
     Egp = 1,
-    /// In some other way.
+    /// The prefix was learnt in some other way.
     Incomplete = 2,
 }
 
-/// An attribute that has no say in the choice of routes here.
+/// A path attribute that does not affect route selection in this lab.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct OtherAttribute {
-    /// Its Optional, Transitive and Partial bits.
+    /// The Optional, Transitive and Partial bits of the Attribute Flags.
     pub flags: u8,
-    /// Its type.
+    /// The Attribute Type Code.
     pub code: u8,
-    /// Its value, unread.
+    /// The value of the attribute, which is not interpreted.
     pub value: Vec<u8>,
 }
 
 impl OtherAttribute {
-    /// What of it goes on to another AS (§5).
+    /// The attribute as it must be propagated to another AS, or `None` if it must not be propagated
+    /// (§5).
     pub fn passed_on(&self) -> Option<Self> {
         match self.code {
-            // The first stays within an AS (§5.1.5); the others are for two-byte speakers (RFC 6793 §4.1).
+            // LOCAL_PREF stays within an AS (§5.1.5). The AS4 attributes are only for speakers that
+            // use two-byte AS numbers (RFC 6793 §4.1).
             LOCAL_PREF | AS4_PATH | AS4_AGGREGATOR => None,
             ATOMIC_AGGREGATE | AGGREGATOR => Some(self.clone()),
             _ if self.flags & TRANSITIVE == 0 => None,
@@ -68,7 +73,7 @@ impl OtherAttribute {
         }
     }
 
-    /// Its flags in words.
+    /// The names of the flags that are set, separated by commas.
     pub(super) fn flag_names(&self) -> String {
         let names = [(OPTIONAL, "optional"), (TRANSITIVE, "transitive"), (PARTIAL, "partial")];
         let set = names.into_iter().filter(|(bit, _)| self.flags & bit != 0);
@@ -77,25 +82,32 @@ impl OtherAttribute {
 }
 
 impl Attributes {
-    /// The three that every route has, with origin IGP.
+    /// Creates the three mandatory attributes, with the origin [`Origin::Igp`].
     pub fn new(as_path: AsPath, next_hop: Ipv4Addr) -> Self {
         Self { origin: Origin::Igp, as_path, next_hop, others: Box::default() }
     }
 
-    /// Without `has_prefixes`, none need be there.
+    /// Decodes and validates the Path Attributes field. If the UPDATE announces no prefixes, no
+    /// attribute is mandatory, and a valid field gives `None`.
     pub(super) fn decode(list: &[u8], has_prefixes: bool) -> Result<Option<Self>, Notification> {
         let (mut origin, mut as_path, mut next_hop, mut others) = (None, None, None, Vec::new());
-        let (mut reader, mut seen) = (Reader(list), [false; 256]);
-        while !reader.0.is_empty() {
-            let start = reader.0;
-            let (flags, code, value) = next_attribute(&mut reader)
-                .filter(|&(_, code, _)| !std::mem::replace(&mut seen[usize::from(code)], true))
-                .ok_or_else(|| Notification::new(Notification::MALFORMED_ATTRIBUTE_LIST))?;
-            let quoting = |error| Notification::with(error, &start[..start.len() - reader.0.len()]);
-            check_form(flags, code, value.len()).map_err(quoting)?;
+        let mut reader = Reader::new(list);
+        let mut is_code_seen = [false; 256];
+        let malformed_list = || Notification::new(Notification::MALFORMED_ATTRIBUTE_LIST);
+        while !reader.is_empty() {
+            let start = reader.remaining();
+            let (flags, code, value) = next_attribute(&mut reader).ok_or_else(malformed_list)?;
+            if is_code_seen[usize::from(code)] {
+                return Err(malformed_list());
+            }
+            is_code_seen[usize::from(code)] = true;
+            // For most errors, the Data field of the NOTIFICATION holds the whole attribute.
+            let attribute = &start[..start.len() - reader.remaining().len()];
+            let with_attribute = |error| Notification::with(error, attribute);
+            check_flags_and_length(flags, code, value.len()).map_err(with_attribute)?;
             match code {
-                ORIGIN => origin = Some(decode_origin(value).map_err(quoting)?),
-                NEXT_HOP => next_hop = Some(decode_next_hop(value).map_err(quoting)?),
+                ORIGIN => origin = Some(decode_origin(value).map_err(with_attribute)?),
+                NEXT_HOP => next_hop = Some(decode_next_hop(value).map_err(with_attribute)?),
                 AS_PATH => {
                     let malformed = || Notification::new(Notification::MALFORMED_AS_PATH);
                     as_path = Some(AsPath::decode(value).ok_or_else(malformed)?);
@@ -118,12 +130,12 @@ impl Attributes {
 
     pub(super) fn encode(&self, out: &mut Vec<u8>) {
         out.extend([TRANSITIVE, ORIGIN, 1, self.origin as u8]);
-        encode_head(TRANSITIVE, AS_PATH, self.as_path.encoded_bytes(), out);
+        encode_attribute_header(TRANSITIVE, AS_PATH, self.as_path.encoded_bytes(), out);
         self.as_path.encode(out);
         out.extend([TRANSITIVE, NEXT_HOP, 4]);
         out.extend(self.next_hop.octets());
         for other in &self.others {
-            encode_head(other.flags, other.code, other.value.len(), out);
+            encode_attribute_header(other.flags, other.code, other.value.len(), out);
             out.extend(&other.value);
         }
     }
@@ -131,28 +143,31 @@ impl Attributes {
     pub(super) fn encoded_bytes(&self) -> usize {
         let others = self.others.iter().map(|other| other.value.len());
         let values = [1, self.as_path.encoded_bytes(), 4].into_iter().chain(others);
-        values.map(|length| length + if length > 255 { 4 } else { 3 }).sum()
+        // Each value follows its flags, its type code, and a length of one or two bytes.
+        let header_bytes = |length: usize| if length > 255 { 4 } else { 3 };
+        values.map(|length| header_bytes(length) + length).sum()
     }
 }
 
-/// Flags, type and value.
+/// Reads one attribute, and returns its flags, its type code and its value.
 fn next_attribute<'a>(reader: &mut Reader<'a>) -> Option<(u8, u8, &'a [u8])> {
     let (flags, code) = (reader.u8().ok()?, reader.u8().ok()?);
     let value =
-        if flags & EXTENDED_LENGTH == 0 { reader.short_field() } else { reader.long_field() };
+        if flags & EXTENDED_LENGTH == 0 { reader.u8_prefixed() } else { reader.u16_prefixed() };
     Some((flags & (OPTIONAL | TRANSITIVE | PARTIAL), code, value.ok()?))
 }
 
-fn encode_head(flags: u8, code: u8, length: usize, out: &mut Vec<u8>) {
+fn encode_attribute_header(flags: u8, code: u8, length: usize, out: &mut Vec<u8>) {
     match (length as u16).to_be_bytes() {
         [0, low] => out.extend([flags, code, low]),
         [high, low] => out.extend([flags | EXTENDED_LENGTH, code, high, low]),
     }
 }
 
-/// Holds the attributes of RFC 4271 to their flags and lengths. Any other must be optional.
-fn check_form(flags: u8, code: u8, length: usize) -> Result<(), (u8, u8)> {
-    let (right_flags, right_length) = match code {
+/// Checks the flags and the length of an attribute that RFC 4271 defines. Any other attribute must
+/// be marked as optional. The error is a NOTIFICATION code and subcode.
+fn check_flags_and_length(flags: u8, code: u8, length: usize) -> Result<(), (u8, u8)> {
+    let (expected_flags, expected_length) = match code {
         ORIGIN => (TRANSITIVE, 1),
         AS_PATH => (TRANSITIVE, length),
         NEXT_HOP | LOCAL_PREF => (TRANSITIVE, 4),
@@ -162,9 +177,9 @@ fn check_form(flags: u8, code: u8, length: usize) -> Result<(), (u8, u8)> {
         _ if flags & OPTIONAL == 0 => return Err(Notification::UNRECOGNIZED_WELL_KNOWN),
         _ => return Ok(()),
     };
-    if flags != right_flags {
+    if flags != expected_flags {
         Err(Notification::ATTRIBUTE_FLAGS)
-    } else if length != right_length {
+    } else if length != expected_length {
         Err(Notification::ATTRIBUTE_LENGTH)
     } else {
         Ok(())
@@ -180,10 +195,10 @@ fn decode_origin(value: &[u8]) -> Result<Origin, (u8, u8)> {
     }
 }
 
-/// It must be the address of a host.
+/// Decodes NEXT_HOP, which must be a unicast host address.
 fn decode_next_hop(value: &[u8]) -> Result<Ipv4Addr, (u8, u8)> {
     match *value {
-        [a @ 1..224, b, c, d] => Ok(Ipv4Addr::new(a, b, c, d)),
+        [first @ 1..224, second, third, fourth] => Ok(Ipv4Addr::new(first, second, third, fourth)),
         _ => Err(Notification::INVALID_NEXT_HOP),
     }
 }

@@ -1,7 +1,9 @@
-//! BGP-4: the four messages of RFC 4271 as bytes, and what a speaker is told of its peers.
+//! The messages and settings of the Border Gateway Protocol (BGP) lab. The protocol is BGP-4. A
+//! section number with no RFC number refers to RFC 4271.
 //!
-//! One message of the engine is one BGP message. AS numbers have four bytes (RFC 6793). A bare
-//! section number refers to RFC 4271.
+//! A router that runs BGP is called a *speaker*, and each speaker belongs to an autonomous system
+//! (AS). AS numbers have four bytes (RFC 6793). The body of one routelab message is exactly one BGP
+//! message.
 //!
 //! ```
 //! use routelab_protocol::bgp::{Message, Notification};
@@ -16,6 +18,7 @@ mod as_path;
 mod attributes;
 mod config;
 mod dissect;
+mod limits;
 mod message;
 mod notification;
 mod open;
@@ -23,17 +26,15 @@ mod open;
 mod tests;
 mod update;
 
-pub use as_path::AsPath;
+pub use as_path::{AsPath, Asn};
 pub use attributes::{Attributes, Origin, OtherAttribute};
 pub use config::{Config, FilterAction, FilterRule, Patch, PeerConfig, Preference, Relationship};
 pub use dissect::dissect;
-pub use message::{HEADER_BYTES, MAX_BYTES, Message};
+pub use limits::{HEADER_BYTES, MAX_BYTES};
+pub use message::Message;
 pub use notification::Notification;
 pub use open::{AS_TRANS, Capability, Open};
 pub use update::Update;
 
 /// The lab's name.
 pub const LAB: &str = "bgp";
-
-/// The number of an autonomous system.
-pub type Asn = u32;

@@ -1,19 +1,19 @@
-//! NOTIFICATION (§4.5), which is also how the parser says what is wrong.
+//! The NOTIFICATION message (§4.5). It is also the error type of the decoder.
 
 use std::fmt;
 
-/// Why a connection closes.
+/// A NOTIFICATION message, which gives the reason for closing a connection.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Notification {
-    /// The kind of error.
+    /// The Error Code, which gives the type of the error.
     pub code: u8,
-    /// More about it; 0 says no more.
+    /// The Error Subcode, which gives more detail. 0 means that there is no more detail.
     pub subcode: u8,
-    /// The field at fault, for some errors.
+    /// The Data field. For some errors it holds the field that was wrong.
     pub data: Vec<u8>,
 }
 
-/// Gives each error one line: its constant, its code and subcode, and its name.
+/// Defines the errors from a table. Each row gives a constant, its code and subcode, and its name.
 macro_rules! errors {
     ($($constant:ident = $code:literal / $subcode:literal, $name:literal;)*) => {
         impl Notification {
@@ -27,7 +27,7 @@ macro_rules! errors {
     };
 }
 
-// 2/7 is from RFC 5492, the subcodes of 5 from RFC 6608, and that of 6 from RFC 4486.
+// Error 2/7 is from RFC 5492, errors 5/1 to 5/3 are from RFC 6608, and error 6/2 is from RFC 4486.
 errors! {
     BAD_HEADER = 1/0, "message header error";
     NOT_SYNCHRONIZED = 1/1, "connection not synchronized";
@@ -61,24 +61,25 @@ errors! {
 }
 
 impl Notification {
-    /// One without data.
+    /// Creates a notification with an empty Data field. `error` is a code and a subcode.
     pub fn new(error: (u8, u8)) -> Self {
         Self::with(error, &[])
     }
 
-    /// One that quotes the field at fault.
+    /// Creates a notification with the given Data field.
     pub fn with((code, subcode): (u8, u8), data: &[u8]) -> Self {
         Self { code, subcode, data: data.to_vec() }
     }
 
-    /// Its code and subcode, to compare with the constants.
+    /// The code and the subcode, for comparison with the constants of this type.
     pub fn error(&self) -> (u8, u8) {
         (self.code, self.subcode)
     }
 
-    /// The error in words; for an unknown subcode, its code's.
+    /// The name of the error. If the subcode is unknown, this is the general name of the code.
     pub fn name(&self) -> &'static str {
-        let name_of = |error| NAMES.iter().find(|(it, _)| *it == error).map(|(_, name)| *name);
+        let name_of =
+            |error| NAMES.iter().find(|(known, _)| *known == error).map(|(_, name)| *name);
         name_of(self.error()).or(name_of((self.code, 0))).unwrap_or("unknown error")
     }
 }

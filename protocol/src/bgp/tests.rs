@@ -1,16 +1,17 @@
-//! The bytes here are put together by hand from the layouts in §4.
+//! Tests of encoding, decoding and dissecting BGP messages. The expected bytes are written out from
+//! the layouts in §4, and do not come from the encoder.
 
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::*;
-use crate::Prefix;
+use crate::route::Prefix;
 
 const ORIGIN: &str = "40 01 01 00";
-const PATH: &str = "40 02 0a 02 02 0000fdea fa56ea00";
-const HOP: &str = "40 03 04 ac100002";
-/// 10.1.0.0/16.
+const AS_PATH: &str = "40 02 0a 02 02 0000fdea fa56ea00";
+const NEXT_HOP: &str = "40 03 04 ac100002";
+/// The encoding of the prefix 10.1.0.0/16.
 const NLRI: &str = "10 0a01";
 
 fn bytes(hex: &str) -> Vec<u8> {
@@ -39,13 +40,13 @@ fn samples() -> [(Vec<u8>, Message); 5] {
         announced: vec!["10.1.0.0/16".parse().unwrap()],
         ..Update::default()
     };
-    let withdrawn = ["0.0.0.0/0", "10.1.2.128/25"].map(|it| it.parse().unwrap()).into();
+    let withdrawn = ["0.0.0.0/0", "10.1.2.128/25"].map(|text| text.parse().unwrap()).into();
     [
         (
             message(1, "04 5ba0 005a c0a80001 0e 02 0c 0104 00010001 4104 fa56ea00"),
             Message::Open(Open::new(4_200_000_000, 90, [192, 168, 0, 1].into())),
         ),
-        (update(&[ORIGIN, PATH, HOP], NLRI), Message::Update(announcement)),
+        (update(&[ORIGIN, AS_PATH, NEXT_HOP], NLRI), Message::Update(announcement)),
         (
             message(2, "0006 00 190a010280 0000"),
             Message::Update(Update { withdrawn, ..Update::default() }),
@@ -56,7 +57,7 @@ fn samples() -> [(Vec<u8>, Message); 5] {
 }
 
 #[test]
-fn each_message_has_the_rfcs_layout() {
+fn each_message_has_the_layout_of_the_rfc() {
     for (bytes, message) in samples() {
         assert_eq!(message.encode(), bytes);
         assert_eq!(Message::decode(&bytes), Ok(message));
@@ -86,14 +87,14 @@ fn each_error_has_its_code_subcode_and_data() {
         (update(&[ORIGIN, ORIGIN], ""), (3, 1), ""),
         (update(&["40 01 02 00"], ""), (3, 1), ""),
         (update(&["40 63 01 07"], ""), (3, 2), "40 63 01 07"),
-        (update(&[ORIGIN, PATH], NLRI), (3, 3), "03"),
+        (update(&[ORIGIN, AS_PATH], NLRI), (3, 3), "03"),
         (update(&["c0 01 01 00"], ""), (3, 4), "c0 01 01 00"),
         (update(&["60 01 01 00"], ""), (3, 4), "60 01 01 00"),
         (update(&[ORIGIN, "40 03 01 0a"], ""), (3, 5), "40 03 01 0a"),
-        (update(&["40 01 01 03", HOP], ""), (3, 6), "40 01 01 03"),
+        (update(&["40 01 01 03", NEXT_HOP], ""), (3, 6), "40 01 01 03"),
         (update(&["40 03 04 e0000001"], ""), (3, 8), "40 03 04 e0000001"),
-        (update(&[ORIGIN, PATH, HOP], "21 0a01000000"), (3, 10), ""),
-        (update(&[ORIGIN, PATH, HOP], "18 0a01"), (3, 10), ""),
+        (update(&[ORIGIN, AS_PATH, NEXT_HOP], "21 0a01000000"), (3, 10), ""),
+        (update(&[ORIGIN, AS_PATH, NEXT_HOP], "18 0a01"), (3, 10), ""),
         (update(&["40 02 04 02 01 fdea"], ""), (3, 11), ""),
         (update(&["40 02 06 07 01 0000fdea"], ""), (3, 11), ""),
         (update(&["40 02 02 01 00"], ""), (3, 11), ""),
@@ -105,8 +106,9 @@ fn each_error_has_its_code_subcode_and_data() {
 }
 
 #[test]
-fn unknown_capabilities_do_no_harm() {
-    // Route refresh and graceful restart; then, in a second parameter, the AS and two more.
+fn unknown_capabilities_are_accepted() {
+    // The first parameter has the route refresh and graceful restart capabilities. The second has
+    // the four-byte AS number and two more capabilities.
     let open =
         message(1, "04 fdea 00f0 0a000002 14 0206 0200 40020078 020a 41040000fdea 4600 4700");
     let Ok(Message::Open(open)) = Message::decode(&open) else { panic!("no OPEN") };
@@ -114,25 +116,29 @@ fn unknown_capabilities_do_no_harm() {
 }
 
 #[test]
-fn only_transitive_attributes_go_on_and_unknown_ones_as_partial() {
+fn only_transitive_attributes_are_propagated_and_unknown_ones_are_marked_partial() {
     let (community, med, local_pref) =
         ("d0 08 0004 fdea0001", "80 04 04 00000005", "40 05 04 00000064");
-    let list = [community, ORIGIN, PATH, HOP, med, local_pref, "40 06 00", "80 63 00", "c0 11 00"];
+    let list =
+        [community, ORIGIN, AS_PATH, NEXT_HOP, med, local_pref, "40 06 00", "80 63 00", "c0 11 00"];
     let others = attributes_of(&update(&list, NLRI)).others;
-    let passed = others.iter().filter_map(OtherAttribute::passed_on).map(|it| (it.flags, it.code));
+    let passed = others
+        .iter()
+        .filter_map(OtherAttribute::passed_on)
+        .map(|attribute| (attribute.flags, attribute.code));
     assert_eq!(passed.collect::<Vec<_>>(), [(0x40, 6), (0xe0, 8)]);
 }
 
 #[test]
-fn a_set_counts_as_one_and_stays_a_set() {
+fn an_as_set_has_length_one_and_survives_prepending() {
     let path = "40 02 10 02 01 00000002 01 02 00000003 00000004";
-    let path = attributes_of(&update(&[ORIGIN, path, HOP], NLRI)).as_path.prepended(1, 2);
+    let path = attributes_of(&update(&[ORIGIN, path, NEXT_HOP], NLRI)).as_path.prepended(1, 2);
     assert_eq!((path.length(), &path.to_string()[..]), (4, "1 1 2 {3 4}"));
 }
 
 #[test]
-fn a_dissection_gives_the_gist() {
-    let gist = |bytes: Vec<u8>| {
+fn a_dissection_summarises_the_message() {
+    let summary = |bytes: Vec<u8>| {
         let found = dissect(&bytes.into());
         format!("{} {}", found.kind, found.summary)
     };
@@ -143,12 +149,13 @@ fn a_dissection_gives_the_gist() {
         "NOTIFICATION 4/0 hold timer expired",
         "KEEPALIVE ",
     ];
-    assert_eq!(samples().map(|(bytes, _)| gist(bytes)), expected);
-    assert_eq!(gist(vec![0; 19]), "malformed 1/1 connection not synchronized");
+    assert_eq!(samples().map(|(bytes, _)| summary(bytes)), expected);
+    assert_eq!(summary(vec![0; 19]), "malformed 1/1 connection not synchronized");
 }
 
-/// Any bytes are a message that can be written again, or earn a NOTIFICATION that can be read.
-fn check(bytes: Vec<u8>) {
+/// Decoding any bytes gives either a message or a NOTIFICATION. Either result must survive encoding
+/// and decoding unchanged.
+fn assert_decodes_or_gives_valid_error(bytes: Vec<u8>) {
     let message = Message::decode(&bytes).unwrap_or_else(|error| {
         assert!((1..=3).contains(&error.code));
         Message::Notification(error)
@@ -167,18 +174,18 @@ proptest! {
 
     #[test]
     fn any_bytes_are_read_or_refused(kind in 0..6u8, body in vec(any::<u8>(), 0..60)) {
-        check(message(kind, &hex::encode(&body)));
-        check(body);
+        assert_decodes_or_gives_valid_error(message(kind, &hex::encode(&body)));
+        assert_decodes_or_gives_valid_error(body);
     }
 
     #[test]
-    fn a_damaged_message_is_read_or_refused(hits in vec((0..64usize, any::<u8>()), 1..4)) {
+    fn a_damaged_message_is_read_or_refused(damage in vec((0..64usize, any::<u8>()), 1..4)) {
         for (mut bytes, _) in samples() {
-            for &(at, byte) in &hits {
-                let at = 16 + at % (bytes.len() - 16);
-                bytes[at] = byte;
+            for &(index, byte) in &damage {
+                let index = 16 + index % (bytes.len() - 16);
+                bytes[index] = byte;
             }
-            check(bytes);
+            assert_decodes_or_gives_valid_error(bytes);
         }
     }
 

@@ -1,56 +1,66 @@
-//! UPDATE (§4.3).
+//! The UPDATE message (§4.3).
 
-use super::{Attributes, HEADER_BYTES, MAX_BYTES, Notification};
-use crate::Prefix;
+use super::attributes::Attributes;
+use super::limits::{HEADER_BYTES, MAX_BYTES};
+use super::notification::Notification;
 use crate::reader::Reader;
+use crate::route::Prefix;
 
-/// A length and four bytes of address.
+/// The size of the longest encoded prefix: one byte of length, and four bytes of address.
 const MAX_PREFIX_BYTES: usize = 5;
+/// The size of the Withdrawn Routes Length and Total Path Attribute Length fields together.
+const LENGTH_FIELD_BYTES: usize = 4;
 
-/// Routes that are gone, and new ones that share a path.
+/// An UPDATE message. It withdraws routes, and announces routes that share the same path
+/// attributes.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Update {
-    /// The prefixes that the sender no longer offers.
+    /// Withdrawn Routes: the prefixes that the sender no longer announces.
     pub withdrawn: Vec<Prefix>,
-    /// The path to `announced`; none if that is empty.
+    /// The path attributes of the announced prefixes. `None` if no prefix is announced.
     pub attributes: Option<Attributes>,
-    /// The prefixes that it now offers: the NLRI.
+    /// The announced prefixes, which the RFC calls Network Layer Reachability Information (NLRI).
     pub announced: Vec<Prefix>,
 }
 
 impl Update {
-    /// How many prefixes of any length fit in one message beside `attributes`.
+    /// The number of prefixes that are certain to fit in one message together with `attributes`.
     pub fn capacity(attributes: Option<&Attributes>) -> usize {
-        let taken = HEADER_BYTES + 4 + attributes.map_or(0, Attributes::encoded_bytes);
-        MAX_BYTES.saturating_sub(taken) / MAX_PREFIX_BYTES
+        let attribute_bytes = attributes.map_or(0, Attributes::encoded_bytes);
+        MAX_BYTES.saturating_sub(HEADER_BYTES + LENGTH_FIELD_BYTES + attribute_bytes)
+            / MAX_PREFIX_BYTES
     }
 
     pub(super) fn decode(body: &[u8]) -> Result<Self, Notification> {
-        let mut reader = Reader(body);
-        let (Ok(withdrawn), Ok(attributes)) = (reader.long_field(), reader.long_field()) else {
+        let mut reader = Reader::new(body);
+        let (Ok(withdrawn), Ok(attributes)) = (reader.u16_prefixed(), reader.u16_prefixed()) else {
             return Err(Notification::new(Notification::MALFORMED_ATTRIBUTE_LIST));
         };
-        let attributes = Attributes::decode(attributes, !reader.0.is_empty())?;
-        match (decode_prefixes(withdrawn), decode_prefixes(reader.0)) {
+        let attributes = Attributes::decode(attributes, !reader.is_empty())?;
+        match (decode_prefixes(withdrawn), decode_prefixes(reader.remaining())) {
             (Some(withdrawn), Some(announced)) => Ok(Self { withdrawn, attributes, announced }),
             _ => Err(Notification::new(Notification::INVALID_NETWORK)),
         }
     }
 
     pub(super) fn encode(&self, out: &mut Vec<u8>) {
-        with_length(out, |out| encode_prefixes(&self.withdrawn, out));
-        with_length(out, |out| self.attributes.iter().for_each(|it| it.encode(out)));
+        write_with_length(out, |out| encode_prefixes(&self.withdrawn, out));
+        write_with_length(out, |out| {
+            if let Some(attributes) = &self.attributes {
+                attributes.encode(out);
+            }
+        });
         encode_prefixes(&self.announced, out);
     }
 }
 
 fn decode_prefixes(field: &[u8]) -> Option<Vec<Prefix>> {
-    let (mut reader, mut prefixes) = (Reader(field), Vec::new());
-    while let Ok(bits) = reader.u8() {
-        let (mut address, count) = ([0; 4], usize::from(bits.div_ceil(8)));
-        address.get_mut(..count)?.copy_from_slice(reader.bytes(count).ok()?);
-        // The bits that fill up the last byte may be anything.
-        prefixes.push(Prefix::new(address.into(), bits).ok()?.trunc());
+    let (mut reader, mut prefixes) = (Reader::new(field), Vec::new());
+    while let Ok(prefix_length) = reader.u8() {
+        let (mut address, byte_count) = ([0; 4], usize::from(prefix_length.div_ceil(8)));
+        address.get_mut(..byte_count)?.copy_from_slice(reader.bytes(byte_count).ok()?);
+        // The padding bits in the last byte may have any value, so they are cleared.
+        prefixes.push(Prefix::new(address.into(), prefix_length).ok()?.trunc());
     }
     Some(prefixes)
 }
@@ -62,8 +72,8 @@ fn encode_prefixes(prefixes: &[Prefix], out: &mut Vec<u8>) {
     }
 }
 
-/// Puts two bytes of length before what `write` adds.
-fn with_length(out: &mut Vec<u8>, write: impl FnOnce(&mut Vec<u8>)) {
+/// Calls `write`, and puts a two-byte length field before the bytes that it appends.
+fn write_with_length(out: &mut Vec<u8>, write: impl FnOnce(&mut Vec<u8>)) {
     out.extend([0, 0]);
     let start = out.len();
     write(out);

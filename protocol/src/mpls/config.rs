@@ -1,67 +1,79 @@
-//! What a router of the MPLS lab is told at its start, and later.
+//! The router settings of the MPLS lab, and the changes to them during a run.
 
 use serde::{Deserialize, Serialize};
 
-use super::{Bandwidth, Demand, Fec, Hop, PathId, Switching};
-use crate::{Cost, LinkId, RouterId, Step};
+use super::fec::Fec;
+use super::path::{Demand, Hop};
+use super::switching::Switching;
+use super::types::{Bandwidth, PathId};
+use crate::ids::{Cost, LinkId, RouterId, Step};
 
 /// A router's settings.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Config {
-    /// The steps between signs of life to each neighbour.
+    /// The number of steps between hello messages to each neighbour.
+    #[serde(rename = "hello")]
     pub hello: Step,
-    /// A neighbour is down after this many silent intervals.
+    /// A neighbour is considered down when nothing has arrived from it for this many hello
+    /// intervals.
+    #[serde(rename = "k")]
     pub k: Step,
-    /// An update that is not acknowledged after this many steps is lost.
+    /// An update is considered lost if it has not been acknowledged after this many steps.
     pub timeout: Step,
-    /// No path in the network has a longer `retry`.
+    /// The largest [`PathConfig::retry`] of any path in the network.
     pub longest_retry: Step,
-    /// Its ends of links.
+    /// The router's interfaces.
     pub interfaces: Vec<Interface>,
-    /// The FECs of which it is an ingress, in the scenario's order.
+    /// The forwarding equivalence classes for which this router is an ingress, in the scenario's
+    /// order.
     pub fecs: Vec<Fec>,
-    /// The paths of which it is the ingress. Each waits for a [`Patch`] to start it.
+    /// The paths for which this router is the ingress. A path is not signalled until a `configure`
+    /// event starts it.
     pub paths: Vec<PathConfig>,
-    /// Hand-written tables, to be reported beside what is signalled.
+    /// Static label tables from the scenario. The router reports them together with the entries
+    /// that it creates by signalling.
     pub tables: Switching,
 }
 
-/// One end of a link.
+/// The settings of a router's interface to one link.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Interface {
-    /// The link.
+    /// The link that the interface is attached to.
     pub link: LinkId,
-    /// What may be reserved from this end; none is without limit.
+    /// The bandwidth that paths may reserve in the outgoing direction. `None` means no limit.
     pub bandwidth: Option<Bandwidth>,
-    /// What it counts in routes by weight; none is the link's cost of the moment.
+    /// The link's weight for [`Metric::Weight`]. `None` means that the link's current cost is used.
     pub weight: Option<Cost>,
 }
 
-/// A path, as its ingress is told of it.
+/// The settings of a path, which its ingress receives.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct PathConfig {
-    /// Its name.
+    /// The name of the path.
     pub id: PathId,
-    /// The FEC that it carries; none if it is only a tunnel for other paths.
+    /// The forwarding equivalence class whose packets the path carries. `None` if the path is only
+    /// a tunnel for other paths.
     pub fec: Option<String>,
-    /// Its last router.
+    /// The last router of the path.
     pub egress: RouterId,
-    /// Its bandwidth and priorities.
+    /// The bandwidth and the priorities of the path.
     pub demand: Demand,
-    /// The steps to wait for an answer, and between a failure and the next try.
+    /// The number of steps that the ingress waits for an answer. The ingress also waits this long
+    /// between a failure and the next attempt.
     pub retry: Step,
-    /// Its given route; none has the ingress compute one.
+    /// An explicit route. If it is `None`, the ingress computes a route by constrained shortest
+    /// path first (CSPF).
     pub route: Option<Vec<Hop>>,
-    /// What a computed route is shortest by.
+    /// The metric that a computed route minimises.
     pub metric: Metric,
-    /// The route to take while the first cannot be had.
+    /// The route to use while the primary route is unavailable.
     pub backup: Option<Vec<Hop>>,
-    /// Whether to compute a new route as soon as it fails.
+    /// Whether the ingress computes a new route as soon as the path fails.
     pub reroute: bool,
 }
 
-/// What a computed route is shortest by.
+/// The quantity that constrained shortest path first (CSPF) minimises.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Metric {
@@ -70,20 +82,22 @@ pub enum Metric {
     /// The sum of the links' weights.
     #[default]
     Weight,
-    /// The sum of what is reserved on its links, which spreads the load.
+    /// Prefers links with little reserved bandwidth, which spreads the load. A link's metric grows
+    /// with the bandwidth that is reserved on it.
     LeastReserved,
-    /// The sum of what each link has less reserved than the most reserved, which packs the load.
+    /// Prefers links with much reserved bandwidth, which concentrates the load. A link's metric
+    /// grows with the difference between the largest reserved bandwidth of any link and its own.
     MostReserved,
 }
 
-/// A `configure` event: some of the router's paths start or end.
+/// The content of a `configure` event, which starts or ends some of the router's paths.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Patch {
-    /// The paths that end.
+    /// The paths to tear down.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub end: Vec<PathId>,
-    /// The paths that start, after that.
+    /// The paths to set up. They are handled after `end`.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub start: Vec<PathId>,
 }

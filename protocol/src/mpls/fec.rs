@@ -1,56 +1,59 @@
-//! Forwarding equivalence classes: which packets an ingress puts on which paths.
+//! Forwarding equivalence classes (FECs), which select the packets that an ingress sends along a
+//! path.
 
 use std::cmp::Reverse;
 
 use serde::{Deserialize, Serialize};
 
-use super::Priority;
-use crate::{LinkId, RouterId};
+use super::types::Priority;
+use crate::ids::{LinkId, RouterId};
 
-/// A named rule. A field that is left out matches every packet.
+/// A forwarding equivalence class: a named rule that matches packets. A field that is `None`
+/// matches every packet.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Fec {
-    /// Its name.
+    /// The name by which paths and label tables refer to this FEC.
     pub name: String,
     /// The router that sent the packet.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub source: Option<RouterId>,
-    /// The router that it is for.
+    /// The router that the packet is addressed to.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub destination: Option<RouterId>,
-    /// Its class.
+    /// The traffic class of the packet.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub class: Option<u8>,
-    /// The link by which it came to the ingress.
+    /// The link on which the packet arrived at the ingress.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub interface: Option<LinkId>,
-    /// Decides between rules with equally many fields.
+    /// Breaks a tie between matching FECs that set the same number of fields.
     pub priority: Priority,
 }
 
-/// What a [`Fec`] looks at in a packet.
+/// The fields of a packet that a [`Fec`] can match.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Traits {
-    /// The router that sent it.
+    /// The router that sent the packet.
     pub source: RouterId,
-    /// The router that it is for; none if it is for a prefix.
+    /// The router that the packet is addressed to. `None` if the packet is addressed to a prefix.
     pub destination: Option<RouterId>,
-    /// Its class.
+    /// The traffic class of the packet.
     pub class: u8,
-    /// The link by which it came; none at its source.
+    /// The link on which the packet arrived. `None` at the packet's source.
     pub interface: Option<LinkId>,
 }
 
 impl Fec {
-    /// Whether the packet belongs to it.
+    /// Whether the packet matches every field that this FEC sets.
     pub fn matches(&self, packet: Traits) -> bool {
-        self.source.is_none_or(|it| it == packet.source)
-            && self.destination.is_none_or(|it| Some(it) == packet.destination)
-            && self.class.is_none_or(|it| it == packet.class)
-            && self.interface.is_none_or(|it| Some(it) == packet.interface)
+        self.source.is_none_or(|source| source == packet.source)
+            && self.destination.is_none_or(|destination| Some(destination) == packet.destination)
+            && self.class.is_none_or(|class| class == packet.class)
+            && self.interface.is_none_or(|link| Some(link) == packet.interface)
     }
 
-    /// Of the FECs that match, the one with the most fields, then the best priority, then the first.
+    /// Chooses the FEC of a packet. Among the matching FECs, the FEC that sets the most fields
+    /// wins. A tie is broken by the best priority, and then by the earliest position in `active`.
     pub fn choose<'a>(
         active: impl IntoIterator<Item = &'a Fec>,
         packet: Traits,
@@ -58,7 +61,7 @@ impl Fec {
         active.into_iter().filter(|fec| fec.matches(packet)).min_by_key(|fec| fec.rank())
     }
 
-    /// Of two FECs that match a packet, that of lower rank takes it.
+    /// The sort key of this FEC. If two FECs match a packet, the FEC with the lower key wins.
     pub fn rank(&self) -> (Reverse<usize>, Priority) {
         let fields = [self.source, self.destination, self.class.map(u32::from), self.interface];
         (Reverse(fields.iter().flatten().count()), self.priority)

@@ -1,127 +1,140 @@
-//! What routers of the MPLS lab tell each other. Each message is a JSON object with a `type`.
+//! The messages that routers exchange in the MPLS lab. Each message is a JSON object with a `type`
+//! field.
 //!
-//! `hello`, `update` and `ack` are those of the shortest-path lab's reference routers, with
-//! [`Advertisement`]s as an update's `items`. The others are [`Signal`]s. No field is named as a
-//! type is, so that a scenario can pick messages by `containing`.
+//! The types `hello`, `update` and `ack` are the same as in the reference routers of the
+//! shortest-path lab, except that the `items` of an update are [`Advertisement`]s. All other types
+//! are signalling messages, which are defined here.
+//!
+//! No field has the same name as a message type. A scenario can therefore select the messages of
+//! one type with its `containing` key.
 
 use serde::{Deserialize, Serialize};
 
-use super::{Bandwidth, Demand, Failure, Hop, Label, PathId};
-use crate::{Cost, LinkId, RouterId, Step};
+use super::path::{Demand, Failure, Hop};
+use super::types::{Bandwidth, Label, PathId};
+use crate::ids::{Cost, LinkId, RouterId, Step};
 
-/// The state of one router's interfaces.
+/// A link-state advertisement, which describes the links of one router.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Advertisement {
-    /// Whose.
+    /// The router that originated the advertisement.
     pub origin: RouterId,
-    /// The step in which it was made.
+    /// The sequence number, which is the step in which the advertisement was originated.
     pub seq: Step,
-    /// One for each neighbour on each link that works.
+    /// One item for each neighbour on each working link.
     pub links: Vec<LinkState>,
 }
 
-/// One way to a neighbour.
+/// The advertised state of a link to one neighbour.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct LinkState {
-    /// The link.
+    /// The link to the neighbour.
     pub link: LinkId,
     /// The neighbour.
     pub to: RouterId,
-    /// For IP routes.
+    /// The cost of the link, which is used for IP routes.
     pub cost: Cost,
-    /// For paths.
+    /// The weight of the link, which is used to compute the routes of paths.
     pub weight: Cost,
-    /// What may be reserved; none is without limit. What is not `reserved` of it is free.
+    /// The total bandwidth that paths may reserve, including the bandwidth in `reserved`. `None`
+    /// means no limit.
     pub bandwidth: Option<Bandwidth>,
-    /// Pairs of a hold priority and what is reserved at it.
+    /// The reserved bandwidth, as pairs of (hold priority, bandwidth).
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub reserved: Vec<(u8, Bandwidth)>,
 }
 
-/// One instance of a path. A path that moves has two for a while.
+/// Identifies one instance of a label-switched path. While a path moves to a new route, it has two
+/// instances.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Lsp {
-    /// The path.
+    /// The name of the path.
     pub path: PathId,
-    /// The step in which the ingress first asked for it, which no restart sets back.
+    /// The step in which the ingress first requested this instance. Unlike a counter, the step is
+    /// not reset when the ingress restarts.
     pub instance: Step,
 }
 
-/// An instance and its route, which lets a router that holds nothing of it pass a signal on.
+/// An instance of a path, with its route. The route lets a router forward a signalling message even
+/// if the router has no state for the instance.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Trail {
-    /// The instance.
+    /// The instance of the path.
     #[serde(flatten)]
     pub lsp: Lsp,
-    /// Its first router.
+    /// The first router of the path.
     pub ingress: RouterId,
-    /// Its hops from there.
+    /// The hops from the ingress to the egress.
     pub route: Vec<Hop>,
 }
 
-/// The label that an instance has on the hop between two routers.
+/// A label binding: the label that an instance of a path uses on the hop between two routers.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Binding {
-    /// The instance.
+    /// The instance of the path.
     #[serde(flatten)]
     pub lsp: Lsp,
-    /// The label.
+    /// The label on the hop.
     pub label: Label,
 }
 
-/// The messages that build and remove paths.
+/// The signalling messages, which set up and tear down paths. *Downstream* means toward the egress,
+/// and *upstream* means toward the ingress.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "type", rename_all = "lowercase")]
 pub enum Signal {
-    /// Goes down the route, and checks that each hop has the bandwidth.
+    /// Travels downstream, and checks that each hop has enough bandwidth.
     Request {
-        /// What is asked for.
+        /// The requested instance and its route.
         #[serde(flatten)]
         trail: Trail,
-        /// What it needs.
+        /// The bandwidth and the priorities of the path.
         demand: Demand,
     },
-    /// Comes back, checks again, reserves and assigns labels.
+    /// Travels upstream. Each router checks the bandwidth again, reserves it, and assigns a label.
     Setup {
-        /// What is granted.
+        /// The instance that is being set up, and its route.
         #[serde(flatten)]
         trail: Trail,
-        /// What it needs.
+        /// The bandwidth and the priorities of the path.
         demand: Demand,
-        /// The label that the sender expects on its packets.
+        /// The label that the sender of this message expects on the path's packets.
         label: Label,
     },
-    /// Goes down as far as it can, and is answered there with a withdraw.
+    /// Travels downstream as far as it can. The last router that it reaches answers with a
+    /// `Withdraw`.
     Release(Trail),
-    /// Comes back, and frees labels and bandwidth.
+    /// Travels upstream. Each router frees the instance's label and bandwidth.
     Withdraw(Trail),
-    /// Tells the ingress of a failure.
+    /// Reports a failure to the ingress.
     Notify {
-        /// What failed.
+        /// The instance that failed, and its route.
         #[serde(flatten)]
         trail: Trail,
-        /// Where and why.
+        /// The location and the cause of the failure.
         failure: Failure,
     },
-    /// Each hello interval: what the sender holds in common with the receiver.
+    /// Sent in each hello interval. It lists the label bindings that the sender shares with the
+    /// receiver.
     Refresh {
-        /// The instances, with their labels on the hop between the two.
+        /// The instances, with their labels on the hop between the two routers.
         bindings: Vec<Binding>,
     },
-    /// The answer to a refresh, if the sender does not hold all of it.
+    /// The answer to a `Refresh` that lists bindings which the answering router does not have.
     Stale {
-        /// What it does not hold.
+        /// The bindings that the answering router does not have.
         bindings: Vec<Binding>,
     },
-    /// A signal between the two ends of a tunnel, which the routers in between pass on as IP.
+    /// Carries a signalling message from one end of a tunnel to the other. The routers in between
+    /// forward it by their IP routes.
     Relay {
-        /// One end.
+        /// The end of the tunnel that sent the message.
         from: RouterId,
-        /// The other.
+        /// The end of the tunnel that is to receive the message.
         to: RouterId,
-        /// How many more links it may cross.
+        /// The time to live: how many more links the message may cross.
         ttl: u8,
-        /// The signal.
+        /// The message that is carried.
         signal: Box<Signal>,
     },
 }
@@ -129,11 +142,11 @@ pub enum Signal {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Body;
-    use crate::mpls::Via;
+    use crate::body::Body;
+    use crate::mpls::path::Via;
 
     #[test]
-    fn a_request_is_flat_and_does_not_hold_the_word_setup() {
+    fn a_request_is_a_flat_object_that_does_not_contain_the_word_setup() {
         let route =
             vec![Hop { to: 2, via: Via::Link(0) }, Hop { to: 5, via: Via::Tunnel("t".into()) }];
         let trail = Trail { lsp: Lsp { path: "p".into(), instance: 9 }, ingress: 1, route };

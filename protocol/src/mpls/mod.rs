@@ -1,4 +1,9 @@
-//! The MPLS lab: what a router is told, what it reports, and what routers tell each other.
+//! The multiprotocol label switching (MPLS) lab: a router's settings, the label tables that it
+//! reports, and the messages that routers exchange.
+//!
+//! A *path* is a label-switched path (LSP). Its first router is the *ingress*, and its last router
+//! is the *egress*. A forwarding equivalence class (FEC) selects the packets that the ingress sends
+//! along a path.
 //!
 //! ```
 //! use routelab_protocol::{StepOutput, wire::json};
@@ -16,8 +21,7 @@ mod fec;
 mod message;
 mod path;
 mod switching;
-
-use std::ops::RangeInclusive;
+mod types;
 
 #[doc(hidden)]
 pub use config::{Config, Interface, Metric, Patch, PathConfig};
@@ -27,30 +31,9 @@ pub use fec::{Fec, Traits};
 pub use message::{Advertisement, Binding, LinkState, Lsp, Signal, Trail};
 pub use path::{Demand, Failure, Hop, PathState, Reason, Status, Via};
 pub use switching::{Entry, Op, Reservation, Switching};
+pub use types::{
+    Bandwidth, CLASSES, EntryId, LABELS, Label, MAX_DEPTH, MAX_NAME, PRIORITIES, PathId, Priority,
+};
 
 /// The lab's name.
 pub const LAB: &str = "mpls";
-
-/// A label. It means something only to the router that receives it.
-pub type Label = u32;
-/// The number of an [`Entry`] in one router's table.
-pub type EntryId = u32;
-/// A path's name, which no other path in the network has.
-pub type PathId = String;
-/// Bits a second.
-pub type Bandwidth = u64;
-/// One of [`PRIORITIES`]. The lower is the better.
-pub type Priority = u8;
-
-/// The labels that may be assigned: 20 bits, less those that RFC 3032 §2.1 reserves.
-pub const LABELS: RangeInclusive<Label> = 16..=(1 << 20) - 1;
-/// The priorities, from the best to the worst.
-pub const PRIORITIES: RangeInclusive<Priority> = 1..=7;
-/// The classes of traffic.
-pub const CLASSES: RangeInclusive<u8> = 0..=7;
-/// The most labels on a packet.
-pub const MAX_DEPTH: usize = 4;
-/// The most bytes in the name of a FEC or a path.
-pub const MAX_NAME: usize = 64;
-/// The most rows in one router's [`Switching`], with each item of a list counted as one.
-pub(crate) const MAX_ROWS: usize = 100_000;

@@ -1,4 +1,4 @@
-//! A path's route, its demand, and how it fares.
+//! The route, the bandwidth demand and the state of a label-switched path.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -6,41 +6,42 @@ use std::fmt;
 use bincode::{Decode, Encode};
 use serde::{Deserialize, Serialize};
 
-use super::{Bandwidth, PathId, Priority};
-use crate::{LinkId, RouterId};
+use super::types::{Bandwidth, PathId, Priority};
+use crate::ids::{LinkId, RouterId};
 
 /// One hop of a route.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Hop {
-    /// The router that it leads to.
+    /// The router at the end of the hop.
     pub to: RouterId,
-    /// What carries it.
+    /// The link or the tunnel that the hop uses.
     pub via: Via,
 }
 
-/// What carries a hop. In JSON a link is a number and a tunnel is text.
+/// The link or the tunnel that a hop uses. In JSON, a link is a number and a tunnel is a string.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(untagged)]
 pub enum Via {
-    /// A link.
+    /// A link that leads directly to the hop's router.
     Link(LinkId),
-    /// Another path, from its ingress to its egress.
+    /// Another path, which is used as one hop from its ingress to its egress.
     Tunnel(PathId),
 }
 
-/// What a path asks of each hop.
+/// The bandwidth that a path needs on each hop, and the path's priorities.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Demand {
-    /// Pairs of a class and its bandwidth.
+    /// The bandwidth of each traffic class, as pairs of (class, bandwidth).
     pub bandwidth: Vec<(u8, Bandwidth)>,
-    /// The setup priority: it may pre-empt paths whose `hold` is strictly worse.
+    /// The setup priority. The path may pre-empt a path whose hold priority is strictly worse than
+    /// this.
     pub priority: Priority,
-    /// The hold priority.
+    /// The hold priority, which protects the path from pre-emption.
     pub hold: Priority,
 }
 
 impl Demand {
-    /// A demand with this bandwidth for each class.
+    /// Creates a demand with the given bandwidth for each traffic class.
     pub fn new(bandwidth: BTreeMap<u8, Bandwidth>, priority: Priority, hold: Priority) -> Self {
         Self { bandwidth: bandwidth.into_iter().collect(), priority, hold }
     }
@@ -51,16 +52,17 @@ impl Demand {
     }
 }
 
-/// What an ingress says of one of its paths.
+/// The state of a path, as its ingress reports it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, Encode, Decode)]
 #[serde(deny_unknown_fields)]
 pub struct PathState {
-    /// Whether it carries traffic.
+    /// Whether the path is being set up, is up, or is down.
     pub state: Status,
-    /// If it is up: its routers, from the ingress on. A tunnel is one hop.
+    /// If the path is up: its routers in order, beginning with the ingress. A tunnel counts as one
+    /// hop.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub route: Vec<RouterId>,
-    /// If it is down: where and why.
+    /// If the path is down: the location and the cause of the failure.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub failure: Option<Failure>,
 }
@@ -69,11 +71,11 @@ pub struct PathState {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, Encode, Decode)]
 #[serde(rename_all = "lowercase")]
 pub enum Status {
-    /// Its first request has had no answer yet.
+    /// The first request for the path has not been answered yet.
     Signalling,
-    /// It does.
+    /// The path is set up, and carries traffic.
     Up,
-    /// It has failed, and is being tried again.
+    /// The path has failed, and the ingress is trying to set it up again.
     Down,
 }
 
@@ -81,12 +83,12 @@ pub enum Status {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, Encode, Decode)]
 #[serde(deny_unknown_fields)]
 pub struct Failure {
-    /// The router that found it.
+    /// The router that detected the failure.
     pub at: RouterId,
-    /// The far end of the hop that failed, if it was one hop.
+    /// If a particular hop failed: the router at the far end of that hop.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub toward: Option<RouterId>,
-    /// The cause.
+    /// The cause of the failure.
     pub why: Reason,
 }
 
@@ -100,17 +102,17 @@ pub enum Reason {
     NoBandwidth,
     /// The next router cannot be reached over the hop's link.
     LinkDown,
-    /// The path that was to carry the hop is not up.
+    /// The hop uses a tunnel that is not up.
     TunnelDown,
-    /// A path of better priority took its bandwidth.
+    /// A path with a better priority took this path's bandwidth.
     Preempted,
-    /// The router already holds what the request asks for.
+    /// The request is a duplicate: the router already has state for the requested instance.
     DoubledId,
     /// The router has no label left to assign.
     NoLabel,
-    /// Neither a setup nor a notify came back.
+    /// The ingress received neither a `setup` message nor a `notify` message.
     NoAnswer,
-    /// The next router no longer holds the path, as after a restart.
+    /// The next router no longer has state for the path, for example because it restarted.
     Forgotten,
 }
 

@@ -1,112 +1,118 @@
-//! What an OSPF router is told at its start, and how that changes (appendix C).
+//! The settings of an OSPF router (appendix C), and the changes to them during a run.
 
 use std::net::Ipv4Addr;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{LinkId, Prefix};
+use crate::ids::LinkId;
+use crate::route::Prefix;
 
-/// A router's `config`. In JSON every field is there, and addresses and masks are dotted text.
+/// A router's settings. In JSON, every field is present, and addresses and masks are strings in
+/// dotted-decimal form.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Config {
-    /// Its name in OSPF, which has nothing to do with its id on the wire.
+    /// The OSPF Router ID. It is unrelated to the router's id in routelab's frames.
     pub router_id: Ipv4Addr,
-    /// Addresses that it advertises as hosts, at cost 0.
+    /// The loopback addresses, which the router advertises as host routes with cost 0.
     pub loopbacks: Vec<Ipv4Addr>,
-    /// Networks that it advertises and that no other router is on.
+    /// The stub networks that the router advertises. No other router is attached to them.
     pub stubs: Vec<Stub>,
-    /// One for each link that it is on. Each is down until an `interface_up` event names it.
+    /// One interface for each link that the router is attached to. An interface is down until the
+    /// router receives an `interface_up` event for its link.
     pub interfaces: Vec<InterfaceConfig>,
 }
 
 /// A stub network.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Stub {
-    /// The network.
+    /// The prefix of the network.
     pub prefix: Prefix,
-    /// The cost from its router to it.
+    /// The cost from the router to the network.
     pub cost: u16,
 }
 
-/// One interface's settings (C.3).
+/// The settings of one interface (§C.3).
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct InterfaceConfig {
-    /// The link that it is on.
+    /// The link that the interface is attached to.
     pub link: LinkId,
-    /// What tables call it.
+    /// The name of the interface in the tables that the router shows.
     pub name: String,
-    /// Its address.
+    /// The IP address of the interface.
     pub address: Ipv4Addr,
-    /// The mask of its subnet.
+    /// The mask of the interface's subnet.
     pub mask: Ipv4Addr,
-    /// Whether a Designated Router is elected on it.
+    /// The type of the network, which determines whether a Designated Router is elected.
     pub network: NetworkType,
-    /// Whether OSPF runs on it.
+    /// Whether OSPF runs on the interface.
     pub mode: Mode,
-    /// The cost of leaving by it. Each `interface_up` event replaces this.
+    /// The cost of sending a packet through the interface. Each `interface_up` event replaces this
+    /// value.
     pub cost: u16,
-    /// Its rank in the election; 0 does not stand.
+    /// The Router Priority in the election of the Designated Router. A router with priority 0
+    /// cannot be elected.
     pub priority: u8,
-    /// Seconds between Hellos.
+    /// HelloInterval: the number of seconds between Hello packets.
     pub hello_interval: u16,
-    /// Seconds of silence after which a neighbour counts as dead.
+    /// RouterDeadInterval: a neighbour is declared down after this many seconds without a Hello.
     pub dead_interval: u32,
-    /// Seconds after which what was not answered is sent again.
+    /// RxmtInterval: the number of seconds before an unanswered packet is retransmitted.
     pub retransmit_interval: u16,
-    /// The largest datagram that it takes whole.
+    /// The maximum transmission unit (MTU): the size of the largest IP datagram that the interface
+    /// can send without fragmentation.
     pub mtu: u16,
 }
 
-/// The kinds of network (1.2).
+/// The type of network that an interface is attached to (§1.2).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum NetworkType {
     /// A link between two routers.
     PointToPoint,
-    /// A shared segment.
+    /// A shared segment, on which a Designated Router is elected.
     Broadcast,
 }
 
-/// What OSPF does with an interface.
+/// How OSPF uses an interface.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Mode {
-    /// It advertises the subnet and looks for neighbours.
+    /// The router advertises the subnet, and looks for neighbours on the interface.
     Enabled,
-    /// It advertises the subnet, and neither sends nor listens.
+    /// The router advertises the subnet, but does not send or accept OSPF packets on the interface.
     Passive,
-    /// Nothing.
+    /// OSPF does not use the interface, and does not advertise its subnet.
     Disabled,
 }
 
-/// The `config` of a `configure` event. Only what changes is there.
+/// The content of a `configure` event. A field that is `None` leaves its setting unchanged.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Patch {
-    /// All of the router's loopbacks from now on.
+    /// A replacement for the whole list of loopback addresses.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub loopbacks: Option<Vec<Ipv4Addr>>,
-    /// All of its stub networks from now on.
+    /// A replacement for the whole list of stub networks.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub stubs: Option<Vec<Stub>>,
-    /// The link of the interface that the other fields are about.
+    /// The link of the interface that the fields below apply to.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub link: Option<LinkId>,
-    /// Its new mode.
+    /// The new mode of the interface.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub mode: Option<Mode>,
-    /// Its new address.
+    /// The new address of the interface.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub address: Option<Ipv4Addr>,
-    /// Its new mask.
+    /// The new mask of the interface.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub mask: Option<Ipv4Addr>,
-    /// Its new priority.
+    /// The new Router Priority of the interface.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub priority: Option<u8>,
 }
 
 impl Config {
-    /// Makes the changes of `patch`.
+    /// Applies the changes in `patch`.
     pub fn apply(&mut self, patch: &Patch) {
         if let Some(loopbacks) = &patch.loopbacks {
             self.loopbacks.clone_from(loopbacks);
@@ -114,7 +120,8 @@ impl Config {
         if let Some(stubs) = &patch.stubs {
             self.stubs.clone_from(stubs);
         }
-        if let Some(interface) = self.interfaces.iter_mut().find(|it| Some(it.link) == patch.link) {
+        let is_patched = |interface: &&mut InterfaceConfig| Some(interface.link) == patch.link;
+        if let Some(interface) = self.interfaces.iter_mut().find(is_patched) {
             interface.mode = patch.mode.unwrap_or(interface.mode);
             interface.address = patch.address.unwrap_or(interface.address);
             interface.mask = patch.mask.unwrap_or(interface.mask);
@@ -122,17 +129,18 @@ impl Config {
         }
     }
 
-    /// The most links that its router-LSA can come to.
+    /// An upper bound on the number of links in the router's router-LSA.
     pub fn most_links(&self) -> usize {
         self.loopbacks.len() + self.stubs.len() + 2 * self.interfaces.len()
     }
 }
 
 impl InterfaceConfig {
-    /// The least MTU: the datagram that every IP host must take.
+    /// The smallest allowed MTU. Every IP host must accept a datagram of this size.
     pub const MIN_MTU: u16 = 576;
 
-    /// An enabled interface with the usual settings. `address` has the subnet's length.
+    /// Creates an enabled interface with the default settings. `address` gives both the interface's
+    /// address and the prefix length of its subnet.
     pub fn new(link: LinkId, name: String, address: Prefix, network: NetworkType) -> Self {
         Self {
             link,
@@ -150,7 +158,7 @@ impl InterfaceConfig {
         }
     }
 
-    /// The subnet that it is on.
+    /// The subnet that the interface is attached to.
     pub fn subnet(&self) -> Prefix {
         Prefix::new_assert(self.address, self.mask.to_bits().leading_ones() as u8).trunc()
     }

@@ -1,29 +1,29 @@
-//! What can be wrong with a datagram.
+//! The errors in parsing an OSPF datagram.
 
 use crate::reader::TooShort;
 
-/// Why some bytes are no OSPF datagram.
+/// The reason why some bytes are not a valid OSPF datagram.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Malformed {
-    /// A length or a count promises more than there is.
+    /// The datagram is truncated, or a length or a count in it is wrong.
     #[error("it ends too early, or a length in it is wrong")]
     Length,
-    /// It has no IPv4 header with protocol 89, or is a fragment.
+    /// The bytes do not begin with an IPv4 header for protocol 89, or the datagram is a fragment.
     #[error("it is not a whole IPv4 datagram of protocol 89")]
     NotOspf,
-    /// The IP header is damaged.
+    /// The checksum of the IP header is wrong.
     #[error("the IP header's checksum is wrong")]
     IpChecksum,
-    /// It is of another version of OSPF.
+    /// The OSPF version is not 2.
     #[error("its OSPF version is {0}, not 2")]
     Version(u8),
-    /// It uses authentication.
+    /// The packet uses authentication, which this lab does not support.
     #[error("its authentication type is {0}, not 0")]
     Authentication(u16),
-    /// The OSPF packet is damaged.
+    /// The checksum of the OSPF packet is wrong.
     #[error("the OSPF checksum is wrong")]
     Checksum,
-    /// It is none of the five packets.
+    /// The packet type is not one of the five OSPF packet types.
     #[error("its packet type is {0}, not 1 to 5")]
     Type(u8),
 }

@@ -1,8 +1,10 @@
-//! The packets and settings of the OSPF lab: OSPFv2 as in RFC 2328, whose sections are cited.
+//! The packets and settings of the Open Shortest Path First (OSPF) lab. The protocol is OSPF
+//! version 2. Section numbers in this module refer to RFC 2328.
 //!
-//! A message's body is a whole IPv4 [`Datagram`], as a raw socket gives it. OSPF needs the source
-//! address, to tell neighbours and the Designated Router apart, and the destination, to tell the
-//! two multicast groups apart. In the datagram both stay right when addresses change.
+//! The body of a message is a whole IPv4 [`Datagram`], as a raw socket would return it. OSPF needs
+//! the IP source address to identify neighbours and the Designated Router, and the IP destination
+//! address to distinguish the two multicast groups. Because both addresses are in the datagram,
+//! they stay correct when an interface's address changes.
 //!
 //! ```
 //! use routelab_protocol::ospf::{ALL_SPF_ROUTERS, Datagram, Packet};
@@ -19,31 +21,22 @@
 
 mod checksum;
 mod config;
+mod constants;
 mod datagram;
 mod dissect;
+mod error;
 mod lsa;
-mod malformed;
 mod packet;
 #[cfg(test)]
 mod tests;
 
-use std::net::Ipv4Addr;
-
 pub use config::{Config, InterfaceConfig, Mode, NetworkType, Patch, Stub};
+pub use constants::{ALL_D_ROUTERS, ALL_SPF_ROUTERS, BACKBONE, OPTION_E};
 pub use datagram::Datagram;
 pub use dissect::dissect;
+pub use error::Malformed;
 pub use lsa::{LinkKind, Lsa, LsaHeader, LsaKey, RouterLink};
-pub use malformed::Malformed;
 pub use packet::{Description, Hello, Packet};
 
 /// The lab's name.
 pub const LAB: &str = "ospf";
-
-/// The group that every OSPF router listens to (A.1).
-pub const ALL_SPF_ROUTERS: Ipv4Addr = Ipv4Addr::new(224, 0, 0, 5);
-/// The group that only the Designated Router and its Backup listen to (A.1).
-pub const ALL_D_ROUTERS: Ipv4Addr = Ipv4Addr::new(224, 0, 0, 6);
-/// The lab's one area.
-pub const BACKBONE: Ipv4Addr = Ipv4Addr::UNSPECIFIED;
-/// The E bit of the options, which all routers of the backbone set (A.2).
-pub const OPTION_E: u8 = 0x02;

@@ -1,81 +1,89 @@
-//! The classic wire: the course's C struct of eight native `int`s and a payload.
+//! The classic wire. A frame is a C struct of eight native-endian `int`s, followed by a payload.
+//!
+//! The format comes from the Communication Protocols course at the Politehnica University of
+//! Bucharest ("the course"), whose homework is the link-state lab. The course has its own
+//! simulator. Programs that were written for that simulator run unchanged on this wire.
 
 use std::fmt;
 
-use crate::{Cost, Dest, Route, RouterId, Step};
+use crate::ids::{Cost, RouterId, Step};
+use crate::route::{Dest, Route};
 
 /// The size of every frame.
 pub const FRAME_BYTES: usize = HEADER_BYTES + 1400;
 const HEADER_BYTES: usize = 32;
 
-/// How many routers the wire has room for. Their ids are 0 to 9.
+/// The number of routers that this wire supports. Their ids are 0 to 9.
 pub const ROUTERS: RouterId = 10;
-/// The cost that stands for no route.
+/// The cost that means "no route".
 pub const NO_ROUTE: Cost = 999;
 
-/// The payload of a [`kind::RUN_STEP`] that asks for [`kind::SHOW`] frames. It is a text and not a
-/// flag, because the course's simulator leaves its unused fields uninitialised.
+/// The payload of a [`kind::RUN_STEP`] frame that asks the router for [`kind::SHOW`] frames. A text
+/// is used instead of a flag because the course's simulator leaves unused fields uninitialised.
 pub const SHOW_TABLES: &str = "show tables";
 
 /// The values of [`Header::kind`].
 pub mod kind {
-    /// A link-state advertisement.
+    /// A link-state advertisement (LSA).
     pub const LSA: i32 = 1;
-    /// A request for the database.
+    /// A request for a neighbour's link-state database (LSDB).
     pub const REQUEST: i32 = 2;
     /// One LSA, in answer to a request.
     pub const REPLY: i32 = 3;
     /// A data packet.
     pub const DATA: i32 = 4;
-    /// The router has finished the step.
+    /// From a router: it has finished the step.
     pub const STEP_DONE: i32 = 5;
-    /// Run the step.
+    /// To a router: run the step.
     pub const RUN_STEP: i32 = 6;
-    /// An event, as its line of the event file.
+    /// To a router: an event. The payload is the event's line from the event file.
     pub const EVENT: i32 = 7;
-    /// Send your table.
+    /// To a router: send the routing table.
     pub const SEND_TABLE: i32 = 8;
-    /// Exit.
+    /// To a router: exit.
     pub const EXIT: i32 = 9;
-    /// The router's table.
+    /// From a router: its routing table.
     pub const TABLE: i32 = 10;
-    /// A table of the router's own for the viewers, as JSON text. The course's simulator aborts on it.
+    /// From a router: a table of its internal state for the viewers, as JSON text. The course's
+    /// simulator aborts if it receives this type.
     pub const SHOW: i32 = 11;
 }
 
-/// The eight `int`s that open a frame. Programs often leave some of them uninitialised.
+/// The eight `int`s at the start of a frame. Programs often leave some of them uninitialised.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Header {
-    /// The struct's `type`: one of [`kind`].
+    /// The type of the frame, which is one of the constants in [`kind`]. The C field is named
+    /// `type`.
     pub kind: i32,
-    /// Who made the message.
+    /// The router that originated the message.
     pub creator: i32,
-    /// The creator's number for it.
+    /// The sequence number that the creator gave the message.
     pub seq_no: i32,
-    /// Who claims to have sent it last.
+    /// The router that sent this copy of the message, as stated by that router.
     pub sender: i32,
-    /// Who is to get it.
+    /// The neighbour that is to receive the message.
     pub next_hop: i32,
-    /// A step, by the writer's clock.
+    /// The current step, according to the process that wrote the frame.
     pub time: i32,
-    /// 1 in the event that makes a router join.
+    /// 1 in the event that makes a router join the network.
     pub add: i32,
-    /// Unused by the central process.
+    /// The central process does not use this field.
     pub len: i32,
 }
 
 impl Header {
-    /// A header of this kind, zero elsewhere.
+    /// Creates a header of the given type, with every other field set to 0.
     pub fn of(kind: i32) -> Self {
         Self { kind, ..Self::default() }
     }
 
-    /// The header of what the central process orders in `step`.
+    /// Creates the header of a command that the central process sends to a router in `step`.
     pub fn order(kind: i32, step: Step) -> Self {
         Self { sender: -1, time: (step - 1) as i32, ..Self::of(kind) }
     }
 
-    /// Splits a whole frame into header and payload.
+    /// Splits a frame into its header and its payload. Returns `None` if the frame has the wrong
+    /// size.
     pub fn split(frame: &[u8]) -> Option<(Self, &[u8])> {
         let (header, payload) = frame.split_at_checked(HEADER_BYTES)?;
         let mut ints = ints(header);
@@ -99,7 +107,7 @@ impl Header {
         ]
     }
 
-    /// Appends a frame to `out`. The payload is padded with zeros, or cut, to its fixed size.
+    /// Appends a frame to `out`. The payload is padded with zeros, or truncated, to its fixed size.
     pub fn encode(&self, payload: &[u8], out: &mut Vec<u8>) {
         let end = out.len() + FRAME_BYTES;
         for (_, value) in self.fields() {
@@ -120,12 +128,13 @@ fn ints(bytes: &[u8]) -> impl Iterator<Item = i32> {
     bytes.as_chunks().0.iter().map(|int| i32::from_ne_bytes(*int))
 }
 
-/// The text in a payload, up to its NUL.
+/// The text in a payload, up to the first NUL byte. Returns `None` if the text is not UTF-8.
 pub fn payload_text(payload: &[u8]) -> Option<&str> {
     str::from_utf8(payload.split(|&byte| byte == 0).next()?).ok()
 }
 
-/// The cost and next hop that stand in `router`'s row for `dest`, on the wire and in the log.
+/// The cost and the next hop that represent the route from `router` to `dest`, on this wire and in
+/// the log. A next hop of −1 means that there is none.
 pub fn row(router: RouterId, dest: RouterId, route: Option<&Route>) -> (Cost, i32) {
     match route {
         Some(route) => (route.cost, route.next_hop.map_or(-1, RouterId::cast_signed)),
@@ -134,23 +143,28 @@ pub fn row(router: RouterId, dest: RouterId, route: Option<&Route>) -> (Cost, i3
     }
 }
 
-/// The reverse of [`row`].
+/// The inverse of [`row`]: the route that a cost and a next hop represent.
 pub fn route(router: RouterId, dest: RouterId, cost: Cost, hop: i32) -> Option<Route> {
     let next_hop = (hop != -1).then_some(hop.cast_unsigned());
-    ((cost, hop) != row(router, dest, None))
-        .then(|| Route { next_hop, ..Route::local(Dest::Router(dest), cost) })
+    let means_no_route = (cost, hop) == row(router, dest, None);
+    (!means_no_route).then(|| Route { next_hop, ..Route::local(Dest::Router(dest), cost) })
 }
 
-/// The payload of a table frame: `int[10][2]`.
+/// Encodes the payload of a [`kind::TABLE`] frame. It is an `int[10][2]`, with a cost and a next
+/// hop for each destination.
 pub fn encode_table(router: RouterId, routes: &[Route]) -> Vec<u8> {
-    let rows = (0..ROUTERS).map(|dest| {
-        row(router, dest, routes.iter().find(|route| route.dest == Dest::Router(dest)))
-    });
-    let int = |cost| i32::try_from(cost).unwrap_or(i32::MAX);
-    rows.flat_map(|(cost, hop)| [int(cost), hop]).flat_map(i32::to_ne_bytes).collect()
+    let mut payload = Vec::new();
+    for dest in 0..ROUTERS {
+        let route = routes.iter().find(|route| route.dest == Dest::Router(dest));
+        let (cost, hop) = row(router, dest, route);
+        payload.extend(i32::try_from(cost).unwrap_or(i32::MAX).to_ne_bytes());
+        payload.extend(hop.to_ne_bytes());
+    }
+    payload
 }
 
-/// The routes in a table frame. A wrong row is kept as it is, so that the log shows it.
+/// Decodes the payload of a [`kind::TABLE`] frame. An invalid row is kept unchanged, so that the
+/// log shows it.
 pub fn decode_table(router: RouterId, payload: &[u8]) -> Vec<Route> {
     let mut ints = ints(payload);
     let mut routes = Vec::new();

@@ -1,4 +1,4 @@
-//! The JSON wire: one frame a line.
+//! The JSON wire. Each frame is one JSON object on one line.
 
 use std::collections::BTreeMap;
 
@@ -6,26 +6,27 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::value::RawValue;
 
-use super::WireError;
-use crate::StepOutput;
+use super::error::WireError;
+use crate::frame::StepOutput;
 
 /// Appends `frame` and a newline to `out`.
 pub fn encode(frame: &impl Serialize, out: &mut Vec<u8>) -> Result<(), WireError> {
-    serde_json::to_writer(&mut *out, frame).map_err(describe)?;
+    serde_json::to_writer(&mut *out, frame).map_err(to_wire_error)?;
     out.push(b'\n');
     Ok(())
 }
 
-/// Reads the frame on one line.
+/// Decodes the frame on one line.
 pub fn decode<T: DeserializeOwned>(line: &[u8]) -> Result<T, WireError> {
-    // Serde would also take an array for a struct, and so mistake a printed list for an answer.
+    // Serde also accepts an array as a struct, so it would mistake a printed list for an answer.
     if !line.trim_ascii_start().starts_with(b"{") {
         return Err(WireError("expected a JSON object".to_owned()));
     }
-    serde_json::from_slice(line).map_err(describe)
+    serde_json::from_slice(line).map_err(to_wire_error)
 }
 
-/// Reads an answer, and names the fields in it that mean nothing: they are probably misspelt.
+/// Decodes a router's answer. Also returns the names of any unknown top-level fields, which are
+/// probably misspelt.
 pub fn decode_answer(line: &[u8]) -> Result<(StepOutput, Vec<String>), WireError> {
     let error = match decode(line) {
         Ok(answer) => return Ok((answer, Vec::new())),
@@ -37,10 +38,11 @@ pub fn decode_answer(line: &[u8]) -> Result<(StepOutput, Vec<String>), WireError
     if unknown.is_empty() {
         return Err(error);
     }
-    let answer = decode(&serde_json::to_vec(&known).map_err(describe)?)?;
+    let answer = decode(&serde_json::to_vec(&known).map_err(to_wire_error)?)?;
     Ok((answer, unknown.into_keys().collect()))
 }
 
-fn describe(error: serde_json::Error) -> WireError {
+/// Converts a JSON error. The line number is removed, because a frame has only one line.
+fn to_wire_error(error: serde_json::Error) -> WireError {
     WireError(error.to_string().replace("at line 1 column", "at column"))
 }

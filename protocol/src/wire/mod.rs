@@ -1,7 +1,8 @@
-//! The three forms in which frames cross a pipe.
+//! The three wires. A wire is an encoding of frames as bytes on a router's pipe.
 
 pub mod binary;
 pub mod classic;
+mod error;
 pub mod json;
 
 use std::fmt;
@@ -9,18 +10,21 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-/// The version that [`Hello::wire`](crate::Hello::wire) carries.
+pub use error::WireError;
+
+/// The version of the frame format, which is sent in [`Hello::wire`](crate::frame::Hello::wire).
 pub const VERSION: u32 = 1;
 
-/// One of the wires.
+/// The encoding that a router uses on its pipes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Wire {
-    /// One line of JSON each way, on stdin and stdout.
+    /// One line of JSON for each frame, on stdin and stdout.
     Json,
     /// Length-prefixed bincode, on stdin and stdout.
     Binary,
-    /// The course's C struct, on two descriptors that the arguments name.
+    /// A C struct of fixed size, on two file descriptors that the router's arguments name. See
+    /// [`classic`].
     Classic,
 }
 
@@ -46,18 +50,15 @@ impl FromStr for Wire {
     }
 }
 
-/// Why bytes are not a frame.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct WireError(String);
-
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
     use proptest::test_runner::RngSeed;
 
     use super::*;
-    use crate::{Body, Dest, Outgoing, Route, StepOutput, Table};
+    use crate::body::Body;
+    use crate::frame::{Outgoing, StepOutput, Table};
+    use crate::route::{Dest, Route};
 
     fn full_answer() -> StepOutput {
         StepOutput {
@@ -80,7 +81,7 @@ mod tests {
     }
 
     #[test]
-    fn an_answer_survives_both_wires() {
+    fn an_answer_round_trips_on_the_json_and_binary_wires() {
         let (mut line, mut frame) = (Vec::new(), Vec::new());
         json::encode(&full_answer(), &mut line).unwrap();
         binary::encode(&full_answer(), &mut frame).unwrap();
@@ -90,7 +91,7 @@ mod tests {
 
     #[test]
     fn a_binary_frame_has_the_bytes_of_version_1() {
-        // Two messages of `to`, `link` and body; four empty fields; no tables and no labels.
+        // Two messages, each with `to`, `link` and `body`. The six other fields are empty.
         let frame = [&[2, 1, 4, 0, 0, 5][..], b"[1,2]", &[0, 1, 2, 1, 2, 0, 255, 0, 0, 0, 0, 0, 0]];
         let answer = StepOutput { send: full_answer().send, ..StepOutput::default() };
         let mut written = Vec::new();
@@ -127,10 +128,10 @@ mod tests {
         #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
 
         #[test]
-        fn a_damaged_frame_is_refused_or_is_a_frame(at in 4..40_usize, byte: u8) {
+        fn a_damaged_frame_is_rejected_or_round_trips(index in 4..40_usize, byte: u8) {
             let mut frame = Vec::new();
             binary::encode(&full_answer(), &mut frame).unwrap();
-            frame[at] = byte;
+            frame[index] = byte;
             if let Ok(answer) = binary::decode::<StepOutput>(&frame[4..]) {
                 let mut again = Vec::new();
                 binary::encode(&answer, &mut again).unwrap();
