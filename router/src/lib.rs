@@ -1,7 +1,24 @@
-//! Routers for routelab: the trait, the loop that serves one over a pipe, and the reference routers.
+//! The [`Router`] trait, the loop that runs a router as a process, and the reference routers.
 //!
-//! A router is a state machine with no I/O and no clock, so the same value runs behind a pipe,
-//! inside the central process and in a unit test.
+//! A router is a state machine with no I/O and no clock. A simulation advances in steps. In a step,
+//! [`Router::step`] receives the messages and events that have arrived, and returns the messages to
+//! send and the changes to the routing table. The same router can therefore run in its own process
+//! (see [`serve()`]), inside routelab's central process, or in a unit test.
+//!
+//! The reference routers are the model answers of the labs:
+//!
+//! | Module | Lab | Protocol |
+//! |---|---|---|
+//! | `link_state` | `link-state` | Link state, with requests and replies between new neighbours |
+//! | `flooding` | `shortest-path` | Link state, with reliable flooding |
+//! | `distance_vector` | `shortest-path` | Distributed Bellman-Ford |
+//! | `path_finding` | `shortest-path` | Bellman-Ford with predecessors, which cannot count to infinity |
+//! | `ospf` | `ospf` | Open Shortest Path First, version 2 (RFC 2328) |
+//! | `bgp` | `bgp` | Border Gateway Protocol, version 4 (RFC 4271) |
+//! | `mpls` | `mpls` | Multiprotocol Label Switching with traffic engineering |
+//!
+//! They share `spf` (Dijkstra's algorithm), `neighbours` (reliable delivery), `vectors` (the
+//! exchange of distance vectors) and `shown_tables` (tables for the viewers).
 //!
 //! [`Router`], [`Started`] and [`serve()`] are the supported interface for outside programs. The
 //! reference routers are public only for routelab's own crates, and may change in any release.
@@ -24,8 +41,6 @@
 
 #[doc(hidden)]
 pub mod bgp;
-mod by_id;
-mod database;
 #[doc(hidden)]
 pub mod distance_vector;
 #[doc(hidden)]
@@ -39,19 +54,11 @@ mod neighbours;
 pub mod ospf;
 #[doc(hidden)]
 pub mod path_finding;
+mod router;
 mod serve;
+mod shown_tables;
 mod spf;
 mod vectors;
 
-use routelab_protocol::{StepInput, StepOutput};
-
+pub use router::{Router, Started};
 pub use serve::serve;
-
-/// One router's behaviour.
-pub trait Router {
-    /// Handles one step's mail and events, and says what to send and what the table now holds.
-    fn step(&mut self, input: &StepInput) -> StepOutput;
-}
-
-/// A new router, or the reason why its settings are of no use.
-pub type Started = Result<Box<dyn Router>, String>;

@@ -1,65 +1,63 @@
-//! The loop that puts a router behind stdin and stdout.
+//! The loop that runs a router as a process: it reads frames from stdin and answers on stdout.
 
+use std::fs::File;
 use std::io::{self, BufRead, Read, Write};
 use std::os::fd::AsFd;
 
 use routelab_protocol::wire::{Wire, binary, json};
 use routelab_protocol::{Hello, StepInput, StepOutput};
 
-use crate::Started;
+use crate::router::Started;
 
-/// Serves the router that `start` makes on the JSON or binary wire, until stdin is closed.
+/// Runs a router on the JSON or binary wire until stdin is closed. `start` creates the router from
+/// the first frame, the [`Hello`].
 pub fn serve(wire: Wire, start: impl FnOnce(&Hello) -> Started) -> io::Result<()> {
     if wire == Wire::Classic {
         return Err(io::Error::other("the classic wire is served by link_state::serve_classic"));
     }
     let mut input = io::stdin().lock();
-    // `Stdout` would split a binary frame at each byte that happens to be a newline.
-    let mut output = std::fs::File::from(io::stdout().as_fd().try_clone_to_owned()?);
-    let mut frame = Vec::new();
+    // `Stdout` is line-buffered, and would split a binary frame at each newline byte.
+    let mut output = File::from(io::stdout().as_fd().try_clone_to_owned()?);
 
-    if !read_frame(wire, &mut input, &mut frame)? {
-        return Ok(());
-    }
+    let Some(frame) = read_frame(wire, &mut input)? else { return Ok(()) };
     let hello = if wire == Wire::Json { json::decode(&frame) } else { binary::decode(&frame) };
-    let mut router = start(&hello.map_err(io::Error::other)?).map_err(io::Error::other)?;
-    let mut answer = StepOutput::default();
-    loop {
-        frame.clear();
-        match wire {
-            Wire::Json => json::encode(&answer, &mut frame),
-            _ => binary::encode(&answer, &mut frame),
-        }
-        .map_err(io::Error::other)?;
-        output.write_all(&frame)?;
+    let hello: Hello = hello.map_err(io::Error::other)?;
+    let mut router = start(&hello).map_err(io::Error::other)?;
+    // The answer to the hello frame is empty. It shows that the router is ready.
+    write_frame(wire, &StepOutput::default(), &mut output)?;
 
-        if !read_frame(wire, &mut input, &mut frame)? {
-            return Ok(());
-        }
-        let step: Result<StepInput, _> =
-            if wire == Wire::Json { json::decode(&frame) } else { binary::decode(&frame) };
-        answer = router.step(&step.map_err(io::Error::other)?);
+    while let Some(frame) = read_frame(wire, &mut input)? {
+        let step = if wire == Wire::Json { json::decode(&frame) } else { binary::decode(&frame) };
+        let step: StepInput = step.map_err(io::Error::other)?;
+        write_frame(wire, &router.step(&step), &mut output)?;
     }
+    Ok(())
 }
 
-/// Reads the next frame into `frame`; false at the end of the input.
-fn read_frame(wire: Wire, input: &mut impl BufRead, frame: &mut Vec<u8>) -> io::Result<bool> {
-    frame.clear();
-    let ready = input.fill_buf()?;
-    if ready.is_empty() {
-        return Ok(false);
+/// Reads the next frame: one line of JSON, or the bytes that follow a binary length prefix.
+/// Returns `None` at the end of the input.
+fn read_frame(wire: Wire, input: &mut impl BufRead) -> io::Result<Option<Vec<u8>>> {
+    if input.fill_buf()?.is_empty() {
+        return Ok(None);
     }
-    let whole = |length| ready.get(binary::PREFIX_BYTES..)?.get(..length);
+    let mut frame = Vec::new();
     if wire == Wire::Json {
-        input.read_until(b'\n', frame)?;
-    } else if let Some(whole) = binary::frame_length(ready).and_then(whole) {
-        frame.extend_from_slice(whole);
-        input.consume(binary::PREFIX_BYTES + frame.len());
+        input.read_until(b'\n', &mut frame)?;
     } else {
         let mut prefix = [0; binary::PREFIX_BYTES];
         input.read_exact(&mut prefix)?;
         let length = binary::frame_length(&prefix).unwrap_or_default();
-        input.take(length as u64).read_to_end(frame)?;
+        input.take(length as u64).read_to_end(&mut frame)?;
     }
-    Ok(true)
+    Ok(Some(frame))
+}
+
+fn write_frame(wire: Wire, answer: &StepOutput, output: &mut impl Write) -> io::Result<()> {
+    let mut frame = Vec::new();
+    let encoded = match wire {
+        Wire::Json => json::encode(answer, &mut frame),
+        _ => binary::encode(answer, &mut frame),
+    };
+    encoded.map_err(io::Error::other)?;
+    output.write_all(&frame)
 }

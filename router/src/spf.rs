@@ -1,28 +1,27 @@
-//! Dijkstra's shortest paths, and the routing table that they amount to.
+//! Shortest path first (SPF): Dijkstra's algorithm, and the routing table that follows from it.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
 
 use routelab_protocol::shortest_path::Ties;
 use routelab_protocol::{Cost, Dest, Route, RouterId, StepOutput};
 
-use crate::by_id::ById;
-
-/// What a router knows of its path to one destination.
+/// A summary of the path from this router to one destination.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Path {
     pub cost: Cost,
-    /// The first router after this one.
+    /// The first router after this router.
     pub next_hop: RouterId,
     /// The last router before the destination.
     pub predecessor: RouterId,
 }
 
-/// The chosen path to each other router that can be reached.
-pub(crate) type Tree = ById<Path>;
+/// The chosen path to each reachable router. The root of the tree has no entry.
+pub(crate) type ShortestPathTree = BTreeMap<RouterId, Path>;
 
 impl Path {
-    /// Of two paths to one destination, that of lower rank is taken.
+    /// The sort key of paths to one destination: the cost, then the id that breaks ties. The path
+    /// with the lowest rank is the best.
     pub fn rank(&self, ties: Ties) -> (Cost, RouterId) {
         match ties {
             Ties::Any | Ties::LowestNextHop => (self.cost, self.next_hop),
@@ -30,60 +29,79 @@ impl Path {
         }
     }
 
-    fn route(&self, dest: RouterId) -> Route {
+    /// Compares by rank, and at equal rank by the other fields, so that the result of SPF does not
+    /// depend on the order of the links.
+    fn is_better_than(&self, other: &Path, ties: Ties) -> bool {
+        (self.rank(ties), self) < (other.rank(ties), other)
+    }
+
+    fn to_route(self, dest: RouterId) -> Route {
         Route::via(Dest::Router(dest), self.cost, self.next_hop)
     }
 }
 
-/// The cheapest paths from `root`. `links_of` lists a router's neighbours with costs; it is also
-/// given the next hop by which that router was reached, which the root lacks.
-pub(crate) fn tree<Links>(
+/// Computes the shortest paths from `root` with Dijkstra's algorithm.
+///
+/// `links_of(router, next_hop)` lists the neighbours of `router`, each with the cost of the link.
+/// `next_hop` is the first hop on the path from the root to `router`, or `None` for the root.
+pub(crate) fn shortest_paths<Links>(
     root: RouterId,
     ties: Ties,
     links_of: impl Fn(RouterId, Option<RouterId>) -> Links,
-) -> Tree
+) -> ShortestPathTree
 where
     Links: IntoIterator<Item = (RouterId, Cost)>,
 {
-    let (mut best, mut done) = (Tree::default(), ById::default());
-    let mut candidates = BinaryHeap::with_capacity(16);
-    candidates.push(Reverse(((0, root), root)));
+    let mut tree = ShortestPathTree::new();
+    // The routers whose shortest path is final.
+    let mut visited = BTreeSet::new();
+    // Pairs of a rank and a router. `Reverse` makes the heap return the lowest rank first.
+    let root_rank = (0, root);
+    let mut candidates = BinaryHeap::from([Reverse((root_rank, root))]);
+
     while let Some(Reverse((_, router))) = candidates.pop() {
-        if done.insert(router, ()).is_some() {
+        // A router is in the heap once for each time that its path improved.
+        if !visited.insert(router) {
             continue;
         }
-        let so_far = best.get(router).copied();
-        for (peer, cost) in links_of(router, so_far.map(|path| path.next_hop)) {
-            let path = Path {
-                cost: so_far.map_or(cost, |path| path.cost.saturating_add(cost)),
-                next_hop: so_far.map_or(peer, |path| path.next_hop),
-                predecessor: router,
+        let path_to_router = tree.get(&router).copied();
+        for (peer, link_cost) in links_of(router, path_to_router.map(|path| path.next_hop)) {
+            if visited.contains(&peer) {
+                continue;
+            }
+            let (cost, next_hop) = match path_to_router {
+                Some(path) => (path.cost.saturating_add(link_cost), path.next_hop),
+                None => (link_cost, peer),
             };
-            let beats = |&old: &Path| (path.rank(ties), path) < (old.rank(ties), old);
-            if done.get(peer).is_none() && best.get(peer).is_none_or(beats) {
-                best.insert(peer, path);
+            let path = Path { cost, next_hop, predecessor: router };
+            if tree.get(&peer).is_none_or(|best| path.is_better_than(best, ties)) {
+                tree.insert(peer, path);
                 candidates.push(Reverse((path.rank(ties), peer)));
             }
         }
     }
-    best
+    tree
 }
 
-/// The whole routing table, by ascending id.
-pub(crate) fn routes(tree: &Tree) -> Vec<Route> {
-    tree.iter().map(|(dest, path)| path.route(dest)).collect()
+/// The whole routing table, in ascending order of destination.
+pub(crate) fn routes(tree: &ShortestPathTree) -> Vec<Route> {
+    tree.iter().map(|(&dest, path)| path.to_route(dest)).collect()
 }
 
-/// Reports only the rows of the routing table that differ from `old` to `new`.
-pub(crate) fn report_changes(old: &Tree, new: &Tree, output: &mut StepOutput) {
-    let mut old = old.iter().peekable();
-    for (dest, path) in new.iter() {
-        while let Some((gone, _)) = old.next_if(|(it, _)| *it < dest) {
-            output.withdraw.push(Dest::Router(gone));
-        }
-        if old.next_if(|(it, _)| *it == dest).is_none_or(|(_, before)| before != path) {
-            output.update.push(path.route(dest));
+/// Adds to `output` the withdrawals and updates that turn the `old` routing table into the `new`.
+pub(crate) fn report_changes(
+    old: &ShortestPathTree,
+    new: &ShortestPathTree,
+    output: &mut StepOutput,
+) {
+    for &dest in old.keys() {
+        if !new.contains_key(&dest) {
+            output.withdraw.push(Dest::Router(dest));
         }
     }
-    output.withdraw.extend(old.map(|(gone, _)| Dest::Router(gone)));
+    for (&dest, path) in new {
+        if old.get(&dest) != Some(path) {
+            output.update.push(path.to_route(dest));
+        }
+    }
 }

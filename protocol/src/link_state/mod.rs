@@ -1,9 +1,7 @@
-//! The messages of the classic link-state lab.
+//! The messages of the link-state lab.
 //!
-//! On the JSON and binary wires routers may say what they like to each other. Only a data packet
-//! must look like [`Message::Data`], so that the log can show its hops.
-
-mod lsa_text;
+//! On the JSON and binary wires, routers may exchange messages of any format. The one exception is
+//! a data packet: it must have the format of [`Message::Data`], so that the log can show its hops.
 
 use serde::{Deserialize, Serialize};
 
@@ -14,39 +12,39 @@ use crate::{Body, Cost, RouterId, Step};
 /// The lab's name.
 pub const LAB: &str = "link-state";
 
-/// What the reference routers send each other.
+/// A message from one reference router to another. It is sent as a JSON object with a `type` field.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "type", rename_all = "lowercase")]
 pub enum Message {
-    /// An advertisement to store and pass on.
+    /// A link-state advertisement (LSA) that the receiver stores and floods if it is new.
     Lsa(Lsa),
-    /// A new neighbour asks for the database.
+    /// A new neighbour's request for the receiver's link-state database (LSDB).
     Request(Request),
-    /// An advertisement to store and not pass on.
+    /// One LSA in answer to a request. The receiver stores the LSA but does not flood it.
     Reply(Lsa),
-    /// A packet on its way to its target.
+    /// A data packet, which is forwarded hop by hop to its target.
     Data(Data),
 }
 
-/// A link-state advertisement.
+/// A link-state advertisement (LSA): the list of one router's links.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Lsa {
-    /// Whose links these are.
+    /// The router that created the LSA, and whose links the LSA lists.
     pub creator: RouterId,
-    /// The creator's number for it.
+    /// The creator's sequence number. An LSA with a higher number replaces one with a lower number.
     pub seq_no: i32,
-    /// The step in which it was made.
+    /// The step in which the LSA was created.
     pub made: Step,
-    /// The creator's neighbours with costs.
+    /// Each neighbour of the creator, with the cost of the link to that neighbour.
     pub links: Vec<(RouterId, Cost)>,
 }
 
-/// A request for the database.
+/// A request for all the LSAs in a new neighbour's link-state database.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Request {
-    /// Who asks.
+    /// The router that sends the request.
     pub creator: RouterId,
-    /// The creator's number for it.
+    /// The sequence number that the creator gave to the request.
     pub seq_no: i32,
     /// The cost of the new link.
     pub cost: Cost,
@@ -55,33 +53,26 @@ pub struct Request {
 /// A data packet.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Data {
-    /// Its source.
+    /// The router at which the packet started.
     pub creator: RouterId,
-    /// The source's number for it.
+    /// The sequence number that the creator gave to the packet.
     pub seq_no: i32,
-    /// Who it is for.
+    /// The packet's destination.
     pub target: RouterId,
 }
 
 impl Message {
-    /// What `body` says; none if it is not one of this lab's messages.
-    pub fn of(body: &Body) -> Option<Self> {
-        let Body::Json(text) = body else { return None };
-        let read = |kind| lsa_text::read(kind, text.as_bytes());
-        let lsa = read(lsa_text::LSA).map(Message::Lsa);
-        lsa.or_else(|| read(lsa_text::REPLY).map(Message::Reply)).or_else(|| body.parse())
+    /// Decodes a message. Returns `None` if `body` is not one of this lab's messages.
+    pub fn decode(body: &Body) -> Option<Self> {
+        body.parse()
     }
 
-    /// The message as it is sent.
-    pub fn body(&self) -> Body {
-        match self {
-            Message::Lsa(lsa) => Body::Json(lsa_text::write(lsa_text::LSA, lsa).into()),
-            Message::Reply(lsa) => Body::Json(lsa_text::write(lsa_text::REPLY, lsa).into()),
-            _ => Body::json(self),
-        }
+    /// Encodes the message as JSON.
+    pub fn encode(&self) -> Body {
+        Body::json(self)
     }
 
-    /// The header that this message has when `sender` sends it to `next_hop` in `step`.
+    /// The classic wire's header for this message when `sender` sends it to `next_hop` in `step`.
     pub fn header(&self, step: Step, sender: RouterId, next_hop: RouterId) -> Header {
         let (kind, creator, seq_no) = match self {
             Message::Lsa(lsa) => (kind::LSA, lsa.creator, lsa.seq_no),
@@ -100,48 +91,73 @@ impl Message {
     }
 }
 
-/// The header of a message on any wire; none if the body is not one of this lab's messages.
+/// The classic header of a message on any wire: read from a classic frame, or built for a JSON
+/// body. Returns `None` if the body is neither a classic frame nor one of this lab's messages.
 pub fn header(body: &Body, step: Step, sender: RouterId, next_hop: RouterId) -> Option<Header> {
     match body {
         Body::Bytes(frame) => Header::split(frame).map(|(header, _)| header),
-        Body::Json(_) => Some(Message::of(body)?.header(step, sender, next_hop)),
+        Body::Json(_) => Some(Message::decode(body)?.header(step, sender, next_hop)),
     }
 }
 
-/// As [`header`], but only for a data packet, and quick to pass over any other message.
+/// Like [`header`], but returns `None` unless the message is a data packet.
 pub fn data_header(body: &Body, step: Step, sender: RouterId, to: RouterId) -> Option<Header> {
+    // Most messages are LSAs. A text search rejects them without parsing their JSON.
     if matches!(body, Body::Json(text) if !text.contains("\"data\"")) {
         return None;
     }
     header(body, step, sender, to).filter(|header| header.kind == kind::DATA)
 }
 
-/// Takes apart a message on any wire. A classic frame's payload is each program's own.
+/// Describes a message on any wire, for the viewers. Only the header of a classic frame is
+/// described, because each program chooses its own format for the payload.
 pub fn dissect(body: &Body) -> Dissection {
-    let found = dissect::any(body);
-    let Some(header) = header(body, 0, 0, 0) else { return found };
+    let generic = dissect::any(body);
+    let Some(header) = header(body, 0, 0, 0) else { return generic };
     let Header { creator, seq_no, .. } = header;
-    let (kind, what) = match header.kind {
+    let (kind, subject) = match header.kind {
         kind::LSA => ("LSA", "LSA"),
         kind::REQUEST => ("request", "request"),
         kind::REPLY => ("reply", "LSA"),
         _ => ("data", "packet"),
     };
-    let (fields, gist) = match Message::of(body) {
+    let mut fields = generic.fields;
+    let details = match Message::decode(body) {
         Some(Message::Lsa(lsa) | Message::Reply(lsa)) => {
             let links: Vec<_> =
                 lsa.links.iter().map(|(peer, cost)| format!("{peer}:{cost}")).collect();
-            (found.fields, format!(", links {}", links.join(" ")))
+            format!(", links {}", links.join(" "))
         }
-        Some(Message::Request(request)) => (found.fields, format!(", link cost {}", request.cost)),
-        Some(Message::Data(data)) => (found.fields, format!(", for {}", data.target)),
+        Some(Message::Request(request)) => format!(", link cost {}", request.cost),
+        Some(Message::Data(data)) => format!(", for {}", data.target),
         None => {
-            (header.fields().map(|(name, value)| Field::new(name, value)).into(), String::new())
+            fields = header.fields().map(|(name, value)| Field::new(name, value)).into();
+            String::new()
         }
     };
     Dissection {
         kind: kind.to_owned(),
-        summary: format!("{what} {seq_no} of router {creator}{gist}"),
+        summary: format!("{subject} {seq_no} of router {creator}{details}"),
         fields,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn lsas_and_replies_keep_their_released_encoding() {
+        let lsa = Lsa { creator: 2, seq_no: 7, made: 3, links: vec![(0, 5), (4, 1)] };
+        let no_links = Lsa { links: Vec::new(), ..lsa.clone() };
+        let lsa_text = r#"{"type":"lsa","creator":2,"seq_no":7,"made":3,"links":[[0,5],[4,1]]}"#;
+        let reply_text = r#"{"type":"reply","creator":2,"seq_no":7,"made":3,"links":[]}"#;
+        for (message, text) in
+            [(Message::Lsa(lsa), lsa_text), (Message::Reply(no_links), reply_text)]
+        {
+            let body = message.encode();
+            assert_eq!(body, Body::Json(text.into()));
+            assert_eq!(Message::decode(&body), Some(message));
+        }
     }
 }

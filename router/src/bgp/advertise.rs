@@ -1,98 +1,109 @@
-//! One peer's Adj-RIB-Out, and the UPDATEs that keep the peer in step with it (§9.2).
+//! One peer's Adj-RIB-Out, and the UPDATE messages that report its changes to the peer
+//! (section 9.2).
 
+use std::collections::{BTreeMap, BTreeSet};
+use std::mem;
 use std::rc::Rc;
 
 use routelab_protocol::Prefix;
 use routelab_protocol::bgp::{Attributes, Config, Update};
 
-use super::rib::{Rib, Slot};
-use super::{PeerIndex, Time, policy};
+use super::policy;
+use super::rib::{PrefixIndex, Rib};
+use super::types::{PeerIndex, Time};
 
+/// The routes that have been advertised to one peer.
 #[derive(Default)]
 pub(super) struct AdjRibOut {
-    /// Goes up with every change, so that the viewers' tables are not built in vain.
-    pub edits: u64,
-    /// By slot, the route that the peer was last told of, as the Loc-RIB had it.
-    told: Vec<Option<Rc<Attributes>>>,
-    /// The slots in which the peer may be behind.
-    pending: Vec<Slot>,
-    /// The MinRouteAdvertisementIntervalTimer (§9.2.1.1). One timer serves all prefixes.
-    silent_until: Time,
+    /// Counts changes, so that the viewers' tables are built again only after a change.
+    pub change_count: u64,
+    /// The attributes of each advertised route, in their Loc-RIB form: before this AS was added to
+    /// the path and before the NEXT_HOP was replaced.
+    advertised: BTreeMap<PrefixIndex, Rc<Attributes>>,
+    /// The prefixes for which the peer may need an UPDATE.
+    pending: BTreeSet<PrefixIndex>,
+    /// When the minimum route advertisement interval (MRAI) ends (section 9.2.1.1). There is one
+    /// timer for the peer, not one for each prefix.
+    mrai_ends_at: Time,
 }
 
 impl AdjRibOut {
-    pub fn told(&self, slot: Slot) -> Option<&Rc<Attributes>> {
-        self.told.get(slot)?.as_ref()
+    /// The route that is currently advertised for a prefix, with its attributes as they were sent.
+    pub fn advertised(
+        &self,
+        config: &Config,
+        to: PeerIndex,
+        index: PrefixIndex,
+    ) -> Option<Attributes> {
+        let attributes = self.advertised.get(&index)?;
+        Some(policy::outgoing_attributes(config, to, attributes))
     }
 
-    pub fn reconsider(&mut self, slots: impl Iterator<Item = Slot>) {
-        self.pending.extend(slots);
+    /// Notes that the routes to advertise for these prefixes may have changed.
+    pub fn mark_pending(&mut self, indices: impl Iterator<Item = PrefixIndex>) {
+        self.pending.extend(indices);
     }
 
-    /// The next connection starts from nothing.
+    /// Removes all routes and stops the MRAI timer, because the session has closed.
     pub fn clear(&mut self) {
-        *self = Self { edits: self.edits + 1, ..Self::default() };
+        *self = Self { change_count: self.change_count + 1, ..Self::default() };
     }
 
     pub fn next_timer(&self) -> Option<Time> {
-        (!self.pending.is_empty()).then_some(self.silent_until)
+        (!self.pending.is_empty()).then_some(self.mrai_ends_at)
     }
 
-    /// Sends what is news to the peer, unless it is too soon. A route that has changed several
-    /// times in the meantime is sent only as it now stands.
-    pub fn flush(
+    /// Returns the UPDATEs to send to peer `to` for the pending prefixes, and records their routes
+    /// as advertised. Returns nothing while the MRAI timer runs. If a route changes several times
+    /// during the interval, only its final state is sent.
+    pub fn take_updates(
         &mut self,
         rib: &Rib,
         config: &Config,
         to: PeerIndex,
         now: Time,
-        mut send: impl FnMut(Update),
-    ) {
-        if self.pending.is_empty() || now < self.silent_until {
-            return;
+    ) -> Vec<Update> {
+        if now < self.mrai_ends_at {
+            return Vec::new();
         }
-        self.pending.sort_unstable();
-        self.pending.dedup();
-        self.told.resize(rib.slots().len(), None);
-        let (edits_before, mut withdrawn, mut update) = (self.edits, Vec::new(), Update::default());
-        for slot in self.pending.drain(..) {
-            let (prefix, best) = (rib.entry(slot).prefix, rib.entry(slot).best.as_ref());
-            let exported = best.and_then(|best| policy::export(config, to, prefix, best));
-            let told = self.told[slot].as_ref().map(|it| policy::as_sent(config, to, it));
-            if exported == told {
+        let mut updates = Vec::new();
+        let mut withdrawn = Vec::new();
+        for index in mem::take(&mut self.pending) {
+            let entry = rib.entry(index);
+            let best = entry.best.as_ref();
+            let exported = best.and_then(|best| policy::export(config, to, entry.prefix, best));
+            if exported == self.advertised(config, to, index) {
                 continue;
             }
-            self.told[slot] = exported.as_ref().and(best).map(|it| Rc::clone(&it.attributes));
-            self.edits += 1;
-            match exported {
-                Some(attributes) => pack(&mut update, prefix, attributes, &mut send),
-                None => withdrawn.push(prefix),
+            self.change_count += 1;
+            if let (Some(best), Some(attributes)) = (best, exported) {
+                self.advertised.insert(index, Rc::clone(&best.attributes));
+                add_announcement(&mut updates, entry.prefix, attributes);
+            } else {
+                self.advertised.remove(&index);
+                withdrawn.push(entry.prefix);
             }
         }
-        if !update.announced.is_empty() {
-            send(update);
-        }
         for prefixes in withdrawn.chunks(Update::capacity(None)) {
-            send(Update { withdrawn: prefixes.to_vec(), ..Update::default() });
+            updates.push(Update { withdrawn: prefixes.to_vec(), ..Update::default() });
         }
-        if self.edits > edits_before {
-            self.silent_until = now.saturating_add(config.advertisement_interval_us);
+        if !updates.is_empty() {
+            self.mrai_ends_at = now.saturating_add(config.advertisement_interval_us);
         }
+        updates
     }
 }
 
-/// Adds a route to `update` if it has the same path and there is room; or else sends that one off
-/// and begins the next.
-fn pack(update: &mut Update, prefix: Prefix, attributes: Attributes, send: impl FnOnce(Update)) {
-    let attributes = Some(attributes);
-    if update.attributes == attributes
-        && update.announced.len() < Update::capacity(attributes.as_ref())
+/// Adds `prefix` to the last UPDATE if that UPDATE has the same attributes and is not full.
+/// Otherwise starts a new UPDATE.
+fn add_announcement(updates: &mut Vec<Update>, prefix: Prefix, attributes: Attributes) {
+    if let Some(last) = updates.last_mut()
+        && last.attributes.as_ref() == Some(&attributes)
+        && last.announced.len() < Update::capacity(Some(&attributes))
     {
-        return update.announced.push(prefix);
-    }
-    let next = Update { withdrawn: Vec::new(), attributes, announced: vec![prefix] };
-    let full = std::mem::replace(update, next);
-    if !full.announced.is_empty() {
-        send(full);
+        last.announced.push(prefix);
+    } else {
+        let attributes = Some(attributes);
+        updates.push(Update { withdrawn: Vec::new(), attributes, announced: vec![prefix] });
     }
 }

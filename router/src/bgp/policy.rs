@@ -1,4 +1,5 @@
-//! Which routes are let in and at what preference (§9.1.1), and which are let out (§9.1.3).
+//! Routing policy. The import policy accepts or rejects a received route and gives it a preference
+//! (section 9.1.1). The export policy decides which peers are sent a route (section 9.1.3).
 
 use std::net::Ipv4Addr;
 use std::rc::Rc;
@@ -9,76 +10,66 @@ use routelab_protocol::bgp::{
     Update,
 };
 
-use super::PeerIndex;
-use super::rib::{Best, Offer};
+use super::rib::{BestRoute, ReceivedRoute, RejectReason};
+use super::types::PeerIndex;
 
-/// Why a route that was received may not be used.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Refusal {
-    /// §9.1.2
-    Loop,
-    /// §6.3
-    OwnNextHop,
-    /// §6.3
-    NotUnicast,
-    Filtered,
-}
-
-impl Refusal {
-    pub fn words(self) -> &'static str {
-        match self {
-            Refusal::Loop => "the path holds this AS",
-            Refusal::OwnNextHop => "the next hop is this router",
-            Refusal::NotUnicast => "not a unicast prefix",
-            Refusal::Filtered => "the import filter denies it",
-        }
-    }
-}
-
-/// Judges a route that a peer has sent.
+/// Applies the import policy to a route from the peer `from`.
 pub(super) fn import(
     config: &Config,
     from: PeerIndex,
     prefix: Prefix,
     attributes: &Rc<Attributes>,
-) -> Offer {
-    let (peer, path) = (&config.peers[from], attributes.as_path.numbers());
+) -> ReceivedRoute {
+    let peer = &config.peers[from];
+    let path = attributes.as_path.numbers();
     let local_pref = if path.contains(&config.asn) {
-        Err(Refusal::Loop)
-    } else if attributes.next_hop != peer.address && is_own(config, attributes.next_hop) {
-        Err(Refusal::OwnNextHop)
+        Err(RejectReason::AsLoop)
+    } else if attributes.next_hop != peer.address && is_own_address(config, attributes.next_hop) {
+        Err(RejectReason::OwnNextHop)
     } else if prefix.addr().is_multicast() {
-        Err(Refusal::NotUnicast)
-    } else if !passes(&peer.import, prefix, path) {
-        Err(Refusal::Filtered)
+        Err(RejectReason::NotUnicast)
+    } else if !filter_permits(&peer.import, prefix, path) {
+        Err(RejectReason::Filtered)
     } else {
-        let by_path = config.preferences.iter().find(|it| it.path == path);
-        Ok(by_path.map_or(peer.local_pref, |it| it.local_pref))
+        // A preference for this exact AS path overrides the preference for the peer.
+        let for_path = config.preferences.iter().find(|preference| preference.path == path);
+        Ok(for_path.map_or(peer.local_pref, |preference| preference.local_pref))
     };
-    Offer { attributes: Rc::clone(attributes), local_pref }
+    ReceivedRoute { attributes: Rc::clone(attributes), local_pref }
 }
 
-/// The attributes with which a peer is to hear of the best route; none if it is not to.
+/// Applies the export policy to the best route to `prefix`. Returns the attributes to send to the
+/// peer `to`, or `None` if the route must not be advertised to that peer.
 pub(super) fn export(
     config: &Config,
     to: PeerIndex,
     prefix: Prefix,
-    best: &Best,
+    best: &BestRoute,
 ) -> Option<Attributes> {
-    let peer = &config.peers[to];
-    // An AS carries packets between two others only if one of the two pays for it.
-    let is_unpaid = best.from.is_some_and(|from| pays_nothing(&config.peers[from]));
-    if best.from == Some(to) || (is_unpaid && pays_nothing(peer) && !config.leak) {
+    if best.from == Some(to) {
         return None;
     }
-    let attributes = as_sent(config, to, &best.attributes);
-    // §9.2: a route that does not fit in a message is not advertised.
-    let fits = Update::capacity(Some(&attributes)) > 0;
-    (fits && passes(&peer.export, prefix, attributes.as_path.numbers())).then_some(attributes)
+    // Valley-free routing: an AS carries traffic between two neighbours only if at least one of
+    // them pays for it. Exporting a route against this rule is a route leak.
+    let peer = &config.peers[to];
+    let is_from_non_paying = best.from.is_some_and(|from| is_peer_or_provider(&config.peers[from]));
+    if is_from_non_paying && is_peer_or_provider(peer) && !config.leak {
+        return None;
+    }
+    let attributes = outgoing_attributes(config, to, &best.attributes);
+    // A route that does not fit in one message is not advertised (section 9.2).
+    let fits_in_update = Update::capacity(Some(&attributes)) > 0;
+    let is_permitted = filter_permits(&peer.export, prefix, attributes.as_path.numbers());
+    (fits_in_update && is_permitted).then_some(attributes)
 }
 
-/// What becomes of attributes on their way to another AS (§5.1.2, §5.1.3).
-pub(super) fn as_sent(config: &Config, to: PeerIndex, attributes: &Attributes) -> Attributes {
+/// The attributes as they are sent to the peer `to`: with this AS at the front of the AS path
+/// (section 5.1.2), and with this speaker's address as the NEXT_HOP (section 5.1.3).
+pub(super) fn outgoing_attributes(
+    config: &Config,
+    to: PeerIndex,
+    attributes: &Attributes,
+) -> Attributes {
     let peer = &config.peers[to];
     Attributes {
         origin: attributes.origin,
@@ -88,20 +79,24 @@ pub(super) fn as_sent(config: &Config, to: PeerIndex, attributes: &Attributes) -
     }
 }
 
-fn is_own(config: &Config, address: Ipv4Addr) -> bool {
+fn is_own_address(config: &Config, address: Ipv4Addr) -> bool {
     config.peers.iter().any(|peer| peer.local_address == address)
 }
 
-fn pays_nothing(peer: &PeerConfig) -> bool {
-    matches!(peer.relationship, Some(Relationship::Peer | Relationship::Provider))
+/// Whether the business relationship with a neighbour is one in which the neighbour pays nothing.
+fn is_peer_or_provider(neighbour: &PeerConfig) -> bool {
+    matches!(neighbour.relationship, Some(Relationship::Peer | Relationship::Provider))
 }
 
-fn passes(filter: &[FilterRule], prefix: Prefix, path: &[Asn]) -> bool {
-    let fits = |rule: &&FilterRule| {
-        rule.prefix.is_none_or(|within| within.contains(&prefix))
-            && rule.max_length.is_none_or(|bits| prefix.prefix_len() <= bits)
-            && rule.through.is_none_or(|asn| path.contains(&asn))
-            && rule.origin.is_none_or(|asn| path.last() == Some(&asn))
-    };
-    filter.iter().find(fits).is_none_or(|rule| rule.action == FilterAction::Permit)
+/// The first rule that matches the route decides. If no rule matches, the route is permitted.
+fn filter_permits(filter: &[FilterRule], prefix: Prefix, path: &[Asn]) -> bool {
+    let first_match = filter.iter().find(|rule| rule_matches(rule, prefix, path));
+    first_match.is_none_or(|rule| rule.action == FilterAction::Permit)
+}
+
+fn rule_matches(rule: &FilterRule, prefix: Prefix, path: &[Asn]) -> bool {
+    rule.prefix.is_none_or(|covering| covering.contains(&prefix))
+        && rule.max_length.is_none_or(|max_length| prefix.prefix_len() <= max_length)
+        && rule.through.is_none_or(|asn| path.contains(&asn))
+        && rule.origin.is_none_or(|asn| path.last() == Some(&asn))
 }

@@ -1,138 +1,188 @@
-//! The Adj-RIBs-In and the Loc-RIB (§3.2), as flat tables with a row for each prefix.
+//! Two of the routing information bases (RIBs) of section 3.2: the Adj-RIBs-In, which hold the
+//! routes received from each peer, and the Loc-RIB, which holds the best route to each prefix.
 //!
-//! The attributes of an UPDATE are stored once, and all RIBs share them.
+//! The path attributes of an UPDATE are stored once, and all RIBs share them through an [`Rc`].
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::net::Ipv4Addr;
 use std::ops::Range;
 use std::rc::Rc;
 
+use routelab_protocol::Prefix;
 use routelab_protocol::bgp::{AsPath, Attributes};
-use routelab_protocol::{FastMap, Prefix};
 
-use super::policy::Refusal;
-use super::{PeerIndex, Time};
+use super::types::{PeerIndex, Time};
 
-/// A prefix's row. Prefixes get theirs in the order in which they are first heard of, and keep it.
-pub(super) type Slot = usize;
+/// Identifies a prefix within the [`Rib`]. Prefixes are numbered in the order in which the speaker
+/// first sees them, and a prefix keeps its number. UPDATEs list prefixes in this order.
+pub(super) type PrefixIndex = usize;
 
 /// A route in an Adj-RIB-In.
-#[derive(PartialEq)]
-pub(super) struct Offer {
+#[derive(Clone)]
+pub(super) struct ReceivedRoute {
     pub attributes: Rc<Attributes>,
-    /// Its degree of preference (§9.1.1), or why it may not be used.
-    pub local_pref: Result<u32, Refusal>,
+    /// The route's degree of preference (section 9.1.1), or the reason why the route is unusable.
+    pub local_pref: Result<u32, RejectReason>,
+}
+
+/// The reason why a received route may not be used.
+#[derive(Clone, Copy)]
+pub(super) enum RejectReason {
+    /// The AS path contains the local AS (section 9.1.2).
+    AsLoop,
+    /// The NEXT_HOP is one of this speaker's own addresses (section 6.3).
+    OwnNextHop,
+    /// The prefix is a multicast prefix (section 6.3).
+    NotUnicast,
+    /// The peer's import filter denies the route.
+    Filtered,
 }
 
 /// A route in the Loc-RIB.
 #[derive(PartialEq)]
-pub(super) struct Best {
-    /// None for the speaker's own prefix.
+pub(super) struct BestRoute {
+    /// The peer that sent the route, or `None` if this speaker originates the prefix.
     pub from: Option<PeerIndex>,
     pub attributes: Rc<Attributes>,
 }
 
-/// A state of the Loc-RIB. They count from 1.
-#[derive(Clone, Copy, Default, PartialEq)]
+/// Identifies one state of the Loc-RIB. All the changes of one step make one new version.
+#[derive(Clone, Copy, Default)]
 pub(super) struct Version {
+    /// The first change makes version 1.
     pub number: u64,
     pub time: Time,
 }
 
-pub(super) struct Entry {
+/// All the routes to one prefix.
+pub(super) struct PrefixEntry {
     pub prefix: Prefix,
-    pub is_own: bool,
-    pub best: Option<Best>,
-    /// When `best` last changed.
-    pub since: Version,
+    /// Whether this speaker originates the prefix.
+    pub is_originated: bool,
+    /// The route from each peer, indexed by [`PeerIndex`].
+    received: Vec<Option<ReceivedRoute>>,
+    pub best: Option<BestRoute>,
+    /// The version of the Loc-RIB in which `best` last changed.
+    pub changed_in: Version,
 }
 
+impl PrefixEntry {
+    /// Each received route, with the peer that sent it.
+    pub fn received_routes(&self) -> impl Iterator<Item = (PeerIndex, &ReceivedRoute)> {
+        self.received.iter().enumerate().filter_map(|(from, route)| Some((from, route.as_ref()?)))
+    }
+
+    pub fn received_from(&self, peer: PeerIndex) -> Option<&ReceivedRoute> {
+        self.received[peer].as_ref()
+    }
+}
+
+/// The Adj-RIBs-In and the Loc-RIB, stored together by prefix.
 pub(super) struct Rib {
+    /// The current version of the Loc-RIB.
     pub version: Version,
-    /// Goes up with every change, so that the viewers' tables are not built in vain.
-    pub edits: u64,
-    /// What own prefixes have for attributes: an empty path.
-    pub own_attributes: Rc<Attributes>,
-    peers: usize,
-    slots: FastMap<Prefix, Slot>,
-    entries: Vec<Entry>,
-    /// For each slot, a cell for each peer.
-    offers: Vec<Option<Offer>>,
-    /// The slots that the decision process has yet to look at.
-    touched: Vec<Slot>,
+    /// Counts changes, so that the viewers' tables are built again only after a change.
+    pub change_count: u64,
+    /// The attributes of the prefixes that this speaker originates. Their AS path is empty.
+    pub originated_attributes: Rc<Attributes>,
+    peer_count: usize,
+    indices: BTreeMap<Prefix, PrefixIndex>,
+    entries: Vec<PrefixEntry>,
+    /// The prefixes for which the decision process must run again.
+    undecided: BTreeSet<PrefixIndex>,
 }
 
 impl Rib {
-    pub fn new(peers: usize) -> Self {
-        let own_attributes = Rc::new(Attributes::new(AsPath::default(), Ipv4Addr::UNSPECIFIED));
-        let (version, edits, slots, entries, offers, touched) = Default::default();
-        Self { version, edits, own_attributes, peers, slots, entries, offers, touched }
-    }
-
-    pub fn slots(&self) -> Range<Slot> {
-        0..self.entries.len()
-    }
-
-    pub fn entry(&self, slot: Slot) -> &Entry {
-        &self.entries[slot]
-    }
-
-    /// What each peer offers for one prefix.
-    pub fn offers(&self, slot: Slot) -> impl Iterator<Item = (PeerIndex, &Offer)> {
-        let row = self.offers[slot * self.peers..][..self.peers].iter().enumerate();
-        row.filter_map(|(from, offer)| Some((from, offer.as_ref()?)))
-    }
-
-    pub fn set_own(&mut self, prefix: Prefix, is_own: bool) {
-        let slot = self.slot_for(prefix.trunc());
-        self.entries[slot].is_own = is_own;
-        self.touch(slot);
-    }
-
-    pub fn set_offer(&mut self, prefix: Prefix, from: PeerIndex, offer: Option<Offer>) {
-        if offer.is_some() || self.slots.contains_key(&prefix) {
-            let slot = self.slot_for(prefix);
-            self.offers[slot * self.peers + from] = offer;
-            self.touch(slot);
+    pub fn new(peer_count: usize) -> Self {
+        Self {
+            version: Version::default(),
+            change_count: 0,
+            originated_attributes: Rc::new(Attributes::new(
+                AsPath::default(),
+                Ipv4Addr::UNSPECIFIED,
+            )),
+            peer_count,
+            indices: BTreeMap::new(),
+            entries: Vec::new(),
+            undecided: BTreeSet::new(),
         }
     }
 
-    /// A closed connection withdraws all its routes (§3.1).
-    pub fn forget_peer(&mut self, peer: PeerIndex) {
-        for slot in self.slots() {
-            if self.offers[slot * self.peers + peer].take().is_some() {
-                self.touch(slot);
+    /// The indices of all known prefixes.
+    pub fn indices(&self) -> Range<PrefixIndex> {
+        0..self.entries.len()
+    }
+
+    pub fn entry(&self, index: PrefixIndex) -> &PrefixEntry {
+        &self.entries[index]
+    }
+
+    /// All entries with their indices, in ascending order of prefix.
+    pub fn sorted_entries(&self) -> impl Iterator<Item = (PrefixIndex, &PrefixEntry)> {
+        self.indices.values().map(|&index| (index, self.entry(index)))
+    }
+
+    /// Starts or stops originating a prefix.
+    pub fn set_originated(&mut self, prefix: Prefix, is_originated: bool) {
+        let index = self.find_or_add(prefix.trunc());
+        self.entries[index].is_originated = is_originated;
+        self.mark_undecided(index);
+    }
+
+    /// Stores a route in a peer's Adj-RIB-In, in place of any earlier route to the same prefix.
+    pub fn insert_received(&mut self, prefix: Prefix, from: PeerIndex, route: ReceivedRoute) {
+        let index = self.find_or_add(prefix);
+        self.entries[index].received[from] = Some(route);
+        self.mark_undecided(index);
+    }
+
+    /// Removes a withdrawn route from a peer's Adj-RIB-In.
+    pub fn remove_received(&mut self, prefix: Prefix, from: PeerIndex) {
+        if let Some(&index) = self.indices.get(&prefix) {
+            self.entries[index].received[from] = None;
+            self.mark_undecided(index);
+        }
+    }
+
+    /// Empties a peer's Adj-RIB-In. Closing a connection withdraws all its routes (section 3.1).
+    pub fn remove_routes_from(&mut self, peer: PeerIndex) {
+        for index in self.indices() {
+            if self.entries[index].received[peer].take().is_some() {
+                self.mark_undecided(index);
             }
         }
     }
 
-    /// Each slot that has been touched since the last call, once.
-    pub fn take_touched(&mut self) -> Vec<Slot> {
-        let mut touched = std::mem::take(&mut self.touched);
-        touched.sort_unstable();
-        touched.dedup();
-        touched
+    /// Returns the prefixes whose routes may have changed since the previous call.
+    pub fn take_undecided(&mut self) -> BTreeSet<PrefixIndex> {
+        std::mem::take(&mut self.undecided)
     }
 
-    /// Puts `best` in the Loc-RIB as part of `version`, and tells whether that is a change.
-    pub fn install(&mut self, slot: Slot, best: Option<Best>, version: Version) -> bool {
-        let entry = &mut self.entries[slot];
-        let is_change = entry.best != best;
-        if is_change {
-            (entry.best, entry.since, self.version) = (best, version, version);
+    /// Changes a prefix's route in the Loc-RIB, as a part of `version`.
+    pub fn set_best(&mut self, index: PrefixIndex, best: Option<BestRoute>, version: Version) {
+        self.entries[index].best = best;
+        self.entries[index].changed_in = version;
+        self.version = version;
+    }
+
+    fn mark_undecided(&mut self, index: PrefixIndex) {
+        self.undecided.insert(index);
+        self.change_count += 1;
+    }
+
+    fn find_or_add(&mut self, prefix: Prefix) -> PrefixIndex {
+        if let Some(&index) = self.indices.get(&prefix) {
+            return index;
         }
-        is_change
-    }
-
-    fn touch(&mut self, slot: Slot) {
-        self.touched.push(slot);
-        self.edits += 1;
-    }
-
-    fn slot_for(&mut self, prefix: Prefix) -> Slot {
-        *self.slots.entry(prefix).or_insert_with(|| {
-            self.entries.push(Entry { prefix, is_own: false, best: None, since: self.version });
-            self.offers.resize_with(self.entries.len() * self.peers, || None);
-            self.entries.len() - 1
-        })
+        let index = self.entries.len();
+        self.indices.insert(prefix, index);
+        self.entries.push(PrefixEntry {
+            prefix,
+            is_originated: false,
+            received: vec![None; self.peer_count],
+            best: None,
+            changed_in: self.version,
+        });
+        index
     }
 }

@@ -1,24 +1,27 @@
-//! The speaker's inner state, as tables for the viewers.
-
-use std::collections::BTreeMap;
+//! The speaker's sessions and routing information bases (RIBs), as tables for the viewers.
 
 use routelab_protocol::bgp::{Attributes, Config, Relationship};
 use routelab_protocol::{Prefix, Table};
 
 use super::advertise::AdjRibOut;
+use super::decision;
 use super::peer::Peer;
-use super::rib::{Offer, Rib, Slot};
-use super::{PeerIndex, SECOND, Time, decision, policy};
+use super::rib::{PrefixEntry, ReceivedRoute, RejectReason, Rib};
+use super::types::{SECOND, Time};
+use crate::shown_tables::ShownTables;
 
-/// Remembers what the viewers have, so that a table is shown only when it changes.
+/// Tracks what has been sent to the viewers, so that a table is sent only when it changes.
 #[derive(Default)]
-pub(super) struct Tables {
-    shown: BTreeMap<String, Table>,
-    edits: u64,
+pub(super) struct ViewerTables {
+    shown: ShownTables,
+    /// The sum of the RIBs' change counts when their tables were last built.
+    change_count: u64,
+    /// The version of the Loc-RIB when the `version` table was last built.
     version: u64,
 }
 
-impl Tables {
+impl ViewerTables {
+    /// The tables that have changed since the previous call.
     pub fn changed(
         &mut self,
         config: &Config,
@@ -27,19 +30,22 @@ impl Tables {
         ribs_out: &[AdjRibOut],
     ) -> Vec<Table> {
         let mut tables = vec![peers_table(config, peers)];
-        let edits = rib.edits + ribs_out.iter().map(|it| it.edits).sum::<u64>();
-        if std::mem::replace(&mut self.edits, edits) != edits {
-            let mut slots: Vec<_> = rib.slots().collect();
-            slots.sort_by_key(|&slot| rib.entry(slot).prefix);
-            let view = View { config, rib, slots };
-            tables.extend([view.loc_rib(), view.why(), view.rib_in(), view.rib_out(ribs_out)]);
-            if std::mem::replace(&mut self.version, rib.version.number) != rib.version.number {
-                tables.push(view.version());
-            }
+        let changes_out: u64 = ribs_out.iter().map(|rib_out| rib_out.change_count).sum();
+        let change_count = rib.change_count + changes_out;
+        if self.change_count != change_count {
+            self.change_count = change_count;
+            tables.extend([
+                loc_rib_table(rib),
+                decision_table(config, rib),
+                adj_rib_in_table(rib),
+                adj_rib_out_table(config, rib, ribs_out),
+            ]);
         }
-        tables.retain(|table| self.shown.get(&table.name) != Some(table));
-        self.shown.extend(tables.iter().map(|table| (table.name.clone(), table.clone())));
-        tables
+        if self.version != rib.version.number {
+            self.version = rib.version.number;
+            tables.push(version_table(rib));
+        }
+        self.shown.keep_changed(tables)
     }
 }
 
@@ -63,109 +69,109 @@ fn peers_table(config: &Config, peers: &[Peer]) -> Table {
     Table::new("peers", ["AS", "address", "relationship", "state", "hold time", "last error"], rows)
 }
 
-/// The RIBs, with their slots in the order of prefixes.
-struct View<'a> {
-    config: &'a Config,
-    rib: &'a Rib,
-    slots: Vec<Slot>,
+fn loc_rib_table(rib: &Rib) -> Table {
+    let rows = best_routes(rib).map(|(entry, [prefix, origin, path, next_hop, local_pref])| {
+        let (version, time) = (entry.changed_in.number.to_string(), seconds(entry.changed_in.time));
+        [prefix, origin, path, next_hop, local_pref, version, time]
+    });
+    let columns = ["prefix", "origin", "AS path", "next hop", "local pref", "version", "time"];
+    Table::new("Loc-RIB", columns, rows)
 }
 
-impl View<'_> {
-    fn loc_rib(&self) -> Table {
-        let rows = self.chosen().map(|(slot, [prefix, origin, path, hop, pref])| {
-            let since = self.rib.entry(slot).since;
-            [prefix, origin, path, hop, pref, since.number.to_string(), seconds(since.time)]
-        });
-        let columns = ["prefix", "origin", "AS path", "next hop", "local pref", "version", "time"];
-        Table::new("Loc-RIB", columns, rows)
-    }
-
-    fn rib_in(&self) -> Table {
-        let rows = self.received().map(|(offer, [prefix, origin, path, hop, pref])| {
-            let refusal = offer.local_pref.err().map_or("", |refusal| refusal.words());
-            [prefix, origin, path, hop, pref, refusal.to_owned()]
-        });
-        let columns = ["prefix", "origin", "AS path", "next hop", "local pref", "refused"];
-        Table::new("Adj-RIB-In", columns, rows)
-    }
-
-    fn rib_out(&self, ribs_out: &[AdjRibOut]) -> Table {
-        let row = |to: PeerIndex, slot| {
-            let sent = policy::as_sent(self.config, to, ribs_out[to].told(slot)?);
-            let [prefix, origin, path, hop, _] = cells(self.rib.entry(slot).prefix, &sent, None);
-            Some([self.config.peers[to].asn.to_string(), prefix, origin, path, hop])
+fn adj_rib_in_table(rib: &Rib) -> Table {
+    let rows = received_routes(rib).map(|(route, [prefix, origin, path, next_hop, local_pref])| {
+        let reject_reason = match route.local_pref {
+            Ok(_) => "",
+            Err(RejectReason::AsLoop) => "the path holds this AS",
+            Err(RejectReason::OwnNextHop) => "the next hop is this router",
+            Err(RejectReason::NotUnicast) => "not a unicast prefix",
+            Err(RejectReason::Filtered) => "the import filter denies it",
         };
-        let rows = (0..ribs_out.len())
-            .flat_map(|to| self.slots.iter().filter_map(move |&slot| row(to, slot)));
-        Table::new("Adj-RIB-Out", ["to AS", "prefix", "origin", "AS path", "next hop"], rows)
-    }
-
-    /// Each best route beside the next best.
-    fn why(&self) -> Table {
-        let rows = self.slots.iter().filter_map(|&slot| {
-            let mut ranked: Vec<_> = decision::candidates(self.rib, self.config, slot).collect();
-            ranked.sort_by_key(|(rank, _)| *rank);
-            let path = |offer: &Offer| offer.attributes.as_path.to_string();
-            let (winner, loser, why) = match &ranked[..] {
-                _ if self.rib.entry(slot).is_own => {
-                    (String::new(), ranked.first(), "its own prefix".to_owned())
-                }
-                [] => return None,
-                [(_, only)] => (path(only), None, "the only usable route".to_owned()),
-                [(rank, best), next, ..] => (path(best), Some(next), rank.advantage_over(&next.0)),
-            };
-            let loser = loser.map(|(_, offer)| path(offer)).unwrap_or_default();
-            Some([self.rib.entry(slot).prefix.to_string(), winner, loser, why])
-        });
-        Table::new("why", ["prefix", "best path", "next best", "why it won"], rows)
-    }
-
-    /// Both RIBs as they stand when the Loc-RIB changes, under a row with its version and time.
-    fn version(&self) -> Table {
-        let row = |rib: &str, [prefix, origin, path, hop, pref]: [String; 5]| {
-            [rib.to_owned(), prefix, origin, path, hop, pref]
-        };
-        let mut stamp = <[String; 6]>::default();
-        stamp[0] = format!("version {}", self.rib.version.number);
-        stamp[1] = format!("at {}", seconds(self.rib.version.time));
-        let rows = std::iter::once(stamp)
-            .chain(self.chosen().map(|(_, cells)| row("Loc-RIB", cells)))
-            .chain(self.received().map(|(_, cells)| row("Adj-RIB-In", cells)));
-        Table::new(
-            "version",
-            ["RIB", "prefix", "origin", "AS path", "next hop", "local pref"],
-            rows,
-        )
-    }
-
-    fn chosen(&self) -> impl Iterator<Item = (Slot, [String; 5])> {
-        self.slots.iter().filter_map(|&slot| {
-            let entry = self.rib.entry(slot);
-            let best = entry.best.as_ref()?;
-            let offer = self.rib.offers(slot).find(|(from, _)| Some(*from) == best.from);
-            let local_pref = offer.and_then(|(_, offer)| offer.local_pref.ok());
-            Some((slot, cells(entry.prefix, &best.attributes, local_pref)))
-        })
-    }
-
-    fn received(&self) -> impl Iterator<Item = (&Offer, [String; 5])> {
-        self.slots.iter().flat_map(|&slot| {
-            let prefix = self.rib.entry(slot).prefix;
-            let offers = self.rib.offers(slot).map(|(_, offer)| offer);
-            offers.map(move |it| (it, cells(prefix, &it.attributes, it.local_pref.ok())))
-        })
-    }
+        [prefix, origin, path, next_hop, local_pref, reject_reason.to_owned()]
+    });
+    let columns = ["prefix", "origin", "AS path", "next hop", "local pref", "refused"];
+    Table::new("Adj-RIB-In", columns, rows)
 }
 
-/// Prefix, origin, AS path, next hop and local preference.
-fn cells(prefix: Prefix, attributes: &Attributes, local_pref: Option<u32>) -> [String; 5] {
+fn adj_rib_out_table(config: &Config, rib: &Rib, ribs_out: &[AdjRibOut]) -> Table {
+    let mut rows = Vec::new();
+    for (to, rib_out) in ribs_out.iter().enumerate() {
+        for (index, entry) in rib.sorted_entries() {
+            if let Some(attributes) = rib_out.advertised(config, to, index) {
+                let [prefix, origin, path, next_hop, _] =
+                    route_cells(entry.prefix, &attributes, None);
+                rows.push([config.peers[to].asn.to_string(), prefix, origin, path, next_hop]);
+            }
+        }
+    }
+    Table::new("Adj-RIB-Out", ["to AS", "prefix", "origin", "AS path", "next hop"], rows)
+}
+
+/// For each prefix: the best route, the second-best route, and the reason for the decision.
+fn decision_table(config: &Config, rib: &Rib) -> Table {
+    let path = |route: &ReceivedRoute| route.attributes.as_path.to_string();
+    let mut rows = Vec::new();
+    for (_, entry) in rib.sorted_entries() {
+        let prefix = entry.prefix.to_string();
+        let mut ranked: Vec<_> = decision::candidates(entry, config).collect();
+        ranked.sort_by_key(|(rank, _)| *rank);
+        if entry.is_originated {
+            let second = ranked.first().map(|(_, route)| path(route)).unwrap_or_default();
+            rows.push([prefix, String::new(), second, "its own prefix".to_owned()]);
+        } else if let [(best_rank, best), (second_rank, second), ..] = &ranked[..] {
+            rows.push([prefix, path(best), path(second), best_rank.advantage_over(second_rank)]);
+        } else if let [(_, only)] = &ranked[..] {
+            rows.push([prefix, path(only), String::new(), "the only usable route".to_owned()]);
+        }
+    }
+    Table::new("why", ["prefix", "best path", "next best", "why it won"], rows)
+}
+
+/// A snapshot of the Loc-RIB and the Adj-RIBs-In, taken when the Loc-RIB changes. The first row
+/// gives the version's number and time.
+fn version_table(rib: &Rib) -> Table {
+    let row = |rib_name: &str, [prefix, origin, path, next_hop, local_pref]: RouteCells| {
+        [rib_name.to_owned(), prefix, origin, path, next_hop, local_pref]
+    };
+    let mut first_row = <[String; 6]>::default();
+    first_row[0] = format!("version {}", rib.version.number);
+    first_row[1] = format!("at {}", seconds(rib.version.time));
+    let mut rows = vec![first_row];
+    rows.extend(best_routes(rib).map(|(_, cells)| row("Loc-RIB", cells)));
+    rows.extend(received_routes(rib).map(|(_, cells)| row("Adj-RIB-In", cells)));
+    Table::new("version", ["RIB", "prefix", "origin", "AS path", "next hop", "local pref"], rows)
+}
+
+/// Each prefix that has a route in the Loc-RIB, with the cells for that route.
+fn best_routes(rib: &Rib) -> impl Iterator<Item = (&PrefixEntry, RouteCells)> {
+    rib.sorted_entries().filter_map(|(_, entry)| {
+        let best = entry.best.as_ref()?;
+        let received = best.from.and_then(|peer| entry.received_from(peer));
+        let local_pref = received.and_then(|route| route.local_pref.ok());
+        Some((entry, route_cells(entry.prefix, &best.attributes, local_pref)))
+    })
+}
+
+/// Each route in the Adj-RIBs-In, with its cells.
+fn received_routes(rib: &Rib) -> impl Iterator<Item = (&ReceivedRoute, RouteCells)> {
+    rib.sorted_entries().flat_map(|(_, entry)| {
+        entry.received_routes().map(|(_, route)| {
+            (route, route_cells(entry.prefix, &route.attributes, route.local_pref.ok()))
+        })
+    })
+}
+
+/// The text of a route's prefix, origin, AS path, next hop and local preference.
+type RouteCells = [String; 5];
+
+fn route_cells(prefix: Prefix, attributes: &Attributes, local_pref: Option<u32>) -> RouteCells {
     let Attributes { origin, as_path, next_hop, .. } = attributes;
     [
         prefix.to_string(),
         origin.to_string(),
         as_path.to_string(),
         if next_hop.is_unspecified() { "own".to_owned() } else { next_hop.to_string() },
-        local_pref.map(|it| it.to_string()).unwrap_or_default(),
+        local_pref.map(|preference| preference.to_string()).unwrap_or_default(),
     ]
 }
 

@@ -1,87 +1,105 @@
-//! `distance-vector`: the distributed Bellman-Ford algorithm.
+//! The `distance-vector` router: the distributed Bellman-Ford algorithm.
 //!
-//! A router's cost to a destination is the least, over its neighbours, of the link's cost plus what
-//! the neighbour offers. It cannot see whether an offer rests on its own earlier one, so after a
-//! failure costs may count up to `infinity`. `horizon` prevents that between two routers, though
-//! not around three.
+//! For each neighbour, a router adds the cost of the link to the cost that the neighbour advertises
+//! for a destination. The lowest sum is the router's own cost to that destination.
+//!
+//! A router cannot see whether a neighbour's path leads back through the router itself. After a
+//! failure, costs may therefore count up to the `infinity` setting. Split horizon prevents this
+//! between two routers, but not in a loop of three or more.
 
-mod horizon;
+mod split_horizon;
 
 use routelab_protocol::shortest_path::{Config, Ties};
 use routelab_protocol::{Hello, RouterId, StepInput, StepOutput};
 
-use crate::spf::{self, Path, Tree};
-use crate::vectors::Vectors;
-use crate::{Router, Started};
-use horizon::Horizon;
+use crate::router::{Router, Started};
+use crate::spf::{self, Path, ShortestPathTree};
+use crate::vectors::VectorExchange;
+use split_horizon::SplitHorizon;
 
-/// Makes the router.
+/// Creates a `distance-vector` router.
 pub fn start(hello: &Hello) -> Started {
     let config: Config = hello.config.parse()?;
-    Ok(Box::new(DistanceVector {
+    Ok(Box::new(DistanceVectorRouter {
         id: hello.id,
         config,
         show_tables: hello.trace,
-        vectors: Vectors::new(hello.id, config),
-        horizon: Horizon::default(),
-        tree: Tree::default(),
+        vectors: VectorExchange::new(hello.id, config),
+        split_horizon: SplitHorizon::default(),
+        tree: ShortestPathTree::new(),
     }))
 }
 
-struct DistanceVector {
+struct DistanceVectorRouter {
     id: RouterId,
     config: Config,
     show_tables: bool,
-    vectors: Vectors,
-    horizon: Horizon,
-    tree: Tree,
+    vectors: VectorExchange,
+    split_horizon: SplitHorizon,
+    tree: ShortestPathTree,
 }
 
-impl Router for DistanceVector {
+impl Router for DistanceVectorRouter {
     fn step(&mut self, input: &StepInput) -> StepOutput {
+        let now = input.step;
         let mut output = StepOutput::default();
-        let has_news = self.vectors.receive(input);
-        if has_news {
-            let tree = self.best_offers();
+        let may_have_changed = self.vectors.receive(input);
+        if may_have_changed {
+            let tree = self.best_paths();
             spf::report_changes(&self.tree, &tree, &mut output);
             self.tree = tree;
-            output.tables.extend(self.show_tables.then(|| self.vectors.table()));
+            if self.show_tables {
+                output.tables.push(self.vectors.table());
+            }
         }
-        if has_news || self.horizon.next_lapse().is_some_and(|step| step <= input.step) {
-            self.horizon.tell(&mut self.vectors, &self.tree, &self.config, input.step);
+        let entry_has_expired = self.split_horizon.next_expiry().is_some_and(|step| step <= now);
+        if may_have_changed || entry_has_expired {
+            self.split_horizon.advertise(&mut self.vectors, &self.tree, &self.config, now);
         }
-        self.vectors.send(&mut output, self.horizon.next_lapse());
+        self.vectors.send(&mut output, self.split_horizon.next_expiry());
         output
     }
 }
 
-impl DistanceVector {
-    /// The Bellman-Ford equation, for every destination.
-    fn best_offers(&self) -> Tree {
-        let mut offers = Vec::new();
-        for (next_hop, link_cost, vector) in self.vectors.offers() {
-            for (dest, distance) in vector.iter() {
-                let cost = link_cost.saturating_add(distance.cost);
-                let predecessor = distance.predecessor.unwrap_or(self.id);
-                if dest != self.id && cost < self.config.infinity {
-                    offers.push((dest, Path { cost, next_hop, predecessor }));
-                }
-            }
-        }
+impl DistanceVectorRouter {
+    /// Solves the Bellman-Ford equation for every destination.
+    fn best_paths(&self) -> ShortestPathTree {
         let ties = self.config.ties;
-        offers.sort_by_key(|(_, path)| path.rank(ties));
+        let mut candidates = self.candidate_paths();
+        candidates.sort_by_key(|(_, path)| path.rank(ties));
 
-        let mut tree = Tree::default();
-        for (dest, path) in offers {
-            // Several neighbours may offer the lowest predecessor. The path then goes the way of
-            // the one to that predecessor, which is cheaper and so has been chosen already.
-            let follows_predecessor = ties == Ties::LowestPredecessor
-                && tree.get(path.predecessor).is_some_and(|it| it.next_hop == path.next_hop);
-            let replaces = |best: &Path| follows_predecessor && path.rank(ties) == best.rank(ties);
-            if tree.get(dest).is_none_or(replaces) {
+        // The first candidate for a destination has the lowest rank.
+        let mut tree = ShortestPathTree::new();
+        for (dest, path) in candidates {
+            let Some(best) = tree.get(&dest) else {
+                tree.insert(dest, path);
+                continue;
+            };
+            // Several neighbours may advertise the same lowest predecessor. Prefer the neighbour
+            // that is also the next hop to that predecessor. The path to the predecessor is
+            // cheaper, so it is already in the tree.
+            let is_tie = ties == Ties::LowestPredecessor && path.rank(ties) == best.rank(ties);
+            let hop_to_predecessor = tree.get(&path.predecessor).map(|path| path.next_hop);
+            if is_tie && hop_to_predecessor == Some(path.next_hop) {
                 tree.insert(dest, path);
             }
         }
         tree
+    }
+
+    /// Every path that a neighbour advertises and that costs less than `infinity`, with its
+    /// destination.
+    fn candidate_paths(&self) -> Vec<(RouterId, Path)> {
+        let mut candidates = Vec::new();
+        for (next_hop, link_cost, vector) in self.vectors.received_vectors() {
+            for (&dest, distance) in vector {
+                let cost = link_cost.saturating_add(distance.cost);
+                let predecessor = distance.predecessor.unwrap_or(self.id);
+                if dest != self.id && cost < self.config.infinity {
+                    candidates.push((dest, Path { cost, next_hop, predecessor }));
+                }
+            }
+        }
+        candidates
     }
 }

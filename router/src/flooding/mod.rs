@@ -1,10 +1,11 @@
-//! `flooding`: link state, the shortest-path lab's default router.
+//! The `flooding` router: a link-state protocol, and the default router of the shortest-path lab.
 //!
-//! Each router advertises its own links. Every advertisement that is news is passed on to the
-//! neighbours that may lack it, and a new neighbour is sent them all, which is what heals a
-//! partition or a restart. All routers thus hold one map, and each runs Dijkstra's algorithm on it.
+//! Each router lists its own links in a link-state advertisement (LSA). A router floods every new
+//! LSA to the neighbours that may not have it. A new neighbour receives the whole link-state
+//! database (LSDB), which repairs the LSDBs after a partition or a restart. All routers therefore
+//! have the same map of the network, and each router runs Dijkstra's algorithm on that map.
 
-mod database;
+mod lsdb;
 
 use std::cmp::Ordering;
 use std::iter::once;
@@ -12,94 +13,108 @@ use std::iter::once;
 use routelab_protocol::shortest_path::{Config, Ties};
 use routelab_protocol::{Hello, RouterId, Step, StepInput, StepOutput};
 
-use crate::neighbours::{Neighbours, News, Way};
-use crate::spf::{self, Tree};
-use crate::{Router, Started};
-use database::{Database, Lsa};
+use crate::neighbours::{NeighbourEvent, NeighbourKey, Neighbours};
+use crate::router::{Router, Started};
+use crate::spf::{self, ShortestPathTree};
+use lsdb::{Lsa, Lsdb};
 
-/// Makes the router.
+/// Creates a `flooding` router.
 pub fn start(hello: &Hello) -> Started {
     let config: Config = hello.config.parse()?;
-    Ok(Box::new(Flooding {
+    Ok(Box::new(FloodingRouter {
         id: hello.id,
         ties: config.ties,
         show_tables: hello.trace,
         neighbours: Neighbours::new(config),
-        database: Database::default(),
-        is_tree_stale: false,
-        tree: Tree::default(),
+        lsdb: Lsdb::default(),
+        lsdb_changed: false,
+        tree: ShortestPathTree::new(),
     }))
 }
 
-struct Flooding {
+struct FloodingRouter {
     id: RouterId,
     ties: Ties,
     show_tables: bool,
     neighbours: Neighbours,
-    database: Database,
-    is_tree_stale: bool,
-    tree: Tree,
+    lsdb: Lsdb,
+    /// Whether the LSDB has changed since `tree` was computed.
+    lsdb_changed: bool,
+    tree: ShortestPathTree,
 }
 
-impl Router for Flooding {
+impl Router for FloodingRouter {
     fn step(&mut self, input: &StepInput) -> StepOutput {
-        for news in self.neighbours.receive(input) {
-            match news {
-                News::Met(way) => self.neighbours.owe(way, self.database.origins()),
-                News::Heard(way, lsas) => lsas.into_iter().for_each(|lsa| self.on_lsa(way, lsa)),
-                News::Lost(_) | News::NewCost => {}
+        for event in self.neighbours.receive(input) {
+            match event {
+                NeighbourEvent::Up(neighbour) => {
+                    self.neighbours.enqueue(neighbour, self.lsdb.origins());
+                }
+                NeighbourEvent::Received(neighbour, lsas) => {
+                    for lsa in lsas {
+                        self.on_lsa(neighbour, lsa);
+                    }
+                }
+                // `originate_if_changed` finds these changes.
+                NeighbourEvent::Down(_) | NeighbourEvent::CostChanged => {}
             }
         }
-        self.advertise_if_changed(input.step);
+        self.originate_if_changed(input.step);
 
         let mut output = StepOutput::default();
-        if std::mem::take(&mut self.is_tree_stale) {
+        if self.lsdb_changed {
+            self.lsdb_changed = false;
             self.compute_routes(&mut output);
         }
-        self.neighbours.send(&mut output, None, |_, origin| self.database.get(origin));
+        self.neighbours.send(&mut output, None, |_, origin| self.lsdb.get(origin));
         output
     }
 }
 
-impl Flooding {
-    fn on_lsa(&mut self, way: Way, lsa: Lsa) {
+impl FloodingRouter {
+    fn on_lsa(&mut self, sender: NeighbourKey, lsa: Lsa) {
         let origin = lsa.origin;
-        // One of our own can only be an echo, or from before a restart.
+        // Our own LSA has either come back around a loop, or dates from before a restart.
         if origin == self.id {
             return;
         }
-        match self.database.get(origin).map_or(Ordering::Greater, |held| lsa.seq.cmp(&held.seq)) {
+        let order = self.lsdb.get(origin).map_or(Ordering::Greater, |old| lsa.seq.cmp(&old.seq));
+        match order {
+            // The LSA is new. Flood it to every neighbour except the sender.
             Ordering::Greater => {
-                self.flood(lsa);
-                self.neighbours.spare(way, origin);
+                self.install_and_flood(lsa);
+                self.neighbours.cancel_pending(sender, origin);
             }
-            Ordering::Equal => self.neighbours.spare(way, origin),
-            // The newer one is already on its way to that neighbour.
+            // The LSA is a duplicate, so the sender does not need our copy.
+            Ordering::Equal => self.neighbours.cancel_pending(sender, origin),
+            // The LSA is out of date. Our newer LSA is already on its way to the sender.
             Ordering::Less => {}
         }
     }
 
-    fn advertise_if_changed(&mut self, now: Step) {
-        let cheapest = self.neighbours.cheapest();
-        let links: Box<_> = cheapest.into_iter().map(|(peer, (_, cost))| (peer, cost)).collect();
-        if self.database.get(self.id).is_none_or(|own| own.links != links) {
-            self.flood(Lsa { origin: self.id, seq: now, links });
+    /// Creates and floods a new LSA if this router's links differ from those in its last LSA.
+    fn originate_if_changed(&mut self, now: Step) {
+        let cheapest = self.neighbours.cheapest_links();
+        let links: Vec<_> = cheapest.into_iter().map(|(peer, (_, cost))| (peer, cost)).collect();
+        if self.lsdb.get(self.id).is_none_or(|own| own.links != links) {
+            self.install_and_flood(Lsa { origin: self.id, seq: now, links });
         }
     }
 
-    fn flood(&mut self, lsa: Lsa) {
-        self.neighbours.owe_all(lsa.origin);
-        self.database.store(lsa);
-        self.is_tree_stale = true;
+    fn install_and_flood(&mut self, lsa: Lsa) {
+        self.neighbours.enqueue_for_all(lsa.origin);
+        self.lsdb.insert(lsa);
+        self.lsdb_changed = true;
     }
 
     fn compute_routes(&mut self, output: &mut StepOutput) {
-        let tree = spf::tree(self.id, self.ties, |router, _| self.database.links_of(router));
+        let links_of = |router, _| self.lsdb.links_of(router).iter().copied();
+        let tree = spf::shortest_paths(self.id, self.ties, links_of);
         spf::report_changes(&self.tree, &tree, output);
         self.tree = tree;
         if self.show_tables {
-            let reached = once(self.id).chain(self.tree.ids());
-            output.tables = vec![self.database.table(), self.database.map(reached)];
+            let reachable = once(self.id).chain(self.tree.keys().copied());
+            output.tables = vec![self.lsdb.lsa_table(), self.lsdb.map_table(reachable)];
         }
     }
 }

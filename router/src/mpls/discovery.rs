@@ -1,106 +1,136 @@
-//! Hellos, the flooding of each interface's state and bandwidth, and the IP routes.
+//! The link-state protocol: it monitors neighbours, floods the cost and bandwidth of each link, and
+//! computes the IP routes. Flooding works as in the shortest-path lab's `flooding` router.
 
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
-use routelab_protocol::mpls::{Advertisement, Bandwidth, Config, Interface, LinkState, Via};
+use routelab_protocol::mpls::{
+    Advertisement, Bandwidth, Config, Interface, LinkState, Priority, Via,
+};
 use routelab_protocol::shortest_path::{self, Ties};
-use routelab_protocol::{LinkId, StepInput, StepOutput};
+use routelab_protocol::{LinkId, RouterId, StepInput, StepOutput};
 
-use super::Mpls;
-use crate::neighbours::{Neighbours, News, Way};
+use super::MplsRouter;
+use crate::neighbours::{NeighbourEvent, NeighbourKey};
 use crate::spf;
 
-/// Hellos, numbering and acknowledgements are as in the shortest-path lab.
-pub(super) fn neighbours(config: &Config) -> Neighbours {
-    Neighbours::new(shortest_path::Config {
+/// The settings for hellos and retransmissions. A neighbour is dead after `k` hello intervals
+/// without a message.
+pub(super) fn neighbour_config(config: &Config) -> shortest_path::Config {
+    shortest_path::Config {
         timeout: config.timeout.max(1),
         hello: config.hello,
         dead: config.hello.saturating_mul(config.k),
         ..shortest_path::Config::default()
-    })
+    }
 }
 
-impl Mpls {
-    /// Takes in the news of links and neighbours. Returns the ways that have failed, if only for
-    /// a moment, as when a neighbour restarts.
-    pub(super) fn discover(&mut self, input: &StepInput) -> Vec<Way> {
-        let mut lost = Vec::new();
-        for news in self.neighbours.receive(input) {
-            match news {
-                News::Met(way) => self.neighbours.owe(way, self.database.origins()),
-                News::Heard(way, all) => {
-                    all.into_iter().for_each(|it| self.on_advertisement(way, it))
+impl MplsRouter {
+    /// Handles the step's link events and link-state messages. Returns the neighbours that went
+    /// down in this step, including those that are already up again, as after a restart.
+    pub(super) fn receive_link_state(&mut self, input: &StepInput) -> Vec<NeighbourKey> {
+        let mut lost_neighbours = Vec::new();
+        for event in self.neighbours.receive(input) {
+            match event {
+                NeighbourEvent::Up(neighbour) => {
+                    self.neighbours.enqueue(neighbour, self.lsdb.origins());
                 }
-                News::Lost(way) => lost.push(way),
-                News::NewCost => {}
+                NeighbourEvent::Received(neighbour, advertisements) => {
+                    for advertisement in advertisements {
+                        self.on_advertisement(neighbour, advertisement);
+                    }
+                }
+                NeighbourEvent::Down(neighbour) => lost_neighbours.push(neighbour),
+                NeighbourEvent::CostChanged => {}
             }
         }
-        self.ways = self.neighbours.working().collect();
-        lost
+        self.live_neighbours = self.neighbours.alive().collect();
+        lost_neighbours
     }
 
-    fn on_advertisement(&mut self, way: Way, new: Advertisement) {
+    fn on_advertisement(&mut self, sender: NeighbourKey, new: Advertisement) {
         let origin = new.origin;
-        // One of our own can only be an echo, or from before a restart.
+        // Our own advertisement has either come back around a loop, or dates from before a restart.
         if origin == self.id {
             return;
         }
-        match self.database.get(origin).map_or(Ordering::Greater, |old| new.seq.cmp(&old.seq)) {
+        let order = self.lsdb.get(origin).map_or(Ordering::Greater, |old| new.seq.cmp(&old.seq));
+        match order {
+            // The advertisement is new. Flood it to every neighbour except the sender.
             Ordering::Greater => {
-                self.flood(new);
-                self.neighbours.spare(way, origin);
+                self.install_and_flood(new);
+                self.neighbours.cancel_pending(sender, origin);
             }
-            Ordering::Equal => self.neighbours.spare(way, origin),
+            // The advertisement is a duplicate, so the sender does not need our copy.
+            Ordering::Equal => self.neighbours.cancel_pending(sender, origin),
+            // The advertisement is out of date. Our newer copy is already on its way to the sender.
             Ordering::Less => {}
         }
     }
 
-    pub(super) fn advertise_if_changed(&mut self) {
+    /// Floods a new advertisement if this router's links or their reservations have changed.
+    pub(super) fn originate_if_changed(&mut self) {
         let links = self.own_links();
-        if self.database.get(self.id).is_none_or(|own| own.links != links) {
-            self.flood(Advertisement { origin: self.id, seq: self.now, links });
+        if self.lsdb.get(self.id).is_none_or(|own| own.links != links) {
+            self.install_and_flood(Advertisement { origin: self.id, seq: self.now, links });
         }
     }
 
-    fn flood(&mut self, advertisement: Advertisement) {
-        self.neighbours.owe_all(advertisement.origin);
-        self.database.store(advertisement);
-        self.is_tree_stale = true;
+    fn install_and_flood(&mut self, advertisement: Advertisement) {
+        self.neighbours.enqueue_for_all(advertisement.origin);
+        self.lsdb.insert(advertisement);
+        self.lsdb_changed = true;
     }
 
-    /// This router's links as they are now.
+    /// The current state of this router's links, which may be newer than its advertisement.
     pub(super) fn own_links(&self) -> Vec<LinkState> {
-        let states = self.ways.iter().map(|(&Way { peer, link }, &cost)| {
-            let mut reserved = BTreeMap::<_, Bandwidth>::new();
-            for demand in self.holders(&Via::Link(link)).values().filter(|it| it.total() > 0) {
-                let sum = reserved.entry(demand.hold).or_default();
-                *sum = sum.saturating_add(demand.total());
-            }
+        let mut links = Vec::new();
+        for (&NeighbourKey { peer, link }, &cost) in &self.live_neighbours {
             let interface = self.interface(link);
-            LinkState {
+            links.push(LinkState {
                 link,
                 to: peer,
                 cost,
-                weight: interface.and_then(|it| it.weight).unwrap_or(cost),
-                bandwidth: interface.and_then(|it| it.bandwidth),
-                reserved: reserved.into_iter().collect(),
-            }
-        });
-        states.collect()
-    }
-
-    pub(super) fn interface(&self, link: LinkId) -> Option<&Interface> {
-        self.config.interfaces.iter().find(|it| it.link == link)
-    }
-
-    pub(super) fn report_routes(&mut self, output: &mut StepOutput) {
-        if std::mem::take(&mut self.is_tree_stale) {
-            let tree = spf::tree(self.id, Ties::LowestNextHop, |router, _| {
-                self.database.links_of(router).iter().map(|it| (it.to, it.cost))
+                weight: interface.and_then(|interface| interface.weight).unwrap_or(cost),
+                bandwidth: interface.and_then(|interface| interface.bandwidth),
+                reserved: self.reserved_by_priority(link),
             });
-            spf::report_changes(&self.tree, &tree, output);
-            self.tree = tree;
         }
+        links
+    }
+
+    /// The bandwidth that is reserved on `link` at each holding priority.
+    fn reserved_by_priority(&self, link: LinkId) -> Vec<(Priority, Bandwidth)> {
+        let mut reserved = BTreeMap::<Priority, Bandwidth>::new();
+        for demand in self.demands_on(&Via::Link(link)).into_values() {
+            if demand.total() > 0 {
+                let sum = reserved.entry(demand.hold).or_default();
+                *sum = sum.saturating_add(demand.total());
+            }
+        }
+        reserved.into_iter().collect()
+    }
+
+    /// Whether `peer` is a live neighbour on `link`.
+    pub(super) fn is_link_up(&self, peer: RouterId, link: LinkId) -> bool {
+        self.live_neighbours.contains_key(&NeighbourKey { peer, link })
+    }
+
+    /// The settings of this router's end of `link`.
+    pub(super) fn interface(&self, link: LinkId) -> Option<&Interface> {
+        self.config.interfaces.iter().find(|interface| interface.link == link)
+    }
+
+    /// Computes the IP routes again if the LSDB has changed, and reports the differences.
+    pub(super) fn report_ip_routes(&mut self, output: &mut StepOutput) {
+        if !self.lsdb_changed {
+            return;
+        }
+        self.lsdb_changed = false;
+        let tree = spf::shortest_paths(self.id, Ties::LowestNextHop, |router, _| {
+            self.lsdb.links_of(router).iter().map(|link| (link.to, link.cost))
+        });
+        spf::report_changes(&self.ip_routes, &tree, output);
+        self.ip_routes = tree;
     }
 }

@@ -1,86 +1,84 @@
-//! The label tables and reservations that follow from what a router holds.
+//! The router's neighbours, its map of the network and its label-switched paths (LSPs), as tables
+//! for the viewers.
 
-use std::collections::BTreeSet;
+use std::iter::once;
 
-use routelab_protocol::StepOutput;
-use routelab_protocol::mpls::{Entry, Op, Reservation, Switching, Via};
+use routelab_protocol::Table;
+use routelab_protocol::mpls::{Label, LinkState};
 
-use super::Mpls;
-use super::held::Held;
+use super::MplsRouter;
+use super::cspf::total_reserved;
+use super::lsp_state::{LspState, routers_on};
 
-impl Mpls {
-    pub(super) fn report_switching(&mut self, output: &mut StepOutput) {
-        let switching = self.switching();
-        if switching != self.reported {
-            output.mpls = Some(Box::new(switching.clone()));
-            self.reported = switching;
-        }
+impl MplsRouter {
+    pub(super) fn viewer_tables(&self) -> Vec<Table> {
+        vec![self.neighbour_table(), self.map_table(), self.lsp_table()]
     }
 
-    fn switching(&self) -> Switching {
-        let mut tables = self.hand_written();
-        for held in self.held.values().filter(|held| held.place.upstream.is_some()) {
-            if let Some(entry) = self.entry(held, Op::Swap) {
-                tables.labels.insert(held.label, held.label);
-                tables.entries.insert(held.label, entry);
-            }
-        }
-        for (id, path) in self.paths.iter().filter(|(_, path)| path.is_wanted) {
-            tables.paths.insert(id.clone(), path.state());
-            if let (Some(fec), Some(held)) = (&path.config.fec, self.carrier(id))
-                && let Some(entry) = self.entry(held, Op::Push)
-            {
-                tables.fecs.entry(fec.clone()).or_default().push(held.label);
-                tables.entries.insert(held.label, entry);
-            }
-        }
-        // As a set, since two instances of a path on one link share one reservation.
-        let reservations: BTreeSet<_> = self.held.values().flat_map(reservations).collect();
-        tables.reservations = reservations.into_iter().collect();
-        tables
-    }
-
-    /// Nothing signals a hand-written path, so all that is known of it is whether its first hop works.
-    fn hand_written(&self) -> Switching {
-        let mut tables = self.config.tables.clone();
-        let works = |entry: &Entry| {
-            let mut ways = self.ways.keys();
-            ways.any(|way| Some(way.peer) == entry.next_hop && Some(way.link) == entry.link)
-        };
-        tables.fecs.retain(|_, ids| {
-            ids.retain(|id| self.config.tables.entries.get(id).is_some_and(works));
-            !ids.is_empty()
+    fn neighbour_table(&self) -> Table {
+        let rows = self.lsdb.links_of(self.id).iter().map(|link| {
+            [
+                link.to.to_string(),
+                link.link.to_string(),
+                link.cost.to_string(),
+                free_bandwidth(link),
+            ]
         });
-        tables
+        Table::new("neighbours", ["neighbour", "link", "cost", "free"], rows)
     }
 
-    /// A hop through a tunnel leaves as the tunnel does, with the tunnel's labels on top.
-    fn entry(&self, held: &Held, op: Op) -> Option<Entry> {
-        let Some(hop) = &held.place.downstream else {
-            return Some(Entry { op: Op::Pop, labels: Vec::new(), link: None, next_hop: None });
-        };
-        let mut entry = match &hop.via {
-            &Via::Link(link) => {
-                Entry { op, labels: Vec::new(), link: Some(link), next_hop: Some(hop.to) }
+    /// The links of the reachable routers. The viewers draw the table named `map` as this router's
+    /// view of the network.
+    fn map_table(&self) -> Table {
+        let mut rows = Vec::new();
+        for from in once(self.id).chain(self.ip_routes.keys().copied()) {
+            for link in self.lsdb.links_of(from) {
+                rows.push([
+                    from.to_string(),
+                    link.to.to_string(),
+                    link.cost.to_string(),
+                    link.weight.to_string(),
+                    free_bandwidth(link),
+                ]);
             }
-            Via::Tunnel(tunnel) => self.entry(self.carrier(tunnel)?, op)?,
+        }
+        Table::new("map", ["from", "to", "cost", "weight", "free"], rows)
+    }
+
+    fn lsp_table(&self) -> Table {
+        let columns = ["path", "instance", "route", "in", "out", "bandwidth", "hold", "state"];
+        Table::new("paths", columns, self.lsps.values().map(|state| self.lsp_row(state)))
+    }
+
+    fn lsp_row(&self, state: &LspState) -> [String; 8] {
+        let route: Vec<_> = routers_on(&state.trail).map(|router| router.to_string()).collect();
+        let label_cell =
+            |label: Option<Label>| label.map(|label| label.to_string()).unwrap_or_default();
+        // The label of an ingress never appears on a packet, so it is not shown.
+        let in_label = state.hops.upstream.is_some().then_some(state.in_label);
+        let status = if state.expires_at.is_some() {
+            "released"
+        } else if state.trail.ingress == self.id {
+            "up"
+        } else {
+            "set up"
         };
-        entry.labels.insert(0, held.next_label?);
-        Some(entry)
+        [
+            state.trail.lsp.path.clone(),
+            state.trail.lsp.instance.to_string(),
+            route.join(" "),
+            label_cell(in_label),
+            label_cell(state.out_label),
+            state.demand.total().to_string(),
+            state.demand.hold.to_string(),
+            status.to_owned(),
+        ]
     }
 }
 
-/// A path inside a tunnel has none there: it lives on the tunnel's.
-fn reservations(held: &Held) -> Vec<Reservation> {
-    let Some(&Via::Link(link)) = held.place.downstream.as_ref().map(|hop| &hop.via) else {
-        return Vec::new();
-    };
-    let of_class = |&(class, bandwidth): &(u8, u64)| Reservation {
-        link,
-        path: held.trail.lsp.path.clone(),
-        class,
-        bandwidth,
-        hold: held.demand.hold,
-    };
-    held.demand.bandwidth.iter().map(of_class).collect()
+fn free_bandwidth(link: &LinkState) -> String {
+    match link.bandwidth {
+        Some(bandwidth) => bandwidth.saturating_sub(total_reserved(link)).to_string(),
+        None => "no limit".to_owned(),
+    }
 }

@@ -1,5 +1,5 @@
-//! Each test is a script of messages to and from router 2, whose neighbours are 1, 3 and 4. The link
-//! to each has its number, and 10 bits a second.
+//! Tests that exchange messages with one MPLS router. The router has the id 2. Its neighbours are
+//! routers 1, 3 and 4. The link to neighbour `n` has the id `n`, and a bandwidth of 10 bit/s.
 
 use routelab_protocol::mpls::Metric;
 use routelab_protocol::{Attachment, Body, Incoming, Settings};
@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 
 use super::*;
 
+/// The router under test, and the tables that it last reported.
 struct Script {
     router: Box<dyn Router>,
     now: Step,
@@ -31,38 +32,41 @@ impl Script {
         Self::new(json!([]))
     }
 
-    /// The signals that it sends, as `TYPE PATH to ROUTER`.
+    /// Runs one step. Returns each signalling message that the router sends, as `TYPE PATH to
+    /// ROUTER`.
     fn step(&mut self, inbox: Vec<Incoming>, events: Vec<Event>) -> Vec<String> {
         let output = self.router.step(&StepInput { step: self.now, inbox, events });
         self.now += 1;
-        self.tables = output.mpls.map_or(self.tables.clone(), |tables| *tables);
-        let gist = |message: &Outgoing| {
+        if let Some(tables) = output.mpls {
+            self.tables = *tables;
+        }
+        let describe = |message: &Outgoing| {
             let body: Value = message.body.parse()?;
             let path = body["path"].as_str().or(body["bindings"][0]["path"].as_str())?;
             Some(format!("{} {path} to {}", body["type"].as_str()?, message.to?))
         };
-        output.send.iter().filter_map(gist).collect()
+        output.send.iter().filter_map(describe).collect()
     }
 
-    fn gets(&mut self, from: RouterId, body: Value) -> Vec<String> {
+    fn receive(&mut self, from: RouterId, body: Value) -> Vec<String> {
         self.step(vec![Incoming { from, link: Some(from), body: Body::json(&body) }], Vec::new())
     }
 
-    fn is_told(&mut self, patch: Value) -> Vec<String> {
+    fn configure(&mut self, patch: Value) -> Vec<String> {
         self.step(Vec::new(), vec![Event::Configure { config: Settings::of(&patch) }])
     }
 
-    fn waits_until(&mut self, step: Step) -> Vec<String> {
+    fn run_timers(&mut self, step: Step) -> Vec<String> {
         self.now = step;
         self.step(Vec::new(), Vec::new())
     }
 
-    fn holders(&self) -> Vec<&str> {
-        self.tables.reservations.iter().map(|it| &it.path[..]).collect()
+    fn reserving_paths(&self) -> Vec<&str> {
+        self.tables.reservations.iter().map(|reservation| reservation.path.as_str()).collect()
     }
 }
 
-/// A signal of a path from 1 over 2 to 3.
+/// A signalling message for a path along routers 1, 2 and 3.
 fn signal(kind: &str, path: &str, bandwidth: u64, priority: u8) -> Value {
     json!({
         "type": kind, "path": path, "instance": 1, "ingress": 1, "label": 99,
@@ -71,6 +75,7 @@ fn signal(kind: &str, path: &str, bandwidth: u64, priority: u8) -> Value {
     })
 }
 
+/// Adds the fields of `changes` to a JSON object, replacing any fields of the same names.
 fn with(mut message: Value, changes: Value) -> Value {
     message.as_object_mut().unwrap().extend(changes.as_object().unwrap().clone());
     message
@@ -79,84 +84,87 @@ fn with(mut message: Value, changes: Value) -> Value {
 const NOTHING: [&str; 0] = [];
 
 #[test]
-fn a_request_leaves_nothing_a_setup_reserves_and_only_the_withdraw_frees() {
+fn bandwidth_is_reserved_from_the_setup_until_the_withdraw() {
     let mut script = Script::transit();
-    assert_eq!(script.gets(1, signal("request", "p", 6, 7)), ["request p to 3"]);
+    assert_eq!(script.receive(1, signal("request", "p", 6, 7)), ["request p to 3"]);
     assert_eq!(script.tables, Switching::EMPTY);
-    assert_eq!(script.gets(3, signal("setup", "p", 6, 7)), ["setup p to 1"]);
+    assert_eq!(script.receive(3, signal("setup", "p", 6, 7)), ["setup p to 1"]);
     assert_eq!(script.tables.entry_for_label(16).unwrap().labels, [99]);
-    assert_eq!(script.gets(1, signal("release", "p", 6, 7)), ["release p to 3"]);
-    assert_eq!(script.holders(), ["p"]);
-    assert_eq!(script.gets(3, signal("withdraw", "p", 6, 7)), ["withdraw p to 1"]);
+    assert_eq!(script.receive(1, signal("release", "p", 6, 7)), ["release p to 3"]);
+    assert_eq!(script.reserving_paths(), ["p"]);
+    assert_eq!(script.receive(3, signal("withdraw", "p", 6, 7)), ["withdraw p to 1"]);
     assert_eq!(script.tables, Switching::EMPTY);
 }
 
 #[test]
-fn a_doubled_setup_is_ignored_and_a_doubled_request_is_notified() {
+fn a_duplicate_setup_is_ignored_and_a_duplicate_request_gets_a_notify() {
     let mut script = Script::transit();
-    script.gets(3, signal("setup", "p", 6, 7));
-    assert_eq!(script.gets(3, signal("setup", "p", 6, 7)), NOTHING);
-    assert_eq!(script.gets(1, signal("request", "p", 6, 7)), ["notify p to 1"]);
-    assert_eq!((script.holders(), script.tables.labels.len()), (vec!["p"], 1));
+    script.receive(3, signal("setup", "p", 6, 7));
+    assert_eq!(script.receive(3, signal("setup", "p", 6, 7)), NOTHING);
+    assert_eq!(script.receive(1, signal("request", "p", 6, 7)), ["notify p to 1"]);
+    assert_eq!((script.reserving_paths(), script.tables.labels.len()), (vec!["p"], 1));
 }
 
 #[test]
 fn an_equal_priority_is_refused_at_the_request_and_at_the_setup() {
     let mut script = Script::transit();
-    script.gets(3, signal("setup", "p", 6, 4));
-    assert_eq!(script.gets(1, signal("request", "q", 6, 4)), ["notify q to 1"]);
-    assert_eq!(script.gets(3, signal("setup", "q", 6, 4)), ["release q to 3", "notify q to 1"]);
-    assert_eq!(script.holders(), ["p"]);
+    script.receive(3, signal("setup", "p", 6, 4));
+    assert_eq!(script.receive(1, signal("request", "q", 6, 4)), ["notify q to 1"]);
+    assert_eq!(script.receive(3, signal("setup", "q", 6, 4)), ["release q to 3", "notify q to 1"]);
+    assert_eq!(script.reserving_paths(), ["p"]);
 }
 
 #[test]
-fn the_worst_holders_are_preempted_and_no_more_than_needed() {
+fn preemption_takes_the_worst_priorities_and_no_more_than_needed() {
     for (wanted, left) in [(1, ["big", "good", "new"]), (5, ["good", "new", "small"])] {
         let mut script = Script::transit();
         for (path, bandwidth, priority) in [("small", 1, 7), ("big", 5, 6), ("good", 4, 5)] {
-            script.gets(3, signal("setup", path, bandwidth, priority));
+            script.receive(3, signal("setup", path, bandwidth, priority));
         }
-        let sent = script.gets(3, signal("setup", "new", wanted, 1));
+        let sent = script.receive(3, signal("setup", "new", wanted, 1));
         assert_eq!((sent.len(), &sent[2][..]), (3, "setup new to 1"));
-        assert_eq!(script.holders(), left);
+        assert_eq!(script.reserving_paths(), left);
     }
 }
 
 #[test]
-fn a_second_instance_shares_the_bandwidth_of_the_first() {
+fn two_lsps_of_one_path_share_their_bandwidth() {
     let mut script = Script::transit();
-    script.gets(3, signal("setup", "p", 10, 7));
+    script.receive(3, signal("setup", "p", 10, 7));
     let again = with(signal("setup", "p", 10, 7), json!({ "instance": 2 }));
-    assert_eq!(script.gets(3, again), ["setup p to 1"]);
-    assert_eq!((script.holders(), script.tables.labels.len()), (vec!["p"], 2));
-    script.gets(3, signal("withdraw", "p", 10, 7));
-    assert_eq!((script.holders(), script.tables.labels.len()), (vec!["p"], 1));
+    assert_eq!(script.receive(3, again), ["setup p to 1"]);
+    assert_eq!((script.reserving_paths(), script.tables.labels.len()), (vec!["p"], 2));
+    script.receive(3, signal("withdraw", "p", 10, 7));
+    assert_eq!((script.reserving_paths(), script.tables.labels.len()), (vec!["p"], 1));
 }
 
 #[test]
-fn a_failed_link_clears_the_path_on_the_side_that_is_left() {
+fn a_failed_link_is_signalled_over_the_remaining_hop() {
     for (peer, sent) in [(3, "notify p to 1"), (1, "release p to 3")] {
         let mut script = Script::transit();
-        script.gets(3, signal("setup", "p", 6, 7));
+        script.receive(3, signal("setup", "p", 6, 7));
         assert_eq!(script.step(Vec::new(), vec![Event::LinkDown { link: peer, peer }]), [sent]);
         assert_eq!(script.tables, Switching::EMPTY);
     }
 }
 
 #[test]
-fn a_refresh_finds_what_the_peer_does_not_hold() {
-    let about = |kind: &str, label: u32| json!({ "type": kind, "bindings": [{ "path": "p", "instance": 1, "label": label }] });
+fn a_refresh_finds_the_bindings_that_the_peer_lacks() {
+    let about = |kind: &str, label: u32| {
+        let binding = json!({ "path": "p", "instance": 1, "label": label });
+        json!({ "type": kind, "bindings": [binding] })
+    };
     let mut script = Script::transit();
-    script.gets(3, signal("setup", "p", 6, 7));
-    assert_eq!(script.gets(1, about("refresh", 16)), NOTHING);
-    assert_eq!(script.gets(1, about("refresh", 17)), ["stale p to 1"]);
-    assert_eq!(script.waits_until(10), ["refresh p to 3"]);
-    assert_eq!(script.waits_until(50), ["refresh p to 1", "refresh p to 3"]);
-    assert_eq!(script.gets(1, about("stale", 16)), ["release p to 3"]);
+    script.receive(3, signal("setup", "p", 6, 7));
+    assert_eq!(script.receive(1, about("refresh", 16)), NOTHING);
+    assert_eq!(script.receive(1, about("refresh", 17)), ["stale p to 1"]);
+    assert_eq!(script.run_timers(10), ["refresh p to 3"]);
+    assert_eq!(script.run_timers(50), ["refresh p to 1", "refresh p to 3"]);
+    assert_eq!(script.receive(1, about("stale", 16)), ["release p to 3"]);
     assert_eq!(script.tables, Switching::EMPTY);
 }
 
-/// A path of 2's own, to 5.
+/// The settings for one path from the router under test to router 5.
 fn own_path(changes: Value) -> Value {
     let path = json!({
         "id": "p", "fec": "f", "egress": 5, "retry": 20, "metric": "hops", "reroute": false,
@@ -166,27 +174,28 @@ fn own_path(changes: Value) -> Value {
 }
 
 #[test]
-fn an_ingress_asks_three_times_then_takes_the_backup_and_returns_before_it_releases_that() {
+fn an_ingress_uses_the_backup_after_three_requests_and_returns_with_make_before_break() {
     let over = |first: u32| json!([{ "to": first, "via": first }, { "to": 5, "via": 9 }]);
     let setup = |instance: Step, first| {
         let changes = json!({ "ingress": 2, "instance": instance, "route": over(first) });
         with(signal("setup", "p", 3, 7), changes)
     };
     let mut script = Script::new(own_path(json!({ "route": over(3), "backup": over(4) })));
-    assert_eq!(script.is_told(json!({ "start": ["p"] })), ["request p to 3"]);
-    assert_eq!(script.waits_until(21), ["request p to 3"]);
-    assert_eq!(script.waits_until(41), ["request p to 3"]);
-    assert_eq!(script.waits_until(61), ["release p to 3", "request p to 4"]);
-    assert_eq!(script.gets(4, setup(61, 4)), NOTHING);
-    assert_eq!(script.waits_until(82), ["request p to 3", "refresh p to 4"]);
+    assert_eq!(script.configure(json!({ "start": ["p"] })), ["request p to 3"]);
+    assert_eq!(script.run_timers(21), ["request p to 3"]);
+    assert_eq!(script.run_timers(41), ["request p to 3"]);
+    assert_eq!(script.run_timers(61), ["release p to 3", "request p to 4"]);
+    assert_eq!(script.receive(4, setup(61, 4)), NOTHING);
+    assert_eq!(script.run_timers(82), ["request p to 3", "refresh p to 4"]);
     assert_eq!(script.tables.paths["p"].route, [2, 4, 5]);
-    assert_eq!(script.gets(3, setup(82, 3)), ["release p to 4"]);
+    assert_eq!(script.receive(3, setup(82, 3)), ["release p to 4"]);
     assert_eq!(script.tables.entries_for_fec("f").next().unwrap().next_hop, Some(3));
 }
 
 #[test]
-fn each_metric_picks_its_route_among_the_links_with_room() {
-    // 1, 3 and 4 each lead to 5, with this weight and so much reserved.
+fn each_metric_picks_its_route_among_the_links_with_enough_bandwidth() {
+    // Routers 1, 3 and 4 each have a link to router 5. `onward` gives the weight and the reserved
+    // bandwidth of those three links.
     let first_hop = |metric: Metric, onward: [(Cost, u64); 3]| {
         let mut script = Script::new(own_path(json!({ "metric": metric })));
         for (peer, (weight, reserved)) in [1, 3, 4].into_iter().zip(onward) {
@@ -195,9 +204,9 @@ fn each_metric_picks_its_route_among_the_links_with_room() {
                 "bandwidth": 10, "reserved": [[7, reserved]],
             });
             let items = json!([{ "origin": peer, "seq": 0, "links": [link] }]);
-            script.gets(peer, json!({ "type": "update", "seq": 0, "since": 0, "items": items }));
+            script.receive(peer, json!({ "type": "update", "seq": 0, "since": 0, "items": items }));
         }
-        script.is_told(json!({ "start": ["p"] })).concat()
+        script.configure(json!({ "start": ["p"] })).concat()
     };
     let onward = [(5, 7), (2, 4), (9, 1)];
     assert_eq!(first_hop(Metric::Weight, onward), "request p to 3");

@@ -1,93 +1,102 @@
-//! The election of a segment's Designated Router and Backup (9.4).
+//! The election of a broadcast network's Designated Router (DR) and Backup Designated Router (BDR).
+//! The numbered steps are those of section 9.4.
 
-use std::mem;
 use std::net::Ipv4Addr;
 
 use super::interface::{Interface, InterfaceState};
-use super::neighbor::{Neighbor, NeighborState};
-use super::{NEVER, Time};
+use super::neighbor::Neighbor;
+use super::roles::Roles;
+use super::time::{NEVER, Time};
 
-/// The addresses of the two, as some router sees them; 0.0.0.0 for none.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct Roles {
-    pub dr: Ipv4Addr,
-    pub bdr: Ipv4Addr,
-}
-
-impl Roles {
-    pub const NONE: Self = Self { dr: Ipv4Addr::UNSPECIFIED, bdr: Ipv4Addr::UNSPECIFIED };
-
-    pub fn include(self, address: Ipv4Addr) -> bool {
-        self.dr == address || self.bdr == address
-    }
-}
-
-/// All that the election asks of a router.
+/// The facts about one router that the election uses.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Candidate {
     priority: u8,
-    id: Ipv4Addr,
+    router_id: Ipv4Addr,
     address: Ipv4Addr,
-    pub claims_dr: bool,
-    pub claims_bdr: bool,
+    /// Whether the router declares itself DR in its Hellos.
+    pub declares_dr: bool,
+    /// Whether the router declares itself BDR in its Hellos.
+    pub declares_bdr: bool,
 }
 
 impl Candidate {
-    fn new(priority: u8, id: Ipv4Addr, address: Ipv4Addr, view: Roles) -> Self {
+    fn new(priority: u8, router_id: Ipv4Addr, address: Ipv4Addr, declared: Roles) -> Self {
         Self {
             priority,
-            id,
+            router_id,
             address,
-            claims_dr: view.dr == address,
-            claims_bdr: view.bdr == address,
+            declares_dr: declared.dr == address,
+            declares_bdr: declared.bdr == address,
         }
     }
 }
 
 impl Neighbor {
     pub fn candidate(&self) -> Candidate {
-        Candidate::new(self.priority, self.id, self.address, self.roles)
+        Candidate::new(self.priority, self.router_id, self.address, self.roles)
     }
 }
 
 impl Interface {
+    /// Runs the election if an event has asked for one.
     pub fn elect_if_due(&mut self, now: Time) {
-        if !mem::take(&mut self.election_due) {
+        if !self.election_due {
             return;
         }
+        self.election_due = false;
         self.wait_until = NEVER;
-        let before = (self.roles, self.state);
-        // Step 4: a router that has gained or lost a role counts again, with its new claim, so
-        // that it never holds both.
-        let claim = self.own_candidate();
-        self.roles = self.count_votes();
-        if self.own_candidate() != claim {
-            self.roles = self.count_votes();
+        let (old_roles, old_state) = (self.roles, self.state);
+        let old_candidate = self.own_candidate();
+
+        self.roles = self.choose_roles();
+        // Step 4. If this router has gained or lost a role, choose again with its new declaration.
+        // This ensures that no router is both DR and BDR.
+        if self.own_candidate() != old_candidate {
+            self.roles = self.choose_roles();
         }
         // Step 5.
-        self.state = match self.config.address {
-            own if own == self.roles.dr => InterfaceState::Dr,
-            own if own == self.roles.bdr => InterfaceState::Backup,
-            _ => InterfaceState::DrOther,
+        self.state = if self.roles.dr == self.config.address {
+            InterfaceState::Dr
+        } else if self.roles.bdr == self.config.address {
+            InterfaceState::Backup
+        } else {
+            InterfaceState::DrOther
         };
-        // Step 7. The others are told at once, as their own elections turn on it.
-        if (self.roles, self.state) != before {
-            (0..self.neighbors.len()).for_each(|at| self.review_adjacency(at, now));
+        // Step 7.
+        if self.roles != old_roles || self.state != old_state {
+            for index in 0..self.neighbors.len() {
+                self.check_adjacency(index, now);
+            }
             self.changed = true;
+            // Send a Hello at once, because the other routers' elections depend on this result.
             self.hello_at = now;
         }
     }
 
-    /// Steps 2 and 3. A claim outranks any priority, which is why nobody is pre-empted.
-    fn count_votes(&self) -> Roles {
-        let heard = self.neighbors.iter().filter(|it| it.state >= NeighborState::TwoWay);
-        let candidates = heard.map(Neighbor::candidate).chain([self.own_candidate()]);
-        let eligible = candidates.filter(|it| it.priority > 0);
-        let others = eligible.clone().filter(|it| !it.claims_dr);
-        let bdr = others.max_by_key(|it| (it.claims_bdr, it.priority, it.id));
-        let dr = eligible.filter(|it| it.claims_dr).max_by_key(|it| (it.priority, it.id)).or(bdr);
-        let [dr, bdr] = [dr, bdr].map(|it| it.map_or(Ipv4Addr::UNSPECIFIED, |it| it.address));
-        Roles { dr, bdr }
+    /// Steps 2 and 3. A router that already declares a role wins over routers with a higher
+    /// priority, so a router that joins the network does not pre-empt the DR or the BDR.
+    fn choose_roles(&self) -> Roles {
+        let bidirectional = self.neighbors.iter().filter(|neighbor| neighbor.is_bidirectional());
+        let eligible: Vec<Candidate> = bidirectional
+            .map(Neighbor::candidate)
+            .chain([self.own_candidate()])
+            .filter(|router| router.priority > 0)
+            .collect();
+        let bdr = eligible
+            .iter()
+            .filter(|router| !router.declares_dr)
+            .max_by_key(|router| (router.declares_bdr, router.priority, router.router_id));
+        // If no router declares itself DR, the new BDR becomes the DR.
+        let dr = eligible
+            .iter()
+            .filter(|router| router.declares_dr)
+            .max_by_key(|router| (router.priority, router.router_id))
+            .or(bdr);
+        Roles {
+            dr: dr.map_or(Ipv4Addr::UNSPECIFIED, |router| router.address),
+            bdr: bdr.map_or(Ipv4Addr::UNSPECIFIED, |router| router.address),
+        }
     }
 
     fn own_candidate(&self) -> Candidate {

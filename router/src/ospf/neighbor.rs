@@ -1,63 +1,94 @@
-//! A neighbour, its states and its retransmission list (10.1 to 10.3, 13.6).
+//! The neighbour data structure, its states (sections 10.1 to 10.3) and its link state
+//! retransmission list (section 13.6).
 
+use std::collections::BTreeMap;
 use std::net::Ipv4Addr;
 
+use routelab_protocol::RouterId;
 use routelab_protocol::ospf::{Datagram, InterfaceConfig, Lsa, LsaHeader, LsaKey, Packet};
-use routelab_protocol::{FastMap, RouterId};
 
-use super::database::Database;
-use super::election::Roles;
-use super::exchange::Exchange;
-use super::{NEVER, SECOND, Time};
+use super::exchange_state::ExchangeState;
+use super::lsdb::Lsdb;
+use super::roles::Roles;
+use super::time::{MILLISECOND, NEVER, SECOND, Time};
 
-/// 10.1. A neighbour that is Down is not kept, and Attempt belongs to NBMA networks.
+/// The neighbour states of section 10.1, in order of progress. Down is omitted because a neighbour
+/// in that state is deleted. Attempt is omitted because only non-broadcast networks use it.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub(super) enum NeighborState {
+    /// The neighbour's Hello has arrived, but does not list this router.
     Init,
+    /// Each router has seen its own id in the other router's Hello.
     TwoWay,
+    /// The routers are deciding which is master and which is slave.
     ExStart,
+    /// The routers are describing their databases to each other.
     Exchange,
+    /// This router is requesting the LSAs that it lacks.
     Loading,
+    /// The databases are synchronised, and the routers are fully adjacent.
     Full,
 }
 
-pub(super) struct Neighbor {
-    /// What the wire calls it, as a link-layer address would. OSPF makes nothing of this.
-    pub handle: RouterId,
-    pub id: Ipv4Addr,
-    pub address: Ipv4Addr,
-    pub priority: u8,
-    /// As its last Hello had them.
-    pub roles: Roles,
-    pub state: NeighborState,
-    /// Whether it has become or ceased to be two-way or Full.
-    pub changed: bool,
-    pub dead_at: Time,
-    /// These two are the interface's.
-    pub mtu: u16,
-    pub retransmit_interval: Time,
-    pub exchange: Exchange,
-    /// The LSAs that it has yet to acknowledge, and when each is to be sent again.
-    unacknowledged: FastMap<LsaKey, Time>,
-    /// No later than the earliest of those times.
-    retransmit_at: Time,
-    pub queued: Queued,
+/// The position of a neighbour within the router.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct NeighborIndex {
+    /// An index into the router's interfaces.
+    pub interface: usize,
+    /// An index into that interface's neighbours.
+    pub neighbor: usize,
 }
 
-/// What goes to one neighbour alone at the end of this step.
+/// The neighbour data structure (section 10).
+pub(super) struct Neighbor {
+    /// The neighbour's id in the simulator. Like a link-layer address, it is used only to deliver
+    /// packets, and is not part of OSPF.
+    pub wire_id: RouterId,
+    /// The neighbour's OSPF Router ID.
+    pub router_id: Ipv4Addr,
+    pub address: Ipv4Addr,
+    /// The Router Priority in the neighbour's last Hello.
+    pub priority: u8,
+    /// The DR and BDR in the neighbour's last Hello.
+    pub roles: Roles,
+    pub state: NeighborState,
+    /// Set when the state rises to or falls below TwoWay or Full. Such a change can affect this
+    /// router's LSAs and next hops.
+    pub changed: bool,
+    /// The Inactivity Timer.
+    pub dead_at: Time,
+    /// A copy of the interface's maximum transmission unit (MTU).
+    pub mtu: u16,
+    /// A copy of the interface's RxmtInterval.
+    pub retransmit_interval: Time,
+    pub exchange: ExchangeState,
+    /// The LSAs that the neighbour has not acknowledged, each with the time of its retransmission.
+    retransmission_list: BTreeMap<LsaKey, Time>,
+    /// No retransmission is due before this time.
+    retransmit_at: Time,
+    pub queue: UnicastQueue,
+}
+
+/// The output that is sent to a single neighbour at the end of the step.
 #[derive(Default)]
-pub(super) struct Queued {
+pub(super) struct UnicastQueue {
+    /// Database Description and Link State Request packets.
     pub packets: Vec<Packet>,
-    pub updates: Vec<Lsa>,
+    /// LSAs to pack into Link State Update packets.
+    pub lsas: Vec<Lsa>,
+    /// Direct acknowledgements (section 13.5).
     pub acks: Vec<LsaHeader>,
 }
 
 impl Neighbor {
-    /// The sender of a first Hello.
-    pub fn new(handle: RouterId, hello: &Datagram, config: &InterfaceConfig, now: Time) -> Self {
+    /// Creates a neighbour from its first Hello.
+    pub fn new(wire_id: RouterId, hello: &Datagram, config: &InterfaceConfig, now: Time) -> Self {
+        // A number taken from the clock differs from the numbers used before a restart (section
+        // 10.3).
+        let dd_sequence = (now / MILLISECOND) as u32;
         Self {
-            handle,
-            id: hello.router_id,
+            wire_id,
+            router_id: hello.router_id,
             address: hello.source,
             priority: 0,
             roles: Roles::NONE,
@@ -66,27 +97,34 @@ impl Neighbor {
             dead_at: NEVER,
             mtu: config.mtu,
             retransmit_interval: Time::from(config.retransmit_interval) * SECOND,
-            // The time makes a DD sequence number that an earlier life did not use (10.3).
-            exchange: Exchange::new((now / 1000) as u32),
-            unacknowledged: FastMap::default(),
+            exchange: ExchangeState::new(dd_sequence),
+            retransmission_list: BTreeMap::new(),
             retransmit_at: NEVER,
-            queued: Queued::default(),
+            queue: UnicastQueue::default(),
         }
     }
 
     pub fn set_state(&mut self, new: NeighborState) {
-        let standing = |state| (state >= NeighborState::TwoWay, state == NeighborState::Full);
-        self.changed |= standing(self.state) != standing(new);
+        let (was_bidirectional, was_full) = (self.is_bidirectional(), self.is_full());
         self.state = new;
+        if self.is_bidirectional() != was_bidirectional || self.is_full() != was_full {
+            self.changed = true;
+        }
     }
 
-    /// Tears the adjacency down, with its three lists.
-    pub fn fall_back_to(&mut self, state: NeighborState) {
+    /// Tears down the adjacency and enters `state`. This clears the retransmission list, the
+    /// database summary list and the request list (section 10.3).
+    pub fn reset_to(&mut self, state: NeighborState) {
         self.set_state(state);
-        self.exchange = Exchange::new(self.exchange.sequence);
-        self.unacknowledged.clear();
+        self.exchange = ExchangeState::new(self.exchange.dd_sequence);
+        self.retransmission_list.clear();
         self.retransmit_at = NEVER;
-        self.queued = Queued::default();
+        self.queue = UnicastQueue::default();
+    }
+
+    /// Whether the state is TwoWay or higher.
+    pub fn is_bidirectional(&self) -> bool {
+        self.state >= NeighborState::TwoWay
     }
 
     pub fn is_full(&self) -> bool {
@@ -97,38 +135,38 @@ impl Neighbor {
         matches!(self.state, NeighborState::Exchange | NeighborState::Loading)
     }
 
-    /// Puts the database's instance of an LSA on the retransmission list.
-    pub fn await_ack(&mut self, key: LsaKey, resend_at: Time) {
-        self.unacknowledged.insert(key, resend_at);
-        self.retransmit_at = self.retransmit_at.min(resend_at);
+    /// Arranges for the database's instance of an LSA to be sent at `due`, unless the neighbour
+    /// acknowledges the LSA first.
+    pub fn add_to_retransmission_list(&mut self, key: LsaKey, due: Time) {
+        self.retransmission_list.insert(key, due);
+        self.retransmit_at = self.retransmit_at.min(due);
     }
 
-    pub fn awaits_ack(&self, key: &LsaKey) -> bool {
-        self.unacknowledged.contains_key(key)
+    pub fn is_on_retransmission_list(&self, key: &LsaKey) -> bool {
+        self.retransmission_list.contains_key(key)
     }
 
-    /// Takes an LSA off the retransmission list, and says whether it was there.
-    pub fn stop_awaiting(&mut self, key: &LsaKey) -> bool {
-        let was_listed = self.unacknowledged.remove(key).is_some();
-        if was_listed && self.unacknowledged.is_empty() {
-            self.unacknowledged.shrink_to_fit();
+    /// Returns true if the LSA was on the list.
+    pub fn remove_from_retransmission_list(&mut self, key: &LsaKey) -> bool {
+        let was_listed = self.retransmission_list.remove(key).is_some();
+        if self.retransmission_list.is_empty() {
             self.retransmit_at = NEVER;
         }
         was_listed
     }
 
-    /// 13.6.
-    pub fn retransmit(&mut self, now: Time, database: &Database) {
-        if self.retransmit_at > now {
+    /// Queues each LSA whose retransmission is due (section 13.6).
+    pub fn retransmit(&mut self, now: Time, lsdb: &Lsdb) {
+        if now < self.retransmit_at {
             return;
         }
-        let mut due: Vec<_> = self.unacknowledged.iter_mut().filter(|it| *it.1 <= now).collect();
-        due.sort_unstable();
-        for (key, resend_at) in due {
-            self.queued.updates.extend(database.get(key).map(|held| held.lsa_at(now)));
-            *resend_at = now + self.retransmit_interval;
+        for (key, due) in &mut self.retransmission_list {
+            if *due <= now {
+                self.queue.lsas.extend(lsdb.get(key).map(|stored| stored.lsa_at(now)));
+                *due = now + self.retransmit_interval;
+            }
         }
-        self.retransmit_at = self.unacknowledged.values().copied().min().unwrap_or(NEVER);
+        self.retransmit_at = self.retransmission_list.values().copied().min().unwrap_or(NEVER);
     }
 
     pub fn next_timer(&self) -> Time {

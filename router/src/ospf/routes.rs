@@ -1,107 +1,138 @@
-//! The routing table: the networks on the tree and the stubs at its leaves (16.1, second stage).
+//! The routing table: the transit networks in the shortest-path tree, and the stub networks of the
+//! routers in that tree (section 16.1, second stage).
 
+use std::collections::BTreeMap;
 use std::net::Ipv4Addr;
-use std::rc::Rc;
 
 use routelab_protocol::ospf::{LinkKind, RouterLink};
-use routelab_protocol::{Cost, Dest, Prefix, Route, StepOutput};
+use routelab_protocol::{Dest, Prefix, Route, StepOutput};
 
+use super::OspfRouter;
 use super::interface::InterfaceState;
-use super::spf::{Hop, Paths, Tree};
-use super::{NEVER, Ospf, SECOND, Time};
+use super::spf::{NextHop, ShortestPathTree, ShortestPaths};
+use super::time::{MILLISECOND, NEVER, Time};
 
-/// The least time between two runs of SPF. A burst of LSAs costs two runs, not one each.
-const HOLD_DOWN: Time = SECOND / 10;
+/// The shortest time between two shortest-path first (SPF) calculations. A burst of LSAs then
+/// causes two calculations, instead of one for each LSA.
+const SPF_HOLD_TIME: Time = 100 * MILLISECOND;
 
+/// The shortest paths to each reachable network.
+type Routes = BTreeMap<Prefix, ShortestPaths>;
+
+/// The routes, and the timers that control when they are calculated again.
+#[derive(Default)]
 pub(super) struct RoutingTable {
-    /// By prefix.
-    pub rows: Vec<(Prefix, Paths)>,
+    pub routes: Routes,
+    /// When the next SPF calculation is due.
     pub spf_at: Time,
-    held_until: Time,
+    /// The end of the hold time after the last SPF calculation.
+    hold_until: Time,
 }
 
 impl RoutingTable {
-    pub fn new() -> Self {
-        Self { rows: Vec::new(), spf_at: 0, held_until: 0 }
+    /// Schedules an SPF calculation for the earliest time that the hold time allows.
+    pub fn schedule_spf(&mut self, now: Time) {
+        self.spf_at = now.max(self.hold_until);
     }
 
-    pub fn schedule(&mut self, now: Time) {
-        self.spf_at = now.max(self.held_until);
-    }
-
-    /// Takes the new rows, and reports only how they differ.
-    fn replace(&mut self, rows: Vec<(Prefix, Paths)>, output: &mut StepOutput) {
-        let mut old = std::mem::replace(&mut self.rows, rows).into_iter().peekable();
-        for (prefix, paths) in &self.rows {
-            while let Some((gone, _)) = old.next_if(|(it, _)| it < prefix) {
-                output.withdraw.push(Dest::Prefix(gone));
-            }
-            if old.next_if(|(it, _)| it == prefix).is_none_or(|(_, before)| before != *paths) {
-                output.update.push(route(*prefix, paths));
+    /// Replaces the routes, and reports the differences in `output`.
+    fn replace(&mut self, new: Routes, output: &mut StepOutput) {
+        for &prefix in self.routes.keys() {
+            if !new.contains_key(&prefix) {
+                output.withdraw.push(Dest::Prefix(prefix));
             }
         }
-        output.withdraw.extend(old.map(|(gone, _)| Dest::Prefix(gone)));
+        for (&prefix, paths) in &new {
+            if self.routes.get(&prefix) != Some(paths) {
+                output.update.push(to_route(prefix, paths));
+            }
+        }
+        self.routes = new;
     }
 }
 
-impl Ospf {
-    /// Runs SPF if it is due, and then gives its tree.
-    pub(super) fn update_routes(&mut self, output: &mut StepOutput) -> Option<Tree> {
-        if self.table.spf_at > self.now {
+impl OspfRouter {
+    /// Calculates the routing table if a calculation is due, and returns the new tree in that case.
+    pub(super) fn run_spf_if_due(&mut self, output: &mut StepOutput) -> Option<ShortestPathTree> {
+        if self.now < self.routing_table.spf_at {
             return None;
         }
-        (self.table.spf_at, self.table.held_until) = (NEVER, self.now + HOLD_DOWN);
-        let tree = Tree::grow(self.config.router_id, &self.database, &self.interfaces);
-        let mut rows = self.attached_networks();
+        self.routing_table.spf_at = NEVER;
+        self.routing_table.hold_until = self.now + SPF_HOLD_TIME;
+
+        let tree = ShortestPathTree::build(self.config.router_id, &self.lsdb, &self.interfaces);
+        let mut routes = self.directly_attached_routes();
+        // The filter skips the root, whose networks are directly attached.
         for vertex in tree.vertices.iter().filter(|vertex| vertex.parent.is_some()) {
             let Some(paths) = &vertex.paths else { continue };
-            let network = vertex.lsa.mask().and_then(|mask| prefix(vertex.id(), mask));
-            rows.extend(network.map(|prefix| (prefix, paths.clone())));
-            rows.extend(vertex.lsa.links().filter_map(|link| stub_row(&link, paths)));
-        }
-        // Of the ways to one prefix the cheapest stay, and pool their hops.
-        rows.sort_unstable_by_key(|(it, paths)| (it.addr().to_bits(), it.prefix_len(), paths.cost));
-        rows.dedup_by(|(prefix, paths), (kept_prefix, kept)| {
-            if prefix == kept_prefix && paths.cost == kept.cost {
-                kept.add_hops(&paths.hops);
+            if let Some(mask) = vertex.lsa.mask()
+                && let Some(prefix) = to_prefix(vertex.id(), mask)
+            {
+                add_route(&mut routes, prefix, paths.clone());
             }
-            prefix == kept_prefix
-        });
-        rows.shrink_to_fit();
-        self.table.replace(rows, output);
+            for link in vertex.lsa.links() {
+                add_route_if_stub(&mut routes, &link, paths);
+            }
+        }
+        self.routing_table.replace(routes, output);
         Some(tree)
     }
 
-    fn attached_networks(&self) -> Vec<(Prefix, Paths)> {
-        let here = Paths { cost: 0, hops: Rc::new([]) };
-        let up = self.interfaces.iter().enumerate();
-        let subnets = up.filter(|(_, it)| it.state != InterfaceState::Down).map(|(at, it)| {
-            let hops = Rc::new([Hop { via: None, interface: at }]);
-            (it.config.subnet(), Paths { cost: it.config.cost.into(), hops })
-        });
-        subnets.chain(self.own_stubs().filter_map(|link| stub_row(&link, &here))).collect()
+    /// The routes to the interfaces' subnets, and to this router's loopbacks and stub networks.
+    fn directly_attached_routes(&self) -> Routes {
+        let mut routes = Routes::new();
+        for (index, interface) in self.interfaces.iter().enumerate() {
+            if interface.state != InterfaceState::Down {
+                let paths =
+                    ShortestPaths::new(interface.config.cost.into(), [NextHop::direct(index)]);
+                add_route(&mut routes, interface.config.subnet(), paths);
+            }
+        }
+        let paths_to_self = ShortestPaths::new(0, []);
+        for link in self.configured_stub_links() {
+            add_route_if_stub(&mut routes, &link, &paths_to_self);
+        }
+        routes
     }
 }
 
-/// None if the mask has gaps.
-pub(super) fn prefix(address: Ipv4Addr, mask: Ipv4Addr) -> Option<Prefix> {
+/// Adds paths to `prefix`. Cheaper paths replace the known paths, and equal-cost paths join them.
+fn add_route(routes: &mut Routes, prefix: Prefix, new: ShortestPaths) {
+    match routes.get_mut(&prefix) {
+        Some(old) if old.cost < new.cost => {}
+        Some(old) if old.cost == new.cost => old.merge(&new),
+        _ => {
+            routes.insert(prefix, new);
+        }
+    }
+}
+
+/// Adds a route if `link` leads to a stub network. `to_router` leads to the link's router.
+fn add_route_if_stub(routes: &mut Routes, link: &RouterLink, to_router: &ShortestPaths) {
+    if link.kind == LinkKind::Stub
+        && let Some(prefix) = to_prefix(link.id, link.data)
+    {
+        add_route(routes, prefix, to_router.extended_by(link));
+    }
+}
+
+/// The prefix for an address and a mask, or `None` if the mask's 1 bits are not contiguous.
+pub(super) fn to_prefix(address: Ipv4Addr, mask: Ipv4Addr) -> Option<Prefix> {
     Prefix::with_netmask(address, mask).ok().map(|prefix| prefix.trunc())
 }
 
-fn stub_row(link: &RouterLink, to_router: &Paths) -> Option<(Prefix, Paths)> {
-    let prefix = (link.kind == LinkKind::Stub).then(|| prefix(link.id, link.data))??;
-    let cost = to_router.cost + Cost::from(link.cost);
-    Some((prefix, Paths { cost, hops: to_router.hops.clone() }))
-}
-
-/// Direct delivery sorts first, so it wins over a neighbour at the same cost.
-fn route(prefix: Prefix, paths: &Paths) -> Route {
-    let mut handles = paths.hops.iter().map_while(|hop| Some(hop.via?.0));
-    let Some(next_hop) = handles.next() else {
-        return Route::local(Dest::Prefix(prefix), paths.cost);
+/// Converts paths to the route that the router reports.
+fn to_route(prefix: Prefix, paths: &ShortestPaths) -> Route {
+    let dest = Dest::Prefix(prefix);
+    // A next hop without a gateway sorts first, so direct delivery wins over an equal-cost path
+    // through a neighbour.
+    let Some(first) = paths.next_hops.first().and_then(|next_hop| next_hop.gateway) else {
+        return Route::local(dest, paths.cost);
     };
-    // Parallel links lead to one neighbour.
-    let mut other_hops: Vec<_> = handles.filter(|&handle| handle != next_hop).collect();
+    let gateways = paths.next_hops.iter().filter_map(|next_hop| next_hop.gateway);
+    let mut other_hops: Vec<_> =
+        gateways.map(|gateway| gateway.wire_id).filter(|&id| id != first.wire_id).collect();
+    // Parallel links give several next hops for the same neighbour.
     other_hops.dedup();
-    Route { other_hops, ..Route::via(Dest::Prefix(prefix), paths.cost, next_hop) }
+    Route { other_hops, ..Route::via(dest, paths.cost, first.wire_id) }
 }

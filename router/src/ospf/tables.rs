@@ -1,51 +1,39 @@
-//! What the viewers show of the router, laid out as a real router prints it.
+//! The tables that the viewers show, laid out like the output of a real router's `show` commands.
 //!
-//! A table is sent only when it changes, so no column counts time: an LSA's age is that at its
-//! installation, and a neighbour has no dead time.
+//! A table is sent only when it changes, so no column contains a running clock. The age of an LSA
+//! is its age at installation, and the neighbour table has no column for the dead time.
 
-use std::collections::BTreeMap;
-use std::mem;
 use std::net::Ipv4Addr;
 
 use routelab_protocol::Table;
 use routelab_protocol::ospf::{LinkKind, Lsa, LsaKey};
 
-use super::database::Entry;
+use super::OspfRouter;
 use super::interface::{Interface, InterfaceState};
+use super::lsdb::StoredLsa;
 use super::neighbor::{Neighbor, NeighborState};
-use super::routes::prefix;
-use super::spf::Tree;
-use super::{Ospf, SECOND};
+use super::routes::to_prefix;
+use super::spf::{ShortestPathTree, Vertex};
+use super::time::{MILLISECOND, SECOND};
 
-/// The tables as they were last sent, by name.
-#[derive(Default)]
-pub(super) struct Shown(BTreeMap<String, Table>);
-
-impl Ospf {
-    /// `tree` is there if SPF ran in this step.
-    pub(super) fn changed_tables(&mut self, tree: Option<&Tree>) -> Vec<Table> {
-        let Some(Shown(mut shown)) = self.shown.take() else { return Vec::new() };
+impl OspfRouter {
+    /// The tables that have changed since they were last sent. `new_tree` is the shortest-path
+    /// tree, if one was built in this step.
+    pub(super) fn changed_tables(&mut self, new_tree: Option<&ShortestPathTree>) -> Vec<Table> {
         let mut tables = vec![self.neighbor_table(), self.interface_table()];
-        if mem::take(&mut self.database.changed) {
-            let columns = [
-                "Type",
-                "Link ID",
-                "ADV Router",
-                "Age",
-                "Installed",
-                "Seq#",
-                "Checksum",
-                "Contents",
-            ];
-            tables.push(Table::new("database", columns, self.database.entries().map(lsa_row)));
+        if self.lsdb.take_changed() {
+            tables.push(self.lsdb_table());
         }
-        if let Some(tree) = tree {
-            tables.extend([self.route_table(), map(tree)]);
+        if let Some(tree) = new_tree {
+            tables.extend([self.route_table(), map_table(tree)]);
         }
-        tables.retain(|table| shown.get(&table.name) != Some(table));
-        shown.extend(tables.iter().map(|table| (table.name.clone(), table.clone())));
-        self.shown = Some(Shown(shown));
-        tables
+        self.shown_tables.keep_changed(tables)
+    }
+
+    fn lsdb_table(&self) -> Table {
+        let columns =
+            ["Type", "Link ID", "ADV Router", "Age", "Installed", "Seq#", "Checksum", "Contents"];
+        Table::new("database", columns, self.lsdb.iter().map(lsa_row))
     }
 
     fn neighbor_table(&self) -> Table {
@@ -64,20 +52,27 @@ impl Ospf {
 
     fn route_table(&self) -> Table {
         let mut rows = Vec::new();
-        for (prefix, paths) in &self.table.rows {
-            let row = |via, name| [prefix.to_string(), paths.cost.to_string(), via, name];
-            let attached = || "directly attached".to_owned();
-            rows.extend(paths.hops.is_empty().then(|| row(attached(), "-".to_owned())));
-            rows.extend(paths.hops.iter().map(|hop| {
-                let via = hop.via.map_or_else(attached, |(_, address)| address.to_string());
-                row(via, self.interfaces[hop.interface].config.name.clone())
-            }));
+        for (prefix, paths) in &self.routing_table.routes {
+            let row = |via: &str, interface: &str| {
+                [prefix.to_string(), paths.cost.to_string(), via.to_owned(), interface.to_owned()]
+            };
+            // A loopback or a configured stub network has no next hop and no interface.
+            if paths.next_hops.is_empty() {
+                rows.push(row("directly attached", "-"));
+            }
+            for next_hop in paths.next_hops.iter() {
+                let interface = &self.interfaces[next_hop.interface].config.name;
+                rows.push(match next_hop.gateway {
+                    Some(gateway) => row(&gateway.address.to_string(), interface),
+                    None => row("directly attached", interface),
+                });
+            }
         }
         Table::new("OSPF routes", ["Network", "Cost", "Via", "Interface"], rows)
     }
 }
 
-fn or_dash(address: Ipv4Addr) -> String {
+fn address_or_dash(address: Ipv4Addr) -> String {
     if address.is_unspecified() { "-".to_owned() } else { address.to_string() }
 }
 
@@ -92,18 +87,20 @@ fn neighbor_row(interface: &Interface, neighbor: &Neighbor) -> [String; 6] {
         NeighborState::TwoWay => format!("2-Way/{role}"),
         state => format!("{state:?}/{role}"),
     };
-    let master = match neighbor.exchange.is_master {
-        _ if neighbor.state < NeighborState::Exchange => Ipv4Addr::UNSPECIFIED,
-        true => interface.router_id,
-        false => neighbor.id,
+    let master = if neighbor.state < NeighborState::Exchange {
+        Ipv4Addr::UNSPECIFIED
+    } else if neighbor.exchange.is_master {
+        interface.router_id
+    } else {
+        neighbor.router_id
     };
     [
-        neighbor.id.to_string(),
+        neighbor.router_id.to_string(),
         neighbor.priority.to_string(),
         state,
         neighbor.address.to_string(),
         interface.config.name.clone(),
-        or_dash(master),
+        address_or_dash(master),
     ]
 }
 
@@ -124,59 +121,73 @@ fn interface_row(interface: &Interface) -> [String; 9] {
         config.cost.to_string(),
         state.to_owned(),
         config.priority.to_string(),
-        or_dash(roles.dr),
-        or_dash(roles.bdr),
+        address_or_dash(roles.dr),
+        address_or_dash(roles.bdr),
         format!("{}/{}", config.hello_interval, config.dead_interval),
-        format!("{}/{}", neighbors.iter().filter(|it| it.is_full()).count(), neighbors.len()),
+        format!("{}/{}", interface.full_neighbors().count(), neighbors.len()),
     ]
 }
 
-fn lsa_row(held: &Entry) -> [String; 8] {
-    let (header, time) = (held.lsa.header, held.installed_at);
+fn lsa_row(stored: &StoredLsa) -> [String; 8] {
+    let (header, installed_at) = (stored.lsa.header, stored.installed_at);
     [
         header.key.kind_name().to_owned(),
         header.key.id.to_string(),
         header.key.router.to_string(),
-        if held.is_max_age() { "MaxAge".to_owned() } else { header.age.to_string() },
-        format!("{}.{:03}s", time / SECOND, time % SECOND / 1000),
+        if stored.is_max_age() { "MaxAge".to_owned() } else { header.age.to_string() },
+        format!("{}.{:03}s", installed_at / SECOND, installed_at % SECOND / MILLISECOND),
         format!("{:#010x}", header.sequence),
         format!("{:#06x}", header.checksum),
-        contents(&held.lsa),
+        lsa_contents(&stored.lsa),
     ]
 }
 
-fn contents(lsa: &Lsa) -> String {
-    let links = lsa.links().map(|link| match (link.kind, prefix(link.id, link.data)) {
+/// Lists the links of a router-LSA, or the attached routers of a network-LSA.
+fn lsa_contents(lsa: &Lsa) -> String {
+    let links = lsa.links().map(|link| match (link.kind, to_prefix(link.id, link.data)) {
         (LinkKind::Stub, Some(prefix)) => format!("stub {prefix} ({})", link.cost),
         (LinkKind::Stub, None) => format!("stub {} mask {} ({})", link.id, link.data, link.cost),
         (LinkKind::Transit, _) => format!("transit {} ({})", link.id, link.cost),
         _ => format!("router {} ({})", link.id, link.cost),
     });
-    links.chain(lsa.attached().map(|id| id.to_string())).collect::<Vec<_>>().join(", ")
+    let attached_routers = lsa.attached().map(|id| id.to_string());
+    links.chain(attached_routers).collect::<Vec<_>>().join(", ")
 }
 
-/// The links that SPF could use, between the routers that it reached: a dead router's LSA
-/// lingers, but nobody lists it back. A segment gives a row for each pair of its routers.
-fn map(tree: &Tree) -> Table {
+/// The links that both ends advertise, between the routers that are reachable. A router that has
+/// crashed does not appear, although its LSA stays in the database until it expires. A broadcast
+/// network has one row for each ordered pair of its routers. A `*` marks the links of the tree.
+fn map_table(tree: &ShortestPathTree) -> Table {
     let mut rows = Vec::new();
-    for (from, router) in tree.vertices.iter().enumerate().filter(|(_, it)| it.paths.is_some()) {
+    for (router_index, router) in tree.vertices.iter().enumerate() {
+        if router.paths.is_none() {
+            continue;
+        }
         for link in router.lsa.links() {
-            let Some(next) = tree.far_end(from, &link) else { continue };
-            let beyond = &tree.vertices[next];
-            let is_on_tree = beyond.parent == Some(from);
-            let mut add = |to: usize, segment: String, is_on_tree: bool| {
-                let ends = [router, &tree.vertices[to]].map(|vertex| vertex.id().to_string());
-                let ([from, to], mark) = (ends, if is_on_tree { "*" } else { "" });
-                rows.push([from, to, link.cost.to_string(), segment, mark.to_owned()]);
+            let row = |to: &Vertex, segment: &str, is_in_tree: bool| {
+                [
+                    router.id().to_string(),
+                    to.id().to_string(),
+                    link.cost.to_string(),
+                    segment.to_owned(),
+                    if is_in_tree { "*".to_owned() } else { String::new() },
+                ]
             };
-            let Some(mask) = beyond.lsa.mask() else {
-                add(next, String::new(), is_on_tree);
+            let Some(far_index) = tree.far_end(router_index, &link) else { continue };
+            let far_end = &tree.vertices[far_index];
+            let is_in_tree = far_end.parent == Some(router_index);
+            // Only a network-LSA has a mask.
+            let Some(mask) = far_end.lsa.mask() else {
+                rows.push(row(far_end, "", is_in_tree));
                 continue;
             };
-            let segment = prefix(beyond.id(), mask).map(|it| it.to_string()).unwrap_or_default();
-            let members = beyond.lsa.attached().filter(|&id| id != router.id());
-            for to in members.filter_map(|id| tree.linked_back(next, LsaKey::ROUTER, id)) {
-                add(to, segment.clone(), is_on_tree && tree.vertices[to].parent == Some(next));
+            let segment =
+                to_prefix(far_end.id(), mask).map(|prefix| prefix.to_string()).unwrap_or_default();
+            for id in far_end.lsa.attached().filter(|&id| id != router.id()) {
+                if let Some(index) = tree.find_linked_back(far_index, LsaKey::ROUTER, id) {
+                    let to = &tree.vertices[index];
+                    rows.push(row(to, &segment, is_in_tree && to.parent == Some(far_index)));
+                }
             }
         }
     }

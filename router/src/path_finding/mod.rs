@@ -1,86 +1,95 @@
-//! `path-finding`: Bellman-Ford in which each entry also names the destination's predecessor.
+//! The `path-finding` router: Bellman-Ford in which each entry also names the destination's
+//! predecessor, the last router before the destination.
 //!
-//! Followed backward, the predecessors in a neighbour's vector spell out its whole path. A router
-//! takes an offer only if it reaches every router on that path through the same neighbour. So it
-//! never takes a path through itself, and costs cannot count to infinity; and bad news about one
-//! router rules out at once all that lies behind it.
+//! Following the predecessors in a neighbour's vector backwards gives the neighbour's whole path.
+//! A router accepts a path only if it reaches every router on that path through the same
+//! neighbour. This rule has two effects:
+//!
+//! - A router never accepts a path through itself, so costs cannot count to infinity.
+//! - When one router becomes unreachable, all paths through that router are rejected at once.
 
 use std::collections::BTreeMap;
 
 use routelab_protocol::shortest_path::{Config, Ties};
 use routelab_protocol::{Cost, Hello, RouterId, StepInput, StepOutput};
 
-use crate::spf::{self, Tree};
-use crate::vectors::{Distance, Vector, Vectors};
-use crate::{Router, Started};
+use crate::router::{Router, Started};
+use crate::spf::{self, ShortestPathTree};
+use crate::vectors::{Distance, Vector, VectorExchange};
 
-/// Makes the router.
+/// Creates a `path-finding` router.
 pub fn start(hello: &Hello) -> Started {
     let config: Config = hello.config.parse()?;
-    Ok(Box::new(PathFinding {
+    Ok(Box::new(PathFindingRouter {
         id: hello.id,
         ties: config.ties,
         show_tables: hello.trace,
-        vectors: Vectors::new(hello.id, config),
-        tree: Tree::default(),
+        vectors: VectorExchange::new(hello.id, config),
+        tree: ShortestPathTree::new(),
     }))
 }
 
-struct PathFinding {
+struct PathFindingRouter {
     id: RouterId,
     ties: Ties,
     show_tables: bool,
-    vectors: Vectors,
-    tree: Tree,
+    vectors: VectorExchange,
+    tree: ShortestPathTree,
 }
 
-impl Router for PathFinding {
+impl Router for PathFindingRouter {
     fn step(&mut self, input: &StepInput) -> StepOutput {
         let mut output = StepOutput::default();
-        if self.vectors.receive(input) {
+        let may_have_changed = self.vectors.receive(input);
+        if may_have_changed {
             let tree = self.best_paths();
             spf::report_changes(&self.tree, &tree, &mut output);
-            self.vectors.tell(|way, _| vector_for(way.peer, &tree));
+            self.vectors.advertise(|neighbour, _| vector_for(neighbour.peer, &tree));
             self.tree = tree;
-            output.tables.extend(self.show_tables.then(|| self.vectors.table()));
+            if self.show_tables {
+                output.tables.push(self.vectors.table());
+            }
         }
         self.vectors.send(&mut output, None);
         output
     }
 }
 
-impl PathFinding {
-    /// Grows the tree from this router outward. Beyond each router that it reaches, only the
-    /// neighbour through which it got there is believed.
-    fn best_paths(&self) -> Tree {
-        // The links that leave a router, by that router and the neighbour that told of them.
-        let mut links = BTreeMap::<_, Vec<_>>::new();
-        for (peer, link_cost, vector) in self.vectors.offers() {
+impl PathFindingRouter {
+    /// Runs Dijkstra's algorithm on the links that the received vectors imply. A path that begins
+    /// with one neighbour may continue only over links from that neighbour's vector.
+    fn best_paths(&self) -> ShortestPathTree {
+        // The key is the router at which the links start, and the neighbour that advertised them.
+        let mut links = BTreeMap::<(RouterId, Option<RouterId>), Vec<(RouterId, Cost)>>::new();
+        for (peer, link_cost, vector) in self.vectors.received_vectors() {
             links.entry((self.id, None)).or_default().push((peer, link_cost));
-            for (dest, distance) in vector.iter() {
+            for (&dest, distance) in vector {
                 if let Some((predecessor, cost)) = last_link(distance, vector) {
                     links.entry((predecessor, Some(peer))).or_default().push((dest, cost));
                 }
             }
         }
-        spf::tree(self.id, self.ties, |router, next_hop| {
+        spf::shortest_paths(self.id, self.ties, |router, next_hop| {
             links.get(&(router, next_hop)).into_iter().flatten().copied()
         })
     }
 }
 
-/// Where the last link of an offered path begins, and its cost. None while a lost update leaves
-/// the entry at odds with its predecessor's.
+/// The last link of an advertised path: the router at which the link starts, and the link's cost.
+/// Returns `None` if the entry contradicts its predecessor's entry, as it may after a lost update.
 fn last_link(distance: &Distance, vector: &Vector) -> Option<(RouterId, Cost)> {
     let predecessor = distance.predecessor?;
-    let cost = distance.cost - vector.get(predecessor)?.cost;
+    let cost = distance.cost - vector.get(&predecessor)?.cost;
     (cost > 0).then_some((predecessor, cost))
 }
 
-/// The paths through `peer` are left out, as it could only reject them.
-fn vector_for(peer: RouterId, tree: &Tree) -> Vector {
-    let useful = tree.iter().filter(|(_, path)| path.next_hop != peer);
-    useful
-        .map(|(dest, it)| (dest, Distance { cost: it.cost, predecessor: Some(it.predecessor) }))
-        .collect()
+/// The vector to advertise to `peer`. It omits the paths through `peer`, which `peer` would reject.
+fn vector_for(peer: RouterId, tree: &ShortestPathTree) -> Vector {
+    let mut vector = Vector::new();
+    for (&dest, path) in tree {
+        if path.next_hop != peer {
+            vector.insert(dest, Distance { cost: path.cost, predecessor: Some(path.predecessor) });
+        }
+    }
+    vector
 }

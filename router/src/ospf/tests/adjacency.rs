@@ -1,16 +1,20 @@
-use super::*;
+//! Tests of the Hello protocol, the election and the database exchange.
+
+use routelab_protocol::ospf::*;
+
+use super::script::*;
 
 const LOW: Peer = Peer(2, 0);
 const HIGH: Peer = Peer(8, 0);
 
 fn in_exstart(peer: Peer) -> (Script, Description) {
     let mut script = Script::new(NetworkType::PointToPoint);
-    let first = script.hears(peer, Packet::Hello(hello())).descriptions().remove(0);
+    let first = script.receive(peer, Packet::Hello(hello())).descriptions().remove(0);
     (script, first)
 }
 
 #[test]
-fn a_hello_with_other_parameters_makes_no_neighbour() {
+fn a_hello_with_mismatched_parameters_is_ignored() {
     let mut script = Script::new(NetworkType::Broadcast);
     for wrong in [
         Hello { hello_interval: 9, ..hello() },
@@ -18,117 +22,121 @@ fn a_hello_with_other_parameters_makes_no_neighbour() {
         Hello { options: 0, ..hello() },
         Hello { mask: [255, 255, 0, 0].into(), ..hello() },
     ] {
-        script.hears(LOW, Packet::Hello(wrong));
-        assert!(script.states().is_empty());
+        script.receive(LOW, Packet::Hello(wrong));
+        assert!(script.neighbor_states().is_empty());
     }
-    script.hears(LOW, Packet::Hello(Hello { neighbors: vec![], ..hello() }));
-    assert_eq!(script.states(), ["Init/DROther"]);
+    script.receive(LOW, Packet::Hello(Hello { neighbors: vec![], ..hello() }));
+    assert_eq!(script.neighbor_states(), ["Init/DROther"]);
 }
 
 #[test]
 fn waiting_ends_after_the_dead_interval_and_the_highest_id_wins() {
     let mut script = Script::new(NetworkType::Broadcast);
     script.alive = vec![LOW, Peer(3, 0)];
-    script.until(39_999);
+    script.run_until(39_999);
     assert_eq!(script.column("interfaces", "State")[0], "Waiting");
-    script.until(40_000);
+    script.run_until(40_000);
     assert_eq!(script.column("interfaces", "State")[0], "DR");
-    assert_eq!(script.states(), ["ExStart/DROther", "ExStart/BDR"]);
+    assert_eq!(script.neighbor_states(), ["ExStart/DROther", "ExStart/BDR"]);
 }
 
 #[test]
-fn waiting_ends_when_a_backup_is_seen_and_nobody_is_pre_empted() {
+fn waiting_ends_when_a_backup_is_seen_and_the_dr_is_not_preempted() {
     let mut script = Script::new(NetworkType::Broadcast);
-    let settled = Hello { dr: address(Peer(1, 0)), bdr: address(LOW), ..hello() };
+    let elected = Hello { dr: address(Peer(1, 0)), bdr: address(LOW), ..hello() };
     for peer in [Peer(3, 0), Peer(1, 0), LOW] {
         assert_eq!(script.column("interfaces", "State")[0], "Waiting");
-        script.hears(peer, Packet::Hello(settled.clone()));
+        script.receive(peer, Packet::Hello(elected.clone()));
     }
-    assert_eq!(script.states(), ["2-Way/DROther", "ExStart/DR", "ExStart/BDR"]);
+    assert_eq!(script.neighbor_states(), ["2-Way/DROther", "ExStart/DR", "ExStart/BDR"]);
 }
 
 #[test]
-fn a_master_repeats_itself_until_answered_and_ignores_a_duplicate() {
+fn the_master_retransmits_until_answered_and_ignores_a_duplicate() {
     let (mut script, first) = in_exstart(LOW);
-    assert_eq!(first, claim(first.sequence));
-    assert_eq!(script.until(5001).descriptions(), [claim(first.sequence)]);
+    assert_eq!(first, initial_description(first.sequence));
+    assert_eq!(script.run_until(5001).descriptions(), [initial_description(first.sequence)]);
 
     let answer = Packet::Description(description(first.sequence));
-    let next = script.hears(LOW, answer.clone()).descriptions().remove(0);
+    let next = script.receive(LOW, answer.clone()).descriptions().remove(0);
     assert_eq!((next.sequence, next.master, next.headers.len()), (first.sequence + 1, true, 1));
-    assert_eq!(script.hears(LOW, answer).descriptions(), []);
-    script.hears(LOW, Packet::Description(description(next.sequence)));
-    assert_eq!(script.states(), ["Full/-"]);
+    assert_eq!(script.receive(LOW, answer).descriptions(), []);
+    script.receive(LOW, Packet::Description(description(next.sequence)));
+    assert_eq!(script.neighbor_states(), ["Full/-"]);
 }
 
 #[test]
-fn a_slave_repeats_itself_only_when_the_master_does() {
+fn the_slave_retransmits_only_in_answer_to_a_duplicate() {
     let (mut script, _) = in_exstart(HIGH);
-    let answer = script.hears(HIGH, Packet::Description(claim(70))).descriptions();
+    let answer = script.receive(HIGH, Packet::Description(initial_description(70))).descriptions();
     assert_eq!((answer[0].sequence, answer[0].master, answer[0].init), (70, false, false));
-    assert_eq!(script.until(20_000).descriptions(), []);
-    assert_eq!(script.hears(HIGH, Packet::Description(claim(70))).descriptions(), answer);
+    assert_eq!(script.run_until(20_000).descriptions(), []);
+    assert_eq!(
+        script.receive(HIGH, Packet::Description(initial_description(70))).descriptions(),
+        answer
+    );
 }
 
 #[test]
-fn a_duplicate_may_state_another_mtu() {
+fn a_duplicate_may_have_a_different_mtu() {
     let (mut script, _) = in_exstart(HIGH);
-    let answer = script.hears(HIGH, Packet::Description(claim(70))).descriptions();
-    let again = Packet::Description(Description { mtu: 1400, ..claim(70) });
-    assert_eq!(script.hears(HIGH, again).descriptions(), answer);
+    let answer = script.receive(HIGH, Packet::Description(initial_description(70))).descriptions();
+    let again = Packet::Description(Description { mtu: 1400, ..initial_description(70) });
+    assert_eq!(script.receive(HIGH, again).descriptions(), answer);
 }
 
 #[test]
-fn a_description_out_of_sequence_or_a_bad_request_starts_again() {
+fn a_description_out_of_sequence_or_a_bad_request_restarts_the_exchange() {
     let stray = Packet::Description(Description { master: true, ..description(99) });
-    for packet in [stray, Packet::Request(vec![lsa(9, FIRST, &[]).header.key])] {
+    for packet in [stray, Packet::Request(vec![lsa(9, INITIAL_SEQUENCE, &[]).header.key])] {
         let mut script = Script::full_with(&[HIGH]);
-        assert_eq!(script.hears(HIGH, packet).descriptions(), [claim(72)]);
-        assert_eq!(script.states(), ["ExStart/-"]);
+        assert_eq!(script.receive(HIGH, packet).descriptions(), [initial_description(72)]);
+        assert_eq!(script.neighbor_states(), ["ExStart/-"]);
     }
 }
 
 #[test]
-fn a_larger_mtu_holds_the_neighbour_in_exstart() {
+fn a_larger_mtu_keeps_the_neighbour_in_exstart() {
     let (mut script, _) = in_exstart(HIGH);
-    script.hears(HIGH, Packet::Description(Description { mtu: 9000, ..claim(70) }));
-    assert_eq!(script.states(), ["ExStart/-"]);
+    script.receive(HIGH, Packet::Description(Description { mtu: 9000, ..initial_description(70) }));
+    assert_eq!(script.neighbor_states(), ["ExStart/-"]);
 }
 
 #[test]
-fn loading_asks_again_until_the_lsa_comes() {
+fn a_request_is_retransmitted_until_the_lsa_arrives() {
     let (mut script, _) = in_exstart(HIGH);
-    let theirs = lsa(8, FIRST, &[]);
-    script.hears(HIGH, Packet::Description(claim(70)));
+    let theirs = lsa(8, INITIAL_SEQUENCE, &[]);
+    script.receive(HIGH, Packet::Description(initial_description(70)));
     let last = Description { master: true, headers: vec![theirs.header], ..description(71) };
-    assert_eq!(script.hears(HIGH, Packet::Description(last)).requests(), [theirs.header.key]);
-    assert_eq!(script.until(5003).requests(), [theirs.header.key]);
-    assert_eq!(script.states(), ["Loading/-"]);
-    script.hears_lsa(HIGH, &theirs);
-    assert_eq!(script.states(), ["Full/-"]);
+    assert_eq!(script.receive(HIGH, Packet::Description(last)).requests(), [theirs.header.key]);
+    assert_eq!(script.run_until(5003).requests(), [theirs.header.key]);
+    assert_eq!(script.neighbor_states(), ["Loading/-"]);
+    script.receive_lsa(HIGH, &theirs);
+    assert_eq!(script.neighbor_states(), ["Full/-"]);
 }
 
 #[test]
 fn a_large_database_is_described_and_sent_in_packets_that_fit() {
     let mut script = Script::full_with(&[Peer(7, 1)]);
-    let lsas: Vec<_> = (100..200).map(|router| lsa(router, FIRST, &[])).collect();
+    let lsas: Vec<_> = (100..200).map(|router| lsa(router, INITIAL_SEQUENCE, &[])).collect();
     let keys = lsas.iter().map(|lsa| lsa.header.key).collect();
-    script.hears(Peer(7, 1), Packet::Update(lsas));
-    script.hears(HIGH, Packet::Hello(hello()));
-    let answers = [claim(70), Description { master: true, ..description(71) }].map(|packet| {
-        let answer = script.hears(HIGH, Packet::Description(packet)).descriptions().remove(0);
-        (answer.headers.len(), answer.more)
-    });
+    script.receive(Peer(7, 1), Packet::Update(lsas));
+    script.receive(HIGH, Packet::Hello(hello()));
+    let answers =
+        [initial_description(70), Description { master: true, ..description(71) }].map(|packet| {
+            let answer = script.receive(HIGH, Packet::Description(packet)).descriptions().remove(0);
+            (answer.headers.len(), answer.more)
+        });
     assert_eq!(answers, [(72, true), (29, false)]);
     // 40 LSAs of 36 bytes fill a packet.
-    assert_eq!(script.hears(HIGH, Packet::Request(keys)).0.len(), 3);
+    assert_eq!(script.receive(HIGH, Packet::Request(keys)).0.len(), 3);
 }
 
 #[test]
 fn a_silent_neighbour_is_dead_after_the_dead_interval() {
     let (mut script, _) = in_exstart(HIGH);
-    script.until(40_000);
-    assert_eq!(script.states().len(), 1);
-    script.until(40_001);
-    assert!(script.states().is_empty());
+    script.run_until(40_000);
+    assert_eq!(script.neighbor_states().len(), 1);
+    script.run_until(40_001);
+    assert!(script.neighbor_states().is_empty());
 }
