@@ -1,13 +1,14 @@
-//! A live router's inputs, kept on disk.
+//! Stores the inputs of a live router in a temporary file.
 //!
-//! A trace begins with all its routers, which are known only at the end. The router answers the
-//! same inputs in the same way, so they are all that has to wait until then.
+//! A trace starts with the list of all routers, which is known only when the session ends. The
+//! router is deterministic, so storing its inputs is enough to produce the trace afterwards.
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, BufWriter, Seek, Write};
 
-use crate::medium::News;
+use crate::transport::NetworkActivity;
 
+/// The inputs of each step, as one line of JSON per step.
 pub(crate) struct Journal(BufWriter<File>);
 
 impl Journal {
@@ -15,12 +16,12 @@ impl Journal {
         Ok(Self(BufWriter::new(tempfile::tempfile()?)))
     }
 
-    pub fn add(&mut self, news: &News) -> io::Result<()> {
-        serde_json::to_writer(&mut self.0, news)?;
+    pub fn add(&mut self, activity: &NetworkActivity) -> io::Result<()> {
+        serde_json::to_writer(&mut self.0, activity)?;
         self.0.write_all(b"\n")
     }
 
-    pub fn read(self) -> io::Result<impl Iterator<Item = io::Result<News>>> {
+    pub fn read(self) -> io::Result<impl Iterator<Item = io::Result<NetworkActivity>>> {
         let mut file = self.0.into_inner()?;
         file.rewind()?;
         Ok(BufReader::new(file).lines().map(|line| Ok(serde_json::from_str(&line?)?)))

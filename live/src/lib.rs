@@ -1,26 +1,28 @@
-//! Where routelab meets real networks: [`pcap`] writes a run as a packet capture, and a
-//! [`Session`] runs one reference router against real ones.
+//! Connects routelab to real networks. [`pcap`] writes a run as a packet capture, and a [`Session`]
+//! runs one reference router against real routers.
 //!
 //! ```text
-//! sockets ◄─► medium (ospf, bgp) ◄─► session ◄─► the router's state machine
-//!                                     │   └────► watch ─► a line for each change
-//!                                     └─► journal ─► records ─► observers (trace, pcap)
+//! sockets ◄─► transport (ospf, bgp) ◄─► session ◄─► the router's state machine
+//!                                        │   └────► table_watcher ─► a line for each change
+//!                                        └─► journal ─► record_builder ─► observers (trace, pcap)
 //! ```
 //!
-//! The router is the value that simulations run. Its routes go to the observers, never to the kernel.
+//! A session uses the same router code as a simulation. The routes go to the observers, and are
+//! never installed in the kernel.
 //!
-//! Its items are public only for routelab's own crates, and may change in any release.
+//! The items of this crate are public only for routelab's own crates, and may change in any
+//! release.
 
-// Clippy must see the items, or it would not ask for their docs.
+// The items stay visible to Clippy, which does not check hidden items for missing docs.
 #![cfg_attr(not(clippy), doc(hidden))]
 
 pub mod bgp;
 mod journal;
-mod medium;
 pub mod ospf;
 pub mod pcap;
-mod records;
+mod record_builder;
 mod session;
-mod watch;
+mod table_watcher;
+mod transport;
 
 pub use session::{Report, Session};

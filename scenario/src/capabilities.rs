@@ -1,4 +1,4 @@
-//! What a lab declares about itself, so that no other code has to ask which lab it is.
+//! The capabilities that a lab declares, so that other code never has to test for a lab by name.
 
 use routelab_protocol::dissect::{self, Dissector};
 use routelab_protocol::wire::classic::Header;
@@ -12,9 +12,10 @@ pub type DataHeaderReader = fn(&Body, Step, RouterId, RouterId) -> Option<Header
 pub struct Capabilities {
     /// Decodes the lab's messages for people to read.
     pub dissect: Dissector,
-    /// What the messages are on a real network. If they are no real packets, there is no capture.
+    /// The packet format of the messages on a real network. `None` if the messages are not real
+    /// packets, in which case a run cannot be written as a pcap file.
     pub packet_format: Option<PacketFormat>,
-    /// Set if routers forward data packets themselves, as messages.
+    /// The reader of data packet headers, in a lab whose routers forward data packets as messages.
     pub data_header: Option<DataHeaderReader>,
     /// Whether packets are forwarded by label tables as well as by routes.
     pub label_forwarding: bool,
@@ -27,7 +28,7 @@ pub struct Capabilities {
 }
 
 impl Capabilities {
-    /// Those of a lab that declares nothing.
+    /// The capabilities of a lab that declares none.
     pub const DEFAULT: Self = Self {
         dissect: dissect::any,
         packet_format: None,

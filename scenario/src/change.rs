@@ -3,49 +3,49 @@
 use routelab_protocol::{Cost, LinkId, RouterId, Step};
 use serde::{Deserialize, Serialize};
 
-/// One fact about the network that an event changes.
+/// A single change to the state of the network.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "type", rename_all = "snake_case")]
 pub enum Change {
-    /// A router starts, with no memory, or stops.
+    /// A router starts with empty state, or stops.
     Router {
-        /// Which.
+        /// The router that starts or stops.
         router: RouterId,
-        /// Whether it now runs.
+        /// Whether the router runs after the change.
         up: bool,
     },
     /// A whole link comes up or goes down.
     Link {
-        /// Which.
+        /// The link that changes state.
         link: LinkId,
-        /// Whether it now works.
+        /// Whether the link is up after the change.
         up: bool,
     },
-    /// One end is plugged into its link, or pulled out.
+    /// One router is attached to a link, or detached from the link.
     End {
-        /// The link.
+        /// The link that the router is attached to or detached from.
         link: LinkId,
-        /// The end.
+        /// The router whose end of the link changes.
         router: RouterId,
-        /// Whether it is now plugged in.
+        /// Whether the router is attached after the change.
         up: bool,
     },
     /// One end of a link gets a new delay.
     Delay {
-        /// The link.
+        /// The link whose delay changes.
         link: LinkId,
-        /// The end.
+        /// The router whose end of the link changes.
         router: RouterId,
-        /// The steps that a message from that end takes.
+        /// The number of steps that a message from this router takes to cross the link.
         delay: Step,
     },
     /// One end of a link gets a new cost.
     Cost {
-        /// The link.
+        /// The link whose cost changes.
         link: LinkId,
-        /// The end.
+        /// The router whose end of the link changes.
         router: RouterId,
-        /// The cost from that end.
+        /// The cost of the link in the direction away from this router.
         cost: Cost,
     },
 }

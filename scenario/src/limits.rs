@@ -2,13 +2,13 @@
 
 use routelab_protocol::{Cost, Step};
 
-/// The most routers in a scenario.
+/// The maximum number of routers in a scenario.
 pub const MAX_ROUTERS: usize = 10_000;
-/// The most links in a scenario.
+/// The maximum number of links in a scenario.
 pub const MAX_LINKS: usize = 200_000;
-/// The most routers on one segment.
+/// The maximum number of routers on one segment.
 pub const MAX_SEGMENT: usize = 250;
-/// The most events in a scenario.
+/// The maximum number of events in a scenario.
 pub const MAX_EVENTS: usize = 1_000_000;
 /// The highest cost of a link.
 pub const MAX_COST: Cost = 1_000_000_000;

@@ -2,26 +2,28 @@
 //!
 //! The functions here escape text from users and routers ([`printable`], [`excerpt`], [`shell_word`],
 //! [`spreadsheet_cell`]), lay out tables ([`columns`]) and suggest spellings ([`did_you_mean`]).
-//! [`output::WholeFile`] writes a file completely or not at all.
+//! [`output::AtomicFile`] writes a file completely or not at all.
 //!
-//! Its items are public only for routelab's own crates, and may change in any release.
+//! The items of this crate are public only for routelab's own crates, and may change in any
+//! release.
 
-// Clippy must see the items, or it would not ask for their docs.
+// The items stay visible to Clippy, which does not check hidden items for missing docs.
 #![cfg_attr(not(clippy), doc(hidden))]
 
 pub mod output;
 
 use unicode_width::UnicodeWidthStr;
 
-/// The widest that a column is made.
-const CELL_CHARS: usize = 160;
+/// The maximum width of a column.
+const MAX_COLUMN_WIDTH: usize = 160;
 
-/// `text` with everything that could steer a terminal spelt out. Newlines and tabs stay.
+/// Escapes the characters that could control a terminal: control characters and Unicode
+/// bidirectional controls. Newlines and tabs are kept.
 pub fn printable(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());
     for c in text.chars() {
-        let reorders = matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-        if reorders || (c.is_control() && !matches!(c, '\n' | '\t')) {
+        let is_bidi_control = matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+        if is_bidi_control || (c.is_control() && !matches!(c, '\n' | '\t')) {
             shown.extend(c.escape_default());
         } else {
             shown.push(c);
@@ -30,7 +32,8 @@ pub fn printable(text: &str) -> String {
     shown
 }
 
-/// [`printable`] on one line of at most `width` characters and an ellipsis.
+/// Makes `text` [`printable`] and puts it on one line. Text longer than `width` characters is cut,
+/// and ends with an ellipsis.
 pub fn excerpt(text: &str, width: usize) -> String {
     let kept: String = text.chars().take(width).collect();
     let ellipsis = if kept.len() < text.len() { "…" } else { "" };
@@ -39,48 +42,53 @@ pub fn excerpt(text: &str, width: usize) -> String {
 
 /// An [`excerpt`] of what a router wrote, between backticks.
 pub fn quote(bytes: &[u8], width: usize) -> String {
-    // A character has at most four bytes, and one more character calls for the ellipsis.
+    // A character has at most four bytes. Keep more than `width` characters, so that `excerpt` adds
+    // the ellipsis.
     let head = &bytes[..bytes.len().min(5 * width)];
     format!("`{}`", excerpt(&String::from_utf8_lossy(head), width))
 }
 
-/// `1 step`, `2 steps`.
+/// A number with a singular or plural noun: `1 step`, `2 steps`.
 pub fn count<N: std::fmt::Display>(number: N, noun: &str) -> String {
     let number = number.to_string();
     let plural = if number == "1" { "" } else { "s" };
     format!("{number} {noun}{plural}")
 }
 
-/// Indented lines in which the cells stand in columns. Each cell is made [`printable`].
+/// Formats rows as indented, aligned columns. Each cell is made [`printable`], and a very long cell
+/// is cut.
 pub fn columns(rows: impl IntoIterator<Item = Vec<String>>) -> String {
-    aligned(rows, CELL_CHARS)
+    aligned(rows, MAX_COLUMN_WIDTH)
 }
 
-/// As [`columns`], but no cell is cut: a very long one pushes the rest of its row aside.
+/// Like [`columns`], but no cell is cut. A very long cell pushes the rest of its row to the right.
 pub fn whole_columns(rows: impl IntoIterator<Item = Vec<String>>) -> String {
     aligned(rows, usize::MAX)
 }
 
-fn aligned(rows: impl IntoIterator<Item = Vec<String>>, chars: usize) -> String {
-    let shown = |row: Vec<String>| row.iter().map(|cell| excerpt(cell, chars)).collect::<Vec<_>>();
+fn aligned(rows: impl IntoIterator<Item = Vec<String>>, max_chars: usize) -> String {
+    let shown =
+        |row: Vec<String>| row.iter().map(|cell| excerpt(cell, max_chars)).collect::<Vec<_>>();
     let rows: Vec<_> = rows.into_iter().map(shown).collect();
     let mut widths = vec![0; rows.iter().map(Vec::len).max().unwrap_or(0)];
     for row in &rows {
-        widths.iter_mut().zip(row).for_each(|(width, cell)| *width = cell.width().max(*width));
+        for (width, cell) in widths.iter_mut().zip(row) {
+            *width = cell.width().max(*width);
+        }
     }
-    let line = |row: &Vec<String>| {
-        let cells = row.iter().zip(&widths);
-        let line: String = cells
-            .map(|(cell, width)| {
-                format!(
-                    "  {cell}{}",
-                    " ".repeat(CELL_CHARS.min(*width).saturating_sub(cell.width()))
-                )
-            })
-            .collect();
-        line.trim_end().to_owned() + "\n"
-    };
-    rows.iter().map(line).collect()
+    let mut text = String::new();
+    for row in &rows {
+        let mut line = String::new();
+        for (cell, width) in row.iter().zip(&widths) {
+            let padding = MAX_COLUMN_WIDTH.min(*width).saturating_sub(cell.width());
+            line.push_str("  ");
+            line.push_str(cell);
+            line.push_str(&" ".repeat(padding));
+        }
+        text.push_str(line.trim_end());
+        text.push('\n');
+    }
+    text
 }
 
 /// The candidate that `word` is probably a misspelling of.
@@ -91,7 +99,7 @@ pub fn closest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
     (distance(best) <= (word.len() / 3).max(1)).then_some(best)
 }
 
-/// The question that suggests the [`closest`] candidate.
+/// The text "did you mean ...?" for the [`closest`] candidate, if there is one.
 pub fn did_you_mean<'a>(
     word: &str,
     candidates: impl IntoIterator<Item = &'a str>,
@@ -99,30 +107,32 @@ pub fn did_you_mean<'a>(
     closest(word, candidates).map(|near| format!("did you mean `{near}`?"))
 }
 
-/// Says that nothing of this `kind` has the name, and what may have been meant.
+/// The error message for an unknown `name`, such as "there is no router `a`". The message suggests
+/// a similar name from `known`, if there is one.
 pub fn no_such<'a>(kind: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     let hint = did_you_mean(name, known).map(|hint| format!("; {hint}")).unwrap_or_default();
     format!("there is no {kind} `{name}`{hint}")
 }
 
-/// `word` as it must be typed in a shell.
+/// Quotes `word` for a POSIX shell, if quoting is needed.
 pub fn shell_word(word: &str) -> String {
-    let plain = |c: char| c.is_alphanumeric() || "_-./:=@%+,".contains(c);
-    if !word.is_empty() && word.chars().all(plain) {
+    let is_safe = |c: char| c.is_alphanumeric() || "_-./:=@%+,".contains(c);
+    if !word.is_empty() && word.chars().all(is_safe) {
         return word.to_owned();
     }
     format!("'{}'", word.replace('\'', r"'\''"))
 }
 
-/// `text` as a cell of CSV that is no formula. Where the decimal sign is a comma, spreadsheets also
-/// begin a cell after each semicolon.
+/// Escapes `text` so that a spreadsheet does not evaluate the CSV cell as a formula. The part after
+/// each semicolon is escaped too, because spreadsheets that use a decimal comma split cells at
+/// semicolons.
 pub fn spreadsheet_cell(text: &str) -> String {
-    let defused = |part: &str| {
+    let escape_formula = |part: &str| {
         let start = part.trim_start_matches(|c: char| c.is_whitespace() || c == '"');
         let is_formula = start.starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
         format!("{}{part}", if is_formula { "'" } else { "" })
     };
-    excerpt(text, usize::MAX).split_inclusive(';').map(defused).collect()
+    excerpt(text, usize::MAX).split_inclusive(';').map(escape_formula).collect()
 }
 
 #[cfg(test)]
@@ -130,7 +140,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn escape_codes_are_spelt_out() {
+    fn control_characters_are_escaped() {
         assert_eq!(printable("\x1b[2Jă\r\n"), "\\u{1b}[2Jă\\r\n");
         assert_eq!(excerpt("ab\ncd", 3), "ab\\n…");
     }

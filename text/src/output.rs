@@ -1,41 +1,41 @@
-//! Files that are written whole or not at all.
+//! Atomic file writes: a file is written completely or not at all.
 
 use std::fs::{self, File, Permissions};
 use std::io::{self, BufWriter, Seek, Write};
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
-/// A file under construction. Until [`commit`](Self::commit) it has no name, so an interrupted
-/// run leaves nothing behind and any older file stands.
+/// A file that is being written. The data stays in an unnamed temporary file until
+/// [`commit`](Self::commit), so an interrupted run leaves no partial file and keeps any older file.
 pub struct AtomicFile {
     path: PathBuf,
-    draft: BufWriter<File>,
+    temporary: BufWriter<File>,
 }
 
 impl AtomicFile {
-    /// Begins the file. A place that cannot be written is found out now, before any work is done.
+    /// Starts writing the file. An unwritable folder is reported here, before any work is done.
     pub fn create(path: &Path) -> io::Result<Self> {
         if path.is_dir() {
             return Err(io::ErrorKind::IsADirectory.into());
         }
-        let (path, draft) = if is_stream(path) {
+        let (path, temporary) = if is_stream(path) {
             (path.to_owned(), tempfile::tempfile()?)
         } else {
-            // Through a symbolic link, it is the target that is replaced.
+            // If the path is a symbolic link, replace its target and keep the link.
             let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-            let draft = tempfile::tempfile_in(folder_of(&path))?;
-            (path, draft)
+            let temporary = tempfile::tempfile_in(folder_of(&path))?;
+            (path, temporary)
         };
-        Ok(Self { path, draft: BufWriter::with_capacity(1 << 16, draft) })
+        Ok(Self { path, temporary: BufWriter::with_capacity(1 << 16, temporary) })
     }
 
-    /// Puts the file in its place.
+    /// Stores the written data at the file's path.
     pub fn commit(self) -> io::Result<()> {
-        let mut draft = self.draft.into_inner()?;
-        draft.rewind()?;
+        let mut temporary = self.temporary.into_inner()?;
+        temporary.rewind()?;
         if is_stream(&self.path) {
             let mut stream = File::options().append(true).open(&self.path)?;
-            return match io::copy(&mut draft, &mut stream) {
+            return match io::copy(&mut temporary, &mut stream) {
                 Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error),
                 _ => Ok(()),
             };
@@ -44,32 +44,34 @@ impl AtomicFile {
             fs::metadata(&self.path).map_or(Permissions::from_mode(0o666), |old| old.permissions());
         let mut named =
             tempfile::Builder::new().permissions(permissions).tempfile_in(folder_of(&self.path))?;
-        io::copy(&mut draft, named.as_file_mut())?;
+        io::copy(&mut temporary, named.as_file_mut())?;
         named.persist(&self.path).map(drop).map_err(|error| error.error)
     }
 }
 
 impl Write for AtomicFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.draft.write(bytes)
+        self.temporary.write(bytes)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.draft.flush()
+        self.temporary.flush()
     }
 }
 
-/// Writes `bytes` as one [`WholeFile`].
+/// Writes `bytes` to `path` through an [`AtomicFile`].
 pub fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let mut file = AtomicFile::create(path)?;
     file.write_all(bytes)?;
     file.commit()
 }
 
-/// Devices, pipes and `/dev/stdout` are written to, never replaced.
+/// Whether `path` is a device, a pipe or a name such as `/dev/stdout`. Such a path is appended to,
+/// and never replaced.
 fn is_stream(path: &Path) -> bool {
-    let names_descriptor = ["/dev/stdout", "/dev/stderr", "/dev/fd"].map(|it| path.starts_with(it));
-    names_descriptor.contains(&true) || fs::metadata(path).is_ok_and(|found| !found.is_file())
+    let names_descriptor =
+        ["/dev/stdout", "/dev/stderr", "/dev/fd"].map(|prefix| path.starts_with(prefix));
+    names_descriptor.contains(&true) || fs::metadata(path).is_ok_and(|metadata| !metadata.is_file())
 }
 
 fn folder_of(path: &Path) -> &Path {

@@ -1,4 +1,5 @@
-//! The connections to one peer, one after another. To the speaker each is its link coming up.
+//! Manages the TCP connection to one peer, and reconnects when the connection ends. The speaker
+//! sees each new connection as its link coming up.
 
 use std::io;
 use std::net::{SocketAddrV4, TcpStream};
@@ -13,87 +14,109 @@ use routelab_scenario::Change;
 use socket2::{Domain, Socket, Type};
 
 use super::stream::Stream;
-use crate::medium::News;
+use crate::transport::NetworkActivity;
 
-const CONNECT_PATIENCE: Duration = Duration::from_secs(10);
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 /// Cease, Administrative Shutdown (RFC 4486).
 const SHUTDOWN: (u8, u8) = (6, 2);
 
+/// One configured peer, and the state of the connection to that peer.
 pub(super) struct Peering {
     pub peer: PeerConfig,
     port: u16,
-    /// None if it is the peer that connects.
+    /// The time between connection attempts. `None` if the peer opens the connection.
     retry: Option<Duration>,
-    state: State,
-    /// Why the last attempt failed. The same reason is not given twice running.
-    failure: String,
+    state: ConnectionState,
+    /// The error of the last failed attempt. The same error is not reported twice in a row.
+    last_error: String,
 }
 
-enum State {
+enum ConnectionState {
     /// No connection. The next attempt is at this time.
     Waiting(Instant),
-    /// An attempt, and when it is given up.
+    /// A connection attempt in progress, with its deadline.
     Connecting(Socket, Instant),
     Open(Stream),
-    /// It has ended for this reason. The speaker is told in the next step, after its last mail.
+    /// The connection has ended for this reason. The speaker gets the link-down event in the next
+    /// step, after the last messages of the connection.
     Ended(String),
 }
 
 impl Peering {
     pub fn new(peer: PeerConfig, port: u16, retry: Option<Duration>) -> Self {
-        Self { peer, port, retry, state: State::Waiting(Instant::now()), failure: String::new() }
+        Self {
+            peer,
+            port,
+            retry,
+            state: ConnectionState::Waiting(Instant::now()),
+            last_error: String::new(),
+        }
     }
 
     pub fn poll_fd(&self) -> Option<PollFd<'_>> {
         match &self.state {
-            State::Connecting(socket, _) => Some(PollFd::new(socket.as_fd(), PollFlags::POLLOUT)),
-            State::Open(stream) => Some(stream.poll_fd()),
-            State::Waiting(_) | State::Ended(_) => None,
+            ConnectionState::Connecting(socket, _) => {
+                Some(PollFd::new(socket.as_fd(), PollFlags::POLLOUT))
+            }
+            ConnectionState::Open(stream) => Some(stream.poll_fd()),
+            ConnectionState::Waiting(_) | ConnectionState::Ended(_) => None,
         }
     }
 
-    pub fn gather(&mut self, news: &mut News) {
+    /// Advances the connection's state, and adds any messages and events to `activity`.
+    pub fn receive_activity(&mut self, activity: &mut NetworkActivity) {
         let PeerConfig { router: peer, link, address, .. } = self.peer;
         let next_attempt = Instant::now() + self.retry.unwrap_or_default();
-        let attempt = match std::mem::replace(&mut self.state, State::Waiting(next_attempt)) {
-            State::Waiting(until) if self.retry.is_some() && until <= Instant::now() => self.dial(),
-            State::Waiting(until) => Ok(State::Waiting(until)),
-            State::Connecting(socket, until) => self.check_attempt(socket, until, news),
-            State::Open(stream) => Ok(self.receive(stream, news)),
-            State::Ended(why) => {
-                news.input.events.push(Event::LinkDown { link, peer });
-                news.changes.push(Change::Link { link, up: false });
-                news.happenings.push(format!("the connection with {address} has ended: {why}"));
-                return;
-            }
-        };
+        let attempt =
+            match std::mem::replace(&mut self.state, ConnectionState::Waiting(next_attempt)) {
+                ConnectionState::Waiting(until)
+                    if self.retry.is_some() && until <= Instant::now() =>
+                {
+                    self.start_connecting()
+                }
+                ConnectionState::Waiting(until) => Ok(ConnectionState::Waiting(until)),
+                ConnectionState::Connecting(socket, until) => {
+                    self.check_attempt(socket, until, activity)
+                }
+                ConnectionState::Open(stream) => Ok(self.receive(stream, activity)),
+                ConnectionState::Ended(reason) => {
+                    activity.input.events.push(Event::LinkDown { link, peer });
+                    activity.changes.push(Change::Link { link, up: false });
+                    activity
+                        .event_texts
+                        .push(format!("the connection with {address} has ended: {reason}"));
+                    return;
+                }
+            };
         match attempt {
             Ok(state) => self.state = state,
-            Err(error) if error.to_string() == self.failure => {}
+            Err(error) if error.to_string() == self.last_error => {}
             Err(error) => {
-                self.failure = error.to_string();
+                self.last_error = error.to_string();
                 let port = self.port;
-                news.warnings
+                activity
+                    .warnings
                     .push(format!("cannot connect to {address}:{port}: {error}; will retry"));
             }
         }
     }
 
-    /// Takes a connection that the peer has made, unless there is one already (6.8).
-    pub fn accept(&mut self, socket: TcpStream, news: &mut News) {
-        if matches!(self.state, State::Waiting(_))
-            && let Ok(state) = self.begin(socket, news)
+    /// Accepts a connection from the peer, unless a connection exists already (RFC 4271, section
+    /// 6.8).
+    pub fn accept(&mut self, socket: TcpStream, activity: &mut NetworkActivity) {
+        if matches!(self.state, ConnectionState::Waiting(_))
+            && let Ok(state) = self.on_connected(socket, activity)
         {
             self.state = state;
         }
     }
 
     pub fn send(&mut self, message: &[u8]) {
-        let State::Open(stream) = &mut self.state else { return };
+        let ConnectionState::Open(stream) = &mut self.state else { return };
         if let Err(error) = stream.send(message) {
-            self.state = State::Ended(error.to_string());
+            self.state = ConnectionState::Ended(error.to_string());
         } else if let Some(notification) = as_notification(message) {
-            self.state = State::Ended(format!("sent {notification}"));
+            self.state = ConnectionState::Ended(format!("sent {notification}"));
         }
     }
 
@@ -101,14 +124,14 @@ impl Peering {
         self.send(&Message::Notification(Notification::new(SHUTDOWN)).encode());
     }
 
-    fn dial(&self) -> io::Result<State> {
+    fn start_connecting(&self) -> io::Result<ConnectionState> {
         let socket = Socket::new(Domain::IPV4, Type::STREAM, None)?;
         socket.set_nonblocking(true)?;
-        // From the address that the speaker gives as its NEXT_HOP.
+        // Connect from the address that the speaker announces as its NEXT_HOP.
         socket.bind(&SocketAddrV4::new(self.peer.local_address, 0).into())?;
         match socket.connect(&SocketAddrV4::new(self.peer.address, self.port).into()) {
             Err(error) if error.raw_os_error() != Some(Errno::EINPROGRESS as i32) => Err(error),
-            _ => Ok(State::Connecting(socket, Instant::now() + CONNECT_PATIENCE)),
+            _ => Ok(ConnectionState::Connecting(socket, Instant::now() + CONNECT_TIMEOUT)),
         }
     }
 
@@ -116,37 +139,44 @@ impl Peering {
         &mut self,
         socket: Socket,
         until: Instant,
-        news: &mut News,
-    ) -> io::Result<State> {
+        activity: &mut NetworkActivity,
+    ) -> io::Result<ConnectionState> {
         match socket.take_error()? {
             Some(error) => Err(error),
-            None if socket.peer_addr().is_ok() => self.begin(socket.into(), news),
+            None if socket.peer_addr().is_ok() => self.on_connected(socket.into(), activity),
             None if until <= Instant::now() => Err(io::ErrorKind::TimedOut.into()),
-            None => Ok(State::Connecting(socket, until)),
+            None => Ok(ConnectionState::Connecting(socket, until)),
         }
     }
 
-    fn begin(&mut self, socket: TcpStream, news: &mut News) -> io::Result<State> {
+    fn on_connected(
+        &mut self,
+        socket: TcpStream,
+        activity: &mut NetworkActivity,
+    ) -> io::Result<ConnectionState> {
         let PeerConfig { router: peer, link, address, .. } = self.peer;
         let stream = Stream::new(socket)?;
-        self.failure.clear();
-        news.input.events.push(Event::LinkUp(Attachment { link, peer, cost: 1 }));
-        news.changes.push(Change::Link { link, up: true });
-        news.happenings.push(format!("connected with {address}"));
-        Ok(State::Open(stream))
+        self.last_error.clear();
+        activity.input.events.push(Event::LinkUp(Attachment { link, peer, cost: 1 }));
+        activity.changes.push(Change::Link { link, up: true });
+        activity.event_texts.push(format!("connected with {address}"));
+        Ok(ConnectionState::Open(stream))
     }
 
-    fn receive(&self, mut stream: Stream, news: &mut News) -> State {
+    fn receive(&self, mut stream: Stream, activity: &mut NetworkActivity) -> ConnectionState {
         let (from, link, mut messages) = (self.peer.router, Some(self.peer.link), Vec::new());
         let received = stream.receive(&mut messages);
         for message in messages {
             let notification = as_notification(&message);
-            news.input.inbox.push(Incoming { from, link, body: message.into() });
+            activity.input.inbox.push(Incoming { from, link, body: message.into() });
             if let Some(notification) = notification {
-                return State::Ended(format!("received {notification}"));
+                return ConnectionState::Ended(format!("received {notification}"));
             }
         }
-        received.map_or_else(|error| State::Ended(error.to_string()), |()| State::Open(stream))
+        received.map_or_else(
+            |error| ConnectionState::Ended(error.to_string()),
+            |()| ConnectionState::Open(stream),
+        )
     }
 }
 

@@ -1,4 +1,4 @@
-//! A TCP connection as BGP messages, without blocking.
+//! Sends and receives whole BGP messages on a non-blocking TCP connection.
 
 use std::collections::VecDeque;
 use std::io::{self, ErrorKind, Read, Write};
@@ -8,9 +8,9 @@ use std::os::fd::AsFd;
 use nix::poll::{PollFd, PollFlags};
 use routelab_protocol::bgp::{HEADER_BYTES, Message};
 
-/// The most that is read in one step, so that a flood cannot stop the timers.
-const BURST_BYTES: u64 = 1 << 20;
-/// A peer that leaves this much unread is given up.
+/// The maximum number of bytes read in one step, so that a flood of data cannot delay the timers.
+const MAX_READ_BYTES: u64 = 1 << 20;
+/// The connection is closed if more than this many bytes are waiting to be sent.
 const MAX_UNSENT_BYTES: usize = 16 << 20;
 
 pub(super) struct Stream {
@@ -31,12 +31,13 @@ impl Stream {
         PollFd::new(self.socket.as_fd(), PollFlags::POLLIN | writing)
     }
 
-    /// Adds the whole messages that have come, even if the connection has since ended.
+    /// Appends the complete messages that have arrived. They are appended even if the connection
+    /// has ended and an error is returned.
     pub fn receive(&mut self, messages: &mut Vec<Vec<u8>>) -> io::Result<()> {
-        let read = (&self.socket).take(BURST_BYTES).read_to_end(&mut self.received);
-        cut_messages(&mut self.received, messages);
+        let read = (&self.socket).take(MAX_READ_BYTES).read_to_end(&mut self.received);
+        split_messages(&mut self.received, messages);
         match read {
-            Ok(length) if (length as u64) < BURST_BYTES => {
+            Ok(length) if (length as u64) < MAX_READ_BYTES => {
                 Err(io::Error::other("the peer closed it"))
             }
             Err(error) if error.kind() != ErrorKind::WouldBlock => Err(error),
@@ -65,15 +66,18 @@ impl Stream {
 }
 
 impl Drop for Stream {
-    /// Closing with bytes unread would reset the connection, and the last NOTIFICATION with it.
+    /// Discards unread bytes. Closing a socket with unread bytes resets the connection, and the
+    /// peer could then lose the last NOTIFICATION.
     fn drop(&mut self) {
         let _ = self.socket.shutdown(Shutdown::Write);
-        let _ = io::copy(&mut (&self.socket).take(BURST_BYTES), &mut io::sink());
+        let _ = io::copy(&mut (&self.socket).take(MAX_READ_BYTES), &mut io::sink());
     }
 }
 
-/// A bad header is passed on alone, for the speaker to answer. Nothing after it can be read.
-fn cut_messages(received: &mut Vec<u8>, messages: &mut Vec<Vec<u8>>) {
+/// Moves the complete messages from `received` to `messages`. An invalid header is passed on as a
+/// message, so that the speaker can answer with a NOTIFICATION. The bytes after an invalid header
+/// are discarded.
+fn split_messages(received: &mut Vec<u8>, messages: &mut Vec<Vec<u8>>) {
     let mut rest = &received[..];
     while let Some(header) = rest.first_chunk::<HEADER_BYTES>() {
         let Ok(length) = Message::length(header) else {
@@ -101,7 +105,7 @@ mod tests {
             let (mut received, mut messages) = (Vec::new(), Vec::new());
             for part in sent.concat().chunks(size) {
                 received.extend(part);
-                cut_messages(&mut received, &mut messages);
+                split_messages(&mut received, &mut messages);
             }
             assert_eq!(messages, sent);
         }

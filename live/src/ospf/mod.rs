@@ -1,45 +1,44 @@
-//! The reference OSPF router on real interfaces.
+//! Runs the reference OSPF router on real interfaces.
 
 mod interface;
-mod medium;
-mod objection;
-mod picture;
+mod mismatch;
+mod observed_topology;
+mod transport;
 
 use std::net::Ipv4Addr;
 
 use routelab_protocol::Settings;
 use routelab_protocol::ospf::{Config, InterfaceConfig, LAB, NetworkType, Stub};
 
-use crate::Session;
-use crate::session::Protocol;
-use crate::watch::Subject;
+use crate::session::{Protocol, Session};
+use crate::table_watcher::WatchedTable;
 use interface::Interface;
-use medium::Interfaces;
+use transport::OspfTransport;
 
 static OSPF: Protocol = Protocol {
     lab: LAB,
     start: routelab_router::ospf::start,
-    finds_neighbours: true,
-    subjects: &[
-        Subject {
+    discovers_neighbours: true,
+    watched_tables: &[
+        WatchedTable {
             table: "interfaces",
             noun: "interface",
             key: &["Interface"],
             shown: &["State", "Address", "DR", "BDR"],
         },
-        Subject {
+        WatchedTable {
             table: "neighbours",
             noun: "neighbour",
             key: &["Neighbor ID", "Interface"],
             shown: &["State", "Address"],
         },
-        Subject {
+        WatchedTable {
             table: "database",
             noun: "LSA",
             key: &["Type", "Link ID", "ADV Router"],
             shown: &["Seq#", "Checksum", "Age"],
         },
-        Subject {
+        WatchedTable {
             table: "OSPF routes",
             noun: "route",
             key: &["Network"],
@@ -48,32 +47,32 @@ static OSPF: Protocol = Protocol {
     ],
 };
 
-/// What the router is to be. The settings of an interface hold for all of them.
+/// The configuration of a live OSPF router. The interface settings apply to every interface.
 pub struct Setup {
-    /// The names of the interfaces to speak on.
+    /// The names of the interfaces to run OSPF on.
     pub interfaces: Vec<String>,
-    /// None takes the highest of their addresses.
+    /// The router id. `None` uses the highest address of the interfaces.
     pub router_id: Option<Ipv4Addr>,
-    /// Further networks to advertise.
+    /// Additional stub networks to advertise.
     pub stubs: Vec<Stub>,
-    /// Whether a Designated Router is elected.
+    /// The network type, which decides whether a Designated Router is elected.
     pub network: NetworkType,
-    /// The cost of leaving by an interface.
+    /// The output cost of each interface.
     pub cost: u16,
-    /// The rank in elections.
+    /// The router's priority in the election of the Designated Router.
     pub priority: u8,
     /// Seconds between Hellos.
     pub hello_interval: u16,
     /// Seconds of silence after which a neighbour counts as dead.
     pub dead_interval: u32,
-    /// Seconds after which what was not answered is sent again.
+    /// Seconds after which an unacknowledged packet is sent again.
     pub retransmit_interval: u16,
-    /// None takes each interface's own.
+    /// The MTU (maximum transmission unit). `None` uses the MTU of each interface.
     pub mtu: Option<u16>,
 }
 
 impl Setup {
-    /// Opens the interfaces, or says why it cannot.
+    /// Checks the configuration, opens the interfaces and creates the session.
     pub fn open(self) -> Result<Session, String> {
         let Self { cost, priority, hello_interval, dead_interval, retransmit_interval, .. } = self;
         if dead_interval <= hello_interval.into() {
@@ -85,7 +84,7 @@ impl Setup {
         }
         let mut interfaces = Vec::<Interface>::new();
         for (link, name) in (0..).zip(&self.interfaces) {
-            if interfaces.iter().any(|it| it.config.name == *name) {
+            if interfaces.iter().any(|interface| interface.config.name == *name) {
                 return Err(format!("the interface {name} is named twice"));
             }
             let (index, address) = interface::find(name)?;
@@ -100,15 +99,15 @@ impl Setup {
             };
             interfaces.push(Interface::open(index, config)?);
         }
-        let highest = interfaces.iter().map(|it| it.config.address).max();
+        let highest = interfaces.iter().map(|interface| interface.config.address).max();
         let router_id = self.router_id.or(highest).ok_or("name an interface")?;
         let config = Config {
             router_id,
             loopbacks: Vec::new(),
             stubs: self.stubs,
-            interfaces: interfaces.iter().map(|it| it.config.clone()).collect(),
+            interfaces: interfaces.iter().map(|interface| interface.config.clone()).collect(),
         };
-        let medium = Box::new(Interfaces::new(&config, interfaces));
-        Session::new(&OSPF, router_id.to_string(), Settings::of(&config), medium)
+        let transport = Box::new(OspfTransport::new(&config, interfaces));
+        Session::new(&OSPF, router_id.to_string(), Settings::of(&config), transport)
     }
 }

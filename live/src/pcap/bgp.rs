@@ -1,5 +1,5 @@
-//! BGP messages in the TCP connections that they stand for: an OPEN begins one, and a
-//! NOTIFICATION ends it.
+//! Wraps simulated BGP messages in TCP connections. An OPEN starts a connection, and a NOTIFICATION
+//! ends the connection.
 
 use std::collections::BTreeMap;
 use std::net::{Ipv4Addr, SocketAddrV4};
@@ -9,17 +9,17 @@ use routelab_protocol::bgp::{self, Config};
 use routelab_protocol::{LinkId, RouterId, Step};
 use routelab_scenario::Scenario;
 
-use super::Framer;
+use super::framer::Framer;
 use super::tcp::Connection;
 use crate::bgp::PORT;
 
 const FIRST_CLIENT_PORT: u16 = 49152;
 
-/// The framing of the BGP lab.
-pub fn bgp(scenario: &Scenario) -> Framer {
+/// Returns the framer for the BGP lab.
+pub fn framer(scenario: &Scenario) -> Framer {
     let mut peerings = Peerings::default();
     for router in &scenario.routers {
-        for peer in router.config.parse::<Config>().map(|it| it.peers).unwrap_or_default() {
+        for peer in router.config.parse::<Config>().map(|config| config.peers).unwrap_or_default() {
             peerings.addresses.insert((peer.link, router.id), peer.local_address);
             peerings.addresses.insert((peer.link, peer.router), peer.address);
         }
@@ -30,13 +30,14 @@ pub fn bgp(scenario: &Scenario) -> Framer {
 #[derive(Default)]
 struct Peerings {
     addresses: BTreeMap<(LinkId, RouterId), Ipv4Addr>,
-    /// By link, lower id and higher id.
+    /// The latest connection of each pair of peers. The key is the link, the lower router id and
+    /// the higher router id.
     latest: BTreeMap<(LinkId, RouterId, RouterId), Peering>,
 }
 
 struct Peering {
     connection: Connection,
-    /// How many connections the two had before this one.
+    /// The number of earlier connections between the two peers. It selects the client's port.
     number: u16,
     client: RouterId,
     /// Whether the client, and the server, have sent their OPEN.
@@ -44,19 +45,20 @@ struct Peering {
 }
 
 impl Peerings {
-    /// None if the two are no peers on that link.
+    /// The Ethernet frames for one message. `None` if its sender and receiver are not peers on the
+    /// link.
     fn frames(&mut self, step: Step, message: &Message) -> Option<Vec<Vec<u8>>> {
         let (link, from, to) = (message.link?, message.from, message.to);
         let source = *self.addresses.get(&(link, from))?;
         let destination = *self.addresses.get(&(link, to))?;
-        let meant = bgp::Message::decode(message.body.as_bytes());
-        let is_open = matches!(meant, Ok(bgp::Message::Open(_)));
-        let is_last = matches!(meant, Ok(bgp::Message::Notification(_)));
+        let decoded = bgp::Message::decode(message.body.as_bytes());
+        let is_open = matches!(decoded, Ok(bgp::Message::Open(_)));
+        let is_notification = matches!(decoded, Ok(bgp::Message::Notification(_)));
 
         let (key, mut frames) = ((link, from.min(to), from.max(to)), Vec::new());
-        let old = self.latest.get(&key);
-        if !old.is_some_and(|peering| peering.can_carry(from, is_open)) {
-            let number = old.map_or(0, |peering| peering.number.wrapping_add(1));
+        let previous = self.latest.get(&key);
+        if !previous.is_some_and(|peering| peering.can_carry(from, is_open)) {
+            let number = previous.map_or(0, |peering| peering.number.wrapping_add(1));
             let client = SocketAddrV4::new(source, FIRST_CLIENT_PORT | number);
             let connection =
                 Connection::open(client, SocketAddrV4::new(destination, PORT), &mut frames);
@@ -69,7 +71,7 @@ impl Peerings {
         peering.connection.advance_to(step);
         let body = message.as_delivered().body;
         peering.connection.send(side, body.as_bytes(), message.due, &mut frames);
-        if is_last {
+        if is_notification {
             peering.connection.finish(side, message.due, &mut frames);
         }
         Some(frames)
@@ -81,7 +83,9 @@ impl Peering {
         usize::from(router != self.client)
     }
 
-    /// OPENs that cross share a connection, and so does what crosses a NOTIFICATION.
+    /// Whether the sender's next message belongs to this connection. Two OPENs that pass each other
+    /// in flight share a connection. Any other message that passes a NOTIFICATION in flight also
+    /// stays on the connection.
     fn can_carry(&self, sender: RouterId, is_open: bool) -> bool {
         let side = self.side_of(sender);
         let is_too_late = is_open && (self.opened[side] || self.connection.has_finished(1 - side));

@@ -1,4 +1,5 @@
-//! Ethernet around an IPv4 datagram. Hardware addresses are made from the IP ones.
+//! Wraps an IPv4 datagram in an Ethernet frame. The MAC addresses are derived from the IP
+//! addresses.
 
 use std::net::Ipv4Addr;
 
@@ -10,7 +11,8 @@ pub(super) fn frame(source: Ipv4Addr, destination: Ipv4Addr, datagram: &[u8]) ->
     [&header.to_bytes(), datagram].concat()
 }
 
-/// A group's is that of RFC 1112, 6.4. A host's is locally administered.
+/// The MAC address for an IP address. A multicast group is mapped as in RFC 1112, section 6.4. A
+/// host gets a locally administered address.
 fn hardware_address(address: Ipv4Addr) -> [u8; 6] {
     match address.octets() {
         [_, b, c, d] if address.is_multicast() => [0x01, 0x00, 0x5e, b & 0x7f, c, d],

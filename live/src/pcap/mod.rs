@@ -1,7 +1,8 @@
-//! A run as a pcap file of Ethernet frames, stamped with the run's own time.
+//! Writes a run as a pcap file of Ethernet frames. The timestamps are in simulated time.
 
 mod bgp;
 mod ethernet;
+mod framer;
 mod ospf;
 mod tcp;
 
@@ -12,41 +13,42 @@ use routelab_protocol::{LinkId, Step};
 use routelab_scenario::{PacketFormat, Scenario};
 use routelab_text::{did_you_mean, excerpt};
 
+use framer::Framer;
+
 const MAGIC_MICROSECONDS: u32 = 0xa1b2_c3d4;
 const VERSION_2_4: u32 = 0x0004_0002;
-const LONGEST_FRAME: usize = 1 << 18;
-const ETHERNET: u32 = 1;
+const SNAPSHOT_LENGTH: usize = 1 << 18;
+const LINKTYPE_ETHERNET: u32 = 1;
 
-/// Gives the frames of a message that is sent in a step. It sees each link's messages in order.
-pub type Framer = Box<dyn FnMut(Step, &Message) -> Vec<Vec<u8>>>;
-
-/// The observer that writes a capture. It listens beside each sender, so it has lost messages too.
+/// The observer that writes a capture. Messages are captured at the sender, so lost messages appear
+/// too.
 pub struct Writer<W> {
     out: W,
     framer: Framer,
     step_us: u64,
-    /// None is all of them.
+    /// The links to capture. `None` captures all links.
     links: Option<Vec<LinkId>>,
 }
 
 impl<W: Write> Writer<W> {
-    /// Writes the header of a capture of these links, or of all.
+    /// Starts a capture of `links`, or of all links if that is `None`, and writes the file header.
     pub fn new(
         scenario: &Scenario,
         format: PacketFormat,
         links: Option<Vec<LinkId>>,
         mut out: W,
     ) -> io::Result<Self> {
-        let header = [MAGIC_MICROSECONDS, VERSION_2_4, 0, 0, LONGEST_FRAME as u32, ETHERNET];
+        let header =
+            [MAGIC_MICROSECONDS, VERSION_2_4, 0, 0, SNAPSHOT_LENGTH as u32, LINKTYPE_ETHERNET];
         out.write_all(header.map(u32::to_le_bytes).as_flattened())?;
         let framer = match format {
-            PacketFormat::IpDatagram => ospf::ospf(scenario),
-            PacketFormat::BgpStream => bgp::bgp(scenario),
+            PacketFormat::IpDatagram => ospf::framer(scenario),
+            PacketFormat::BgpStream => bgp::framer(scenario),
         };
         Ok(Self { out, framer, step_us: scenario.step_us, links })
     }
 
-    /// What it has written to.
+    /// Returns the underlying writer.
     pub fn into_inner(self) -> W {
         self.out
     }
@@ -54,7 +56,7 @@ impl<W: Write> Writer<W> {
     fn write(&mut self, step: Step, frame: &[u8]) -> io::Result<()> {
         let time = u64::try_from(step).unwrap_or(0).saturating_mul(self.step_us);
         let seconds = u32::try_from(time / 1_000_000).unwrap_or(u32::MAX);
-        let kept = &frame[..frame.len().min(LONGEST_FRAME)];
+        let kept = &frame[..frame.len().min(SNAPSHOT_LENGTH)];
         let header = [seconds, (time % 1_000_000) as u32, kept.len() as u32, frame.len() as u32];
         self.out.write_all(header.map(u32::to_le_bytes).as_flattened())?;
         self.out.write_all(kept)
@@ -64,8 +66,8 @@ impl<W: Write> Writer<W> {
 impl<W: Write> Observer for Writer<W> {
     fn step(&mut self, record: &StepRecord, _: &State) -> io::Result<()> {
         for copies in record.turns.iter().flat_map(|turn| transmissions(&turn.sent)) {
-            // Damage shows only if nobody got the message whole.
-            let message = copies.iter().find(|it| !it.corrupted).unwrap_or(&copies[0]);
+            // Capture a corrupted copy only if no receiver got an intact copy.
+            let message = copies.iter().find(|copy| !copy.corrupted).unwrap_or(&copies[0]);
             let is_wanted = |link| self.links.as_ref().is_none_or(|links| links.contains(&link));
             if message.link.is_some_and(is_wanted) {
                 for frame in (self.framer)(record.step, message) {
@@ -77,14 +79,15 @@ impl<W: Write> Observer for Writer<W> {
     }
 }
 
-/// A record lists a message to a whole segment once for each receiver; the wire carries it once.
+/// Groups the copies of each message. A record lists a message to a segment once for each receiver,
+/// but the segment carries the message only once.
 fn transmissions(mut sent: &[Message]) -> impl Iterator<Item = &[Message]> {
     std::iter::from_fn(move || {
         let first = sent.first()?;
-        let is_copy = |at: &usize| {
-            let next = &sent[*at];
+        let is_copy = |index: &usize| {
+            let next = &sent[*index];
             (next.link, &next.body) == (first.link, &first.body)
-                && sent[..*at].iter().all(|earlier| earlier.to != next.to)
+                && sent[..*index].iter().all(|earlier| earlier.to != next.to)
         };
         let (copies, rest) = sent.split_at(1 + (1..sent.len()).take_while(is_copy).count());
         sent = rest;
@@ -92,17 +95,19 @@ fn transmissions(mut sent: &[Message]) -> impl Iterator<Item = &[Message]> {
     })
 }
 
-/// The link of this name, or else all that join just the two routers of `A-B`.
+/// The link with this name or, for a name such as `A-B`, all links that join exactly those two
+/// routers.
 pub fn links_named(scenario: &Scenario, name: &str) -> Result<Vec<LinkId>, String> {
     let all = || (0..).zip(&scenario.links).map(|(link, _): (LinkId, _)| link);
     let joins = |link: &LinkId| match &scenario.links[*link as usize].ends[..] {
         [a, b] => {
             let [a, b] = [a, b].map(|end| scenario.router_name(end.router));
-            [format!("{a}-{b}"), format!("{b}-{a}")].iter().any(|it| it == name)
+            [format!("{a}-{b}"), format!("{b}-{a}")].iter().any(|candidate| candidate == name)
         }
         _ => false,
     };
-    let links: Vec<_> = all().filter(|it| scenario.link_name(*it) == name || joins(it)).collect();
+    let links: Vec<_> =
+        all().filter(|link| scenario.link_name(*link) == name || joins(link)).collect();
     if !links.is_empty() {
         return Ok(links);
     }

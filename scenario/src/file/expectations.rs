@@ -1,4 +1,4 @@
-//! `[[expect]]`.
+//! Reads `[[expect]]` tables.
 
 use routelab_protocol::{Dest, Prefix, RouterId, Settings};
 
@@ -7,20 +7,25 @@ use crate::input::{InputError, Keys};
 use crate::timeline::Claim;
 use crate::units::{Time, Words};
 
-/// The table's claims, of which there is at least one. If keys are left, the last is the lab's.
+/// Reads the claims of one table; there is always at least one. If the table has lab-specific keys,
+/// the last claim is an empty placeholder that the lab fills in.
 pub(super) fn read(keys: &mut Keys, builder: &Builder) -> Result<Vec<Claim>, InputError> {
     let mut claims = Vec::new();
-    if let Some((router, dest)) = row(keys, "route", builder)? {
+    if let Some((router, dest)) = take_router_and_dest(keys, "route", builder)? {
         let Words(via) = keys.get("via")?.unwrap_or_default();
-        let via = ids(&via, builder).map_err(|why| keys.error_at("via", why))?;
+        let via = router_ids(&via, builder).map_err(|message| keys.error_at("via", message))?;
         claims.push(Claim::Route { router, dest, cost: keys.get("cost")?, via });
     }
-    claims
-        .extend(row(keys, "no_route", builder)?.map(|(router, dest)| Claim::NoRoute(router, dest)));
+    claims.extend(
+        take_router_and_dest(keys, "no_route", builder)?
+            .map(|(router, dest)| Claim::NoRoute(router, dest)),
+    );
     claims.extend(path(keys, builder)?);
     if let Some(Words(names)) = keys.get("shortest")? {
         claims.push(
-            match ids(&names, builder).map_err(|why| keys.error_at("shortest", why))?[..] {
+            match router_ids(&names, builder)
+                .map_err(|message| keys.error_at("shortest", message))?[..]
+            {
                 [from] => Claim::Shortest(from, None),
                 [from, to] => Claim::Shortest(from, Some(to)),
                 _ => {
@@ -39,7 +44,9 @@ pub(super) fn read(keys: &mut Keys, builder: &Builder) -> Result<Vec<Claim>, Inp
     match keys.get("settles")? {
         Some(false) => claims.push(Claim::NeverConverges),
         Some(true) => {
-            return Err(keys.error_at("settles", "every run must settle, unless `settles = false`"));
+            return Err(
+                keys.error_at("settles", "every run must converge, unless `settles = false`")
+            );
         }
         None => {}
     }
@@ -49,8 +56,8 @@ pub(super) fn read(keys: &mut Keys, builder: &Builder) -> Result<Vec<Claim>, Inp
     Ok(claims)
 }
 
-/// `"ROUTER DESTINATION"`.
-fn row(
+/// Takes a value of the form `"ROUTER DESTINATION"`.
+fn take_router_and_dest(
     keys: &mut Keys,
     key: &'static str,
     builder: &Builder,
@@ -60,30 +67,30 @@ fn row(
         [router, to] => builder.id(router).and_then(|router| Ok((router, dest(to, builder)?))),
         _ => Err(format!("`{key}` names a router and a destination, as \"A C\"")),
     };
-    found.map(Some).map_err(|why| keys.error_at(key, why))
+    found.map(Some).map_err(|message| keys.error_at(key, message))
 }
 
-/// `"A B C"`, or a list of such, of which any will do.
+/// Takes the key `path`: either one path such as `"A B C"`, or a list of acceptable paths.
 fn path(keys: &mut Keys, builder: &Builder) -> Result<Option<Claim>, InputError> {
     let mut paths: Vec<_> =
-        keys.list::<Words>("path")?.into_iter().map(|(words, _)| words.0).collect();
+        keys.list::<Words>("path")?.into_iter().map(|(names, _)| names.0).collect();
     if paths.is_empty() {
         return Ok(None);
     } else if paths.iter().all(|path| path.len() == 1) {
         paths = vec![paths.concat()];
     }
-    let paths: Result<Vec<_>, _> = paths.iter().map(|path| ids(path, builder)).collect();
-    let paths = paths.map_err(|why| keys.error_at("path", why))?;
+    let paths: Result<Vec<_>, _> = paths.iter().map(|path| router_ids(path, builder)).collect();
+    let paths = paths.map_err(|message| keys.error_at("path", message))?;
     let to = keys
         .get::<String>("to")?
         .map(|to| dest(&to, builder))
         .transpose()
-        .map_err(|why| keys.error_at("to", why))?;
-    let is_like_first = |path: &Vec<_>| {
+        .map_err(|message| keys.error_at("to", message))?;
+    let has_same_endpoints = |path: &Vec<_>| {
         path.first() == paths[0].first() && (to.is_some() || path.last() == paths[0].last())
     };
     match paths[0].last() {
-        Some(&last) if paths.iter().all(is_like_first) => {
+        Some(&last) if paths.iter().all(has_same_endpoints) => {
             Ok(Some(Claim::Path(paths, to.unwrap_or(Dest::Router(last)))))
         }
         _ => {
@@ -92,10 +99,11 @@ fn path(keys: &mut Keys, builder: &Builder) -> Result<Option<Claim>, InputError>
     }
 }
 
-fn ids(names: &[String], builder: &Builder) -> Result<Vec<RouterId>, String> {
+fn router_ids(names: &[String], builder: &Builder) -> Result<Vec<RouterId>, String> {
     names.iter().map(|name| builder.id(name)).collect()
 }
 
+/// Parses a destination, which is a prefix or a router's name.
 pub(super) fn dest(name: &str, builder: &Builder) -> Result<Dest, String> {
     match name.parse::<Prefix>() {
         Ok(prefix) => Ok(Dest::Prefix(prefix.trunc())),

@@ -1,11 +1,12 @@
-//! `[[random]]`: seeded failure and repair, drawn when the file is read.
+//! Reads `[[random]]` tables. The failure and repair times are drawn from the scenario's seed while
+//! the file is read.
 
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use routelab_protocol::{LinkId, Step};
 use serde::Deserialize;
 
-use super::events::announce;
+use super::events::change_action;
 use crate::builder::Builder;
 use crate::change::Change;
 use crate::input::{InputError, Keys};
@@ -13,76 +14,84 @@ use crate::limits::MAX_STEP;
 use crate::timeline::TimedEvent;
 use crate::units::{Time, Words};
 
-/// How long something works, or is broken.
+/// The distribution of the time until a failure, or until a repair.
 #[derive(Clone, Copy, Deserialize)]
 #[serde(rename_all = "lowercase")]
-enum Spell {
-    /// With this mean.
+enum TimeDistribution {
+    /// An exponential distribution with this mean.
     Exponential(Time),
-    /// Between these two.
+    /// A uniform distribution between these two times.
     Uniform(Time, Time),
 }
 
-impl Spell {
-    fn draw(self, random: &mut ChaCha8Rng, step_us: u64) -> Step {
+impl TimeDistribution {
+    fn sample(self, rng: &mut ChaCha8Rng, step_us: u64) -> Step {
         let steps = match self {
-            Spell::Exponential(mean) => {
-                (-(1.0 - random.random::<f64>()).ln() * mean.steps(step_us) as f64).round() as Step
+            TimeDistribution::Exponential(mean) => {
+                (-(1.0 - rng.rng::<f64>()).ln() * mean.steps(step_us) as f64).round() as Step
             }
-            Spell::Uniform(a, b) => {
+            TimeDistribution::Uniform(a, b) => {
                 let (a, b) = (a.steps(step_us), b.steps(step_us));
-                random.random_range(a.min(b)..=a.max(b))
+                rng.random_range(a.min(b)..=a.max(b))
             }
         };
         steps.clamp(1, MAX_STEP)
     }
 }
 
-/// Adds the table's events, and returns the step by which all is repaired.
+/// Adds the table's events, and returns the step by which everything is repaired.
 pub(super) fn add(keys: &mut Keys, builder: &mut Builder) -> Result<Step, InputError> {
     let step_us = builder.scenario.step_us;
-    let victims = victims(keys, builder)?;
-    let (from, told) = (
-        keys.get("from")?.unwrap_or(Time::Steps(0)).steps(step_us),
-        keys.get("told")?.unwrap_or(true),
-    );
+    let failures_and_repairs = failures_and_repairs(keys, builder)?;
+    let from = keys.get("from")?.unwrap_or(Time::Steps(0)).steps(step_us);
+    let notify = keys.get("told")?.unwrap_or(true);
     let until = keys.need::<Time>("until")?.steps(step_us);
-    let (fail, repair): (Spell, Spell) = (keys.need("fail")?, keys.need("repair")?);
+    let (time_to_failure, time_to_repair): (TimeDistribution, TimeDistribution) =
+        (keys.need("fail")?, keys.need("repair")?);
     keys.finish()?;
-    if victims.is_empty() {
+    if failures_and_repairs.is_empty() {
         return Err(keys.error("name the `links` or the `routers` that are to fail"));
     } else if until <= from {
         return Err(keys.error_at("until", "`until` must be later than `from`"));
     }
-    let mut random = ChaCha8Rng::seed_from_u64(builder.scenario.seed);
-    random.set_stream(1 + builder.scenario.timeline.len() as u64);
-    for [failure, mending] in victims {
-        let mut step = from + fail.draw(&mut random, step_us);
+    let mut rng = ChaCha8Rng::seed_from_u64(builder.scenario.seed);
+    rng.set_stream(1 + builder.scenario.timeline.len() as u64);
+    for [failure, restoration] in failures_and_repairs {
+        let mut step = from + time_to_failure.sample(&mut rng, step_us);
         while step < until {
-            let mended = until.min(step + repair.draw(&mut random, step_us));
-            for (step, (change, words)) in [(step, failure.clone()), (mended, mending.clone())] {
-                let (action, words) = announce(vec![change], words, told);
-                builder.at(TimedEvent::new(step, action, words)).map_err(|why| keys.error(why))?;
+            let repair_step = until.min(step + time_to_repair.sample(&mut rng, step_us));
+            for (step, (change, description)) in
+                [(step, failure.clone()), (repair_step, restoration.clone())]
+            {
+                let (action, description) = change_action(vec![change], description, notify);
+                builder
+                    .at(TimedEvent::new(step, action, description))
+                    .map_err(|message| keys.error(message))?;
             }
-            step = mended + fail.draw(&mut random, step_us);
+            step = repair_step + time_to_failure.sample(&mut rng, step_us);
         }
     }
     Ok(until)
 }
 
-/// The failure and the repair of each link and router, with their words.
-fn victims(keys: &mut Keys, builder: &Builder) -> Result<Vec<[(Change, String); 2]>, InputError> {
+/// For each link and router that the table names: the failure and the repair, each with its
+/// description.
+fn failures_and_repairs(
+    keys: &mut Keys,
+    builder: &Builder,
+) -> Result<Vec<[(Change, String); 2]>, InputError> {
     let scenario = &builder.scenario;
-    let mut victims = Vec::new();
-    for (Words(words), place) in keys.list("links")? {
-        let links = match words == ["all"] {
-            true => (0..scenario.links.len() as LinkId).collect(),
-            false => vec![builder.link(&words).map_err(|why| place.error(why))?],
+    let mut failures_and_repairs = Vec::new();
+    for (Words(names), location) in keys.list("links")? {
+        let links = if names == ["all"] {
+            (0..scenario.links.len() as LinkId).collect()
+        } else {
+            vec![builder.link(&names).map_err(|message| location.error(message))?]
         };
-        victims.extend(links.into_iter().map(|link| {
+        failures_and_repairs.extend(links.into_iter().map(|link| {
             let name = scenario.link_name(link);
             [(false, "goes down"), (true, "comes up")]
-                .map(|(up, deed)| (Change::Link { link, up }, format!("link {name} {deed}")))
+                .map(|(up, outcome)| (Change::Link { link, up }, format!("link {name} {outcome}")))
         }));
     }
     let Words(mut names) = keys.get("routers")?.unwrap_or_default();
@@ -90,11 +99,11 @@ fn victims(keys: &mut Keys, builder: &Builder) -> Result<Vec<[(Change, String); 
         names = scenario.routers.iter().map(|router| router.name.clone()).collect();
     }
     for name in names {
-        let router = builder.id(&name).map_err(|why| keys.error_at("routers", why))?;
-        victims.push(
+        let router = builder.id(&name).map_err(|message| keys.error_at("routers", message))?;
+        failures_and_repairs.push(
             [(false, "crashes"), (true, "restarts")]
-                .map(|(up, deed)| (Change::Router { router, up }, format!("{name} {deed}"))),
+                .map(|(up, outcome)| (Change::Router { router, up }, format!("{name} {outcome}"))),
         );
     }
-    Ok(victims)
+    Ok(failures_and_repairs)
 }

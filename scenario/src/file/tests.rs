@@ -1,3 +1,5 @@
+//! Tests of the TOML scenario reader.
+
 use routelab_protocol::Dest;
 
 use super::*;
@@ -7,12 +9,17 @@ pub(super) fn read(text: &str) -> Result<Scenario, String> {
     parse(&Source::new("f", text)).and_then(completed).map_err(|error| error.to_string())
 }
 
-const LINE: &str = "links = ['A B 2', 'B C']\n";
+const THREE_ROUTERS: &str = "links = ['A B 2', 'B C']\n";
 
 #[test]
 fn ids_are_the_names_if_those_are_numbers_and_else_the_order() {
     let ids = |text| {
-        read(text).unwrap().routers.into_iter().map(|it| (it.name, it.id)).collect::<Vec<_>>()
+        read(text)
+            .unwrap()
+            .routers
+            .into_iter()
+            .map(|router| (router.name, router.id))
+            .collect::<Vec<_>>()
     };
     assert_eq!(ids("links = ['7 0']"), [("0".into(), 0), ("7".into(), 7)]);
     assert_eq!(ids("links = ['Z 0']"), [("Z".into(), 1), ("0".into(), 2)]);
@@ -31,12 +38,15 @@ fn an_end_has_its_own_cost_and_delay_or_the_default() {
 fn the_order_in_the_file_is_the_order_in_time() {
     let items = "[[event]]\nat = 10\ndown = 'A B'\n[[expect]]\nafter = 3\nno_route = 'A C'\n\
         [[event]]\nup = 'B A'\n[[event]]\nafter = 2\ncrash = 'C'\n[[expect]]\npath = ['A', 'B']";
-    let scenario = read(&format!("{LINE}{items}")).unwrap();
-    assert_eq!(scenario.timeline.iter().map(|it| it.step).collect::<Vec<_>>(), [0, 10, 13]);
-    let sequels: Vec<_> =
-        scenario.sequels.iter().map(|it| (it.after, it.event.step, &it.event.words[..])).collect();
+    let scenario = read(&format!("{THREE_ROUTERS}{items}")).unwrap();
+    assert_eq!(scenario.timeline.iter().map(|event| event.step).collect::<Vec<_>>(), [0, 10, 13]);
+    let deferred: Vec<_> = scenario
+        .sequels
+        .iter()
+        .map(|deferred| (deferred.after, deferred.event.step, &deferred.event.words[..]))
+        .collect();
     assert_eq!(
-        sequels,
+        deferred,
         [(None, 13, "link A-B comes up"), (Some(2), 13, "C crashes"), (None, 13, "")]
     );
     let Action::Expect(last) = &scenario.sequels[2].event.action else { panic!() };
@@ -48,13 +58,13 @@ fn the_order_in_the_file_is_the_order_in_time() {
 
 #[test]
 fn random_failures_follow_the_seed_and_end_repaired() {
-    let words = |seed| {
+    let description = |seed| {
         let table = "[[random]]\nlinks = 'A B'\nuntil = 3000\nfail = { exponential = 20 }\nrepair = { uniform = [5, 15] }";
-        let timeline = read(&format!("seed = {seed}\n{LINE}{table}")).unwrap().timeline;
-        timeline.into_iter().skip(1).map(|it| (it.step, it.words)).collect::<Vec<_>>()
+        let timeline = read(&format!("seed = {seed}\n{THREE_ROUTERS}{table}")).unwrap().timeline;
+        timeline.into_iter().skip(1).map(|event| (event.step, event.words)).collect::<Vec<_>>()
     };
-    let events = words(1);
-    assert!(events == words(1) && events != words(2));
+    let events = description(1);
+    assert!(events == description(1) && events != description(2));
     // A failure and its repair take 30 steps on average.
     assert!((80..=120).contains(&(events.len() / 2)), "{}", events.len());
     for pair in events.chunks(2) {
@@ -64,8 +74,8 @@ fn random_failures_follow_the_seed_and_end_repaired() {
 }
 
 #[test]
-fn each_mistake_has_its_place_and_cause() {
-    for (text, place, cause) in [
+fn each_error_reports_its_position_and_cause() {
+    for (text, position, cause) in [
         ("[[link]]\nends = 'A C'\ndealy = 2", "4:1", "did you mean `delay`?"),
         ("[[link]]\nend = 'A C'", "3:1", "did you mean `ends`?"),
         ("[[link]]\nends = 'A A'", "3:8", "a link to itself"),
@@ -90,9 +100,9 @@ fn each_mistake_has_its_place_and_cause() {
             "past the limit",
         ),
     ] {
-        let error = read(&format!("{LINE}{text}")).unwrap_err();
+        let error = read(&format!("{THREE_ROUTERS}{text}")).unwrap_err();
         assert!(
-            error.starts_with(&format!("f:{place}:")) && error.contains(cause),
+            error.starts_with(&format!("f:{position}:")) && error.contains(cause),
             "{text}\n{error}"
         );
     }

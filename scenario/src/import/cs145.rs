@@ -1,32 +1,35 @@
-//! The JSON scenarios of Harvard's CS145: routers, clients, timed changes and the correct routes.
+//! Imports the JSON scenarios of Harvard's course CS145: routers, clients, timed changes and the
+//! correct routes.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use routelab_protocol::{Dest, RouterId, Step};
 use serde_json::value::RawValue;
 
-use super::fields::whole;
-use super::json::{self, Object};
-use super::oddities::Oddities;
-use super::roster::Roster;
-use super::wiring::{Wiring, told};
+use super::fields::parse_integer;
+use super::json::{self, RawObject};
+use super::link_tracker::{LinkTracker, change_event};
+use super::router_names::RouterNames;
+use super::warnings::Warnings;
 use crate::input::{InputError, Source};
 use crate::limits::{MAX_COST, MAX_STEP};
 use crate::model::Scenario;
-use crate::parts::End;
+use crate::specs::End;
 use crate::timeline::{Action, Claim, Expectation, TimedEvent};
 
-const LINK: &str = "a link is [a, b, port_a, port_b, cost_ab, cost_ba]";
-const CHANGE: &str = "a change is [time, link, \"up\"] or [time, [a, b], \"down\"]";
+const LINK_SYNTAX: &str = "a link is [a, b, port_a, port_b, cost_ab, cost_ba]";
+const CHANGE_SYNTAX: &str = "a change is [time, link, \"up\"] or [time, [a, b], \"down\"]";
 
-struct Reader<'a> {
+/// The state of the import. Clients are hosts with one link, and are imported as routers.
+struct Cs145Reader<'a> {
     source: &'a Source,
-    wiring: Wiring,
+    link_tracker: LinkTracker,
     clients: BTreeSet<RouterId>,
 }
 
-pub fn parse(source: &Source, top: &Object) -> Result<Scenario, InputError> {
-    let mut top = plain_keys(top);
+/// Reads a scenario from the file's top-level object.
+pub fn parse(source: &Source, top: &RawObject) -> Result<Scenario, InputError> {
+    let mut top = normalise_keys(top);
     let mut list = |key: &str| match top.remove(&key.replace('_', "")) {
         Some(value) => json::list(source, value, &format!("`{key}`")),
         None if key == "links" => Err(source.error("`links` is missing")),
@@ -35,16 +38,21 @@ pub fn parse(source: &Source, top: &Object) -> Result<Scenario, InputError> {
     let (routers, clients, links) = (list("routers")?, list("clients")?, list("links")?);
     let (changes, routes) = (list("changes")?, list("correct_routes")?);
 
-    let mut roster = Roster::default();
+    let mut router_names = RouterNames::default();
     for name in routers.iter().chain(&clients) {
-        roster.declare(&json::text(name)).map_err(|why| source.error_in(name.get(), why))?;
+        router_names
+            .add_unique(&json::text(name))
+            .map_err(|message| source.error_in(name.get(), message))?;
     }
-    let wiring = Wiring::new(roster.into_builder(source)?);
-    let mut reader = Reader { source, wiring, clients: BTreeSet::new() };
+    let link_tracker = LinkTracker::new(router_names.into_builder(source)?);
+    let mut reader = Cs145Reader { source, link_tracker, clients: BTreeSet::new() };
     reader.clients = clients.iter().map(|name| reader.id(name)).collect::<Result<_, _>>()?;
     for link in links {
         let ends = reader.ends(link)?;
-        reader.wiring.start_with(ends).map_err(|why| source.error_in(link.get(), why))?;
+        reader
+            .link_tracker
+            .add_initial_link(ends)
+            .map_err(|message| source.error_in(link.get(), message))?;
     }
     let last_change = reader.add_changes(&changes)?;
     reader.expect_routes(&routes, last_change)?;
@@ -52,83 +60,95 @@ pub fn parse(source: &Source, top: &Object) -> Result<Scenario, InputError> {
         reader.place_routers(drawing);
     }
 
-    let mut oddities = Oddities::default();
+    let mut warnings = Warnings::default();
     for (_, value) in
         top.iter().filter(|(key, _)| !["endtime", "clientsendrate"].contains(&&key[..]))
     {
-        oddities.note(value.get(), "this key is none of a CS145 file's, and is ignored");
+        warnings.add(value.get(), "this key is not part of the CS145 format, and is ignored");
     }
-    Ok(Scenario { warnings: oddities.warnings(source), ..reader.wiring.builder.finish() })
+    Ok(Scenario {
+        warnings: warnings.into_messages(source),
+        ..reader.link_tracker.builder.finish()
+    })
 }
 
-/// Makes `end_time` and `endTime` the same.
-fn plain_keys<'a>(object: &Object<'a>) -> Object<'a> {
+/// Normalises the keys, so that `end_time` and `endTime` are the same key.
+fn normalise_keys<'a>(object: &RawObject<'a>) -> RawObject<'a> {
     object.iter().map(|(key, value)| (key.to_lowercase().replace('_', ""), *value)).collect()
 }
 
-impl Reader<'_> {
+impl Cs145Reader<'_> {
     fn id(&self, name: &RawValue) -> Result<RouterId, InputError> {
-        self.wiring.builder.id(&json::text(name)).map_err(|why| self.error(name, why))
+        self.link_tracker.builder.id(&json::text(name)).map_err(|message| self.error(name, message))
     }
 
-    fn error(&self, value: &RawValue, why: impl Into<String>) -> InputError {
-        self.source.error_in(value.get(), why)
+    fn error(&self, value: &RawValue, message: impl Into<String>) -> InputError {
+        self.source.error_in(value.get(), message)
     }
 
-    /// The ends of a link that is about to come up.
+    /// Reads the two ends of a link that is about to come up.
     fn ends(&self, link: &RawValue) -> Result<[End; 2], InputError> {
-        let [a, b, _, _, there, back] = json::list(self.source, link, "a link")?[..] else {
-            return Err(self.error(link, LINK));
+        let [a, b, _, _, cost_ab, back] = json::list(self.source, link, "a link")?[..] else {
+            return Err(self.error(link, LINK_SYNTAX));
         };
         let end = |name, peer, cost: &RawValue| {
             let (router, peer) = (self.id(name)?, self.id(peer)?);
-            if self.clients.contains(&router) && self.wiring.neighbours(router).any(|it| it != peer)
+            if self.clients.contains(&router)
+                && self.link_tracker.neighbours(router).any(|neighbour| neighbour != peer)
             {
                 return Err(
                     self.error(name, "this client has a link already, and may have only one")
                 );
             }
-            whole(self.source, cost.get(), "a cost", 1..=MAX_COST)
-                .map(|it| End::new(router, it, it))
+            parse_integer(self.source, cost.get(), "a cost", 1..=MAX_COST)
+                .map(|cost| End::new(router, cost, cost))
         };
-        Ok([end(a, b, there)?, end(b, a, back)?])
+        Ok([end(a, b, cost_ab)?, end(b, a, back)?])
     }
 
-    /// Gives the step of the last one.
+    /// Adds the changes as events, and returns the step of the last change.
     fn add_changes(&mut self, changes: &[&RawValue]) -> Result<Step, InputError> {
         let mut timed = Vec::new();
         for &change in changes {
             let [time, link, kind] = json::list(self.source, change, "a change")?[..] else {
-                return Err(self.error(change, CHANGE));
+                return Err(self.error(change, CHANGE_SYNTAX));
             };
-            timed.push((whole(self.source, time.get(), "a time", 0..=MAX_STEP)?, link, kind));
+            timed.push((
+                parse_integer(self.source, time.get(), "a time", 0..=MAX_STEP)?,
+                link,
+                kind,
+            ));
         }
         timed.sort_by_key(|(step, ..)| *step);
         for &(step, link, kind) in &timed {
             let parts = json::list(self.source, link, "a link")?;
-            let (changes, words) = match (json::text(kind).to_lowercase().as_str(), &parts[..]) {
-                ("up", _) => {
-                    let ends = self.ends(link)?;
-                    self.wiring.connect(ends).map_err(|why| self.error(link, why))?
-                }
-                ("down", [a, b, ..]) => {
-                    let (a, b) = (self.id(a)?, self.id(b)?);
-                    let cut = self.wiring.cut(a, b);
-                    let cut =
-                        cut.ok_or_else(|| self.error(link, "this link is not up at that time"))?;
-                    (vec![cut], self.wiring.goes_down(a, b))
-                }
-                _ => return Err(self.error(kind, CHANGE)),
-            };
-            self.wiring
+            let (changes, description) =
+                match (json::text(kind).to_lowercase().as_str(), &parts[..]) {
+                    ("up", _) => {
+                        let ends = self.ends(link)?;
+                        self.link_tracker
+                            .connect(ends)
+                            .map_err(|message| self.error(link, message))?
+                    }
+                    ("down", [a, b, ..]) => {
+                        let (a, b) = (self.id(a)?, self.id(b)?);
+                        let disconnect = self.link_tracker.disconnect(a, b);
+                        let disconnect = disconnect
+                            .ok_or_else(|| self.error(link, "this link is not up at that time"))?;
+                        (vec![disconnect], self.link_tracker.describe_link_down(a, b))
+                    }
+                    _ => return Err(self.error(kind, CHANGE_SYNTAX)),
+                };
+            self.link_tracker
                 .builder
-                .at(told(step, changes, words))
-                .map_err(|why| self.error(link, why))?;
+                .at(change_event(step, changes, description))
+                .map_err(|message| self.error(link, message))?;
         }
         Ok(timed.last().map_or(0, |(step, ..)| *step))
     }
 
-    /// Routes with the same two ends are alternatives.
+    /// Adds an expectation for the correct routes. Routes with the same source and destination are
+    /// alternatives.
     fn expect_routes(&mut self, routes: &[&RawValue], earliest: Step) -> Result<(), InputError> {
         let mut groups = BTreeMap::<_, (usize, Vec<Vec<RouterId>>)>::new();
         let mut lines = self.source.line_counter();
@@ -137,7 +157,8 @@ impl Reader<'_> {
             let path =
                 names.into_iter().map(|name| self.id(name)).collect::<Result<Vec<_>, _>>()?;
             let legs = match path[..] {
-                // No table has a way from a client to itself: it is the way out and the way back.
+                // No table has a route from a client to itself, so check the outward and the return
+                // path separately.
                 [client, router, back] if client == back => {
                     vec![vec![client, router], vec![router, client]]
                 }
@@ -160,20 +181,21 @@ impl Reader<'_> {
         for ((_, target), (line, paths)) in groups {
             let claim = Claim::Path(paths, Dest::Router(target));
             let action = Action::Expect(Expectation { line: Some(line), claim });
-            let added = self.wiring.builder.then(None, TimedEvent::new(earliest, action, ""));
-            added.map_err(|why| self.source.error(why))?;
+            let added = self.link_tracker.builder.then(None, TimedEvent::new(earliest, action, ""));
+            added.map_err(|message| self.source.error(message))?;
         }
         Ok(())
     }
 
-    /// The course's grid counts its rows from the top. A drawing that makes no sense is left out.
+    /// Sets the routers' positions, and ignores an invalid `visualize` value. CS145 counts rows
+    /// from the top, so y is negated.
     fn place_routers(&mut self, drawing: &RawValue) {
         #[derive(serde::Deserialize)]
         struct Drawing {
             locations: BTreeMap<String, [f64; 2]>,
         }
         let Ok(Drawing { locations }) = serde_json::from_str(drawing.get()) else { return };
-        for router in &mut self.wiring.builder.scenario.routers {
+        for router in &mut self.link_tracker.builder.scenario.routers {
             router.position = locations.get(&router.name).map(|&[x, y]| [x, 0.0 - y]);
         }
     }

@@ -1,4 +1,4 @@
-//! The event files of Northwestern's CS340: `time COMMAND arguments`.
+//! Imports the event files of Northwestern's course CS340. Each line is `time COMMAND arguments`.
 
 use std::collections::BTreeSet;
 
@@ -6,14 +6,14 @@ use routelab_protocol::{Cost, RouterId, Step};
 use routelab_text::{did_you_mean, excerpt};
 
 use super::fields::Fields;
-use super::oddities::Oddities;
-use super::roster::Roster;
-use super::wiring::{Wiring, told};
+use super::link_tracker::{LinkTracker, change_event};
+use super::router_names::RouterNames;
+use super::warnings::Warnings;
 use crate::change::Change;
 use crate::input::{InputError, Source};
 use crate::limits::{MAX_COST, MAX_EVENTS, MAX_STEP};
 use crate::model::Scenario;
-use crate::parts::End;
+use crate::specs::End;
 use crate::timeline::{Action, Claim, Expectation, TimedEvent};
 
 const COMMANDS: [&str; 11] = [
@@ -30,62 +30,75 @@ const COMMANDS: [&str; 11] = [
     "DUMP_SIM",
 ];
 
+/// A command that changes the network or checks the routes.
 #[derive(Clone, Copy)]
 enum Command {
     AddNode(RouterId),
     DeleteNode(RouterId),
     SetLink(RouterId, RouterId, Cost),
     DeleteLink(RouterId, RouterId),
-    Draw(RouterId, Option<RouterId>),
+    /// `DRAW_PATH` or `DRAW_TREE`, which is imported as an expectation of shortest paths.
+    ExpectShortest(RouterId, Option<RouterId>),
 }
 
-struct Line<'a> {
+/// A command, with its time and its line in the file.
+struct CommandLine<'a> {
     number: usize,
     text: &'a str,
     time: Step,
     command: Command,
 }
 
-/// Whether one of the first lines has a command in its second place.
-pub fn is_one(source: &Source) -> bool {
-    let mut words = source.content_lines().take(5).filter_map(|it| it.1.split_whitespace().nth(1));
-    words.any(|word| COMMANDS.iter().any(|command| command.eq_ignore_ascii_case(word)))
+/// Whether one of the first lines has a CS340 command as its second field.
+pub fn matches(source: &Source) -> bool {
+    let mut second_fields =
+        source.content_lines().take(5).filter_map(|(_, line)| line.split_whitespace().nth(1));
+    second_fields.any(|word| COMMANDS.iter().any(|command| command.eq_ignore_ascii_case(word)))
 }
 
+/// Reads a CS340 event file.
 pub fn parse(source: &Source) -> Result<Scenario, InputError> {
-    let mut roster = Roster::default();
+    let mut router_names = RouterNames::default();
     let mut lines = Vec::new();
     for (number, text) in source.content_lines() {
-        let wrong = |why| source.error_in(text, why);
+        let error_here = |message| source.error_in(text, message);
         let mut fields = Fields::new(source, text);
         let time = fields.number("a time", 0..=MAX_STEP)?;
         let Some(command) = read_command(source, fields)? else { continue };
         if let Command::AddNode(node) | Command::SetLink(node, ..) = command {
-            roster.mention(&node.to_string()).map_err(wrong)?;
+            router_names.add_if_new(&node.to_string()).map_err(error_here)?;
         }
         if let Command::SetLink(_, node, _) = command {
-            roster.mention(&node.to_string()).map_err(wrong)?;
+            router_names.add_if_new(&node.to_string()).map_err(error_here)?;
         }
         if lines.len() == MAX_EVENTS {
-            return Err(wrong(format!("this is past the limit of {MAX_EVENTS} events")));
+            return Err(error_here(format!("this is past the limit of {MAX_EVENTS} events")));
         }
-        lines.push(Line { number, text, time, command });
+        lines.push(CommandLine { number, text, time, command });
     }
     lines.sort_by_key(|line| line.time);
 
-    let mut builder = roster.into_builder(source)?;
+    let mut builder = router_names.into_builder(source)?;
     builder.scenario.medium.drains = true;
     builder.late_routers = builder.scenario.routers.iter().map(|router| router.id).collect();
-    let (running, oddities) = Default::default();
-    let mut story =
-        Story { wiring: Wiring::new(builder), running, oddities, step: 0, drawn: false };
+
+    let mut timeline = TimelineBuilder {
+        link_tracker: LinkTracker::new(builder),
+        running: BTreeSet::new(),
+        warnings: Warnings::default(),
+        step: 0,
+        step_has_expectation: false,
+    };
     for line in &lines {
-        story.add(line).map_err(|why| source.error_in(line.text, why))?;
+        timeline.add(line).map_err(|message| source.error_in(line.text, message))?;
     }
-    Ok(Scenario { warnings: story.oddities.warnings(source), ..story.wiring.builder.finish() })
+    Ok(Scenario {
+        warnings: timeline.warnings.into_messages(source),
+        ..timeline.link_tracker.builder.finish()
+    })
 }
 
-/// None for a command that only shows something.
+/// Reads the rest of a line. Returns `None` for a command that only displays something.
 fn read_command(source: &Source, mut fields: Fields) -> Result<Option<Command>, InputError> {
     let word = fields.word("a command")?;
     let command = match word.to_ascii_uppercase().as_str() {
@@ -97,8 +110,8 @@ fn read_command(source: &Source, mut fields: Fields) -> Result<Option<Command>, 
             fields.number("a latency", 0..=MAX_COST)?,
         ),
         "DELETE_LINK" => Command::DeleteLink(fields.node()?, fields.node()?),
-        "DRAW_PATH" => Command::Draw(fields.node()?, Some(fields.node()?)),
-        "DRAW_TREE" => Command::Draw(fields.node()?, None),
+        "DRAW_PATH" => Command::ExpectShortest(fields.node()?, Some(fields.node()?)),
+        "DRAW_TREE" => Command::ExpectShortest(fields.node()?, None),
         known if COMMANDS.contains(&known) => return Ok(None),
         _ => {
             let word_shown = excerpt(word, 40);
@@ -112,44 +125,51 @@ fn read_command(source: &Source, mut fields: Fields) -> Result<Option<Command>, 
     fields.end().map(|()| Some(command))
 }
 
-/// The file's commands so far, in the order of their times.
-struct Story<'a> {
-    wiring: Wiring,
+/// Turns the file's commands into events. The commands must be added in time order.
+struct TimelineBuilder<'a> {
+    link_tracker: LinkTracker,
     running: BTreeSet<RouterId>,
-    oddities: Oddities<'a>,
-    /// The step of the last command, and whether an assertion is due at its end.
+    warnings: Warnings<'a>,
+    /// The step of the last command.
     step: Step,
-    drawn: bool,
+    /// Whether an expectation is checked at the end of `step`.
+    step_has_expectation: bool,
 }
 
-impl<'a> Story<'a> {
-    fn add(&mut self, line: &Line<'a>) -> Result<(), String> {
+impl<'a> TimelineBuilder<'a> {
+    fn add(&mut self, line: &CommandLine<'a>) -> Result<(), String> {
         if line.time > self.step {
-            (self.step, self.drawn) = (line.time, false);
+            self.step = line.time;
+            self.step_has_expectation = false;
         }
-        let (changes, words) = match line.command {
-            Command::Draw(from, to) => return self.expect(line, from, to),
+        let (changes, description) = match line.command {
+            Command::ExpectShortest(from, to) => return self.expect(line, from, to),
             Command::AddNode(node) => (self.start(&[node]), format!("router {node} joins")),
             Command::DeleteNode(node) => (self.stop(node), format!("router {node} is deleted")),
-            Command::DeleteLink(a, b) => {
-                (Vec::from_iter(self.wiring.cut(a, b)), self.wiring.goes_down(a, b))
-            }
+            Command::DeleteLink(a, b) => (
+                Vec::from_iter(self.link_tracker.disconnect(a, b)),
+                self.link_tracker.describe_link_down(a, b),
+            ),
             Command::SetLink(a, b, latency) => {
                 if latency == 0 {
-                    self.oddities.note(line.text, "a latency of 0 counts as 1");
+                    self.warnings.add(line.text, "a latency of 0 counts as 1");
                 }
                 let ends = [a, b].map(|node| End::new(node, latency.max(1), latency.max(1)));
-                let (changes, words) = self.wiring.connect(ends)?;
-                ([self.start(&[a, b]), changes].concat(), words)
+                let (changes, description) = self.link_tracker.connect(ends)?;
+                ([self.start(&[a, b]), changes].concat(), description)
             }
         };
         if changes.is_empty() {
-            self.oddities.note(line.text, "this changes nothing at its time");
+            self.warnings.add(line.text, "this changes nothing at its time");
             return Ok(());
         }
-        // Assertions are checked at the end of a step, and must not see the changes below them.
-        self.step += Step::from(std::mem::take(&mut self.drawn));
-        self.wiring.builder.at(told(self.step, changes, words))
+        // Expectations are checked at the end of a step. A change that follows an expectation in
+        // the file moves to the next step, so that the expectation does not see the change.
+        if self.step_has_expectation {
+            self.step += 1;
+            self.step_has_expectation = false;
+        }
+        self.link_tracker.builder.at(change_event(self.step, changes, description))
     }
 
     fn start(&mut self, nodes: &[RouterId]) -> Vec<Change> {
@@ -157,33 +177,34 @@ impl<'a> Story<'a> {
         new.map(|&router| Change::Router { router, up: true }).collect()
     }
 
-    /// Its links go with it, so that it has none if it comes back.
+    /// Stops a router and takes its links down, so that the router has no links if it is added
+    /// again.
     fn stop(&mut self, router: RouterId) -> Vec<Change> {
-        let peers: Vec<_> = self.wiring.neighbours(router).collect();
-        let cuts = peers.into_iter().filter_map(|peer| self.wiring.cut(router, peer));
+        let peers: Vec<_> = self.link_tracker.neighbours(router).collect();
+        let cuts = peers.into_iter().filter_map(|peer| self.link_tracker.disconnect(router, peer));
         cuts.chain(self.running.remove(&router).then_some(Change::Router { router, up: false }))
             .collect()
     }
 
     fn expect(
         &mut self,
-        line: &Line<'a>,
+        line: &CommandLine<'a>,
         from: RouterId,
         to: Option<RouterId>,
     ) -> Result<(), String> {
         for node in [from].into_iter().chain(to) {
-            self.wiring
+            self.link_tracker
                 .builder
                 .id(&node.to_string())
                 .map_err(|_| format!("there is never a node {node}"))?;
         }
         if !self.running.contains(&from) {
-            self.oddities
-                .note(line.text, "this asserts nothing: its node is not there at that time");
+            self.warnings
+                .add(line.text, "this asserts nothing: its node is not there at that time");
             return Ok(());
         }
-        self.drawn = true;
+        self.step_has_expectation = true;
         let expectation = Expectation { line: Some(line.number), claim: Claim::Shortest(from, to) };
-        self.wiring.builder.at(TimedEvent::new(self.step, Action::Expect(expectation), ""))
+        self.link_tracker.builder.at(TimedEvent::new(self.step, Action::Expect(expectation), ""))
     }
 }

@@ -1,51 +1,42 @@
-//! The folder of Illinois's CS438: `topofile`, `messagefile` and `changesfile`.
+//! Imports a scenario of Illinois's course CS438: a folder with a `topofile`, a `messagefile` and a
+//! `changesfile`.
 
 use std::path::{Path, PathBuf};
 
 use routelab_protocol::{Cost, RouterId};
-use serde::{Deserialize, Serialize};
 
-use super::fields::{Fields, whole};
-use super::oddities::Oddities;
-use super::roster::Roster;
-use super::wiring::{Wiring, told};
+use super::fields::{Fields, parse_integer};
+use super::link_tracker::{LinkTracker, change_event};
+use super::router_names::RouterNames;
+use super::warnings::Warnings;
 use crate::change::Change;
 use crate::input::{InputError, Source};
 use crate::limits::{MAX_COST, MAX_EVENTS};
 use crate::model::Scenario;
-use crate::parts::End;
+use crate::specs::{Cs438Message, End};
 
-const REMOVED: Cost = -999;
+/// The cost that removes a link in the `changesfile`.
+const REMOVAL_COST: Cost = -999;
 
-/// A line of the `messagefile`. The log shows its path each time the routers have settled.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Cs438Message {
-    /// Its source.
-    pub from: RouterId,
-    /// Its target.
-    pub to: RouterId,
-    /// What it says.
-    pub text: String,
-}
-
-/// A line of the other two files.
-struct Link<'a> {
-    place: &'a str,
+/// A line of the `topofile` or the `changesfile`.
+struct LinkLine<'a> {
+    source_text: &'a str,
     nodes: [RouterId; 2],
     cost: Cost,
 }
 
-impl Link<'_> {
+impl LinkLine<'_> {
     fn ends(&self) -> [End; 2] {
         self.nodes.map(|node| End::new(node, self.cost, 1))
     }
 }
 
 /// Whether `folder` holds a `topofile`.
-pub fn is_one(folder: &Path) -> bool {
+pub fn matches(folder: &Path) -> bool {
     find(folder, "topofile").is_some()
 }
 
+/// Reads the three files in `folder`.
 pub fn load(folder: &Path) -> Result<Scenario, InputError> {
     let name = folder.display().to_string();
     let read = |file| {
@@ -58,9 +49,12 @@ pub fn load(folder: &Path) -> Result<Scenario, InputError> {
     parse(&name, &read("topofile")?, &read("messagefile")?, &read("changesfile")?)
 }
 
-/// Editors like to add `.txt`.
+/// Finds `file` in `folder`, with or without the `.txt` that some editors add.
 fn find(folder: &Path, file: &str) -> Option<PathBuf> {
-    ["", "txt"].map(|it| folder.join(file).with_extension(it)).into_iter().find(|it| it.is_file())
+    ["", "txt"]
+        .map(|extension| folder.join(file).with_extension(extension))
+        .into_iter()
+        .find(|path| path.is_file())
 }
 
 pub(super) fn parse(
@@ -69,79 +63,99 @@ pub(super) fn parse(
     messages: &Source,
     changes: &Source,
 ) -> Result<Scenario, InputError> {
-    let mut roster = Roster::default();
-    let first = read_links(topology, &mut roster, false)?;
-    if first.is_empty() {
-        return Err(topology.error("it has no links"));
+    let mut router_names = RouterNames::default();
+    let initial_links = read_links(topology, &mut router_names, false)?;
+    if initial_links.is_empty() {
+        return Err(topology.error("the file has no links"));
     }
-    let later = read_links(changes, &mut roster, true)?;
-    let mut wiring = Wiring::new(roster.into_builder(&Source::new(name, ""))?);
-    for link in first {
-        wiring.start_with(link.ends()).map_err(|why| topology.error_in(link.place, why))?;
+    let changed_links = read_links(changes, &mut router_names, true)?;
+    let mut link_tracker = LinkTracker::new(router_names.into_builder(&Source::new(name, ""))?);
+    for link in initial_links {
+        link_tracker
+            .add_initial_link(link.ends())
+            .map_err(|message| topology.error_in(link.source_text, message))?;
     }
-    let ids = wiring.builder.scenario.routers.iter().map(|router| router.id);
-    wiring.builder.late_routers =
-        ids.filter(|&id| wiring.neighbours(id).next().is_none()).collect();
+    let ids = link_tracker.builder.scenario.routers.iter().map(|router| router.id);
+    link_tracker.builder.late_routers =
+        ids.filter(|&id| link_tracker.neighbours(id).next().is_none()).collect();
 
-    let mut absent = wiring.builder.late_routers.clone();
-    let mut oddities = Oddities::default();
-    for link in later {
-        let (wrong, [a, b]) = (|why| changes.error_in(link.place, why), link.nodes);
-        let (made, words) = if link.cost == REMOVED {
-            (Vec::from_iter(wiring.cut(a, b)), wiring.goes_down(a, b))
+    let mut absent = link_tracker.builder.late_routers.clone();
+    let mut warnings = Warnings::default();
+    for link in changed_links {
+        let error_here = |message| changes.error_in(link.source_text, message);
+        let [a, b] = link.nodes;
+        let (link_changes, description) = if link.cost == REMOVAL_COST {
+            (Vec::from_iter(link_tracker.disconnect(a, b)), link_tracker.describe_link_down(a, b))
         } else {
-            let (made, words) = wiring.connect(link.ends()).map_err(wrong)?;
+            let (link_changes, description) =
+                link_tracker.connect(link.ends()).map_err(error_here)?;
             let new = link.nodes.into_iter().filter(|node| absent.remove(node));
-            (new.map(|router| Change::Router { router, up: true }).chain(made).collect(), words)
+            (
+                new.map(|router| Change::Router { router, up: true }).chain(link_changes).collect(),
+                description,
+            )
         };
-        if made.is_empty() {
-            oddities.note(link.place, "this removes a link that is not there");
+        if link_changes.is_empty() {
+            warnings.add(link.source_text, "this removes a link that is not there");
         }
-        wiring.builder.then(None, told(0, made, words)).map_err(wrong)?;
+        link_tracker
+            .builder
+            .then(None, change_event(0, link_changes, description))
+            .map_err(error_here)?;
     }
-    let (letters, warnings) = (Some(read_letters(messages)?), oddities.warnings(changes));
-    Ok(Scenario { letters, warnings, ..wiring.builder.finish() })
+    let messages = read_messages(messages)?;
+    Ok(Scenario {
+        letters: Some(messages),
+        warnings: warnings.into_messages(changes),
+        ..link_tracker.builder.finish()
+    })
 }
 
 fn read_links<'a>(
     source: &'a Source,
-    roster: &mut Roster,
+    router_names: &mut RouterNames,
     may_remove: bool,
-) -> Result<Vec<Link<'a>>, InputError> {
+) -> Result<Vec<LinkLine<'a>>, InputError> {
     let mut links = Vec::new();
-    for (_, place) in source.content_lines() {
-        let wrong = |why| source.error_in(place, why);
-        let mut fields = Fields::new(source, place);
+    for (_, source_text) in source.content_lines() {
+        let error_here = |message| source.error_in(source_text, message);
+        let mut fields = Fields::new(source, source_text);
         let (nodes, word) = ([fields.node()?, fields.node()?], fields.word("a cost")?);
-        let cost = match whole(source, word, "a cost", 1..=MAX_COST) {
-            Err(error) if may_remove => whole(source, word, "a cost", REMOVED..=REMOVED)
-                .map_err(|_| error.help("-999 removes a link")),
+        let cost = match parse_integer(source, word, "a cost", 1..=MAX_COST) {
+            Err(error) if may_remove => {
+                parse_integer(source, word, "a cost", REMOVAL_COST..=REMOVAL_COST)
+                    .map_err(|_| error.help("-999 removes a link"))
+            }
             cost => cost,
         }?;
         fields.end()?;
-        if cost != REMOVED {
-            nodes.iter().try_for_each(|node| roster.mention(&node.to_string())).map_err(wrong)?;
+        if cost != REMOVAL_COST {
+            nodes
+                .iter()
+                .try_for_each(|node| router_names.add_if_new(&node.to_string()))
+                .map_err(error_here)?;
         }
         if links.len() == MAX_EVENTS {
-            return Err(wrong(format!("this is past the limit of {MAX_EVENTS} lines")));
+            return Err(error_here(format!("this is past the limit of {MAX_EVENTS} lines")));
         }
-        links.push(Link { place, nodes, cost });
+        links.push(LinkLine { source_text, nodes, cost });
     }
     Ok(links)
 }
 
-/// A message's text may hold `#`, so this file has no comments.
-fn read_letters(source: &Source) -> Result<Vec<Cs438Message>, InputError> {
-    let mut letters = Vec::new();
+/// Reads the `messagefile`. The file has no comments, because the text of a message may contain
+/// `#`.
+fn read_messages(source: &Source) -> Result<Vec<Cs438Message>, InputError> {
+    let mut messages = Vec::new();
     for line in source.text.lines().map(str::trim).filter(|line| !line.is_empty()) {
-        if letters.len() == MAX_EVENTS {
+        if messages.len() == MAX_EVENTS {
             return Err(
                 source.error_in(line, format!("this is past the limit of {MAX_EVENTS} lines"))
             );
         }
         let mut fields = Fields::new(source, line);
         let (from, to) = (fields.node()?, fields.node()?);
-        letters.push(Cs438Message { from, to, text: fields.rest().to_owned() });
+        messages.push(Cs438Message { from, to, text: fields.rest().to_owned() });
     }
-    Ok(letters)
+    Ok(messages)
 }

@@ -1,22 +1,23 @@
-//! A plain list of `a b cost`, also as a spreadsheet saves it.
+//! Imports an edge list, in which each line is `a b cost`. Commas or semicolons may separate the
+//! fields, as in a CSV file.
 
 use super::fields::rounded_cost;
 use super::graph::{Edge, Graph};
 use crate::input::{InputError, Source};
 use crate::model::Scenario;
 
-const FORM: &str = "each line of an edge list is `a b cost`, or `a b` for a cost of 1";
+const SYNTAX_HELP: &str = "each line of an edge list is `a b cost`, or `a b` for a cost of 1";
 const HEADINGS: [[&str; 2]; 4] =
     [["source", "target"], ["from", "to"], ["src", "dst"], ["node1", "node2"]];
 
-/// Whether the first line, or the one below a row of headings, is a link.
-pub fn is_one(source: &Source) -> bool {
+/// Whether the first line, after any row of headings, describes a link.
+pub fn matches(source: &Source) -> bool {
     let mut rows = rows(source).map(|(_, fields)| fields);
     rows.next().is_some_and(|fields| match fields[..] {
-        // Two words alone could be anything.
+        // Two words could be any text, so require numbers or a second row.
         [a, b] => {
             (is_number(a) && is_number(b))
-                || rows.next().is_some_and(|it| it.len() >= 2 && !b.contains(' '))
+                || rows.next().is_some_and(|second_row| second_row.len() >= 2 && !b.contains(' '))
         }
         [_, _, cost] => is_number(cost) || cost.starts_with('{'),
         [_, _, attributes, _] => attributes.starts_with('{'),
@@ -24,11 +25,12 @@ pub fn is_one(source: &Source) -> bool {
     })
 }
 
+/// Reads an edge list.
 pub fn parse(source: &Source) -> Result<Scenario, InputError> {
     let mut graph = Graph::new(source, None);
-    let mut width = None;
-    for (place, fields) in rows(source) {
-        let wrong = |why: String| source.error_in(place, why);
+    let mut field_count = None;
+    for (source_text, fields) in rows(source) {
+        let error_here = |message: String| source.error_in(source_text, message);
         let (a, b, cost) = match fields[..] {
             [a, b] | [a, b, "{}"] => (a, b, 1),
             [_, _, cost, ..] if cost.starts_with('{') => {
@@ -36,28 +38,35 @@ pub fn parse(source: &Source) -> Result<Scenario, InputError> {
                     .error_in(cost, "a list holds a cost here, not a table of attributes")
                     .help("in NetworkX, save it with write_weighted_edgelist"));
             }
-            [a, b, cost] => {
-                (a, b, rounded_cost(cost, "a cost").map_err(|why| source.error_in(cost, why))?)
-            }
-            _ => return Err(wrong("this is no link".to_owned()).help(FORM)),
+            [a, b, cost] => (
+                a,
+                b,
+                rounded_cost(cost, "a cost").map_err(|message| source.error_in(cost, message))?,
+            ),
+            _ => return Err(error_here("this line is not a link".to_owned()).help(SYNTAX_HELP)),
         };
-        if *width.get_or_insert(fields.len()) != fields.len() {
-            return Err(wrong("either every link has a cost, or none has".to_owned()).help(FORM));
+        if *field_count.get_or_insert(fields.len()) != fields.len() {
+            return Err(error_here("either every link has a cost, or none has".to_owned())
+                .help(SYNTAX_HELP));
         }
-        [a, b].into_iter().try_for_each(|name| graph.roster.mention(name)).map_err(wrong)?;
-        let edge = Edge { place, ends: [a, b].map(str::to_owned), directed: false };
-        graph.add_edge_at(edge, Some(cost)).map_err(wrong)?;
+        [a, b]
+            .into_iter()
+            .try_for_each(|name| graph.router_names.add_if_new(name))
+            .map_err(error_here)?;
+        let edge = Edge { source_text, ends: [a, b].map(str::to_owned), directed: false };
+        graph.add_edge_with_cost(edge, Some(cost)).map_err(error_here)?;
     }
     graph.finish()
 }
 
-/// The lines that should be links, each with its first fields.
+/// The lines that should describe links, each with up to four of its fields.
 fn rows(source: &Source) -> impl Iterator<Item = (&str, Vec<&str>)> {
     let first = source.content_lines().next().map_or("", |(_, line)| line);
-    let separator = [';', ','].into_iter().find(|&it| first.split(it).nth(1).is_some());
-    // In `a b 1,5` the comma parts no fields.
-    let separator = separator.filter(|&it| {
-        first.split(it).next().is_some_and(|field| field.split_whitespace().nth(2).is_none())
+    let separator =
+        [';', ','].into_iter().find(|&separator| first.split(separator).nth(1).is_some());
+    // In `a b 1,5` the comma is a decimal comma, and not a separator.
+    let separator = separator.filter(|&separator| {
+        first.split(separator).next().is_some_and(|field| field.split_whitespace().nth(2).is_none())
     });
     let rows = source.content_lines().map(move |(_, line)| (line, fields(line, separator)));
     let mut rows = rows.filter(|(_, fields)| !fields.is_empty()).peekable();
@@ -76,11 +85,11 @@ fn fields(line: &str, separator: Option<char>) -> Vec<&str> {
 }
 
 fn is_heading(fields: &[&str]) -> bool {
-    let is = |field: &str, word: &str| field.eq_ignore_ascii_case(word);
+    let equals = |field: &str, word: &str| field.eq_ignore_ascii_case(word);
     match *fields {
-        [a, b] => HEADINGS.iter().any(|[from, to]| is(a, from) && is(b, to)),
+        [a, b] => HEADINGS.iter().any(|[from, to]| equals(a, from) && equals(b, to)),
         [a, b, cost] => {
-            ["cost", "weight"].iter().any(|it| is(cost, it))
+            ["cost", "weight"].iter().any(|heading| equals(cost, heading))
                 || (is_heading(&[a, b]) && !is_number(cost))
         }
         _ => false,

@@ -1,4 +1,4 @@
-//! The fields of one line, and the numbers in them.
+//! Splits a line into fields, and parses the numbers in the fields.
 
 use std::ops::RangeInclusive;
 
@@ -8,7 +8,7 @@ use routelab_text::excerpt;
 use crate::input::{InputError, Source};
 use crate::limits::MAX_COST;
 
-/// What is left of a line whose fields are parted by white space.
+/// The unread part of a line whose fields are separated by white space.
 pub(super) struct Fields<'a> {
     source: &'a Source,
     rest: &'a str,
@@ -19,6 +19,7 @@ impl<'a> Fields<'a> {
         Self { source, rest: line }
     }
 
+    /// Takes the next field. `what` names the field in errors, such as "a cost".
     pub fn word(&mut self, what: &str) -> Result<&'a str, InputError> {
         let rest = self.rest();
         let (word, rest) = rest.split_at(rest.find(char::is_whitespace).unwrap_or(rest.len()));
@@ -32,10 +33,10 @@ impl<'a> Fields<'a> {
     }
 
     pub fn number(&mut self, what: &str, range: RangeInclusive<i64>) -> Result<i64, InputError> {
-        whole(self.source, self.word(what)?, what, range)
+        parse_integer(self.source, self.word(what)?, what, range)
     }
 
-    /// The number of a node, which is also its router's id.
+    /// Takes a node number, which is also the router's id.
     pub fn node(&mut self) -> Result<u32, InputError> {
         self.number("a node's number", 0..=i32::MAX.into()).map(|number| number as u32)
     }
@@ -44,6 +45,7 @@ impl<'a> Fields<'a> {
         self.rest.trim_start()
     }
 
+    /// Fails if any field is left.
     pub fn end(&self) -> Result<(), InputError> {
         match self.rest() {
             "" => Ok(()),
@@ -52,16 +54,20 @@ impl<'a> Fields<'a> {
     }
 }
 
-/// The whole number in `word`, a slice of the source. It may be written `5.0`, or with a typeset minus.
-pub(super) fn whole(
+/// Parses the whole number in `word`, which must be a slice of the source. The forms `5.0` and `−5`
+/// (with the Unicode minus sign) are also accepted.
+pub(super) fn parse_integer(
     source: &Source,
     word: &str,
     what: &str,
     range: RangeInclusive<i64>,
 ) -> Result<i64, InputError> {
-    let is_zeros = |(_, fraction): &(&str, &str)| fraction.bytes().all(|digit| digit == b'0');
-    let digits = word.split_once('.').filter(|it| it.1.len() < 3 && is_zeros(it));
-    let digits = digits.map_or(word, |(digits, _)| digits);
+    let is_zero =
+        |fraction: &str| fraction.len() < 3 && fraction.bytes().all(|digit| digit == b'0');
+    let digits = match word.split_once('.') {
+        Some((digits, fraction)) if is_zero(fraction) => digits,
+        _ => word,
+    };
     let number = digits.parse().or_else(|_| digits.replace('−', "-").parse());
     number.ok().filter(|number| range.contains(number)).ok_or_else(|| {
         let (low, high, shown) = (range.start(), range.end(), excerpt(word, 40));
@@ -72,9 +78,9 @@ pub(super) fn whole(
     })
 }
 
-/// A length or weight as a cost: rounded, and at least 1.
+/// Converts a length or weight to a cost, by rounding to a whole number of at least 1.
 pub(super) fn rounded_cost(text: &str, what: &str) -> Result<Cost, String> {
-    let number = text.trim().parse().ok().filter(|it| (0.0..=MAX_COST as f64).contains(it));
+    let number = text.trim().parse().ok().filter(|number| (0.0..=MAX_COST as f64).contains(number));
     number.map(|number: f64| (number.round() as Cost).max(1)).ok_or_else(|| {
         format!("{what} must be a number from 0 to {MAX_COST}, not `{}`", excerpt(text, 40))
     })

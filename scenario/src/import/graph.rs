@@ -1,4 +1,4 @@
-//! A topology as every graph format gives it, and the scenario that it comes to.
+//! Collects the nodes and edges that a graph format provides, and converts them to a scenario.
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
@@ -6,17 +6,17 @@ use routelab_protocol::{Cost, LinkId, RouterId};
 use routelab_text::did_you_mean;
 
 use super::fields::rounded_cost;
-use super::oddities::Oddities;
-use super::roster::Roster;
+use super::router_names::RouterNames;
+use super::warnings::Warnings;
 use crate::builder::MAX_NAME_BYTES;
 use crate::input::{InputError, Source};
 use crate::limits::MAX_LINKS;
 use crate::model::Scenario;
-use crate::parts::{End, LinkSpec};
+use crate::specs::{End, LinkSpec};
 
-/// The most attributes of one node or edge.
+/// The maximum number of attributes of one node or edge.
 const MAX_ATTRIBUTES: usize = 1000;
-/// The attributes that may hold a node's place, and the sign that makes its y point upward.
+/// The pairs of attributes that may hold a node's x and y, with the sign that makes y grow upward.
 const COORDINATES: [(&str, &str, f64); 6] = [
     ("longitude", "latitude", 1.0),
     ("lon", "lat", 1.0),
@@ -26,7 +26,7 @@ const COORDINATES: [(&str, &str, f64); 6] = [
     ("graphics.x", "graphics.y", -1.0),
 ];
 
-/// The attributes of a node or an edge. Nested ones are named as `graphics.x`.
+/// The attributes of a node or an edge. A nested attribute has a dotted name, such as `graphics.x`.
 #[derive(Default)]
 pub(super) struct Attributes(BTreeMap<String, String>);
 
@@ -39,8 +39,8 @@ impl Attributes {
         }
     }
 
-    /// Sets an attribute inside another. One with a very long name is left out.
-    pub fn set_part(&mut self, outer: &str, name: &str, value: String) -> Result<(), String> {
+    /// Sets the nested attribute `outer.name`. The attribute is ignored if `outer` is very long.
+    pub fn set_nested(&mut self, outer: &str, name: &str, value: String) -> Result<(), String> {
         match outer.len() {
             ..=MAX_NAME_BYTES => self.set(format!("{outer}.{name}"), value),
             _ => Ok(()),
@@ -51,119 +51,133 @@ impl Attributes {
         self.0.contains_key(name)
     }
 
-    /// Takes an attribute that must be there.
+    /// Takes a required attribute.
     pub fn need(&mut self, name: &str) -> Result<String, String> {
         self.0.remove(name).ok_or_else(|| format!("`{name}` is missing here"))
     }
 
-    /// An exact name comes before one in other letter case.
+    /// Looks up an attribute. An exact match is preferred to a case-insensitive match.
     fn get(&self, name: &str) -> Option<&str> {
-        let alike = || self.0.iter().find(|(key, _)| key.eq_ignore_ascii_case(name));
-        self.0.get_key_value(name).or_else(alike).map(|(_, value)| value.as_str())
+        let ignoring_case = || self.0.iter().find(|(key, _)| key.eq_ignore_ascii_case(name));
+        self.0.get_key_value(name).or_else(ignoring_case).map(|(_, value)| value.as_str())
     }
 
     fn position(&self) -> Option<[f64; 2]> {
-        let number = |name| self.get(name)?.trim().parse().ok().filter(|it: &f64| it.abs() < 1e15);
+        let number =
+            |name| self.get(name)?.trim().parse().ok().filter(|number: &f64| number.abs() < 1e15);
         COORDINATES.iter().find_map(|&(x, y, sign)| Some([number(x)?, sign * number(y)?]))
     }
 }
 
-/// A link as the file states it.
+/// An edge as the file describes it.
 pub(super) struct Edge<'a> {
-    /// A slice of the source.
-    pub place: &'a str,
+    /// The slice of the source that errors about this edge point at.
+    pub source_text: &'a str,
     pub ends: [String; 2],
     pub directed: bool,
 }
 
-/// The nodes and edges so far. Of their attributes it keeps only places and costs.
+/// The nodes and edges read so far. Positions and costs are the only attributes that are kept.
 pub(super) struct Graph<'a> {
     source: &'a Source,
     cost_attribute: Option<&'a str>,
-    pub roster: Roster,
+    pub router_names: RouterNames,
     positions: Vec<(String, [f64; 2])>,
-    /// With no cost if the edge lacks the attribute.
+    /// Each edge with its cost, or with `None` if the edge lacks the cost attribute.
     edges: Vec<(Edge<'a>, Option<Cost>)>,
-    /// The attributes of edges that hold numbers, for a `--cost` that names none of them.
-    numeric: BTreeSet<String>,
+    /// The names of numeric edge attributes. They are suggested if `--cost` matches no attribute.
+    numeric_attributes: BTreeSet<String>,
 }
 
 impl<'a> Graph<'a> {
     pub fn new(source: &'a Source, cost_attribute: Option<&'a str>) -> Self {
-        let (roster, positions, edges, numeric) = Default::default();
-        Self { source, cost_attribute, roster, positions, edges, numeric }
+        Self {
+            source,
+            cost_attribute,
+            router_names: RouterNames::default(),
+            positions: Vec::new(),
+            edges: Vec::new(),
+            numeric_attributes: BTreeSet::new(),
+        }
     }
 
     pub fn add_node(&mut self, id: String, attributes: &Attributes) -> Result<(), String> {
-        self.roster.declare(&id)?;
+        self.router_names.add_unique(&id)?;
         self.positions.extend(attributes.position().map(|position| (id, position)));
         Ok(())
     }
 
-    /// Adds an edge whose cost, if one is asked for, is among its attributes.
+    /// Adds an edge. Its cost is the attribute that `--cost` names, or 1 without that option.
     pub fn add_edge(&mut self, edge: Edge<'a>, attributes: &Attributes) -> Result<(), String> {
-        let Some(name) = self.cost_attribute else { return self.add_edge_at(edge, Some(1)) };
+        let Some(name) = self.cost_attribute else { return self.add_edge_with_cost(edge, Some(1)) };
         let cost = attributes.get(name).map(|text| rounded_cost(text, &format!("`{name}`")));
-        if cost.is_none() && self.numeric.len() < MAX_ATTRIBUTES {
-            let numbers = attributes.0.iter().filter(|(_, it)| it.trim().parse::<f64>().is_ok());
-            self.numeric.extend(numbers.map(|(name, _)| name.clone()));
+        if cost.is_none() && self.numeric_attributes.len() < MAX_ATTRIBUTES {
+            let numbers =
+                attributes.0.iter().filter(|(_, value)| value.trim().parse::<f64>().is_ok());
+            self.numeric_attributes.extend(numbers.map(|(name, _)| name.clone()));
         }
-        self.add_edge_at(edge, cost.transpose()?)
+        self.add_edge_with_cost(edge, cost.transpose()?)
     }
 
-    pub fn add_edge_at(&mut self, edge: Edge<'a>, cost: Option<Cost>) -> Result<(), String> {
-        // Two arcs may yet make one link.
-        if self.edges.len() >= MAX_LINKS * (1 + usize::from(edge.directed)) {
+    pub fn add_edge_with_cost(&mut self, edge: Edge<'a>, cost: Option<Cost>) -> Result<(), String> {
+        // Two directed edges in opposite directions may later be merged into one link.
+        let max_edges = if edge.directed { 2 * MAX_LINKS } else { MAX_LINKS };
+        if self.edges.len() >= max_edges {
             return Err(format!("this is past the limit of {MAX_LINKS} links"));
         }
         self.edges.push((edge, cost));
         Ok(())
     }
 
-    /// For a file that says so only after some of its edges.
+    /// Marks all edges so far as directed, for a file that declares this after some of its edges.
     pub fn make_directed(&mut self) {
         self.edges.iter_mut().for_each(|(edge, _)| edge.directed = true);
     }
 
+    /// Builds the scenario. Two directed edges in opposite directions become one link, with a cost
+    /// for each direction.
     pub fn finish(self) -> Result<Scenario, InputError> {
         self.check_cost_attribute()?;
-        let Self { source, cost_attribute, roster, positions, edges, .. } = self;
-        let mut builder = roster.into_builder(source)?;
+        let Self { source, cost_attribute, router_names, positions, edges, .. } = self;
+        let mut builder = router_names.into_builder(source)?;
         for (id, position) in positions {
-            builder.router(&id).map_err(|why| source.error(why))?.position = Some(position);
+            builder.router(&id).map_err(|message| source.error(message))?.position = Some(position);
         }
-        let mut oddities = Oddities::default();
-        let mut one_way = BTreeMap::<(RouterId, RouterId), VecDeque<(LinkId, &str)>>::new();
-        for (Edge { place, ends: [a, b], directed }, cost) in edges {
-            let wrong = |why| source.error_in(place, why);
-            let (a, b) = (builder.id(&a).map_err(wrong)?, builder.id(&b).map_err(wrong)?);
+        let mut warnings = Warnings::default();
+        let mut unpaired_edges = BTreeMap::<(RouterId, RouterId), VecDeque<(LinkId, &str)>>::new();
+        for (Edge { source_text, ends: [a, b], directed }, cost) in edges {
+            let error_here = |message| source.error_in(source_text, message);
+            let (a, b) = (builder.id(&a).map_err(error_here)?, builder.id(&b).map_err(error_here)?);
             if a == b {
-                oddities.note(place, "a link from a node to itself is left out");
+                warnings.add(source_text, "a link from a node to itself is left out");
                 continue;
             }
-            let lacking = || format!("this edge has no `{}`", cost_attribute.unwrap_or_default());
-            let cost = cost.ok_or_else(|| wrong(lacking()))?;
+            let missing_cost =
+                || format!("this edge has no `{}`", cost_attribute.unwrap_or_default());
+            let cost = cost.ok_or_else(|| error_here(missing_cost()))?;
             if directed
-                && let Some((link, _)) = one_way.get_mut(&(b, a)).and_then(VecDeque::pop_front)
+                && let Some((link, _)) =
+                    unpaired_edges.get_mut(&(b, a)).and_then(VecDeque::pop_front)
             {
                 builder.scenario.links[link as usize].ends[1].cost = cost;
                 continue;
             }
-            let link = builder.add_link(link_between(a, b, cost)).map_err(wrong)?;
+            let link = builder.add_link(link_between(a, b, cost)).map_err(error_here)?;
             if directed {
-                one_way.entry((a, b)).or_default().push_back((link, place));
+                unpaired_edges.entry((a, b)).or_default().push_back((link, source_text));
             }
         }
-        for (_, place) in one_way.into_values().flatten().collect::<BTreeSet<_>>() {
-            oddities.note(place, "an edge with none in the other direction is used both ways");
+        for (_, source_text) in unpaired_edges.into_values().flatten().collect::<BTreeSet<_>>() {
+            warnings.add(source_text, "an edge with none in the other direction is used both ways");
         }
-        Ok(Scenario { warnings: oddities.warnings(source), ..builder.finish() })
+        Ok(Scenario { warnings: warnings.into_messages(source), ..builder.finish() })
     }
 
     fn check_cost_attribute(&self) -> Result<(), InputError> {
-        let is_unknown = !self.edges.is_empty() && self.edges.iter().all(|(_, it)| it.is_none());
+        let is_unknown =
+            !self.edges.is_empty() && self.edges.iter().all(|(_, cost)| cost.is_none());
         let Some(name) = self.cost_attribute.filter(|_| is_unknown) else { return Ok(()) };
-        let known: Vec<_> = self.numeric.iter().map(String::as_str).collect();
+        let known: Vec<_> = self.numeric_attributes.iter().map(String::as_str).collect();
         let hint = did_you_mean(name, known.iter().copied()).map(|hint| hint + " ");
         let help = match known[..] {
             [] => "its edges hold no numbers; without --cost every link costs 1".to_owned(),
@@ -177,7 +191,7 @@ impl<'a> Graph<'a> {
     }
 }
 
-/// A link that takes one step.
+/// A point-to-point link with a delay of one step.
 pub(super) fn link_between(a: RouterId, b: RouterId, cost: Cost) -> LinkSpec {
     LinkSpec { ends: vec![End::new(a, cost, 1), End::new(b, cost, 1)], ..LinkSpec::default() }
 }

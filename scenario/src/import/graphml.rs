@@ -1,4 +1,4 @@
-//! GraphML. Entities that a file defines for itself are never expanded.
+//! Imports GraphML. XML entities that the file itself defines are never expanded.
 
 use std::collections::HashMap;
 
@@ -12,72 +12,86 @@ use crate::input::{InputError, Source};
 use crate::model::Scenario;
 
 const MAX_DEPTH: usize = 100;
-/// A longer default is no number, and is not worth copying to every node and edge.
+/// A longer `<default>` is not a number. It is ignored, to avoid copying it to every edge.
 const MAX_DEFAULT_BYTES: usize = 40;
 
-/// An element that has begun and not ended.
-struct Open<'a> {
+/// An element whose end tag has not been read yet.
+struct OpenElement<'a> {
     tag: String,
-    place: &'a str,
-    /// Its XML attributes.
-    own: HashMap<String, String>,
-    /// What the elements inside it have said of it.
+    source_text: &'a str,
+    /// The element's XML attributes.
+    xml_attributes: HashMap<String, String>,
+    /// The graph attributes that the element's children have set.
     data: Attributes,
     text: String,
 }
 
+/// The state of the import.
 struct Document<'a> {
     graph: Graph<'a>,
-    open: Vec<Open<'a>>,
+    open_elements: Vec<OpenElement<'a>>,
     /// The name of each `<key>`, by its id.
-    names: HashMap<String, String>,
+    attribute_names: HashMap<String, String>,
     cost: Option<&'a str>,
-    /// The `<default>` of the attribute that is the cost.
-    usual_cost: Option<(String, String)>,
+    /// The name and the `<default>` value of the cost attribute.
+    default_cost: Option<(String, String)>,
     has_graph: bool,
 }
 
+/// Reads a GraphML file. `cost` names the edge attribute that holds the link cost.
 pub fn parse<'a>(source: &'a Source, cost: Option<&'a str>) -> Result<Scenario, InputError> {
     let mut reader = Reader::from_str(&source.text);
     reader.config_mut().expand_empty_elements = true;
-    let (open, names, usual_cost, has_graph) = Default::default();
+
     let graph = Graph::new(source, cost);
-    let mut document = Document { graph, open, names, cost, usual_cost, has_graph };
+    let mut document = Document {
+        graph,
+        open_elements: Vec::new(),
+        attribute_names: HashMap::new(),
+        cost,
+        default_cost: None,
+        has_graph: false,
+    };
     loop {
         let start = reader.buffer_position() as usize;
         let event = reader.read_event().map_err(|error| {
             let at = reader.error_position() as usize;
             source.error_at(at..at + 1, error.to_string())
         })?;
-        let place = source.text.get(start..reader.buffer_position() as usize).unwrap_or_default();
-        let wrong = |why| source.error_in(place, why);
+        let source_text =
+            source.text.get(start..reader.buffer_position() as usize).unwrap_or_default();
+        let error_here = |message| source.error_in(source_text, message);
         match event {
-            Event::Start(tag) => document.begin(&tag, place).map_err(wrong)?,
+            Event::Start(tag) => document.start_element(&tag, source_text).map_err(error_here)?,
             Event::End(_) => {
-                let Some(element) = document.open.pop() else { continue };
-                let place = element.place;
-                document.end(element).map_err(|why| source.error_in(place, why))?;
+                let Some(element) = document.open_elements.pop() else { continue };
+                let source_text = element.source_text;
+                document
+                    .end_element(element)
+                    .map_err(|message| source.error_in(source_text, message))?;
             }
-            Event::Text(_) => document.add_text(place),
+            Event::Text(_) => document.add_text(source_text),
             Event::CData(text) => document.add_text(&String::from_utf8_lossy(&text)),
-            Event::GeneralRef(_) => document.add_text(&unescape(place).unwrap_or(place.into())),
+            Event::GeneralRef(_) => {
+                document.add_text(&unescape(source_text).unwrap_or(source_text.into()))
+            }
             Event::Eof => break,
             _ => {}
         }
     }
-    match document.open.last() {
-        Some(Open { tag, place, .. }) => {
-            Err(source.error_in(place, format!("the file ends before this <{tag}> does")))
+    match document.open_elements.last() {
+        Some(OpenElement { tag, source_text, .. }) => {
+            Err(source.error_in(source_text, format!("the file ends before this <{tag}> does")))
         }
         None => document.graph.finish(),
     }
 }
 
 impl<'a> Document<'a> {
-    fn begin(&mut self, start: &BytesStart, place: &'a str) -> Result<(), String> {
+    fn start_element(&mut self, start: &BytesStart, source_text: &'a str) -> Result<(), String> {
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
         let tag = text(start.local_name().as_ref());
-        match (tag.as_str(), self.open.len()) {
+        match (tag.as_str(), self.open_elements.len()) {
             ("graphml", 0) => {}
             (_, 0) => return Err(format!("this is XML but not GraphML: it begins with <{tag}>")),
             (_, MAX_DEPTH) => return Err(format!("this is nested more than {MAX_DEPTH} deep")),
@@ -87,35 +101,44 @@ impl<'a> Document<'a> {
             }
             _ => {}
         }
-        let mut own = HashMap::new();
-        // The library's own check for repeats takes quadratic time.
+        let mut xml_attributes = HashMap::new();
+        // quick-xml's check for duplicate attributes takes quadratic time, so duplicates are
+        // detected below.
         for attribute in start.attributes().with_checks(false) {
             let attribute = attribute.map_err(|error| error.to_string())?;
             let (name, value) = (text(attribute.key.as_ref()), text(&attribute.value));
             let value = unescape(&value).map_err(|_| {
-                format!("`{name}` holds an entity that is none of XML's own; write its text out")
+                format!("`{name}` holds an entity that XML does not predefine; replace the entity with its text")
             })?;
-            if own.insert(name.clone(), value.into_owned()).is_some() {
+            if xml_attributes.insert(name.clone(), value.into_owned()).is_some() {
                 return Err(format!("`{name}` is given twice"));
             }
         }
-        self.open.push(Open { tag, place, own, data: Attributes::default(), text: String::new() });
+        self.open_elements.push(OpenElement {
+            tag,
+            source_text,
+            xml_attributes,
+            data: Attributes::default(),
+            text: String::new(),
+        });
         Ok(())
     }
 
     fn add_text(&mut self, text: &str) {
-        if let Some(element) = self.open.last_mut() {
+        if let Some(element) = self.open_elements.last_mut() {
             element.text.push_str(text);
         }
     }
 
-    fn end(&mut self, element: Open<'a>) -> Result<(), String> {
-        let Open { tag, place, mut own, mut data, text } = element;
-        let stated_direction = own.remove("directed");
-        let name = own.remove("attr.name").filter(|name| name.len() <= MAX_NAME_BYTES);
-        let is_for_edges = own.get("for").is_none_or(|it| it == "edge" || it == "all");
-        let mut need = |key| own.remove(key).ok_or_else(|| format!("this <{tag}> has no `{key}`"));
-        match (tag.as_str(), self.open.last_mut()) {
+    fn end_element(&mut self, element: OpenElement<'a>) -> Result<(), String> {
+        let OpenElement { tag, source_text, mut xml_attributes, mut data, text } = element;
+        let stated_direction = xml_attributes.remove("directed");
+        let name = xml_attributes.remove("attr.name").filter(|name| name.len() <= MAX_NAME_BYTES);
+        let is_for_edges =
+            xml_attributes.get("for").is_none_or(|scope| scope == "edge" || scope == "all");
+        let mut need =
+            |key| xml_attributes.remove(key).ok_or_else(|| format!("this <{tag}> has no `{key}`"));
+        match (tag.as_str(), self.open_elements.last_mut()) {
             ("default", Some(key)) if text.trim().len() <= MAX_DEFAULT_BYTES => {
                 key.data.set("default", text.trim())?;
             }
@@ -123,19 +146,21 @@ impl<'a> Document<'a> {
                 let id = need("id")?;
                 let Some(name) = name else { return Ok(()) };
                 if is_for_edges && self.cost.is_some_and(|cost| cost.eq_ignore_ascii_case(&name)) {
-                    self.usual_cost = data.need("default").ok().map(|it| (name.clone(), it));
+                    self.default_cost = data.need("default").ok().map(|cost| (name.clone(), cost));
                 }
-                self.names.insert(id, name);
+                self.attribute_names.insert(id, name);
             }
             ("data", Some(owner)) if owner.tag == "node" || owner.tag == "edge" => {
                 let key = need("key")?;
-                owner.data.set(self.names.get(&key).unwrap_or(&key), text.trim())?;
+                owner.data.set(self.attribute_names.get(&key).unwrap_or(&key), text.trim())?;
             }
-            // Where yEd keeps a node's place.
+            // The yEd editor stores a node's position in this element.
             ("Geometry", _) => {
-                if let Some(node) = self.open.iter_mut().rfind(|it| it.tag == "node") {
+                if let Some(node) =
+                    self.open_elements.iter_mut().rfind(|element| element.tag == "node")
+                {
                     for axis in ["x", "y"] {
-                        node.data.set_part("graphics", axis, need(axis).unwrap_or_default())?;
+                        node.data.set_nested("graphics", axis, need(axis).unwrap_or_default())?;
                     }
                 }
             }
@@ -143,13 +168,19 @@ impl<'a> Document<'a> {
                 self.graph.add_node(need("id")?, &data)?;
             }
             ("edge", Some(parent)) if parent.tag == "graph" => {
-                let usually = parent.own.get("edgedefault").is_some_and(|it| it == "directed");
-                let directed = stated_direction.map_or(usually, |it| it == "true" || it == "1");
-                if let Some((name, cost)) = self.usual_cost.as_ref().filter(|it| !data.has(&it.0)) {
+                let directed_by_default = parent
+                    .xml_attributes
+                    .get("edgedefault")
+                    .is_some_and(|default| default == "directed");
+                let directed = stated_direction
+                    .map_or(directed_by_default, |value| value == "true" || value == "1");
+                if let Some((name, cost)) = self.default_cost.as_ref()
+                    && !data.has(name)
+                {
                     data.set(name, cost)?;
                 }
                 let ends = [need("source")?, need("target")?];
-                self.graph.add_edge(Edge { place, ends, directed }, &data)?;
+                self.graph.add_edge(Edge { source_text, ends, directed }, &data)?;
             }
             _ => {}
         }

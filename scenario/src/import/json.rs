@@ -1,4 +1,5 @@
-//! JSON that is opened one level at a time, so that every value keeps its place in the file.
+//! Parses JSON one level at a time. Each value stays a slice of the source, so that an error can
+//! point at the value.
 
 use std::collections::BTreeMap;
 
@@ -6,18 +7,20 @@ use serde_json::value::RawValue;
 
 use crate::input::{InputError, Source};
 
-/// An object whose values are still text.
-pub(crate) type Object<'a> = BTreeMap<String, &'a RawValue>;
+/// A JSON object whose values have not been parsed yet.
+pub(crate) type RawObject<'a> = BTreeMap<String, &'a RawValue>;
 
+/// Parses `value` as an object. `what` names the value in errors.
 pub(super) fn object<'a>(
     source: &Source,
     value: &'a RawValue,
     what: &str,
-) -> Result<Object<'a>, InputError> {
+) -> Result<RawObject<'a>, InputError> {
     serde_json::from_str(value.get())
         .map_err(|_| source.error_in(value.get(), format!("{what} must be an object")))
 }
 
+/// Parses `value` as a list. `what` names the value in errors.
 pub(super) fn list<'a>(
     source: &Source,
     value: &'a RawValue,
@@ -27,13 +30,13 @@ pub(super) fn list<'a>(
         .map_err(|_| source.error_in(value.get(), format!("{what} must be a list")))
 }
 
-/// A string's content, or any other value as it is written, without white space.
+/// The content of a string, or the source text of any other value without its white space.
 pub(super) fn text(value: &RawValue) -> String {
     match value.get() {
         quoted if quoted.starts_with('"') => {
             serde_json::from_str(quoted).unwrap_or_else(|_| quoted.to_owned())
         }
-        // Python takes 1.0 and 1 for the same node.
+        // Python treats 1.0 and 1 as the same node.
         number if number.ends_with(".0") => number.trim_end_matches(".0").to_owned(),
         other => other.split_whitespace().collect(),
     }

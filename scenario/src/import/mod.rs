@@ -1,4 +1,5 @@
-//! Files that were written for other tools: topologies, and the scenarios of other courses.
+//! Imports files that were written for other tools: topologies, and the scenarios of other
+//! universities' courses.
 
 pub(super) mod caida;
 pub(super) mod cs145;
@@ -10,12 +11,11 @@ pub(super) mod gml;
 mod graph;
 pub(super) mod graphml;
 mod json;
+mod link_tracker;
 pub(super) mod node_link;
-mod oddities;
-mod roster;
+mod router_names;
 #[cfg(test)]
 mod tests;
-mod wiring;
+mod warnings;
 
-pub use cs438::Cs438Message;
-pub(super) use json::Object;
+pub(super) use json::RawObject;

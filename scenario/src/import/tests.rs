@@ -1,15 +1,17 @@
+//! Tests of the importers.
+
 use routelab_protocol::{Cost, Dest};
 
 use crate::input::Source;
+use crate::load::Hints;
 use crate::model::Scenario;
-use crate::reading::Hints;
 use crate::timeline::{Action, Claim};
 
 fn read(text: &str, hints: Hints) -> Scenario {
     Scenario::parse(&Source::new("f", text), hints).unwrap()
 }
 
-fn by_km(text: &str) -> Scenario {
+fn read_with_km_as_cost(text: &str) -> Scenario {
     read(text, Hints { cost: Some("km"), ..Hints::default() })
 }
 
@@ -27,8 +29,8 @@ fn claims(scenario: &Scenario) -> Vec<(i64, Claim)> {
 }
 
 #[test]
-fn opposite_arcs_make_one_link_and_a_lone_arc_serves_both_ways() {
-    let scenario = by_km(
+fn opposite_edges_make_one_link_and_an_unpaired_edge_is_used_both_ways() {
+    let scenario = read_with_km_as_cost(
         "graph [ node [ id 1 ] node [ id 2 ] node [ id 3 ]
          edge [ source 1 target 2 km 4 ] edge [ source 2 target 1 km 7 ]
          edge [ source 2 target 3 km 0.2 ] directed 1 ]",
@@ -77,7 +79,7 @@ fn as_relationships_become_the_keys_of_links() {
 }
 
 #[test]
-fn a_clients_route_to_itself_is_the_way_out_and_the_way_back() {
+fn a_clients_route_to_itself_is_checked_as_two_paths() {
     let scenario = read(
         r#"{"routers": ["A"], "clients": ["a"], "endTime": 9, "links": [["A", "a", 1, 1, 2, 3]],
             "correctRoutes": [["a", "A", "a"]]}"#,
@@ -104,7 +106,7 @@ fn an_assertion_keeps_its_place_among_the_events_of_its_time() {
 }
 
 #[test]
-fn no_cut_or_gap_in_a_file_makes_a_reader_panic() {
+fn truncating_a_file_or_deleting_a_character_causes_no_panic() {
     for text in [
         r#"{"directed": true, "nodes": [{"id": "é", "pos": [1, 2]}, {"id": 2}], "edges": [{"source": "é", "target": 2, "km": 1}]}"#,
         r#"<graphml><key id="k" attr.name="km"><default>2</default></key><graph><node id="é">&amp;</node><node id="b"/><edge source="é" target="b"/></graph></graphml>"#,
@@ -116,8 +118,10 @@ fn no_cut_or_gap_in_a_file_makes_a_reader_panic() {
     ] {
         let hints = Hints { cost: text.contains("km").then_some("km"), ..Hints::default() };
         read(text, hints);
-        for (at, c) in text.char_indices() {
-            for broken in [&text[..at], &[&text[..at], &text[at + c.len_utf8()..]].concat()] {
+        for (offset, c) in text.char_indices() {
+            for broken in
+                [&text[..offset], &[&text[..offset], &text[offset + c.len_utf8()..]].concat()]
+            {
                 if let Err(error) = Scenario::parse(&Source::new("f", broken), hints) {
                     assert!(error.to_string().starts_with("f:"), "{error}");
                 }

@@ -1,39 +1,41 @@
-//! `[traffic]`, `[[flow]]` and `[[probe]]`, the keys that they add to routers and links, and
-//! expectations on measures.
+//! Reads the traffic of a scenario: `[traffic]`, `[[flow]]`, `[[probe]]`, the traffic keys of
+//! routers and links, and expectations on measures.
 
-mod equipment;
+mod distributions;
 mod flows;
-mod laws;
+mod queueing;
 mod subjects;
 #[cfg(test)]
 mod tests;
+mod times;
 
-use routelab_traffic::{CostRule, Costs, Nanos, Plan, Steady};
+use routelab_traffic::{CostRule, Costs, Plan, Steady};
 
 use crate::builder::Builder;
 use crate::input::{InputError, Keys};
 use crate::limits::MAX_COST;
 use crate::units::Time;
-pub(super) use equipment::Usual;
+pub(super) use queueing::QueueingDefaults;
 pub(super) use subjects::bound;
+use times::{MAX_NANOS, nanos};
 
 const MAX_PERIODS: u64 = 1_000_000;
-/// Each router keeps its way to each place that packets are sent to.
-const MAX_WAYS: usize = 4_000_000;
-/// About 31 years.
-const MAX_NANOS: Nanos = 1_000_000_000_000_000_000;
+/// The limit on routers times flow destinations. The simulation stores a forwarding entry for each
+/// such pair.
+const MAX_FORWARDING_ENTRIES: usize = 4_000_000;
 
-/// The file's traffic, if it has any. Its routers and links must have been read.
+/// Reads the file's traffic, if there is any. The routers and links must have been read already.
 pub(super) fn read(
     top: &mut Keys,
-    usual: Usual,
+    defaults: QueueingDefaults,
     builder: &mut Builder,
 ) -> Result<Option<Plan>, InputError> {
-    let is_there = top.has("traffic") || top.has("flow") || top.has("probe");
-    let (mut keys, flows, probes) =
-        (top.table("traffic")?, top.tables("flow")?, top.tables("probe")?);
-    if !is_there {
-        return usual.refuse(&builder.scenario).map(|()| None);
+    let is_present = top.has("traffic") || top.has("flow") || top.has("probe");
+    let mut keys = top.table("traffic")?;
+    let flows = top.tables("flow")?;
+    let probes = top.tables("probe")?;
+    if !is_present {
+        return defaults.reject_queueing_keys(&builder.scenario).map(|()| None);
     }
     let Some(first) = flows.first() else {
         top.finish()?;
@@ -42,14 +44,14 @@ pub(super) fn read(
     if keys.is_empty() {
         return Err(first.error("flows need a `duration`, under [traffic]"));
     }
-    let mut plan = read_run(&mut keys, builder.scenario.step_us)?;
+    let mut plan = read_run_settings(&mut keys, builder.scenario.step_us)?;
     plan.costs = read_costs(&mut keys, builder.scenario.step_us)?;
     keys.finish()?;
-    equipment::read(usual, &mut builder.scenario, &mut plan)?;
+    queueing::read(defaults, &mut builder.scenario, &mut plan)?;
     flows::read_all(flows, builder, &mut plan)?;
-    if builder.scenario.routers.len() * plan.targets().len() > MAX_WAYS {
+    if builder.scenario.routers.len() * plan.targets().len() > MAX_FORWARDING_ENTRIES {
         return Err(
-            keys.error(format!("routers times flows' targets are past the limit of {MAX_WAYS}"))
+            keys.error(format!("the number of routers times the number of flow destinations is past the limit of {MAX_FORWARDING_ENTRIES}"))
         );
     }
     for mut probe in probes {
@@ -60,19 +62,22 @@ pub(super) fn read(
     Ok(Some(plan))
 }
 
-fn read_run(keys: &mut Keys, step_us: u64) -> Result<Plan, InputError> {
+/// Reads the keys of `[traffic]` that apply to the whole run.
+fn read_run_settings(keys: &mut Keys, step_us: u64) -> Result<Plan, InputError> {
     let duration = keys.need::<Time>("duration")?.nanos(step_us);
     if !(1..=MAX_NANOS).contains(&duration) {
         return Err(keys.error_at("duration", "`duration` must be from 1 ns to 31 years"));
     }
-    let (usual, step) = (Plan::lasting(duration), step_us * 1000);
+    let (defaults, step) = (Plan::lasting(duration), step_us * 1000);
     let plan = Plan {
         start: nanos(keys, "start", step_us)?,
         warm_up: nanos(keys, "warm_up", step_us)?.unwrap_or(0),
-        period: nanos(keys, "period", step_us)?.unwrap_or(usual.period.max(step)),
-        hop_limit: keys.get_in("hop_limit", 1..=255_u64)?.map_or(usual.hop_limit, |it| it as u8),
+        period: nanos(keys, "period", step_us)?.unwrap_or(defaults.period.max(step)),
+        hop_limit: keys
+            .get_in("hop_limit", 1..=255_u64)?
+            .map_or(defaults.hop_limit, |limit| limit as u8),
         steady: read_steady(keys)?,
-        ..usual
+        ..defaults
     };
     if plan.warm_up >= duration {
         Err(keys.error_at("warm_up", "`warm_up` must be shorter than `duration`"))
@@ -85,18 +90,20 @@ fn read_run(keys: &mut Keys, step_us: u64) -> Result<Plan, InputError> {
     }
 }
 
+/// Reads the table `steady`, which defines when the traffic has reached a steady state.
 fn read_steady(keys: &mut Keys) -> Result<Option<Steady>, InputError> {
-    let is_there = keys.has("steady");
+    let is_present = keys.has("steady");
     let mut keys = keys.table("steady")?;
     let periods = keys.get_in("periods", 2..=1000)?.unwrap_or(10);
-    let tolerance = laws::share(&mut keys, "tolerance")?.unwrap_or(0.05);
+    let tolerance = distributions::fraction(&mut keys, "tolerance")?.unwrap_or(0.05);
     keys.finish()?;
-    Ok(is_there.then_some(Steady { periods, tolerance }))
+    Ok(is_present.then_some(Steady { periods, tolerance }))
 }
 
+/// Reads the keys that derive link costs from measured traffic.
 fn read_costs(keys: &mut Keys, step_us: u64) -> Result<Costs, InputError> {
-    let usual = Costs::default();
-    let mut costs = Costs { rule: keys.get("cost")?.unwrap_or(usual.rule), ..usual };
+    let defaults = Costs::default();
+    let mut costs = Costs { rule: keys.get("cost")?.unwrap_or(defaults.rule), ..defaults };
     let (unit, highest) =
         (nanos(keys, "cost_unit", step_us)?, keys.get_in("max_cost", 1..=MAX_COST)?);
     if unit.is_some_and(|unit| unit == 0 || costs.rule != CostRule::Delay) {
@@ -106,10 +113,7 @@ fn read_costs(keys: &mut Keys, step_us: u64) -> Result<Costs, InputError> {
     } else if highest.is_some() && costs.rule == CostRule::Fixed {
         return Err(keys.error_at("max_cost", "`max_cost` needs a `cost` that is measured"));
     }
-    (costs.unit, costs.highest) = (unit.unwrap_or(usual.unit), highest.unwrap_or(usual.highest));
+    costs.unit = unit.unwrap_or(defaults.unit);
+    costs.highest = highest.unwrap_or(defaults.highest);
     Ok(costs)
-}
-
-fn nanos(keys: &mut Keys, key: &'static str, step_us: u64) -> Result<Option<Nanos>, InputError> {
-    Ok(keys.get::<Time>(key)?.map(|time| time.nanos(step_us).min(MAX_NANOS)))
 }

@@ -1,24 +1,26 @@
+//! Tests of the traffic keys of a TOML scenario.
+
 use routelab_traffic::{Law, Measure, Scheduler, Subject};
 
 use crate::file::tests::read;
-use crate::measures::Bound;
-use crate::timeline::{Action, Claim};
+use crate::timeline::{Action, Bound, Claim};
 
 const START: &str =
     "links = ['A B', 'B C']\n[traffic]\nduration = '1s'\n[[flow]]\nfrom = 'A'\nto = 'C'\n";
 
 #[test]
-fn an_end_has_its_own_queue_then_its_links_then_the_default() {
+fn queue_keys_of_an_end_override_the_link_and_the_defaults() {
     let text = "[defaults]\nqueue.limit = 7\n[[link]]\nends = 'A C'\nqueue.scheduler = 'wfq'\n\
         end.C.queue.limit = 9";
     let plan = read(&format!("{START}{text}")).unwrap().traffic.unwrap();
-    let ends: Vec<_> = plan.queues[&2].values().map(|it| (it.scheduler, it.limit)).collect();
+    let ends: Vec<_> =
+        plan.queues[&2].values().map(|queue| (queue.scheduler, queue.limit)).collect();
     assert_eq!(ends, [(Scheduler::Wfq, 7), (Scheduler::Wfq, 9)]);
     assert_eq!((plan.queues.len(), plan.usual_queues.limit), (1, 7));
 }
 
 #[test]
-fn rates_laws_and_bounds_are_in_their_units() {
+fn rates_distributions_and_bounds_are_converted_to_their_units() {
     let text = "size = { uniform = [100, 900] }\nrate = '2Mbps'\n\
         [[expect]]\nmeasure = 'wait'\nlink = 'C B'\nclass = 2\nabout = '2s'\ntolerance = '25%'";
     let scenario = read(&format!("{START}{text}")).unwrap();
@@ -30,13 +32,13 @@ fn rates_laws_and_bounds_are_in_their_units() {
 }
 
 #[test]
-fn each_mistake_has_its_line_and_cause() {
+fn each_error_reports_its_line_and_cause() {
     let added = [
         ("sise = 5", 7, "did you mean `size`?"),
         ("size = 70000", 7, "up to 65535"),
         ("size = { pareto = [100, 1] }", 7, "above 1"),
         ("gap = { poisson = '1ms' }", 7, "{ exponential = MEAN }"),
-        ("gap = '0ms'", 7, "more than nothing"),
+        ("gap = '0ms'", 7, "a mean above zero"),
         ("gap = 1\nrate = 5", 8, "not both"),
         ("class = 8", 7, "from 0 to 7"),
         ("window = 8", 7, "unknown key `window`"),
@@ -54,7 +56,7 @@ fn each_mistake_has_its_line_and_cause() {
         ("[[probe]]\nlink = 'A C'", 8, "no link between"),
         ("[[expect]]\nmeasure = 'lots'", 8, "did you mean"),
         ("[[expect]]\nmeasure = 'lost'", 7, "give `at_least`"),
-        ("[[expect]]\nmeasure = 'wait'\nat_most = 1", 8, "not measured of the network"),
+        ("[[expect]]\nmeasure = 'wait'\nat_most = 1", 8, "cannot be measured for the network"),
         ("[[expect]]\nmeasure = 'loss'\nat_most = 5", 9, "from 0 to 1"),
         ("[[expect]]\nmeasure = 'lost'\nat_most = 5\nat = 3", 10, "unknown key `at`"),
     ];

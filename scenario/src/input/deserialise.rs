@@ -1,4 +1,4 @@
-//! TOML and JSON files, with errors that point into them.
+//! Deserialises TOML and JSON files, and turns parser errors into errors that point at a line.
 
 use std::ops::Range;
 
@@ -6,18 +6,18 @@ use routelab_text::did_you_mean;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
-use super::Source;
 use super::error::InputError;
+use super::source::Source;
 
 impl Source {
-    /// The text as TOML.
+    /// Deserialises the text as TOML.
     pub fn toml<T: DeserializeOwned>(&self) -> Result<T, InputError> {
         toml::from_str(&self.text).map_err(|error| self.toml_error(&error))
     }
 
     pub(super) fn toml_error(&self, error: &toml::de::Error) -> InputError {
-        let (message, help) = reword(error.message());
-        let help = help.or_else(|| slip_at(&self.text, error.span()?, &message));
+        let (message, help) = rewrite_serde_error(error.message());
+        let help = help.or_else(|| help_for_typo(&self.text, error.span()?, &message));
         let found = match error.span() {
             Some(span) => self.error_at(span, message),
             None => self.error(message),
@@ -25,7 +25,7 @@ impl Source {
         help.into_iter().fold(found, InputError::help)
     }
 
-    /// The text as JSON.
+    /// Deserialises the text as JSON.
     pub fn json<'a, T: Deserialize<'a>>(&'a self) -> Result<T, InputError> {
         serde_json::from_str(&self.text).map_err(|error| {
             let line_start: usize = self
@@ -34,23 +34,25 @@ impl Source {
                 .take(error.line().saturating_sub(1))
                 .map(str::len)
                 .sum();
-            let at = line_start + error.column().saturating_sub(1);
+            let offset = line_start + error.column().saturating_sub(1);
             let text = error.to_string();
-            let (message, help) =
-                reword(text.rsplit_once(" at line ").map_or(&text, |(message, _)| message));
-            help.into_iter().fold(self.error_at(at..at + 1, message), InputError::help)
+            let (message, help) = rewrite_serde_error(
+                text.rsplit_once(" at line ").map_or(&text, |(message, _)| message),
+            );
+            help.into_iter().fold(self.error_at(offset..offset + 1, message), InputError::help)
         })
     }
 }
 
-/// What to do about a slip of pasting or typing in the line of `span`, which a parser misnames.
-fn slip_at(text: &str, span: Range<usize>, message: &str) -> Option<String> {
-    let start = text.get(..span.start)?.rfind('\n').map_or(0, |at| at + 1);
+/// Help for common typing and pasting mistakes in the line of `span`. The parser's own messages for
+/// these mistakes are misleading.
+fn help_for_typo(text: &str, span: Range<usize>, message: &str) -> Option<String> {
+    let start = text.get(..span.start)?.rfind('\n').map_or(0, |offset| offset + 1);
     let line = text.get(start..)?.lines().next()?;
     let unquoted = line.split(['"', '\'', '#']).next()?;
     let is_bare_value = |value: &str| value.parse::<f64>().is_ok() || value.parse::<bool>().is_ok();
     if line.starts_with("```") {
-        Some("remove this line: it is Markdown's, and no part of the file".to_owned())
+        Some("remove this line: it is a Markdown code fence, and not part of the file".to_owned())
     } else if let Some(space) = unquoted.chars().find(|c| c.is_whitespace() && !c.is_ascii()) {
         Some(format!("this line has a special space, U+{:04X}; type a plain one", space as u32))
     } else if unquoted.contains(['“', '”', '‘', '’']) {
@@ -62,8 +64,9 @@ fn slip_at(text: &str, span: Range<usize>, message: &str) -> Option<String> {
     }
 }
 
-/// Serde's words for a misspelt key or value, as a message and a suggestion.
-pub(crate) fn reword(message: &str) -> (String, Option<String>) {
+/// Rewrites a serde error for users. Returns the message and, for an unknown key or value, a
+/// suggestion.
+pub(crate) fn rewrite_serde_error(message: &str) -> (String, Option<String>) {
     let noun = match message.split(" `").next() {
         Some("unknown field") => "key",
         Some("unknown variant") => "value",
@@ -77,6 +80,7 @@ pub(crate) fn reword(message: &str) -> (String, Option<String>) {
     (format!("unknown {noun} `{word}`"), Some(help).filter(|_| !known.is_empty()))
 }
 
+/// Replaces Rust type names such as `u32` with plain descriptions.
 fn without_rust_types(message: &str) -> String {
     let message = message.replace("missing field", "missing key");
     let Some((found, wanted)) = message.rsplit_once(", expected ") else { return message };
@@ -105,9 +109,9 @@ mod tests {
     }
 
     #[test]
-    fn slips_of_pasting_are_named() {
+    fn pasting_mistakes_get_specific_help() {
         for (text, help) in [
-            ("```toml\ndelay = 1\n```", "no part of the file"),
+            ("```toml\ndelay = 1\n```", "not part of the file"),
             ("delay =\u{a0}1", "U+00A0; type a plain one"),
             ("delay = “1”", "type straight ones"),
             ("delay = '1'", "write 1 without quotes"),
