@@ -58,12 +58,12 @@ pub fn path_words(scenario: &Scenario, path: &PathState) -> String {
         (Status::Signalling, _) => "signalling".to_owned(),
         (Status::Up, _) if path.route.is_empty() => "up".to_owned(),
         (Status::Up, _) => {
-            let names: Vec<_> = path.route.iter().map(|&it| name(scenario, it)).collect();
+            let names: Vec<_> = path.route.iter().map(|&router| name(scenario, router)).collect();
             format!("up on {}", names.join(" "))
         }
         (Status::Down, None) => "down".to_owned(),
         (Status::Down, Some(Failure { at, toward, why })) => {
-            let toward = toward.map(|it| format!(" toward {}", name(scenario, it)));
+            let toward = toward.map(|peer| format!(" toward {}", name(scenario, peer)));
             format!("down at {}{}: {why}", name(scenario, at), toward.unwrap_or_default())
         }
     }
@@ -113,7 +113,7 @@ pub fn causes_of_loss(run: &Report, subject: Subject) -> String {
     let causes = Measure::ALL.iter().filter(|measure| measure.name().starts_with("lost_"));
     let counts = causes.filter_map(|&cause| {
         run.value(subject, cause)
-            .filter(|it| *it > 0.0)
+            .filter(|lost| *lost > 0.0)
             .map(|lost| format!("{lost} {}", cause.name()))
     });
     counts.collect::<Vec<_>>().join(", ")

@@ -1,6 +1,26 @@
-//! How much a router's process may use before it is stopped.
+//! The resource limits on router processes, and the faults for exceeding them.
 
 use std::time::Duration;
+
+use routelab_protocol::fault::{FailureKind, Fault};
+
+/// How often the resource usage of a slow process is sampled.
+pub(super) const POLL_INTERVAL: Duration = Duration::from_millis(50);
+/// Time spent waiting for a free core does not count against a limit on idle time. However, the
+/// wall-clock time may never exceed that limit multiplied by this factor.
+pub(super) const WALL_CLOCK_FACTOR: u32 = 30;
+/// The number of bytes that a sandboxed router may write in its own folder.
+pub(super) const ROUTER_DISK_BYTES: u64 = 64 << 20;
+
+pub(super) fn disk_fault() -> Fault {
+    let cause = format!("wrote more than {} MiB to files, the disk limit", ROUTER_DISK_BYTES >> 20);
+    Fault::new(FailureKind::OutputLimit, cause)
+}
+
+pub(super) fn memory_fault(limits: &ProcessLimits) -> Fault {
+    let cause = format!("used more than {} MiB, the memory limit", limits.memory >> 20);
+    Fault::new(FailureKind::MemoryLimit, cause)
+}
 
 /// The limits on the router processes of one run.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -16,8 +36,8 @@ pub struct ProcessLimits {
 }
 
 impl ProcessLimits {
-    /// How long a router may sleep before it answers. Time spent waiting for a core does not
-    /// count, so a loaded machine gives the same verdict.
+    /// How long a router may sleep before it answers. Time spent waiting for a core does not count,
+    /// so that the verdict is the same on a busy machine.
     pub(crate) fn idle_time(&self) -> Duration {
         self.step_time.saturating_mul(2)
     }

@@ -8,42 +8,43 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::sandbox::Sandbox;
 
-/// What to run for each router.
+/// The command that starts each router, with its working folder and its sandbox.
 #[derive(Clone, Debug)]
 pub struct Program {
     /// The file to execute, or a name to look for on the `PATH`.
     pub executable: PathBuf,
-    /// Its arguments. The classic wire adds its three after them.
+    /// The arguments. `FdLayout::ExtraFds` appends three more.
     pub arguments: Vec<OsString>,
     pub(super) folder: Option<PathBuf>,
     pub(super) sandbox: Option<Arc<Sandbox>>,
 }
 
 impl Program {
-    /// A program with these arguments.
+    /// Creates a program that runs in the current folder, without a sandbox.
     pub fn new(executable: impl Into<PathBuf>, arguments: Vec<OsString>) -> Self {
         Self { executable: executable.into(), arguments, folder: None, sandbox: None }
     }
 
-    /// Runs it in `folder`, where a relative executable is then looked for.
+    /// Sets the working folder. A relative path to the executable starts from that folder.
     #[must_use]
     pub fn in_folder(self, folder: &Path) -> Self {
         let folder = std::path::absolute(folder).unwrap_or_else(|_| folder.to_owned());
         Self { folder: Some(folder), ..self }
     }
 
-    /// Runs it in `sandbox`, if there is one.
+    /// Sets the sandbox, or removes the sandbox if the argument is `None`.
     #[must_use]
     pub fn contained(self, sandbox: Option<Arc<Sandbox>>) -> Self {
         Self { sandbox, ..self }
     }
 
-    /// Reads a command as a shell would. A shell really runs it only if it has pipes, redirections
-    /// or variables: otherwise the router is our own child, and its signal is not lost.
+    /// Parses a shell command. The command runs through a shell only if it needs one, for example
+    /// for a pipe, a redirection or a variable. Otherwise the router is a direct child of routelab,
+    /// which can then see which signal killed the router.
     pub fn parse(command: &str) -> Result<Self, String> {
         let words = shlex::split(command);
         let sets_variable =
-            |word: &String| word.split('/').next().is_some_and(|it| it.contains('='));
+            |word: &String| word.split('/').next().is_some_and(|start| start.contains('='));
         let needs_shell =
             command.contains(['|', '&', ';', '<', '>', '$', '`', '*', '~', '(', '\n']);
         let is_file = command.contains('/') && Path::new(command).is_file();
@@ -59,7 +60,8 @@ impl Program {
     }
 
     fn shell(command: &str) -> Self {
-        // After `done` or a bare `;` the classic wire's arguments would be a syntax error.
+        // Pass on the arguments that routelab appends, unless they would be a syntax error, as they
+        // would be after `done` or `;`.
         let command = command.trim_end();
         let takes_arguments =
             !["done", "fi", "esac", "}", ")", ";", "&"].iter().any(|end| command.ends_with(end));
@@ -67,7 +69,8 @@ impl Program {
         Self::new("/bin/sh", vec!["-c".into(), script.into(), "sh".into()])
     }
 
-    /// Where the executable is, by this process's `PATH`: the router may be given another.
+    /// Looks up the executable in routelab's own `PATH`, because the router may get a different
+    /// one.
     pub(super) fn locate(&self) -> PathBuf {
         if self.executable.as_os_str().as_encoded_bytes().contains(&b'/') {
             return self.executable.clone();
@@ -78,24 +81,24 @@ impl Program {
         let runnable = |file: &PathBuf| {
             file.is_file() && nix::unistd::access(file, nix::unistd::AccessFlags::X_OK).is_ok()
         };
-        candidates.find(runnable).map_or_else(|| self.executable.clone(), behind_shim)
+        candidates.find(runnable).map_or_else(|| self.executable.clone(), resolve_python_shim)
     }
 }
 
-/// A version manager's `python3` is a script that takes ten times as long to start as Python does,
-/// so it is asked once which interpreter it stands for.
-fn behind_shim(file: PathBuf) -> PathBuf {
-    static KNOWN: Mutex<BTreeMap<PathBuf, PathBuf>> = Mutex::new(BTreeMap::new());
+/// If `file` is the Python shim of a version manager such as pyenv, returns the real interpreter. A
+/// shim takes ten times as long to start as Python does, so the result is cached.
+fn resolve_python_shim(file: PathBuf) -> PathBuf {
+    static CACHE: Mutex<BTreeMap<PathBuf, PathBuf>> = Mutex::new(BTreeMap::new());
     if !(file.ends_with("shims/python3") || file.ends_with("shims/python")) {
         return file;
     }
-    let ask = |shim: &PathBuf| {
-        let said =
+    let query = |shim: &PathBuf| {
+        let output =
             Command::new(shim).args(["-I", "-c", "import sys; print(sys.executable)"]).output();
-        let path = said.map(|said| PathBuf::from(String::from_utf8_lossy(&said.stdout).trim()));
+        let path = output.map(|output| PathBuf::from(String::from_utf8_lossy(&output.stdout).trim()));
         path.ok().filter(|path| path.is_file()).unwrap_or_else(|| shim.clone())
     };
-    KNOWN.lock().unwrap_or_else(PoisonError::into_inner).entry(file).or_insert_with_key(ask).clone()
+    CACHE.lock().unwrap_or_else(PoisonError::into_inner).entry(file).or_insert_with_key(query).clone()
 }
 
 #[cfg(test)]
@@ -103,7 +106,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_shell_runs_only_what_needs_one() {
+    fn only_commands_with_shell_syntax_run_through_a_shell() {
         let plain = Program::parse("python3 'my router.py' --x=1").unwrap();
         assert_eq!(
             (plain.executable, plain.arguments),

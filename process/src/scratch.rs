@@ -1,4 +1,4 @@
-//! Temporary folders in which untrusted programs work, and so may leave anything.
+//! Temporary folders for untrusted programs, which may leave anything in them.
 
 use std::fs::{self, Permissions};
 use std::hash::{BuildHasher, RandomState};
@@ -6,17 +6,17 @@ use std::io::{self, ErrorKind};
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
-use crate::family;
+use crate::tag;
 
-/// What even an empty file is taken to cost, so that their number is bounded too.
-const LEAST_FILE_BYTES: u64 = 4096;
+/// Every file counts as at least this size, so that the disk limit also bounds the number of files.
+const MIN_FILE_BYTES: u64 = 4096;
 
-/// A private, empty folder. It is removed on drop, or by the warden if routelab is killed.
+/// A private temporary folder. It is removed on drop, or by the watchdog if routelab is killed.
 #[derive(Debug)]
 pub struct Scratch(PathBuf);
 
 impl Scratch {
-    /// Makes one in the system's temporary folder.
+    /// Creates an empty folder in the system's temporary folder.
     pub fn new() -> io::Result<Self> {
         let parent = std::env::temp_dir();
         let make = || {
@@ -26,12 +26,12 @@ impl Scratch {
             builder.tempdir_in(parent.canonicalize()?)
         };
         make().map(|folder| Self(folder.keep())).map_err(|error: io::Error| {
-            let place = parent.display();
-            io::Error::new(error.kind(), format!("cannot make a folder in {place}: {error}"))
+            let parent_name = parent.display();
+            io::Error::new(error.kind(), format!("cannot make a folder in {parent_name}: {error}"))
         })
     }
 
-    /// Its canonical path.
+    /// The folder's canonical path.
     pub fn path(&self) -> &Path {
         &self.0
     }
@@ -44,10 +44,10 @@ impl Drop for Scratch {
 }
 
 fn prefix() -> String {
-    format!("routelab-{:08x}-", family::owner())
+    format!("routelab-{:08x}-", tag::instance_id())
 }
 
-/// Removes every scratch folder of this routelab.
+/// Removes every scratch folder of this instance of routelab.
 pub(super) fn remove_all() {
     let prefix = prefix();
     for entry in fs::read_dir(std::env::temp_dir()).into_iter().flatten().flatten() {
@@ -58,12 +58,13 @@ pub(super) fn remove_all() {
     }
 }
 
-/// Each folder is unlocked and moved to the top before it is emptied, so no depth is too great.
-fn remove(top: &Path) {
+/// Removes `root` and all its contents. Each subfolder is made accessible and is moved directly
+/// under `root` before it is emptied, so that deep nesting cannot exceed the limit on path length.
+fn remove(root: &Path) {
     let unlock = |folder: &Path| fs::set_permissions(folder, Permissions::from_mode(0o700));
-    let _ = unlock(top);
+    let _ = unlock(root);
     let names = RandomState::new();
-    let mut folders = vec![top.to_owned()];
+    let mut folders = vec![root.to_owned()];
     while let Some(folder) = folders.pop() {
         for entry in fs::read_dir(&folder).into_iter().flatten().flatten() {
             let path = entry.path();
@@ -72,44 +73,46 @@ fn remove(top: &Path) {
                 continue;
             }
             let _ = unlock(&path);
-            let moved = top.join(format!("{:x}", names.hash_one(&path)));
-            if folder == top {
+            let moved = root.join(format!("{:x}", names.hash_one(&path)));
+            if folder == root {
                 folders.push(path);
             } else if fs::rename(path, &moved).is_ok() {
                 folders.push(moved);
             }
         }
-        if folder != top {
+        if folder != root {
             let _ = fs::remove_dir(folder);
         }
     }
-    let _ = fs::remove_dir(top);
+    let _ = fs::remove_dir(root);
 }
 
-/// The disk space under `top`, counted until it passes `limit`. What is hidden from us, by its
-/// mode or its depth, counts as too much.
-pub(super) fn disk_use(top: &Path, limit: u64) -> u64 {
+/// The disk space used under `root`, in bytes. Returns `limit + 1` as soon as the total exceeds
+/// `limit`, or if a folder cannot be read because of its permissions or the length of its path.
+pub(super) fn disk_usage(root: &Path, limit: u64) -> u64 {
     let mut total = 0;
-    let mut folders = vec![top.to_owned()];
+    let mut folders = vec![root.to_owned()];
     while let Some(folder) = folders.pop() {
         let counted = fs::read_dir(folder).and_then(|entries| {
             for entry in entries.flatten() {
-                let about = match entry.metadata() {
+                let metadata = match entry.metadata() {
                     Err(error) if error.kind() == ErrorKind::NotFound => continue,
-                    about => about?,
+                    metadata => metadata?,
                 };
-                total += (about.blocks() * 512 / about.nlink().max(1)).max(LEAST_FILE_BYTES);
+                total += (metadata.blocks() * 512 / metadata.nlink().max(1)).max(MIN_FILE_BYTES);
                 if total > limit {
                     break;
                 }
-                folders.extend(about.is_dir().then(|| entry.path()));
+                if metadata.is_dir() {
+                    folders.push(entry.path());
+                }
             }
             Ok(())
         });
-        let is_hidden = |error: io::Error| {
+        let is_unreadable = |error: io::Error| {
             matches!(error.kind(), ErrorKind::PermissionDenied | ErrorKind::InvalidFilename)
         };
-        if total > limit || counted.is_err_and(is_hidden) {
+        if total > limit || counted.is_err_and(is_unreadable) {
             return limit + 1;
         }
     }
@@ -121,16 +124,16 @@ mod tests {
     use super::*;
 
     #[test]
-    fn locked_folders_go_and_what_links_point_to_stays() {
+    fn unreadable_folders_are_removed_and_symlink_targets_are_kept() {
         let (scratch, other) = (Scratch::new().unwrap(), Scratch::new().unwrap());
-        let top = scratch.path().to_owned();
+        let root = scratch.path().to_owned();
         fs::write(other.path().join("kept"), "").unwrap();
-        fs::create_dir_all(top.join("a/b/c")).unwrap();
-        std::os::unix::fs::symlink(other.path(), top.join("a/b/link")).unwrap();
+        fs::create_dir_all(root.join("a/b/c")).unwrap();
+        std::os::unix::fs::symlink(other.path(), root.join("a/b/link")).unwrap();
         for folder in ["a/b/c", "a/b", "a", ""] {
-            fs::set_permissions(top.join(folder), Permissions::from_mode(0o0)).unwrap();
+            fs::set_permissions(root.join(folder), Permissions::from_mode(0o0)).unwrap();
         }
         drop(scratch);
-        assert!(!top.exists() && other.path().join("kept").exists());
+        assert!(!root.exists() && other.path().join("kept").exists());
     }
 }

@@ -41,7 +41,7 @@ impl<'a> Lanes<'a> {
             links: &scenario.links,
             step_ns: u128::from(scenario.step_us.max(1)) * 1000,
             delays_change: actions.any(
-                |it| matches!(it, Action::Change(changes, _) if changes.iter().any(sets_delay)),
+                |action| matches!(action, Action::Change(changes, _) if changes.iter().any(sets_delay)),
             ),
             lanes: HashMap::new(),
             tampers: Vec::new(),
@@ -101,11 +101,11 @@ impl<'a> Lanes<'a> {
     /// The accident that befalls `message`, if any does.
     pub fn fate(&mut self, message: &Message) -> Option<MessageFault> {
         let holds = |text: &String| {
-            message.body.as_bytes().windows(text.len().max(1)).any(|it| it == text.as_bytes())
+            message.body.as_bytes().windows(text.len().max(1)).any(|window| window == text.as_bytes())
         };
-        let aims_at = |it: &MessageFaultRule| {
-            (it.from, it.to) == (message.from, message.to)
-                && it.containing.as_ref().is_none_or(holds)
+        let aims_at = |rule: &MessageFaultRule| {
+            (rule.from, rule.to) == (message.from, message.to)
+                && rule.containing.as_ref().is_none_or(holds)
         };
         if let Some(at) = self.tampers.iter().position(aims_at) {
             let tamper = &mut self.tampers[at];

@@ -86,7 +86,7 @@ impl Beliefs {
         network: &Network,
     ) -> Vec<Event> {
         let truth: BTreeMap<_, _> =
-            network.peers_on(router, link).map(|it| (it.peer, it.cost)).collect();
+            network.peers_on(router, link).map(|attachment| (attachment.peer, attachment.cost)).collect();
         let believed = self.told.entry((router, link)).or_default();
         let gone =
             believed.keys().filter(|peer| !truth.contains_key(peer) || started.contains(peer));

@@ -103,7 +103,7 @@ fn a_seed_interleaves_senders_and_keeps_each_in_order() {
 fn only_routers_with_something_due_are_called() {
     let (_, records) = play_scenario(&star(3), &scripted(all_write_to_hub));
     let called =
-        |record: &StepRecord| (record.step, record.turns.iter().map(|it| it.router).collect());
+        |record: &StepRecord| (record.step, record.turns.iter().map(|turn| turn.router).collect());
     let called: Vec<(Step, Vec<_>)> = records.iter().map(called).collect();
     assert_eq!(
         called,

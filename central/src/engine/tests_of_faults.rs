@@ -117,10 +117,10 @@ fn routers_that_talk_forever_settle_once_their_tables_are_quiet() {
     let file = "quiet = 10\nlinks = 'A B'\n[[expect]]\nroute = 'A B'\n[[event]]\nlink = 'A B'\ncost = 2\n[[expect]]\nafter = 3\nroute = 'A B'";
     let (outcome, records) = play(file, &scripted(script));
     let steps = |has: fn(&StepRecord) -> bool| {
-        records.iter().filter(|it| has(it)).map(|it| it.step).collect::<Vec<_>>()
+        records.iter().filter(|record| has(record)).map(|record| record.step).collect::<Vec<_>>()
     };
     assert_eq!(
-        (steps(|it| it.converged), steps(|it| !it.expectations.is_empty())),
+        (steps(|record| record.converged), steps(|record| !record.expectations.is_empty())),
         (vec![14, 25], vec![14, 18])
     );
     assert!(outcome.failure.is_none() && outcome.steps() == 26);

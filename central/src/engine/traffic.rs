@@ -59,8 +59,8 @@ impl<'a> Traffic<'a> {
     pub fn next_step(&self) -> Option<Step> {
         let step = match &self.stage {
             Stage::Waiting(plan) => plan.start? / self.step_ns,
-            Stage::Flowing(it) => {
-                it.start.saturating_add(it.plane.period_end()?).div_ceil(self.step_ns)
+            Stage::Flowing(flowing) => {
+                flowing.start.saturating_add(flowing.plane.period_end()?).div_ceil(self.step_ns)
             }
             Stage::Over => return None,
         };
@@ -117,9 +117,9 @@ impl<'a> Traffic<'a> {
         for link in links {
             routers.extend(network.members(link));
             flowing
-                .set_ends(link, scenario, network, |it| network.interface_cost(it, link).is_some());
+                .set_ends(link, scenario, network, |router| network.interface_cost(router, link).is_some());
         }
-        routers.extend(record.turns.iter().filter(|it| it.changed_tables()).map(|it| it.router));
+        routers.extend(record.turns.iter().filter(|turn| turn.changed_tables()).map(|turn| turn.router));
         routers.into_iter().for_each(|router| flowing.set_router(router, state));
         sent.iter().for_each(|&(link, from, bytes)| flowing.plane.carry_routing(link, from, bytes));
     }
@@ -170,7 +170,7 @@ impl Flowing {
         let plane = Plane::new(&plan, &routers, &wires.collect::<Vec<_>>(), scenario.seed);
         let addresses = plane.targets().iter().map(|&dest| scenario.address_of(dest)).collect();
         let fecs = routers.iter().map(|&router| (router, scenario.fecs_of(router)));
-        Self { plane, start, addresses, fecs: fecs.filter(|(_, it)| !it.is_empty()).collect() }
+        Self { plane, start, addresses, fecs: fecs.filter(|(_, fecs)| !fecs.is_empty()).collect() }
     }
 
     /// What fails loses its packets, even if it is back by the end of the step.

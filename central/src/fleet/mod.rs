@@ -121,7 +121,7 @@ impl<'a> Fleet<'a> {
                 }
                 (None, Launch::Processes(program, wire)) => {
                     Piped::start(program, *wire, &hello, &mut self.family)
-                        .map(|it| Member::Piped(it.into()))
+                        .map(|piped| Member::Piped(piped.into()))
                 }
             };
             self.members[index] = match member {
@@ -196,7 +196,7 @@ impl<'a> Fleet<'a> {
         let limits = self.options.limits.process;
         for &router in &routers {
             if let Some(Err(fault)) =
-                self.piped(router).map(|it| it.process.check_peak(&limits, true))
+                self.piped(router).map(|piped| piped.process.check_peak(&limits, true))
             {
                 return Err(self.blame(router, step, fault));
             }

@@ -37,7 +37,7 @@ pub(super) fn find(life: &Life, answers: Vec<StepOutput>) -> Vec<Departure> {
     let mut records = life.recording.records.iter().peekable();
     let mut found = Vec::new();
     for (at, (&(record, turn), mut answer)) in life.turns.iter().zip(answers).enumerate() {
-        while let Some(earlier) = records.next_if(|it| it.step < record.step) {
+        while let Some(earlier) = records.next_if(|other| other.step < record.step) {
             state.apply(earlier);
         }
         let table = if at == 0 { Vec::new() } else { state.table(life.router).to_vec() };
@@ -86,7 +86,7 @@ impl Check<'_> {
             // A message to a whole link is recorded once for each receiver, of which there may be none.
             let mut receivers = BTreeSet::new();
             while (came.to.is_none() || receivers.is_empty())
-                && recorded.next_if(|it| is_same(it, came) && receivers.insert(it.to)).is_some()
+                && recorded.next_if(|message| is_same(message, came) && receivers.insert(message.to)).is_some()
             {
             }
             let mut ways = self.state.network.neighbours(self.turn.router);
@@ -101,11 +101,11 @@ impl Check<'_> {
 
     fn message(&self, at: usize, recorded: Option<&Message>, came: Option<&Outgoing>) -> Departure {
         let recorded =
-            recorded.map(|it| Outgoing { to: Some(it.to), link: it.link, body: it.body.clone() });
+            recorded.map(|message| Outgoing { to: Some(message.to), link: message.link, body: message.body.clone() });
         let both = [recorded.as_ref(), came];
-        let [old, new] = both.map(|message| message.map_or(&[][..], |it| it.body.as_bytes()));
+        let [old, new] = both.map(|message| message.map_or(&[][..], |message| message.body.as_bytes()));
         let differs_at = old.iter().zip(new).position(|(a, b)| a != b);
-        let has_one_receiver = both[0].map(|it| it.to) == came.map(|it| it.to);
+        let has_one_receiver = both[0].map(|message| message.to) == came.map(|message| message.to);
         let describe = |message: &Outgoing| {
             let to =
                 message.to.map(|to| format!("to {} ", excerpt(&self.scenario.router_name(to), 80)));
@@ -115,14 +115,14 @@ impl Check<'_> {
             format!("{}: {}", address.trim_end(), show(&message.body, differs_at))
         };
         let gist = |frame| {
-            Header::split(frame).map(|(it, _)| (it.kind, it.creator, it.seq_no, it.next_hop))
+            Header::split(frame).map(|(header, _)| (header.kind, header.creator, header.seq_no, header.next_hop))
         };
         let words = both.map(|message| message.map_or("no such message".to_owned(), describe));
         Departure {
             may_be_noise: has_one_receiver
                 && gist(old).is_some()
                 && gist(old) == gist(new)
-                && came.is_some_and(|it| matches!(it.body, Body::Bytes(_))),
+                && came.is_some_and(|message| matches!(message.body, Body::Bytes(_))),
             ..self.departure(format!("its message {}", at + 1), words)
         }
     }
@@ -154,16 +154,16 @@ impl Check<'_> {
             return None;
         }
         let bodies = [self.turn, &came].map(|turn| turn.label_tables.as_deref().map(Body::json));
-        let [old, new] = bodies.each_ref().map(|it| it.as_ref().map_or(&[][..], Body::as_bytes));
+        let [old, new] = bodies.each_ref().map(|body| body.as_ref().map_or(&[][..], Body::as_bytes));
         let differs_at = old.iter().zip(new).position(|(a, b)| a != b);
         let [recorded, came] =
-            bodies.map(|it| it.map_or("no change".to_owned(), |body| show(&body, differs_at)));
+            bodies.map(|body| body.map_or("no change".to_owned(), |body| show(&body, differs_at)));
         Some(self.departure("its label tables".to_owned(), [recorded, refusal.unwrap_or(came)]))
     }
 
     fn wake(&self, came: Option<Step>) -> Option<Departure> {
         let describe =
-            |wake: Option<Step>| wake.map_or("none".to_owned(), |it| format!("step {it}"));
+            |wake: Option<Step>| wake.map_or("none".to_owned(), |step| format!("step {step}"));
         (came != self.turn.wake)
             .then(|| self.departure("its `wake`".to_owned(), [self.turn.wake, came].map(describe)))
     }
@@ -171,7 +171,7 @@ impl Check<'_> {
 
 fn route_after<'a>(table: &'a [Route], turn: &'a Turn, dest: Dest) -> Option<&'a Route> {
     let find =
-        |routes: &'a [Route]| routes.get(routes.binary_search_by_key(&dest, |it| it.dest).ok()?);
+        |routes: &'a [Route]| routes.get(routes.binary_search_by_key(&dest, |route| route.dest).ok()?);
     find(&turn.updated)
         .or_else(|| find(table).filter(|_| turn.withdrawn.binary_search(&dest).is_err()))
 }
@@ -179,7 +179,7 @@ fn route_after<'a>(table: &'a [Route], turn: &'a Turn, dest: Dest) -> Option<&'a
 /// The order of an object's keys is no difference.
 fn is_same(recorded: &Message, came: &Outgoing) -> bool {
     let same_value =
-        || recorded.body.parse::<Value>().is_some_and(|it| Some(it) == came.body.parse());
+        || recorded.body.parse::<Value>().is_some_and(|value| Some(value) == came.body.parse());
     came.to.is_none_or(|to| to == recorded.to)
         && (came.link == recorded.link
             || (came.to.is_some() && came.link.and(recorded.link).is_none()))
@@ -195,7 +195,7 @@ fn show(body: &Body, differs_at: Option<usize>) -> String {
         return format!("{ellipsis}{}", excerpt(&String::from_utf8_lossy(&bytes[from..]), SHOWN));
     }
     let hex = |bytes: &[u8]| {
-        bytes.iter().take(SHOWN_BYTES).map(|it| format!(" {it:02x}")).collect::<String>()
+        bytes.iter().take(SHOWN_BYTES).map(|byte| format!(" {byte:02x}")).collect::<String>()
     };
     match Header::split(bytes) {
         None => format!("{} bytes, from byte {at}:{}", bytes.len(), hex(&bytes[at..])),

@@ -51,11 +51,11 @@ fn messages_to_a_whole_link_and_timers_are_compared() {
     };
     assert_eq!(found(|_| {}), "");
     assert_eq!(
-        found(|it| it.send.push(it.send[0].clone())),
+        found(|answer| answer.send.push(answer.send[0].clone())),
         "step 2: leaves the recording in its message 2\n  recorded  no such message\n  came      on link 0: 2"
     );
     assert_eq!(
-        found(|it| it.wake = None),
+        found(|answer| answer.wake = None),
         "step 2: leaves the recording in its `wake`\n  recorded  step 3\n  came      none"
     );
 }

@@ -82,14 +82,14 @@ impl State {
             let traits = Traits { source: flow.from, destination, class: flow.class, interface };
             let fec = Fec::choose(&fecs, traits).filter(|_| labels.top().is_none() && !has_arrived);
             let entries: Vec<_> =
-                fec.iter().flat_map(|it| tables.entries_for_fec(&it.name)).collect();
+                fec.iter().flat_map(|fec| tables.entries_for_fec(&fec.name)).collect();
             let of_fec = entries.get(pick(entries.len())).copied();
             if let Some((peer, link, _)) = self.switch(here, of_fec, labels)? {
                 return Ok((peer, link, fec.map(|fec| fec.name.clone())));
             } else if has_arrived {
                 return Err(LabelEnd::Arrived);
             }
-            let hops: Vec<_> = route.iter().flat_map(|it| it.hops()).collect();
+            let hops: Vec<_> = route.iter().flat_map(|route| route.hops()).collect();
             hops.get(pick(hops.len())).map(|&peer| (peer, None, None)).ok_or(LabelEnd::NoRoute)
         }))
     }
@@ -102,7 +102,7 @@ impl State {
         labels: &mut Labels,
     ) -> Result<Option<Sending>, LabelEnd> {
         match labels.switch(self.switching(router), of_fec) {
-            Ok(entry) => Ok(entry.and_then(|it| Some((it.next_hop?, it.link, None)))),
+            Ok(entry) => Ok(entry.and_then(|entry| Some((entry.next_hop?, entry.link, None)))),
             Err(LabelFault::Unknown(label)) => Err(LabelEnd::UnknownLabel(label)),
             Err(LabelFault::TooDeep) => Err(LabelEnd::TooDeep),
             Err(LabelFault::Circle) => Err(LabelEnd::Loop),
@@ -118,12 +118,12 @@ impl State {
         let (mut hops, mut here) = (Vec::<LabelHop>::new(), source);
         let (mut labels, mut seen) = (Labels::default(), HashSet::new());
         let end = loop {
-            let (to, link, fec) = match decide(here, hops.last().map(|it| it.link), &mut labels) {
+            let (to, link, fec) = match decide(here, hops.last().map(|hop| hop.link), &mut labels) {
                 Ok(sending) => sending,
                 Err(end) => break end,
             };
             let ways = self.network.neighbours(here);
-            let ways = ways.filter(|way| way.peer == to && link.is_none_or(|it| it == way.link));
+            let ways = ways.filter(|way| way.peer == to && link.is_none_or(|chosen| chosen == way.link));
             let Some(link) = ways.min_by_key(|way| way.cost).map(|way| way.link) else {
                 break LabelEnd::DeadHop(to);
             };

@@ -53,7 +53,7 @@ impl State {
             }
         }
         let reported =
-            record.turns.iter().filter_map(|it| Some((it.router, it.label_tables.clone()?)));
+            record.turns.iter().filter_map(|turn| Some((turn.router, turn.label_tables.clone()?)));
         self.switching.extend(reported);
         for turn in record.turns.iter().filter(|turn| turn.changed_routes()) {
             if let Some(index) = self.network.index(turn.router) {

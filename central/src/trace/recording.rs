@@ -120,7 +120,7 @@ impl Recording {
         let so_far = self.records.get(..=index).unwrap_or(&self.records);
         let since = so_far
             .iter()
-            .rposition(|record| record.reset_routers().any(|it| it == router))
+            .rposition(|record| record.reset_routers().any(|reset| reset == router))
             .unwrap_or(0);
         let mut tables = Vec::<(Table, Vec<Arc<[String]>>)>::new();
         for (_, edit) in

@@ -75,7 +75,7 @@ fn a_recording_tells_every_step_as_it_was() {
         assert_eq!(recording.records[index], *record);
         assert_eq!(
             recording.in_flight(index).len(),
-            record.sent().filter(|it| it.due.is_some()).count()
+            record.sent().filter(|message| message.due.is_some()).count()
         );
     }
 }

@@ -1,4 +1,5 @@
-//! Who a contained process is to the kernel, which counts processes by user.
+//! Gives a sandboxed process its own user id or user namespace. The kernel counts processes per
+//! user, so this is needed to limit the number of processes.
 
 use std::ffi::{CStr, CString};
 use std::io;
@@ -12,57 +13,63 @@ use nix::sched::{CloneFlags, unshare};
 use nix::sys::stat::Mode;
 use nix::unistd::{chdir, getegid, geteuid, getpid, gettid, write};
 
-/// Far above any account. A process or thread id is added, so no two in use are the same.
-const FIRST_USER: u32 = 0x7000_0000;
-/// The one capability kept: toolchains may lie in root's home. Landlock still decides what is read.
+/// The base of the sandbox's user ids, far above the id of any account. A process or thread id is
+/// added to it, so two running sandboxes never share a user id.
+const FIRST_USER_ID: u32 = 0x7000_0000;
+/// The only capability that is kept, because toolchains may be in root's home folder. Landlock
+/// still decides which files can be read.
 const CAP_DAC_OVERRIDE: u32 = 1;
 
-/// How a process is set apart from the others of our user.
+/// How a sandboxed process is separated from the other processes of routelab's user.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Way {
-    /// Root gives it a user id of its own.
+pub(super) enum Isolation {
+    /// The process gets its own user id. This needs routelab to run as root.
     OwnUser,
-    /// It keeps its id, in a user namespace of its own.
+    /// The process keeps its user id, but gets its own user namespace.
     UserNamespace,
-    /// Not at all.
+    /// The process is not separated.
     Shared,
 }
 
+/// The user that a sandboxed process runs as.
 pub(super) struct Identity {
-    way: Way,
-    /// With [`Way::OwnUser`], the id if it must be known before the process is.
+    isolation: Isolation,
+    /// With [`Isolation::OwnUser`], a user id chosen before the fork. If this is `None`, the child
+    /// derives its user id from its process id.
     user: Option<u32>,
     user_map: String,
     group_map: String,
 }
 
 impl Identity {
-    pub fn for_router(way: Way) -> Self {
+    pub fn for_router(isolation: Isolation) -> Self {
         let map = |id: u32| format!("{id} {id} 1");
         Self {
-            way,
+            isolation,
             user: None,
             user_map: map(geteuid().as_raw()),
             group_map: map(getegid().as_raw()),
         }
     }
 
-    /// For a build that this thread waits for.
-    pub fn for_build(way: Way) -> Self {
-        let user = (way == Way::OwnUser).then(|| FIRST_USER + gettid().as_raw().cast_unsigned());
-        Self { user, ..Self::for_router(way) }
+    /// The identity of a build. The user id comes from the current thread, which must wait for the
+    /// build.
+    pub fn for_build(isolation: Isolation) -> Self {
+        let user = (isolation == Isolation::OwnUser).then(|| FIRST_USER_ID + gettid().as_raw().cast_unsigned());
+        Self { user, ..Self::for_router(isolation) }
     }
 
-    pub fn is_counted_apart(&self) -> bool {
-        self.way != Way::Shared
+    pub fn has_own_process_count(&self) -> bool {
+        self.isolation != Isolation::Shared
     }
 
-    /// Makes this the owner of all under `top`, so that it may change their modes.
-    pub fn hand_over(&self, top: &Path) -> io::Result<()> {
+    /// Makes this user the owner of everything under `root`, so that a build can change
+    /// permissions.
+    pub fn take_ownership(&self, root: &Path) -> io::Result<()> {
         if self.user.is_none() {
             return Ok(());
         }
-        let mut paths = vec![top.to_owned()];
+        let mut paths = vec![root.to_owned()];
         while let Some(path) = paths.pop() {
             std::os::unix::fs::lchown(&path, self.user, self.user)?;
             if path.symlink_metadata()?.is_dir() {
@@ -72,47 +79,48 @@ impl Identity {
         Ok(())
     }
 
-    /// In a new child: become this, the owner of `home`, and give up every privilege.
-    pub fn assume(&self, home: &CStr, view: Option<&ReadOnlyView>) -> io::Result<()> {
-        if self.way == Way::UserNamespace {
+    /// Runs in a new child. Switches to this identity, makes it the owner of `home`, enters `view`,
+    /// and drops privileges.
+    pub fn switch_to(&self, home: &CStr, view: Option<&ReadOnlyView>) -> io::Result<()> {
+        if self.isolation == Isolation::UserNamespace {
             unshare(CloneFlags::CLONE_NEWUSER)?;
-            let put = |file: &CStr, text: &str| {
+            let write_file = |file: &CStr, text: &str| {
                 write(
                     open(file, OFlag::O_WRONLY | OFlag::O_CLOEXEC, Mode::empty())?,
                     text.as_bytes(),
                 )
             };
-            put(c"/proc/self/setgroups", "deny")?;
-            put(c"/proc/self/gid_map", &self.group_map)?;
-            put(c"/proc/self/uid_map", &self.user_map)?;
+            write_file(c"/proc/self/setgroups", "deny")?;
+            write_file(c"/proc/self/gid_map", &self.group_map)?;
+            write_file(c"/proc/self/uid_map", &self.user_map)?;
         }
         view.map_or(Ok(()), ReadOnlyView::enter)?;
-        if self.way != Way::OwnUser {
+        if self.isolation != Isolation::OwnUser {
             return keep_capabilities(0);
         }
-        let user = self.user.unwrap_or(FIRST_USER + getpid().as_raw().cast_unsigned());
+        let user = self.user.unwrap_or(FIRST_USER_ID + getpid().as_raw().cast_unsigned());
         nix::unistd::chown(home, Some(user.into()), Some(user.into()))?;
         let user = user as c_long;
         // Without this bit a change of user drops capabilities, and `access` ignores them.
-        call(
+        numeric_syscall(
             libc::SYS_prctl,
             [libc::PR_SET_SECUREBITS.into(), libc::SECBIT_NO_SETUID_FIXUP.into(), 0],
         )?;
-        call(libc::SYS_setgroups, [0, 0, 0])?;
-        call(libc::SYS_setresgid, [user; 3])?;
-        call(libc::SYS_setresuid, [user; 3])?;
+        numeric_syscall(libc::SYS_setgroups, [0, 0, 0])?;
+        numeric_syscall(libc::SYS_setresgid, [user; 3])?;
+        numeric_syscall(libc::SYS_setresuid, [user; 3])?;
         keep_capabilities(1 << CAP_DAC_OVERRIDE)?;
         let raise = [
             libc::PR_CAP_AMBIENT.into(),
             libc::PR_CAP_AMBIENT_RAISE.into(),
             CAP_DAC_OVERRIDE as c_long,
         ];
-        call(libc::SYS_prctl, raise)
+        numeric_syscall(libc::SYS_prctl, raise)
     }
 }
 
-/// A system call whose arguments are all plain numbers.
-fn call(number: c_long, [a, b, c]: [c_long; 3]) -> io::Result<()> {
+/// Makes a system call whose arguments are all numbers, and not pointers.
+fn numeric_syscall(number: c_long, [a, b, c]: [c_long; 3]) -> io::Result<()> {
     // SAFETY: no argument is an address.
     Errno::result(unsafe { libc::syscall(number, a, b, c, 0 as c_long, 0 as c_long) })?;
     Ok(())
@@ -130,8 +138,9 @@ pub(super) fn c_path(path: &Path) -> io::Result<CString> {
     Ok(CString::new(path.as_os_str().as_bytes())?)
 }
 
-/// The file system with all but two folders mounted read-only. Landlock does not govern the modes
-/// and times of files, and a build needs to set those of its own.
+/// A mount namespace in which all but two folders are read-only. Landlock does not protect the
+/// permissions and timestamps of files. seccomp could block all changes to them, but a build must
+/// be able to change those of its own files.
 pub(super) struct ReadOnlyView {
     writable: [CString; 2],
 }
@@ -144,36 +153,36 @@ impl ReadOnlyView {
     fn enter(&self) -> io::Result<()> {
         const READ_ONLY: u64 = 1;
         let mount = |folder: &CStr, flags| {
-            let (folder, none) = (folder.as_ptr(), std::ptr::null());
+            let (folder, null) = (folder.as_ptr(), std::ptr::null());
             // SAFETY: the path ends in a NUL, and these flags need no type and no data.
-            Errno::result(unsafe { libc::mount(folder, folder, none, flags, none.cast()) })
+            Errno::result(unsafe { libc::mount(folder, folder, null, flags, null.cast()) })
         };
-        let change = |folder: &CStr, flags: libc::c_int, set: u64, clear: u64| {
+        let set_attributes = |folder: &CStr, flags: libc::c_int, set: u64, clear: u64| {
             let attributes = [set, clear, 0, 0];
             // SAFETY: the path ends in a NUL, and the array has the layout of `struct mount_attr`.
             Errno::result(unsafe {
-                let (at, size) = (attributes.as_ptr(), size_of_val(&attributes));
+                let (address, size) = (attributes.as_ptr(), size_of_val(&attributes));
                 libc::syscall(
                     libc::SYS_mount_setattr,
                     libc::AT_FDCWD,
                     folder.as_ptr(),
                     flags,
-                    at,
+                    address,
                     size,
                 )
             })
         };
         unshare(CloneFlags::CLONE_NEWNS)?;
         mount(c"/", libc::MS_REC | libc::MS_PRIVATE)?;
-        change(c"/", libc::AT_RECURSIVE, READ_ONLY, 0)?;
+        set_attributes(c"/", libc::AT_RECURSIVE, READ_ONLY, 0)?;
         for folder in &self.writable {
             mount(folder, libc::MS_BIND)?;
-            change(folder, 0, 0, READ_ONLY)?;
+            set_attributes(folder, 0, 0, READ_ONLY)?;
         }
-        // The working folder is still the one under the new mount.
-        let mut here = [0; libc::PATH_MAX as usize];
-        // SAFETY: the buffer is as long as is said.
-        Errno::result(unsafe { libc::syscall(libc::SYS_getcwd, here.as_mut_ptr(), here.len()) })?;
-        Ok(chdir(CStr::from_bytes_until_nul(&here).map_err(|_| Errno::ENAMETOOLONG)?)?)
+        // The working folder still refers to the old, read-only mount, so enter the folder again.
+        let mut current_folder = [0; libc::PATH_MAX as usize];
+        // SAFETY: the length passed is the length of the buffer.
+        Errno::result(unsafe { libc::syscall(libc::SYS_getcwd, current_folder.as_mut_ptr(), current_folder.len()) })?;
+        Ok(chdir(CStr::from_bytes_until_nul(&current_folder).map_err(|_| Errno::ENAMETOOLONG)?)?)
     }
 }

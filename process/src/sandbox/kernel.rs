@@ -1,70 +1,80 @@
-//! What this kernel can enforce, found out by trying.
+//! Finds out which sandbox features the running kernel supports, by trying each one.
 
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 
 use nix::libc;
 use nix::sys::prctl;
 use nix::sys::resource::Resource;
 use nix::sys::wait::{WaitStatus, waitpid};
 use nix::unistd::{ForkResult, fork};
+use seccompiler::BpfProgram;
 
-use super::identity::{self, Identity, ReadOnlyView, Way};
-use super::{Role, calls, lower};
+use super::identity::{self, Identity, ReadOnlyView, Isolation};
+use super::rlimit::lower_limit;
+use super::role::Role;
+use super::seccomp::{self, Policy};
 use crate::scratch::Scratch;
 
-/// Names features to do without, to show what a poorer kernel gives.
-const WITHOUT: &str = "ROUTELAB_WITHOUT";
-/// The versions of Landlock that first governed truncation and signals.
+/// The environment variable that lists features to turn off, to simulate an older kernel.
+const DISABLE_VARIABLE: &str = "ROUTELAB_WITHOUT";
+/// The first Landlock ABI versions that can restrict truncation and signals.
 const LANDLOCK_TRUNCATE: i64 = 3;
 const LANDLOCK_SIGNALS: i64 = 6;
 
 pub(super) static KERNEL: LazyLock<Kernel> = LazyLock::new(Kernel::probe);
 
+/// The sandbox features that are available.
 pub(super) struct Kernel {
-    /// Landlock's version; 0 if there is none.
+    /// The Landlock ABI version, or 0 if Landlock is not available.
     pub landlock: i64,
     pub seccomp: bool,
-    pub identity: Way,
-    /// Whether a build can be shown the file system as read-only.
+    pub identity: Isolation,
+    /// Whether a build can get a mount namespace in which the file system is read-only.
     pub read_only_view: bool,
+    /// The compiled seccomp filters, which are made on first use.
+    build_filters: OnceLock<Vec<BpfProgram>>,
+    router_filters: OnceLock<Vec<BpfProgram>>,
 }
 
 impl Kernel {
     fn probe() -> Self {
-        let without = std::env::var(WITHOUT).unwrap_or_default();
-        let may_use = |feature: &str| !without.split(',').any(|it| it.trim() == feature);
+        let disabled_features = std::env::var(DISABLE_VARIABLE).unwrap_or_default();
+        let may_use = |feature: &str| !disabled_features.split(',').any(|disabled| disabled.trim() == feature);
         // Without a temporary folder nothing can be graded, and that is reported elsewhere.
         let scratch = Scratch::new().ok();
         let folder = scratch.as_ref().map(Scratch::path);
-        let can_assume = |way: Way, view: Option<&ReadOnlyView>| {
-            let identity = Identity::for_router(way);
+        let can_switch_to = |isolation: Isolation, view: Option<&ReadOnlyView>| {
+            let identity = Identity::for_router(isolation);
             let Some(Ok(home)) = folder.map(identity::c_path) else { return false };
-            works_in_a_child(|| identity.assume(&home, view).is_ok() && forks_are_limited())
+            succeeds_in_child(|| identity.switch_to(&home, view).is_ok() && forks_are_limited())
         };
-        let ways = [(Way::OwnUser, "setuid"), (Way::UserNamespace, "namespaces")];
-        let identity = ways
+        let methods = [(Isolation::OwnUser, "setuid"), (Isolation::UserNamespace, "namespaces")];
+        let identity = methods
             .into_iter()
-            .find(|&(way, feature)| may_use(feature) && can_assume(way, None))
-            .map_or(Way::Shared, |(way, _)| way);
+            .find(|&(isolation, feature)| may_use(feature) && can_switch_to(isolation, None))
+            .map_or(Isolation::Shared, |(isolation, _)| isolation);
         let view = folder.and_then(|folder| ReadOnlyView::except(folder, folder).ok());
-        let filter = calls::trial_filter();
+        let filters = seccomp::compile(Policy::STRICTEST);
         Self {
             landlock: if may_use("landlock") { landlock_version() } else { 0 },
             seccomp: may_use("seccomp")
-                && filter.is_some_and(|filter| {
-                    works_in_a_child(|| {
-                        prctl::set_no_new_privs().is_ok() && calls::enforce(&filter).is_ok()
+                && filters.is_some_and(|filters| {
+                    succeeds_in_child(|| {
+                        prctl::set_no_new_privs().is_ok() && seccomp::install(&filters).is_ok()
                     })
                 }),
             identity,
             read_only_view: may_use("namespaces")
-                && identity != Way::Shared
-                && view.is_some_and(|view| can_assume(identity, Some(&view))),
+                && identity != Isolation::Shared
+                && view.is_some_and(|view| can_switch_to(identity, Some(&view))),
+            build_filters: OnceLock::new(),
+            router_filters: OnceLock::new(),
         }
     }
 
+    /// Describes each protection that these features cannot enforce.
     pub fn gaps(&self) -> Vec<String> {
-        let own_user = self.identity == Way::OwnUser;
+        let own_user = self.identity == Isolation::OwnUser;
         let gaps = [
             (
                 self.landlock == 0,
@@ -83,7 +93,7 @@ impl Kernel {
                 "system calls: submissions can reach the network, talk to fellow routers and leave their process group (needs seccomp)",
             ),
             (
-                self.identity == Way::Shared,
+                self.identity == Isolation::Shared,
                 "processes: their number is not limited (needs root or user namespaces)",
             ),
             (
@@ -91,17 +101,25 @@ impl Kernel {
                 "file modes: a build can change the modes of your files (needs root or user namespaces)",
             ),
         ];
-        gaps.into_iter().filter(|(open, _)| *open).map(|(_, gap)| gap.to_owned()).collect()
+        gaps.into_iter().filter(|(applies, _)| *applies).map(|(_, gap)| gap.to_owned()).collect()
     }
 
-    /// Whether `role` could set the times of files outside its folder, but for the filter.
-    pub fn exposes_file_times(&self, role: Role) -> bool {
-        role == Role::Router || !self.read_only_view
-    }
-
-    /// Whether Landlock is too old to keep files from being truncated.
-    pub fn exposes_file_lengths(&self) -> bool {
-        self.landlock < LANDLOCK_TRUNCATE
+    /// The seccomp filters for `role`. The list is empty if this kernel has no seccomp.
+    pub fn seccomp_filters(&self, role: Role) -> &[BpfProgram] {
+        if !self.seccomp {
+            return &[];
+        }
+        let cache = match role {
+            Role::Build => &self.build_filters,
+            Role::Router => &self.router_filters,
+        };
+        let policy = Policy {
+            role,
+            protect_file_times: role == Role::Router || !self.read_only_view,
+            prevent_truncation: self.landlock < LANDLOCK_TRUNCATE,
+        };
+        // The probe compiled the strictest policy, and every other policy is a subset of that one.
+        cache.get_or_init(|| seccomp::compile(policy).expect("the seccomp filters are valid"))
     }
 }
 
@@ -113,19 +131,23 @@ fn landlock_version() -> i64 {
     version.max(0) as _
 }
 
-/// In a child. Root is exempt from the limit, even in a user namespace, and older kernels count
-/// all of a user's processes together; so a limit of one must refuse a fork, and a higher allow it.
+/// Tests whether `RLIMIT_NPROC` counts only this process and its descendants: a limit of two must
+/// allow a fork, and a limit of one must refuse it. Root is exempt from the limit, even in a user
+/// namespace, and older kernels count all of a user's processes together.
+///
+/// Call this only in a child process, because it lowers the limit permanently.
 fn forks_are_limited() -> bool {
     let forks_within =
-        |tasks| lower(Resource::RLIMIT_NPROC, tasks).is_ok() && works_in_a_child(|| true);
+        |tasks| lower_limit(Resource::RLIMIT_NPROC, tasks).is_ok() && succeeds_in_child(|| true);
     forks_within(2) && !forks_within(1)
 }
 
-/// `trial` may only make system calls.
-fn works_in_a_child(trial: impl FnOnce() -> bool) -> bool {
+/// Runs `trial` in a forked child, and returns its result. `trial` may only make system calls.
+fn succeeds_in_child(trial: impl FnOnce() -> bool) -> bool {
     // SAFETY: the child does not allocate or take a lock, and leaves by `_exit`.
     match unsafe { fork() } {
-        // SAFETY: ends the copy without flushing buffers that belong to the original.
+        // SAFETY: `_exit` ends the child without flushing the buffers that it shares with the
+        // parent.
         Ok(ForkResult::Child) => unsafe { libc::_exit(i32::from(!trial())) },
         Ok(ForkResult::Parent { child }) => {
             matches!(waitpid(child, None), Ok(WaitStatus::Exited(_, 0)))

@@ -1,14 +1,17 @@
-//! Contains a submission's build and its routers, with no privilege and no helper program.
+//! The sandbox for a submission's build and routers. It needs no privileges and no helper program.
 //!
-//! All that allocates is done beforehand; the new child only makes system calls.
+//! The sandbox combines Landlock (`file_access`), seccomp (`seccomp`), resource limits (`rlimit`),
+//! and a separate user id or user namespace (`identity`). Everything that allocates memory is done
+//! before the fork, so the new child only makes system calls.
 
-mod bpf;
-mod calls;
-mod files;
-mod home;
+mod file_access;
 mod identity;
 mod kernel;
+mod rlimit;
+mod role;
+mod seccomp;
 mod toolchains;
+mod working_folder;
 
 use std::io;
 use std::os::unix::process::CommandExt;
@@ -17,80 +20,76 @@ use std::process::Command;
 use std::sync::Arc;
 
 use nix::sys::prctl;
-use nix::sys::resource::{Resource, getrlimit, setrlimit};
+use nix::sys::resource::Resource;
 use nix::sys::signal::Signal;
 use nix::unistd::{getpid, getppid};
 
-use crate::ROUTER_DISK_BYTES;
+use crate::limits::ROUTER_DISK_BYTES;
 use crate::scratch::Scratch;
-use files::Readable;
+use file_access::ReadablePaths;
 use identity::{Identity, ReadOnlyView};
 use kernel::KERNEL;
+use rlimit::lower_limit;
+use role::Role;
 
-/// Who is being contained.
-#[derive(Clone, Copy, PartialEq)]
-enum Role {
-    Build,
-    Router,
-}
-
-/// What one submission's build and routers may reach.
+/// The restrictions on one submission's build and routers.
 #[derive(Debug)]
 pub struct Sandbox {
     project: PathBuf,
-    readable: Arc<Readable>,
+    readable: Arc<ReadablePaths>,
 }
 
 impl Sandbox {
-    /// A sandbox for the copy of a submission in `project`, which a build may change and routers
-    /// may read. `secrets` stay unreadable even inside a system folder.
+    /// Creates a sandbox for the copy of a submission in `project`. A build may write to that
+    /// folder, and routers may read it. The paths in `secrets` are unreadable, even inside a system
+    /// folder.
     pub fn new(project: &Path, secrets: &[PathBuf]) -> io::Result<Self> {
-        Ok(Self { project: project.canonicalize()?, readable: Readable::without(secrets) })
+        Ok(Self { project: project.canonicalize()?, readable: ReadablePaths::without(secrets) })
     }
 
-    /// The promises that this system cannot enforce, in words.
+    /// Describes each protection that this system cannot enforce.
     pub fn gaps() -> Vec<String> {
         KERNEL.gaps()
     }
 
-    /// Whether killing a process group is sure to kill all that its leader started.
-    pub(super) fn keeps_groups_whole(&self) -> bool {
+    /// Whether sandboxed processes are unable to leave their process group.
+    pub(super) fn prevents_group_escape(&self) -> bool {
         KERNEL.seccomp
     }
 
-    /// Sets `command` to run contained, with `home` for its temporary files.
+    /// Makes the build `command` run in the sandbox, with `home` for its temporary files.
     pub(super) fn confine_build(&self, command: &mut Command, home: &Path) -> io::Result<()> {
         let identity = Identity::for_build(KERNEL.identity);
-        identity.hand_over(&self.project)?;
+        identity.take_ownership(&self.project)?;
         toolchains::set_environment(command, home);
-        toolchains::lend_crates(command, home);
+        toolchains::share_cargo_registry(command, home);
         let view = KERNEL.read_only_view.then(|| ReadOnlyView::except(&self.project, home));
-        let enter = self.entrance(Role::Build, home, identity, view.transpose()?)?;
+        let enter = self.prepare_entry(Role::Build, home, identity, view.transpose()?)?;
         // SAFETY: `enter` makes only system calls that are safe between fork and exec.
         unsafe { command.pre_exec(enter) };
         Ok(())
     }
 
-    /// Gives `command` a folder of its own that looks like `folder`. Its child must call what is
-    /// returned with that folder.
+    /// Gives the router `command` a private working folder that mirrors `folder`. Returns the
+    /// private folder, and a function that the child must call before exec to enter the sandbox.
     pub(super) fn confine_router(
         &self,
         command: &mut Command,
         folder: &Path,
     ) -> io::Result<(Scratch, impl Fn() -> io::Result<()> + use<>)> {
         let home = Scratch::new()?;
-        if home::furnish(home.path(), &std::path::absolute(folder)?).is_some() {
+        if working_folder::mirror_project(home.path(), &std::path::absolute(folder)?).is_some() {
             command.current_dir(home.path());
         }
         toolchains::set_environment(command, home.path());
         let identity = Identity::for_router(KERNEL.identity);
-        let enter = self.entrance(Role::Router, home.path(), identity, None)?;
+        let enter = self.prepare_entry(Role::Router, home.path(), identity, None)?;
         Ok((home, enter))
     }
 
-    /// What a new child calls to be contained. It only makes system calls, and writes to no memory
-    /// but its stack.
-    fn entrance(
+    /// Returns the function that a new child calls to enter the sandbox. That function only makes
+    /// system calls, and writes to no memory except its stack.
+    fn prepare_entry(
         &self,
         role: Role,
         home: &Path,
@@ -98,33 +97,35 @@ impl Sandbox {
         view: Option<ReadOnlyView>,
     ) -> io::Result<impl Fn() -> io::Result<()> + use<>> {
         let ruleset = self.readable.ruleset(role, &self.project, home)?;
-        let filter = KERNEL.seccomp.then(|| calls::filter(role)).flatten();
-        let (tasks, file_bytes) = match role {
+        let filters = KERNEL.seccomp_filters(role);
+        let (max_tasks, max_file_bytes) = match role {
             Role::Build => (256, 256 << 20),
             Role::Router => (128, ROUTER_DISK_BYTES),
         };
         let (parent, home) = (getpid(), identity::c_path(home)?);
         Ok(move || {
-            identity.assume(&home, view.as_ref())?;
-            // A change of user cancels the tie to the parent.
+            identity.switch_to(&home, view.as_ref())?;
+            // Changing the user id clears the parent-death signal, so set the signal again.
             prctl::set_pdeathsig(Signal::SIGKILL)?;
             if getppid() != parent {
                 return Err(io::ErrorKind::BrokenPipe.into());
             }
-            if identity.is_counted_apart() {
-                lower(Resource::RLIMIT_NPROC, tasks)?;
+            if identity.has_own_process_count() {
+                lower_limit(Resource::RLIMIT_NPROC, max_tasks)?;
             }
-            lower(Resource::RLIMIT_FSIZE, file_bytes)?;
-            lower(Resource::RLIMIT_NOFILE, 1024)?;
+            lower_limit(Resource::RLIMIT_FSIZE, max_file_bytes)?;
+            lower_limit(Resource::RLIMIT_NOFILE, 1024)?;
             prctl::set_no_new_privs()?;
-            ruleset.as_ref().map_or(Ok(()), files::enforce)?;
-            filter.map_or(Ok(()), calls::enforce)
+            if let Some(ruleset) = &ruleset {
+                file_access::enforce(ruleset)?;
+            }
+            seccomp::install(filters)
         })
     }
 }
 
 /// Lowers a limit for good.
-fn lower(resource: Resource, limit: u64) -> io::Result<()> {
+fn lower_limit(resource: Resource, limit: u64) -> io::Result<()> {
     let limit = getrlimit(resource)?.1.min(limit as nix::libc::rlim_t);
     Ok(setrlimit(resource, limit, limit)?)
 }

@@ -1,4 +1,4 @@
-//! The stand-in for the sandbox on systems that cannot contain anything, and say so.
+//! The sandbox on systems other than Linux. It restricts nothing, and reports that fact.
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -6,22 +6,22 @@ use std::process::Command;
 
 use crate::scratch::Scratch;
 
-/// What one submission's build and routers may reach.
+/// The restrictions on one submission's build and routers. On this system there are none.
 #[derive(Debug)]
 pub struct Sandbox(());
 
 impl Sandbox {
-    /// A sandbox that holds nothing back.
+    /// Creates a sandbox that restricts nothing.
     pub fn new(_project: &Path, _secrets: &[PathBuf]) -> io::Result<Self> {
         Ok(Self(()))
     }
 
-    /// The promises that this system cannot enforce.
+    /// Describes each protection that this system cannot enforce.
     pub fn gaps() -> Vec<String> {
         vec!["everything: containment needs Linux".to_owned()]
     }
 
-    pub(super) fn keeps_groups_whole(&self) -> bool {
+    pub(super) fn prevents_group_escape(&self) -> bool {
         false
     }
 

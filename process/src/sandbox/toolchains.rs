@@ -1,33 +1,35 @@
-//! Where compilers and interpreters are, and the environment that they need.
+//! Finds the compilers and interpreters that a submission may use, and sets their environment.
 
 use std::env;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-const SYSTEM: &str = "/usr /bin /sbin /lib /lib32 /lib64 /nix/store /dev/random /dev/urandom \
+/// The system files and folders that every submission may read.
+const SYSTEM_PATHS: &str = "/usr /bin /sbin /lib /lib32 /lib64 /nix/store /dev/random /dev/urandom \
     /proc/cpuinfo /proc/meminfo /proc/stat /proc/sys/vm /sys/devices/system/cpu /sys/kernel/mm \
     /etc/passwd /etc/group /etc/ssl/openssl.cnf /etc/pki/tls/openssl.cnf";
-/// How the names start of what else may be read in `/etc`.
-const SETTINGS: &str = "ld.so ld-musl alternatives nsswitch.conf localtime timezone locale \
+/// An entry of `/etc` is also readable if its name starts with one of these prefixes.
+const ETC_PREFIXES: &str = "ld.so ld-musl alternatives nsswitch.conf localtime timezone locale \
     os-release java python perl ruby php mono clang crypto-policies";
-/// What a toolchain keeps beside its `bin`. The rest may be private, as in a home or `~/.cargo`.
+/// The readable siblings of a `bin` folder on the `PATH`. Other siblings may be private, for
+/// example in a home folder or in `~/.cargo`.
 const BESIDE_BIN: &str = "lib lib64 libexec include conf pyvenv.cfg";
-/// What a version manager such as pyenv keeps beside its `shims`.
+/// The readable siblings of the `shims` folder of a version manager such as pyenv.
 const BESIDE_SHIMS: &str = "bin libexec plugins pyenv.d rbenv.d version versions installs";
 /// Programs that are often links into a toolchain that is not itself on the `PATH`.
 const LINKED_TOOLS: &str = "cc c++ clang python3 java node go rustc";
 /// Variables that name a toolchain's folder.
-const HOMES: [&str; 2] = ["JAVA_HOME", "GOROOT"];
+const TOOLCHAIN_VARIABLES: [&str; 2] = ["JAVA_HOME", "GOROOT"];
 const OTHER_KEPT_VARIABLES: [&str; 6] =
     ["PATH", "LD_LIBRARY_PATH", "PYENV_ROOT", "PYENV_VERSION", "RUSTUP_TOOLCHAIN", "UBSAN_OPTIONS"];
 
-/// All that a submission may read outside its own folders. Not all of it exists.
+/// The paths that a submission may read outside its own folders. Some of them may not exist.
 pub(super) fn readable() -> Vec<PathBuf> {
-    let mut paths: Vec<_> = SYSTEM.split_whitespace().map(PathBuf::from).collect();
+    let mut paths: Vec<_> = SYSTEM_PATHS.split_whitespace().map(PathBuf::from).collect();
     for entry in Path::new("/etc").read_dir().into_iter().flatten().flatten() {
         let name = entry.file_name();
-        if SETTINGS.split_whitespace().any(|start| name.to_string_lossy().starts_with(start)) {
+        if ETC_PREFIXES.split_whitespace().any(|prefix| name.to_string_lossy().starts_with(prefix)) {
             paths.push(entry.path());
         }
     }
@@ -42,38 +44,39 @@ pub(super) fn readable() -> Vec<PathBuf> {
         paths.extend(beside.split(' ').map(|name| folder.with_file_name(name)));
         paths.push(folder);
     }
-    paths.extend(HOMES.iter().filter_map(env::var_os).map(PathBuf::from));
+    paths.extend(TOOLCHAIN_VARIABLES.iter().filter_map(env::var_os).map(PathBuf::from));
     paths.extend(rustup_home());
-    paths.extend(crates());
+    paths.extend(cargo_registry());
     paths
 }
 
-/// What is never readable: routelab holds the reference routers and the suites, and the temporary
-/// folder holds the other submissions.
+/// The paths that are never readable. The routelab binary contains the reference routers and the
+/// suites, and the temporary folder contains the other submissions.
 pub(super) fn always_hidden() -> Vec<PathBuf> {
     let folders = [env::temp_dir(), "/usr/src".into(), "/usr/local/src".into()];
     env::current_exe().into_iter().chain(on_path("routelab")).chain(folders).collect()
 }
 
-/// Replaces the inherited environment. What was set on `command` itself stays.
+/// Replaces the inherited environment with a minimal one. Variables already set on `command` are
+/// kept.
 pub(super) fn set_environment(command: &mut Command, home: &Path) {
     let own = command.get_envs().filter_map(|(name, value)| Some((name.into(), value?.into())));
     let own: Vec<(OsString, OsString)> = own.collect();
-    let kept = HOMES.iter().chain(&OTHER_KEPT_VARIABLES);
+    let kept = TOOLCHAIN_VARIABLES.iter().chain(&OTHER_KEPT_VARIABLES);
     command.env_clear().envs(kept.filter_map(|name| Some((name, env::var_os(name)?))));
-    command.env("LC_ALL", "C.UTF-8").envs(rustup_home().map(|it| ("RUSTUP_HOME", it))).envs(own);
-    // The leak check traces its own process, which is forbidden.
+    command.env("LC_ALL", "C.UTF-8").envs(rustup_home().map(|folder| ("RUSTUP_HOME", folder))).envs(own);
+    // Turn off LeakSanitizer, because it uses `ptrace`, which the sandbox forbids.
     command.env("ASAN_OPTIONS", "detect_leaks=0").env("HOME", home).env("TMPDIR", home);
 }
 
 /// Lets Cargo build with the crates that are already on this machine.
-pub(super) fn lend_crates(command: &mut Command, home: &Path) {
+pub(super) fn share_cargo_registry(command: &mut Command, home: &Path) {
     command.env("CARGO_NET_OFFLINE", "true").env("CARGO_BUILD_JOBS", "2");
     let cargo = home.join(".cargo");
-    if let Some(crates) = crates()
+    if let Some(registry) = cargo_registry()
         && std::fs::create_dir(&cargo).is_ok()
     {
-        let _ = std::os::unix::fs::symlink(crates, cargo.join("registry"));
+        let _ = std::os::unix::fs::symlink(registry, cargo.join("registry"));
     }
 }
 
@@ -83,18 +86,18 @@ fn search_path() -> Vec<PathBuf> {
 }
 
 fn on_path(name: &str) -> Vec<PathBuf> {
-    search_path().iter().map(|folder| folder.join(name)).filter(|it| it.is_file()).collect()
+    search_path().iter().map(|folder| folder.join(name)).filter(|file| file.is_file()).collect()
 }
 
-fn tool_home(variable: &str, usual: &str) -> Option<PathBuf> {
-    let in_home = || Some(Path::new(&env::var_os("HOME")?).join(usual));
-    env::var_os(variable).map(PathBuf::from).or_else(in_home).filter(|it| it.is_dir())
+fn tool_home(variable: &str, default_name: &str) -> Option<PathBuf> {
+    let in_home = || Some(Path::new(&env::var_os("HOME")?).join(default_name));
+    env::var_os(variable).map(PathBuf::from).or_else(in_home).filter(|folder| folder.is_dir())
 }
 
 fn rustup_home() -> Option<PathBuf> {
     tool_home("RUSTUP_HOME", ".rustup")
 }
 
-fn crates() -> Option<PathBuf> {
-    tool_home("CARGO_HOME", ".cargo").map(|it| it.join("registry")).filter(|it| it.is_dir())
+fn cargo_registry() -> Option<PathBuf> {
+    tool_home("CARGO_HOME", ".cargo").map(|cargo| cargo.join("registry")).filter(|registry| registry.is_dir())
 }

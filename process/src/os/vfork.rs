@@ -16,21 +16,21 @@ use nix::unistd::{Pid, chdir};
 /// For the child's few calls. `execvpe` also keeps a path and the arguments' addresses there.
 const STACK_BYTES: usize = 64 << 10;
 
-/// Starts `command`'s program with its arguments, folder and variables; if it `inherits`, also with
+/// Starts `command`'s program with its arguments, folder and variables; if it `inherit_environment`, also with
 /// our variables. `prepare` runs in the child, in that folder.
 ///
 /// # Safety
 ///
 /// `prepare` may only make system calls. It must not allocate, lock, panic or write to our memory.
-pub(super) unsafe fn launch(
+pub(crate) unsafe fn launch(
     command: &mut Command,
-    inherits: bool,
+    inherit_environment: bool,
     prepare: impl Fn() -> io::Result<()> + Send + Sync + 'static,
 ) -> io::Result<Pid> {
     let words = std::iter::once(command.get_program()).chain(command.get_args());
     let words = words.map(c_string).collect::<io::Result<Vec<_>>>()?;
-    let variables = environment(command, inherits)?;
-    let folder = command.get_current_dir().map(|it| c_string(it.as_os_str())).transpose()?;
+    let variables = environment(command, inherit_environment)?;
+    let folder = command.get_current_dir().map(|folder| c_string(folder.as_os_str())).transpose()?;
     let (argv, envp) = (addresses(&words), addresses(&variables));
     let (mut verdict, mut complaint) = io::pipe()?;
     let mut stack = vec![0; STACK_BYTES + size_of_val(&argv[..])];
@@ -47,7 +47,7 @@ pub(super) unsafe fn launch(
         Err(io::Error::last_os_error())
     };
     let child = Box::new(|| {
-        let number = execute().err().and_then(|it| it.raw_os_error()).unwrap_or(libc::EINVAL);
+        let number = execute().err().and_then(|error| error.raw_os_error()).unwrap_or(libc::EINVAL);
         let _ = complaint.write(&number.to_ne_bytes());
         // SAFETY: ends the child without flushing buffers that are ours.
         unsafe { libc::_exit(127) }
@@ -70,7 +70,7 @@ pub(super) unsafe fn launch(
 
 /// As `exec` would; and `SIGPIPE`, which Rust ignores, kills again. We handle no real-time signal.
 fn forget_handlers() {
-    for signal in Signal::iterator().map(|it| it as libc::c_int) {
+    for signal in Signal::iterator().map(|signal| signal as libc::c_int) {
         // SAFETY: all zeros is a valid `sigaction`, and the child's table of handlers is a copy.
         unsafe {
             let mut action: libc::sigaction = std::mem::zeroed();
@@ -83,8 +83,8 @@ fn forget_handlers() {
     }
 }
 
-fn environment(command: &Command, inherits: bool) -> io::Result<Vec<CString>> {
-    let ours = inherits.then(std::env::vars_os).into_iter().flatten();
+fn environment(command: &Command, inherit_environment: bool) -> io::Result<Vec<CString>> {
+    let ours = inherit_environment.then(std::env::vars_os).into_iter().flatten();
     let mut variables: BTreeMap<OsString, OsString> = ours.collect();
     for (name, value) in command.get_envs() {
         match value {
@@ -101,5 +101,5 @@ fn c_string(text: &OsStr) -> io::Result<CString> {
 }
 
 fn addresses(strings: &[CString]) -> Vec<*const c_char> {
-    strings.iter().map(|it| it.as_ptr()).chain([std::ptr::null()]).collect()
+    strings.iter().map(|string| string.as_ptr()).chain([std::ptr::null()]).collect()
 }

@@ -1,23 +1,22 @@
-//! A child of this process that leads a process group. The whole group ends when it is dropped.
+//! A child process that leads its own process group.
 
 use std::os::unix::process::ExitStatusExt;
 use std::process::ExitStatus;
 
 use nix::errno::Errno;
 use nix::libc;
-use nix::sys::signal::{Signal, kill};
+use nix::sys::signal::{Signal, kill, killpg};
 use nix::sys::wait::waitpid;
 use nix::unistd::Pid;
 
-use crate::family::kill_group;
-
-pub(super) struct Leader {
+/// The leader of a process group. Dropping it kills the whole group and reaps its processes.
+pub(super) struct GroupLeader {
     pid: Pid,
-    /// Once this is known, the number may be a stranger's.
+    /// The exit status, once the leader has been reaped. The kernel may then reuse `pid`.
     status: Option<ExitStatus>,
 }
 
-impl Leader {
+impl GroupLeader {
     pub fn new(pid: Pid) -> Self {
         Self { pid, status: None }
     }
@@ -26,9 +25,13 @@ impl Leader {
         self.pid
     }
 
-    /// How it ended; none while it lives.
+    /// The exit status, or `None` if the leader is still running. Does not block.
     pub fn status(&mut self) -> Option<ExitStatus> {
         self.wait(libc::WNOHANG)
+    }
+
+    pub fn kill_group(&self) {
+        let _ = killpg(self.pid, Signal::SIGKILL);
     }
 
     fn wait(&mut self, flags: libc::c_int) -> Option<ExitStatus> {
@@ -45,15 +48,15 @@ impl Leader {
     }
 }
 
-impl Drop for Leader {
+impl Drop for GroupLeader {
     fn drop(&mut self) {
-        kill_group(self.pid);
-        // It may have left its group.
+        self.kill_group();
+        // The leader itself may have moved to another group.
         if self.status.is_none() {
             let _ = kill(self.pid, Signal::SIGKILL);
         }
         self.wait(0);
-        // The group's orphans have become our children.
+        // Reap the group's orphans, which have become children of this process.
         while waitpid(Pid::from_raw(-self.pid.as_raw()), None).is_ok() {}
     }
 }

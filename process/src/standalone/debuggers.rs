@@ -1,4 +1,5 @@
-//! What gdb and pdb need so that they keep the terminal while the router gets the wire.
+//! Sets up gdb and pdb so that the debugger uses the terminal while the router reads and writes
+//! frames.
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -7,9 +8,9 @@ use std::{env, fs, io};
 
 use routelab_text::shell_word;
 
-use super::Wiring;
+use super::files::IoFiles;
 use crate::program::Program;
-use crate::spawn::{CLASSIC_IN_FD, CLASSIC_OUT_FD, FdLayout};
+use crate::spawn::{EXTRA_INPUT_FD, EXTRA_OUTPUT_FD, FdLayout};
 
 /// The unit of `ulimit -f` in a POSIX shell.
 const BLOCK_BYTES: u64 = 512;
@@ -20,11 +21,11 @@ pub(super) fn is_debugger(program: &Program) -> bool {
         || words.windows(2).any(|pair| pair == ["-m", "pdb"])
 }
 
-/// If `program` is gdb, its arguments with one more: to start the router through a script that
-/// opens the wire's files afresh for each `run`.
+/// If `program` is gdb, returns its arguments with an added `exec-wrapper` setting. The wrapper is
+/// a script that reopens the input and output files each time that gdb runs the router.
 pub(super) fn gdb_arguments(
     program: &Program,
-    wiring: &Wiring,
+    files: &IoFiles,
     scratch: &Path,
 ) -> io::Result<Option<Vec<OsString>>> {
     if !words(program).first().is_some_and(|first| is_gdb(first)) {
@@ -32,17 +33,17 @@ pub(super) fn gdb_arguments(
     }
     let wrapper = scratch.join("wrapper.sh");
     let [input, answers, wrapper_word] =
-        [&wiring.input, &wiring.answers, &wrapper].map(|it| shell_word(&it.to_string_lossy()));
-    let wire = match wiring.plumbing {
+        [&files.input, &files.answers, &wrapper].map(|path| shell_word(&path.to_string_lossy()));
+    let redirections = match files.layout {
         FdLayout::Stdio => format!("<{input} >{answers}"),
-        FdLayout::Classic(id) => format!(
-            "{CLASSIC_OUT_FD} {CLASSIC_IN_FD} {id} {CLASSIC_IN_FD}<{input} {CLASSIC_OUT_FD}>{answers}"
+        FdLayout::ExtraFds { id, .. } => format!(
+            "{EXTRA_OUTPUT_FD} {EXTRA_INPUT_FD} {id} {EXTRA_INPUT_FD}<{input} {EXTRA_OUTPUT_FD}>{answers}"
         ),
     };
-    fs::write(wrapper, format!("ulimit -f {}\nexec \"$@\" {wire}\n", wiring.room / BLOCK_BYTES))?;
+    fs::write(wrapper, format!("ulimit -f {}\nexec \"$@\" {redirections}\n", files.max_file_bytes / BLOCK_BYTES))?;
 
     let setting = format!("set exec-wrapper /bin/sh {wrapper_word}");
-    Ok(Some(match script(program).and_then(|it| it.trim_start().split_once(' ')) {
+    Ok(Some(match script(program).and_then(|script| script.trim_start().split_once(' ')) {
         Some((gdb, rest)) => {
             vec!["-c".into(), format!("{gdb} -iex {} {rest}", shell_word(&setting)).into()]
         }
@@ -50,8 +51,8 @@ pub(super) fn gdb_arguments(
     }))
 }
 
-/// Puts a `pdb` that talks to the terminal before Python's own.
-pub(super) fn offer_pdb(command: &mut Command, scratch: &Path) -> io::Result<()> {
+/// Puts `pdb_shim.py` first on Python's module path, so that `pdb` uses the terminal.
+pub(super) fn install_pdb_shim(command: &mut Command, scratch: &Path) -> io::Result<()> {
     fs::write(scratch.join("pdb.py"), include_str!("pdb_shim.py"))?;
     let mut path = OsString::from(scratch);
     if let Some(others) = env::var_os("PYTHONPATH").filter(|others| !others.is_empty()) {
@@ -65,7 +66,8 @@ fn is_gdb(word: &str) -> bool {
     matches!(word.rsplit('/').next(), Some("gdb" | "rust-gdb" | "gdb-multiarch"))
 }
 
-/// The command as it was typed, if it goes through a shell: `-ex 'print *p'` is enough for that.
+/// The text of the command, if the command runs through a shell. A gdb command often does, because
+/// an argument such as `-ex 'print *p'` contains a shell character.
 fn script(program: &Program) -> Option<&str> {
     match &program.arguments[..] {
         [flag, script, ..] if program.executable == Path::new("/bin/sh") && flag == "-c" => {

@@ -1,6 +1,6 @@
-"""Stands in for `pdb` in a replay, where stdin and stdout are the router's wire.
+"""Replaces `pdb` in a replay, where stdin and stdout carry the router's frames.
 
-It loads the real module, and makes it read the terminal and write to stderr.
+This module loads the real `pdb`, and makes that module read the terminal and write to stderr.
 """
 
 import atexit
@@ -27,7 +27,7 @@ def load_real_pdb() -> Any:
 
 
 def drop_older_answers() -> None:
-    """pdb restarts a program that ends, so answers stand until a later run writes its own."""
+    """Keeps only the answers of the last run that wrote any: pdb restarts a program that ends."""
     WIRE.flush()
     if written := os.lseek(1, 0, os.SEEK_CUR):
         os.ftruncate(1, written)

@@ -1,4 +1,5 @@
-//! Linux's calls that say where and how a thread is scheduled. A refusal only costs time.
+//! Linux's system calls for CPU affinity and scheduling policy. Their errors are ignored, because a
+//! failure only makes a run slower.
 
 use nix::libc;
 use nix::sched::{CpuSet, sched_getaffinity, sched_getcpu, sched_setaffinity};
@@ -6,17 +7,18 @@ use nix::unistd::Pid;
 
 const THIS_THREAD: Pid = Pid::from_raw(0);
 
-/// Some of the machine's cores; at least one.
+/// A non-empty set of processor cores.
 #[derive(Clone, Copy)]
-pub(super) struct Cores(CpuSet);
+pub(crate) struct CoreSet(CpuSet);
 
-impl Cores {
+impl CoreSet {
+    /// The cores on which the current thread may run.
     pub fn of_thread() -> Option<Self> {
         sched_getaffinity(THIS_THREAD).ok().map(Self)
     }
 
-    /// The one that this thread is on now.
-    pub fn present() -> Option<Self> {
+    /// The core on which the current thread is running now.
+    pub fn current_core() -> Option<Self> {
         Self::single(sched_getcpu().ok()?)
     }
 
@@ -24,13 +26,13 @@ impl Cores {
         self.numbers().count().max(1)
     }
 
-    /// The one at this place among them.
-    pub fn only(&self, place: usize) -> Option<Self> {
-        Self::single(self.numbers().nth(place)?)
+    /// The core at position `index` in this set.
+    pub fn nth(&self, index: usize) -> Option<Self> {
+        Self::single(self.numbers().nth(index)?)
     }
 
-    /// Keeps this thread and `others` to these cores.
-    pub fn seat(&self, others: &[Pid]) {
+    /// Restricts the current thread and the processes `others` to these cores.
+    pub fn apply(&self, others: &[Pid]) {
         for &pid in others.iter().chain([&THIS_THREAD]) {
             let _ = sched_setaffinity(pid, &self.0);
         }
@@ -46,10 +48,11 @@ impl Cores {
     }
 }
 
-/// Whether this thread, when woken, lets the one that woke it finish first. Otherwise every
-/// write to a pipe would switch processes.
-pub(super) fn wait_for_turns(wait: bool) {
-    let (from, to) = if wait {
+/// Switches the current thread to or from the `SCHED_BATCH` policy. A batch thread that is woken
+/// does not pre-empt the thread that woke it. Without this, every write to a pipe would cause a
+/// context switch.
+pub(crate) fn set_batch_scheduling(enabled: bool) {
+    let (from, to) = if enabled {
         (libc::SCHED_OTHER, libc::SCHED_BATCH)
     } else {
         (libc::SCHED_BATCH, libc::SCHED_OTHER)
