@@ -1,4 +1,4 @@
-//! The flags that ask for a packet capture.
+//! The flags for a packet capture, and the function that starts a capture.
 
 use std::path::PathBuf;
 
@@ -15,24 +15,24 @@ pub type Capture = pcap::Writer<AtomicFile>;
 
 #[derive(Args)]
 pub struct PcapFlags {
-    /// Write the packets here, for Wireshark
+    /// Write the packets to this pcap file, for Wireshark
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub pcap: Option<PathBuf>,
-    /// Capture only this link: its name, or its ends as A-B [default: all links]
+    /// Capture only this link, given by its name or by its routers as A-B [default: all links]
     #[arg(long, value_name = "LINK", requires = "pcap")]
     pub pcap_link: Option<String>,
 }
 
-/// Begins a capture of the link with this name, or of all.
+/// Starts a capture of the link with this name, or of all links if `link` is `None`.
 pub fn begin(scenario: &Scenario, link: Option<&str>, file: AtomicFile) -> Result<Capture, Error> {
     let lab = LABS.named(&scenario.lab).map_err(Error::Usage)?;
     let Some(format) = lab.capabilities().packet_format else {
-        let able = LABS.0.iter().filter(|lab| lab.capabilities().packet_format.is_some());
-        let able: Vec<_> = able.map(|lab| lab.name()).collect();
+        let supported = LABS.0.iter().filter(|lab| lab.capabilities().packet_format.is_some());
+        let supported: Vec<_> = supported.map(|lab| lab.name()).collect();
         return Err(Error::Usage(format!(
-            "the {} lab has no real packets to capture; the labs that have are {}",
+            "the {} lab has no real packets to capture; the labs that have real packets are {}",
             lab.name(),
-            able.join(", ")
+            supported.join(", ")
         )));
     };
     let links = link.map(|name| pcap::links_named(scenario, name)).transpose();

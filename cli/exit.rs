@@ -1,4 +1,4 @@
-//! How a command ends, and its exit code.
+//! The results and errors of a command, and their exit codes.
 
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -10,23 +10,24 @@ use routelab_text::printable;
 
 use crate::terminal;
 
-/// The end of a command that has said all it has to say.
+/// The exit code of a command. A larger value is more severe.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
     Success = 0,
     /// The router failed, or the logs differ.
-    Negative = 1,
+    Failure = 1,
     BadInput = 2,
-    OwnFailure = 3,
+    /// routelab itself failed.
+    InternalError = 3,
 }
 
 impl Status {
-    pub fn success_if(all_is_well: bool) -> Self {
-        if all_is_well { Status::Success } else { Status::Negative }
+    pub fn success_if(succeeded: bool) -> Self {
+        if succeeded { Status::Success } else { Status::Failure }
     }
 }
 
-/// Why a command could not do its job.
+/// An error that stopped a command.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     #[error(transparent)]
@@ -36,23 +37,25 @@ pub enum Error {
     #[error("{}", printable(&.0.to_string()))]
     Build(BuildFailure),
     #[error("routelab itself failed: {}", printable(&.0.to_string()))]
-    Own(#[from] io::Error),
+    Internal(#[from] io::Error),
 }
 
-pub type Ended = Result<Status, Error>;
+/// The result of a command. With `Ok`, the command has already printed its output.
+pub type CommandResult = Result<Status, Error>;
 
-pub fn code_of(command: impl FnOnce() -> Ended) -> ExitCode {
+/// Runs a command, prints its error if it has one, and returns the exit code. A panic gives code 3.
+pub fn code_of(command: impl FnOnce() -> CommandResult) -> ExitCode {
     let status = match catch_unwind(AssertUnwindSafe(command)) {
         Ok(Ok(status)) => status,
         Ok(Err(error)) => {
             terminal::error(&error);
             match error {
-                Error::Own(_) => Status::OwnFailure,
-                Error::Build(_) => Status::Negative,
+                Error::Internal(_) => Status::InternalError,
+                Error::Build(_) => Status::Failure,
                 _ => Status::BadInput,
             }
         }
-        Err(_) => Status::OwnFailure,
+        Err(_) => Status::InternalError,
     };
     ExitCode::from(status as u8)
 }

@@ -1,4 +1,4 @@
-//! The flags that several commands share, and what they come to.
+//! The flags that several commands share, and their conversion to the options of a run.
 
 use std::path::PathBuf;
 use std::time::Duration;
@@ -16,10 +16,9 @@ use routelab_protocol::wire::Wire;
 use routelab_scenario::{Hints, Scenario};
 use routelab_text::closest;
 
-use crate::commands::serve;
 use crate::exit::Error;
 use crate::project::{self, Project};
-use crate::{scenarios, terminal};
+use crate::{reference_process, scenarios, terminal};
 
 pub fn wire_parser() -> impl TypedValueParser<Value = Wire> {
     PossibleValuesParser::new(Wire::NAMES).try_map(|name| name.parse::<Wire>())
@@ -34,32 +33,33 @@ fn setting(text: &str) -> Result<(String, String), &'static str> {
     Ok((key.trim().to_owned(), value.trim().to_owned()))
 }
 
-/// Which scenario, and how to read it.
+/// The flags that select a scenario and control how it is read.
 #[derive(Args)]
 pub struct ScenarioFlags {
-    /// The scenario's file, or builtin:LAB/NAME for a shipped one [default: routelab.toml's]
+    /// A scenario file, or builtin:LAB/NAME for a built-in scenario [default: the scenario in
+    /// routelab.toml]
     #[arg(value_name = "SCENARIO", value_hint = ValueHint::FilePath)]
     path: Option<PathBuf>,
     #[command(flatten)]
     reading: ReadingFlags,
 }
 
-/// How to read a scenario.
+/// The flags that control how a scenario is read.
 #[derive(Args)]
 pub struct ReadingFlags {
-    /// The lab to run it in [default: the one that the file is for]
+    /// The lab to run the scenario in [default: the lab that the scenario file is written for]
     #[arg(long, value_parser = lab_parser(), ignore_case = true)]
     lab: Option<&'static dyn Lab>,
-    /// The attribute that holds a link's cost, in an imported topology [default: every link costs 1]
+    /// In an imported topology, the link attribute to use as the cost [default: every link costs 1]
     #[arg(long, value_name = "ATTR")]
     cost: Option<String>,
-    /// Replace one of the scenario's [settings]; may be repeated
+    /// Override one key of the scenario's [settings] table; may be repeated
     #[arg(long = "set", value_name = "KEY=VALUE", value_parser = setting)]
     settings: Vec<(String, String)>,
 }
 
 impl ReadingFlags {
-    /// The hints for the router that `--router` names.
+    /// Returns the options for the scenario reader. `router` is the value of `--router`.
     pub fn hints(&self, router: Option<&str>) -> Hints<'_> {
         Hints {
             lab: self.lab.map(|lab| lab.name()),
@@ -72,29 +72,31 @@ impl ReadingFlags {
 }
 
 impl ScenarioFlags {
-    /// The scenario for the router that `--router` names.
+    /// Loads the scenario. `router` is the value of `--router`.
     pub fn load_for(&self, router: Option<&str>) -> Result<Scenario, Error> {
         Ok(scenarios::load(&self.path()?, self.reading.hints(router))?)
     }
 
-    /// The file that was named, or else the project's.
+    /// The path from the command line, or else the path in `routelab.toml`.
     pub fn path(&self) -> Result<PathBuf, Error> {
-        self.path.clone().map_or_else(project::own_scenario, Ok)
+        self.path.clone().map_or_else(project::default_scenario, Ok)
     }
 }
 
-/// What a run is held to.
+/// The flags that select what a run is judged against.
 #[derive(Args)]
 pub struct JudgeFlags {
     /// Judge the run as the lab's suite would, and explain the first wrong answer
     #[arg(long, conflicts_with = "golden")]
     judge: bool,
-    /// Judge it by this log; given twice or more, by any one of them
+    /// Judge the run against this golden log; if the flag is repeated, the run must match one of
+    /// the logs
     #[arg(long, value_name = "LOG")]
     golden: Vec<PathBuf>,
 }
 
 impl JudgeFlags {
+    /// Returns the selected standard, or `None` if neither flag was given.
     pub fn standard(&self, scenario: &Scenario) -> Result<Option<Standard>, Error> {
         if !self.judge && self.golden.is_empty() {
             return Ok(None);
@@ -103,48 +105,52 @@ impl JudgeFlags {
             return Err(Error::Usage(why.to_owned()));
         }
         let lab = LABS.named(&scenario.lab).map_err(Error::Usage)?;
-        let logs = self.golden.iter().map(|path| log::read(path));
-        Ok(Some(match self.judge {
-            true => Standard::of_lab(scenario, lab)?,
-            false => Standard::of_goldens(&logs.collect::<Result<Vec<_>, _>>()?, lab)?,
-        }))
+        if self.judge {
+            return Ok(Some(Standard::of_lab(scenario, lab)?));
+        }
+        let logs: Result<Vec<_>, _> = self.golden.iter().map(|path| log::read(path)).collect();
+        Ok(Some(Standard::of_goldens(&logs?, lab)?))
     }
 }
 
-/// Which routers run, and how they are reached.
+/// The flags that select the router program and its wire.
 #[derive(Args, Default)]
 #[command(next_help_heading = "Routers")]
 pub struct RouterFlags {
-    /// The command that starts one router, or `reference`, or a reference router's name [default: routelab.toml's, or else the lab's reference]
+    /// The command that starts one router, a reference router's name, or `reference` for the lab's
+    /// default reference router [default: the command in routelab.toml, or else `reference`]
     #[arg(long, value_name = "CMD", value_hint = ValueHint::CommandString)]
     pub router: Option<String>,
-    /// How to talk to it [default: routelab.toml's or json for a command, binary for a reference router]
+    /// The wire that the router uses [default: binary for a reference router; for a command, the
+    /// wire in routelab.toml, or else json]
     #[arg(long, value_parser = wire_parser(), ignore_case = true)]
     pub wire: Option<Wire>,
-    /// Run reference routers inside this process, with no pipes
+    /// Run reference routers inside the routelab process, instead of one process for each router
     #[arg(long, conflicts_with = "wire")]
     pub in_process: bool,
     #[command(flatten)]
     pub engine: EngineFlags,
-    /// The folder whose routelab.toml counts, if not the current one.
+    /// The folder whose `routelab.toml` is used. `None` means the current folder.
     #[arg(skip)]
     pub project: Option<PathBuf>,
 }
 
-/// How mail is carried, and what a router may use.
+/// The flags for message delivery and for the routers' resource limits.
 #[derive(Args, Default)]
 #[command(next_help_heading = "Routers")]
 pub struct EngineFlags {
-    /// Interleave each inbox's senders by this seed [default: order them by id]
+    /// Use this seed to shuffle the order in which one step's messages from different senders
+    /// arrive [default: in order of the sender's id]
     #[arg(long, value_name = "N")]
     pub seed: Option<u64>,
-    /// Deliver messages even to routers that are no neighbours
+    /// Deliver a message even if its receiver is not a neighbour of its sender
     #[arg(long)]
     pub relay_any: bool,
-    /// Processor time for one router's answer to one step; asleep it may take twice that [default: 5]
+    /// The processor time that a router may use in one step; it may sleep or block for twice as
+    /// long [default: 5]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub time_limit: Option<Duration>,
-    /// Memory for one router [default: 2048]
+    /// The memory limit of each router, in MiB [default: 2048]
     #[arg(long, value_name = "MIB", value_parser = clap::value_parser!(u64).range(1..1 << 40))]
     pub memory_limit: Option<u64>,
 }
@@ -166,36 +172,38 @@ impl RouterFlags {
         })
     }
 
-    /// What a trace says of these routers.
+    /// Describes the routers for the header of a trace.
     pub fn about(&self, scenario: &Scenario, options: &Options) -> About {
         let name = || {
             let lab = LABS.named(&scenario.lab).ok()?;
             Some(match self.choose(lab).ok()? {
-                Choice::Reference(reference) => reference.name.to_owned(),
-                Choice::Command(command, _) => command,
+                RouterChoice::Reference(reference) => reference.name.to_owned(),
+                RouterChoice::Command(command, _) => command,
             })
         };
         let wire = if let Launch::Processes(_, wire) = options.launch { Some(wire) } else { None };
         About { router: name().unwrap_or_default(), wire, seed: options.seed }
     }
 
-    /// How to start the routers. A project's own router is built first.
+    /// Decides how to start the routers. If a project's router is used, this builds it first.
     pub fn launch(&self, lab: &'static dyn Lab) -> Result<Launch, Error> {
         match (self.choose(lab)?, self.in_process) {
-            (Choice::Reference(reference), true) => Ok(Launch::InProcess(reference.factory())),
-            (Choice::Reference(reference), false) => {
-                let wire = self.wire.unwrap_or(Wire::Binary);
-                Ok(Launch::Processes(serve::program(lab, reference, wire)?, wire))
+            (RouterChoice::Reference(reference), true) => {
+                Ok(Launch::InProcess(reference.factory()))
             }
-            (Choice::Command(..), true) => {
+            (RouterChoice::Reference(reference), false) => {
+                let wire = self.wire.unwrap_or(Wire::Binary);
+                Ok(Launch::Processes(reference_process::program(lab, reference, wire)?, wire))
+            }
+            (RouterChoice::Command(..), true) => {
                 let names: Vec<_> =
                     lab.reference_routers().iter().map(|router| router.name).collect();
                 Err(Error::Usage(format!(
-                    "--in-process runs only this lab's own routers: {}",
+                    "--in-process runs only this lab's reference routers: {}",
                     names.join(", ")
                 )))
             }
-            (Choice::Command(command, project), false) => {
+            (RouterChoice::Command(command, project), false) => {
                 let mut program = Program::parse(&command).map_err(Error::Usage)?;
                 let own_wire = project.as_ref().map(|project| project.recipe.wire);
                 let wire = self.wire.or(own_wire).unwrap_or(Wire::Json);
@@ -210,10 +218,11 @@ impl RouterFlags {
         }
     }
 
-    fn choose(&self, lab: &'static dyn Lab) -> Result<Choice, Error> {
+    /// Selects the router from `--router`, then from `routelab.toml`, and then the lab's default.
+    fn choose(&self, lab: &'static dyn Lab) -> Result<RouterChoice, Error> {
         let reference = lab.reference(self.router.as_deref());
         if let Some(reference) = reference.filter(|_| self.router.is_some() || self.in_process) {
-            return Ok(Choice::Reference(reference));
+            return Ok(RouterChoice::Reference(reference));
         }
         let project = self.project.as_deref().map_or_else(Project::here, Project::in_folder)?;
         match (&self.router, project) {
@@ -225,22 +234,22 @@ impl RouterFlags {
                         "this is taken as a command; the reference router is `{near}`"
                     ));
                 }
-                Ok(Choice::Command(command.clone(), project))
+                Ok(RouterChoice::Command(command.clone(), project))
             }
-            (None, None) => Ok(Choice::Reference(lab.default_router())),
+            (None, None) => Ok(RouterChoice::Reference(lab.default_router())),
             (None, Some(project)) => match project.lab()? {
                 Some(own) if own.name() != lab.name() => {
                     let message = format!("its router is for {}, not {}", own.name(), lab.name());
                     Err(project.error(message).help("add --router reference").into())
                 }
-                _ => Ok(Choice::Command(project.recipe.run.clone(), Some(project))),
+                _ => Ok(RouterChoice::Command(project.recipe.run.clone(), Some(project))),
             },
         }
     }
 }
 
-/// The router that the flags and the project come to.
-enum Choice {
+/// The router that the flags and `routelab.toml` select.
+enum RouterChoice {
     Reference(&'static ReferenceRouter),
     Command(String, Option<Project>),
 }

@@ -7,6 +7,7 @@ mod exit;
 mod flags;
 mod place;
 mod project;
+mod reference_process;
 mod report_flags;
 mod scenarios;
 mod subject;
@@ -17,7 +18,7 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use commands::Command;
 
@@ -31,25 +32,28 @@ struct Cli {
 
 const EXAMPLES: &str = "\
 Examples:
-  routelab new link-state mine --lang python            a project to start from
-  routelab run builtin:link-state/tour                  a shipped scenario, on reference routers
-  routelab run events.in --router 'python3 router.py'   your own router
-  routelab grade link-state submissions --out marks     a gradebook for a class
-  routelab diff expected.log log_rutare                 where two logs first differ
+  routelab new link-state mine --lang python            create a starter project
+  routelab run builtin:link-state/tour                  run a built-in scenario
+  routelab run events.in --router 'python3 router.py'   run your own router
+  routelab grade link-state submissions --out marks     grade a class
+  routelab diff expected.log log_rutare                 show where two logs first differ
 
 Exit codes:
-  0 all is well   1 the router failed or the logs differ   2 bad input or usage   3 routelab failed";
+  0 success   1 the router failed or the logs differ   2 bad input or usage   3 routelab failed";
 
 fn main() -> ExitCode {
     let cli = Cli::parse_from(arguments());
-    exit::code_of(|| cli.command.execute())
+    exit::code_of(|| cli.command.execute(Cli::command))
 }
 
-/// Called through a link named `sim`, the program is the course's simulator.
+/// Returns the program's arguments. If the program was started through a link named `sim`, this
+/// inserts the `sim` subcommand.
 fn arguments() -> Vec<OsString> {
     let mut arguments: Vec<_> = std::env::args_os().collect();
     let called_as_sim = arguments.first().is_some_and(|name| Path::new(name).ends_with("sim"));
-    if called_as_sim && arguments.get(1).is_none_or(|first| first != commands::serve::NAME) {
+    if called_as_sim
+        && arguments.get(1).is_none_or(|first| first != reference_process::COMMAND_NAME)
+    {
         arguments.insert(1, "sim".into());
     }
     arguments
@@ -57,5 +61,5 @@ fn arguments() -> Vec<OsString> {
 
 #[test]
 fn the_flags_are_consistent() {
-    <Cli as clap::CommandFactory>::command().debug_assert();
+    Cli::command().debug_assert();
 }

@@ -1,14 +1,14 @@
-//! Where in a run `step` and `show` look.
+//! The flags that select the step and the router that `step` and `show` display.
 
 use clap::Args;
 use routelab_viewer::Place;
 
 #[derive(Args)]
 pub struct PlaceFlags {
-    /// The step: a number, first, last, or a time such as 40s
+    /// The step to show: a number, `first`, `last`, or a time such as 40s
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     step: Option<String>,
-    /// The router to look at
+    /// The name of the router to show
     #[arg(long, value_name = "NAME")]
     at: Option<String>,
 }

@@ -1,4 +1,4 @@
-//! The `routelab.toml` of the folder that a command is run in: it stands in for flags left out.
+//! Reads a project's `routelab.toml`, which gives the default values for omitted flags.
 
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -14,10 +14,11 @@ use routelab_text::excerpt;
 use crate::exit::Error;
 use crate::{builtin, terminal};
 
-/// Only so that a build that hangs ends: it is its author's own.
+/// The time limit for building the user's own project. It is generous, because its only purpose is
+/// to stop a build that hangs.
 const BUILD_TIME: Duration = Duration::from_secs(600);
 
-/// A folder with a recipe.
+/// A folder that contains a `routelab.toml`, and the contents of that file.
 pub struct Project {
     pub folder: PathBuf,
     pub recipe: Recipe,
@@ -41,7 +42,8 @@ impl Project {
         InputError::new(self.folder.join(Recipe::FILE_NAME).display(), message)
     }
 
-    /// Says that `router` is about to run, and builds it. Only a command's first call does either.
+    /// Prints which router will run, and builds it. Only the first call in a process has any
+    /// effect.
     pub fn prepare(&self, router: &str, wire: Wire) -> Result<(), Error> {
         static PREPARED: AtomicBool = AtomicBool::new(false);
         if PREPARED.swap(true, Ordering::Relaxed) {
@@ -61,29 +63,31 @@ impl Project {
     }
 }
 
-/// The lab that a flag names, or else the project here.
-pub fn lab_or_own(flag: Option<&'static dyn Lab>) -> Result<Option<&'static dyn Lab>, Error> {
+/// Returns the lab from `--lab`, or else the lab of the project in the current folder.
+pub fn lab_or_project_lab(
+    flag: Option<&'static dyn Lab>,
+) -> Result<Option<&'static dyn Lab>, Error> {
     match flag {
         Some(lab) => Ok(Some(lab)),
         None => Project::here()?.map_or(Ok(None), |project| project.lab()),
     }
 }
 
-/// The scenario for a command that names none.
-pub fn own_scenario() -> Result<PathBuf, Error> {
-    let Some(project) = Project::here()? else { return Err(needs("a scenario")) };
+/// Returns the scenario of the project in the current folder.
+pub fn default_scenario() -> Result<PathBuf, Error> {
+    let Some(project) = Project::here()? else { return Err(missing_argument("a scenario")) };
     let Some(scenario) = &project.recipe.scenario else {
         let help = "name one on the command line, or add `scenario = \"FILE\"`";
         return Err(project.error("it names no scenario").help(help).into());
     };
     let path = PathBuf::from(scenario.trim());
-    if !builtin::is_named(&path) && !path.exists() {
+    if !builtin::is_builtin(&path) && !path.exists() {
         return Err(project.error(format!("its scenario, {scenario:?}, does not exist")).into());
     }
     Ok(path)
 }
 
-/// The error of a command that was told neither by a flag nor by a project.
-pub fn needs(what: &str) -> Error {
+/// The error for a required value that neither the command line nor `routelab.toml` gives.
+pub fn missing_argument(what: &str) -> Error {
     Error::Usage(format!("name {what}, or run this in a folder that has a {}", Recipe::FILE_NAME))
 }

@@ -1,4 +1,4 @@
-//! The flags that say in which forms marks are handed on.
+//! The flags that select the output formats of a grading report, and the code that writes them.
 
 use std::env;
 use std::fs::{self, File};
@@ -16,7 +16,7 @@ use crate::terminal;
 
 #[derive(Args)]
 pub struct ReportFlags {
-    /// What to print
+    /// The format of the report on stdout
     #[arg(long, value_enum, ignore_case = true, default_value = "table", help_heading = "Reports")]
     format: Format,
     /// Short for --format json
@@ -39,12 +39,12 @@ enum Format {
 }
 
 impl ReportFlags {
-    /// Refuses, before any work is done, what could not be published.
+    /// Checks, before grading starts, that the report can be written in the requested formats.
     pub fn prepare(&self, submissions: usize) -> Result<(), Error> {
         if matches!(self.format, Format::Gradescope | Format::Autolab | Format::Classroom)
             && submissions != 1
         {
-            return Err(needs_one(submissions));
+            return Err(single_submission_error(submissions));
         }
         if self.format == Format::Classroom {
             append_to_step_outputs("")?;
@@ -59,14 +59,14 @@ impl ReportFlags {
         Ok(())
     }
 
-    /// Writes the folder and prints the report.
+    /// Writes the `--out` folder, if there is one, and prints the report.
     pub fn publish(&self, report: &ClassReport) -> Result<(), Error> {
         if let Some(folder) = &self.out {
             write_folder(folder, report)?;
         }
         let only = || match &report.submissions[..] {
             [only] => Ok(only),
-            all => Err(needs_one(all.len())),
+            all => Err(single_submission_error(all.len())),
         };
         let format = if self.json { Format::Json } else { self.format };
         if format != Format::Table {
@@ -91,7 +91,7 @@ impl ReportFlags {
     }
 }
 
-fn needs_one(submissions: usize) -> Error {
+fn single_submission_error(submissions: usize) -> Error {
     Error::Usage(format!(
         "this --format reports on one submission, not on {}",
         count(submissions, "submission")
@@ -110,7 +110,7 @@ fn write_folder(folder: &Path, report: &ClassReport) -> io::Result<()> {
     Ok(())
 }
 
-/// Outside GitHub Actions there are none, and nothing is done.
+/// Appends to the outputs of the current GitHub Actions step. Elsewhere, this does nothing.
 fn append_to_step_outputs(text: &str) -> Result<(), InputError> {
     let Some(path) = env::var_os("GITHUB_OUTPUT").filter(|path| !path.is_empty()) else {
         return Ok(());

@@ -1,4 +1,4 @@
-//! Reads the scenario that a command names, in its lab.
+//! Reads a scenario from a file or from the built-in scenarios.
 
 use std::path::Path;
 
@@ -10,16 +10,16 @@ use crate::{builtin, terminal};
 
 /// Reads a scenario that is ready to run.
 pub fn read(path: &Path, hints: Hints) -> Result<Scenario, InputError> {
-    if builtin::is_named(path) {
+    if builtin::is_builtin(path) {
         LABS.parse(&builtin::read(path)?, hints)
     } else {
         LABS.load(path, hints)
     }
 }
 
-/// The same, and prints its warnings.
+/// Reads a scenario that is ready to run, and prints its warnings.
 pub fn load(path: &Path, hints: Hints) -> Result<Scenario, InputError> {
     let scenario = read(path, hints)?;
-    terminal::warn_of_all(&scenario.warnings);
+    terminal::warn_all(&scenario.warnings);
     Ok(scenario)
 }

@@ -1,4 +1,5 @@
-//! What the viewers are pointed at: a trace, or a scenario that is run for them.
+//! Loads the run that `step`, `show` and `view` display: either a trace, or a scenario that is run
+//! first.
 
 use clap::Args;
 use routelab_central::Options;
@@ -13,7 +14,7 @@ use crate::flags::{JudgeFlags, RouterFlags, ScenarioFlags};
 use crate::terminal;
 
 #[derive(Args)]
-#[command(mut_arg("path", |path| path.value_name("TRACE|SCENARIO").help("A trace, or a scenario to run first [default: routelab.toml's]")))]
+#[command(mut_arg("path", |path| path.value_name("TRACE|SCENARIO").help("A trace file, or a scenario to run first [default: the scenario in routelab.toml]")))]
 pub struct SubjectFlags {
     #[command(flatten)]
     pub scenario: ScenarioFlags,
@@ -30,19 +31,22 @@ impl SubjectFlags {
             if Recording::is_trace(&path) { open_trace(&path)? } else { self.record()? };
         let standard = self.judge.standard(&recording.scenario)?;
         let lab = LABS.named(&recording.scenario.lab).ok().filter(|_| !recording.scenario.live);
-        let own = lab.map(Standard::of_expectations);
-        let comparison = match (&standard, &own) {
+        let expectations_only = lab.map(Standard::of_expectations);
+        let comparison = match (&standard, &expectations_only) {
             (Some(standard), _) => Some(standard.review(&recording)?),
-            // Expectations that hold do not make a run right, so only a failed one is shown.
-            (None, Some(own)) => {
-                Some(own.review(&recording)?).filter(|comparison| comparison.finding.is_some())
-            }
+            // A run that meets its expectations may still be wrong, so show only a failed
+            // comparison.
+            (None, Some(expectations_only)) => Some(expectations_only.review(&recording)?)
+                .filter(|comparison| comparison.finding.is_some()),
             (None, None) => None,
         };
-        let expectations = own.map(|own| own.expectations_in(&recording)).transpose()?;
+        let expectations = expectations_only
+            .map(|expectations_only| expectations_only.expectations_in(&recording))
+            .transpose()?;
         Ok(Subject::new(recording, comparison, expectations.unwrap_or_default()))
     }
 
+    /// Runs the scenario, and keeps its trace in memory.
     fn record(&self) -> Result<Recording, Error> {
         let scenario = self.scenario.load_for(self.routers.router.as_deref())?;
         let options = Options { trace: true, ..self.routers.options(&scenario)? };
@@ -59,7 +63,7 @@ impl SubjectFlags {
     }
 }
 
-/// Reads a trace, and warns if it was cut short.
+/// Reads a trace, and prints a warning if the trace is truncated.
 pub fn open_trace(path: &std::path::Path) -> Result<Recording, Error> {
     let mut recording = Recording::open(path)?;
     LABS.restore_capabilities(&mut recording.scenario);

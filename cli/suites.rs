@@ -1,4 +1,4 @@
-//! Finds the suite that a command names.
+//! Finds and loads a suite from the name that was given on the command line.
 
 use std::path::{Path, PathBuf};
 
@@ -9,7 +9,8 @@ use routelab_scenario::input::{InputError, Source};
 
 use crate::builtin;
 
-/// `name` is a suite's file, a folder that holds one, a lab, or a variant such as `link-state-strict`.
+/// Loads a suite. `name` is a suite file, a folder that contains one, the name of a lab, or the
+/// name of a variant such as `link-state-strict`.
 pub fn load(name: &Path) -> Result<Suite, InputError> {
     let in_folder = name.join(suite::FILE_NAME);
     let path = match LABS.named(&name.to_string_lossy()) {
@@ -28,12 +29,13 @@ pub fn load(name: &Path) -> Result<Suite, InputError> {
             path.clone()
         }
     };
-    Suite::load(&path, &Installed)
+    Suite::load(&path, &InstalledLibrary)
 }
 
-struct Installed;
+/// Gives a suite access to files, to the built-in scenarios and to the labs.
+struct InstalledLibrary;
 
-impl Library for Installed {
+impl Library for InstalledLibrary {
     fn read(&self, path: &Path) -> Result<Source, InputError> {
         builtin::read(path)
     }

@@ -1,4 +1,5 @@
-//! Results go to stdout and the rest to stderr, in colour only where that is wanted.
+//! Terminal output. Results go to stdout, and warnings, errors and notes go to stderr. Colour is
+//! removed when the stream or the environment does not allow it.
 
 use std::fmt::Display;
 use std::io::{self, BufWriter, ErrorKind, Write};
@@ -10,15 +11,16 @@ use serde_json::ser::{Formatter, Serializer};
 
 pub const GOOD: Style = AnsiColor::Green.on_default();
 pub const BAD: Style = AnsiColor::Red.on_default().bold();
-pub const ODD: Style = AnsiColor::Yellow.on_default().bold();
+pub const WARNING: Style = AnsiColor::Yellow.on_default().bold();
 
-/// Prints a result. A reader that has gone away is no failure.
+/// Prints a result to stdout. A closed pipe is not an error.
 pub fn print(text: impl Display) -> io::Result<()> {
     let mut out = anstream::stdout().lock();
     unless_closed(out.write_all(text.to_string().as_bytes()).and_then(|()| out.flush()))
 }
 
-/// Writes as it goes, since a large run's tables would not fit in memory twice.
+/// Prints JSON to stdout while serialising it, so that a large run's tables are not copied in
+/// memory.
 pub fn print_json(value: &impl Serialize) -> io::Result<()> {
     let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
     let written = value.serialize(&mut Serializer::with_formatter(&mut out, EscapingDel));
@@ -30,7 +32,8 @@ fn unless_closed(written: io::Result<()>) -> io::Result<()> {
     written.or_else(|error| if error.kind() == ErrorKind::BrokenPipe { Ok(()) } else { Err(error) })
 }
 
-/// JSON's rules leave DEL as it is, but to a terminal it is a control code.
+/// A JSON formatter that also escapes DEL. JSON allows DEL in a string, but a terminal treats it as
+/// a control character.
 struct EscapingDel;
 
 impl Formatter for EscapingDel {
@@ -39,9 +42,10 @@ impl Formatter for EscapingDel {
         out: &mut W,
         text: &str,
     ) -> io::Result<()> {
-        match text.contains('\x7f') {
-            true => out.write_all(text.replace('\x7f', "\\u007f").as_bytes()),
-            false => out.write_all(text.as_bytes()),
+        if text.contains('\x7f') {
+            out.write_all(text.replace('\x7f', "\\u007f").as_bytes())
+        } else {
+            out.write_all(text.as_bytes())
         }
     }
 
@@ -51,11 +55,11 @@ impl Formatter for EscapingDel {
 }
 
 pub fn warn(text: impl Display) {
-    note(format_args!("{ODD}warning:{ODD:#} {text}"));
+    note(format_args!("{WARNING}warning:{WARNING:#} {text}"));
 }
 
-/// Warns of each, as text from a user.
-pub fn warn_of_all(warnings: &[String]) {
+/// Prints each warning with its control characters escaped, because warnings may quote user input.
+pub fn warn_all(warnings: &[String]) {
     warnings.iter().for_each(|warning| warn(printable(warning)));
 }
 
@@ -63,7 +67,7 @@ pub fn error(text: impl Display) {
     note(format_args!("{BAD}error:{BAD:#} {text}"));
 }
 
-/// A line on stderr.
+/// Prints a line to stderr.
 pub fn note(text: impl Display) {
     let _ = anstream::stderr().write_all(format!("{text}\n").as_bytes());
 }

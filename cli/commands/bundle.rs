@@ -1,3 +1,5 @@
+//! `routelab bundle`: builds an autograder for Gradescope.
+
 use std::io::Write;
 use std::path::PathBuf;
 use std::{env, fs};
@@ -8,28 +10,28 @@ use routelab_scenario::input::InputError;
 use routelab_text::output::AtomicFile;
 use routelab_text::printable;
 
-use crate::exit::{Ended, Status};
+use crate::exit::{CommandResult, Status};
 use crate::{suites, terminal};
 
-/// Pack a suite and this program into an autograder for Gradescope
+/// Pack a suite and the routelab program into an autograder for Gradescope
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
   routelab bundle link-state
   routelab bundle my-suite/suite.toml --out lab3.zip")]
 pub struct Bundle {
-    /// A suite's file, or a lab's name
+    /// A suite file, or the name of a lab for its built-in suite
     suite: PathBuf,
-    /// The zip to write
+    /// The zip file to write
     #[arg(long, value_name = "FILE", default_value = "autograder.zip")]
     out: PathBuf,
-    /// Pack this build of routelab in place of the one that is running
+    /// Pack this routelab executable instead of the running one
     #[arg(long, value_name = "FILE")]
     binary: Option<PathBuf>,
 }
 
 impl Bundle {
-    pub fn execute(self) -> Ended {
+    pub fn execute(self) -> CommandResult {
         let suite = suites::load(&self.suite)?.export()?;
         let mut zip = AtomicFile::create(&self.out)
             .map_err(|error| InputError::unwritable(&self.out, &error))?;
@@ -38,7 +40,7 @@ impl Bundle {
         if !program.starts_with(b"\x7fELF") {
             let error = InputError::new(
                 binary.display(),
-                "Gradescope runs Linux, and this is no program for Linux",
+                "Gradescope runs Linux, and this file is not a Linux executable",
             );
             return Err(error.help("name a Linux build of routelab with --binary").into());
         }

@@ -1,3 +1,5 @@
+//! `routelab check`: checks that scenarios are valid and fair.
+
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
@@ -7,12 +9,12 @@ use routelab_judge::lab::Lab;
 use routelab_labs::LABS;
 use routelab_text::excerpt;
 
-use crate::exit::{Ended, Error, Status};
+use crate::exit::{CommandResult, Error, Status};
 use crate::flags::ReadingFlags;
-use crate::terminal::{self, BAD, GOOD, ODD};
+use crate::terminal::{self, BAD, GOOD, WARNING};
 use crate::{project, scenarios};
 
-/// Say whether scenarios are valid, and fair to grade with
+/// Check that scenarios are valid, and fair: correct routers pass in any arrival order
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
@@ -21,23 +23,24 @@ Examples:
   routelab check backbone.graphml --lab ospf --cost dist
 
 Exit codes:
-  0 all are fair   1 one is unfair   2 one is invalid, or too large to check")]
+  0 all scenarios are fair   1 a scenario is unfair   2 a scenario is invalid or too large to check")]
 pub struct Check {
-    /// The scenarios' files, or builtin:LAB/NAME for a shipped one [default: routelab.toml's]
+    /// Scenario files, or builtin:LAB/NAME for a built-in scenario [default: the scenario in
+    /// routelab.toml]
     #[arg(value_name = "SCENARIO", value_hint = ValueHint::FilePath)]
     paths: Vec<PathBuf>,
     #[command(flatten)]
     reading: ReadingFlags,
-    /// How many arrival orders to try; a large scenario gets fewer
+    /// The number of message arrival orders to try; a large scenario is checked in fewer
     #[arg(long, value_name = "N", default_value_t = 4 * fairness::ORDERS)]
     #[arg(value_parser = clap::value_parser!(u64).range(1..=1_000_000))]
     orders: u64,
 }
 
 impl Check {
-    pub fn execute(mut self) -> Ended {
+    pub fn execute(mut self) -> CommandResult {
         if self.paths.is_empty() {
-            self.paths.push(project::own_scenario()?);
+            self.paths.push(project::default_scenario()?);
         }
         let mut worst = Status::Success;
         for path in &self.paths {
@@ -53,8 +56,8 @@ impl Check {
             let finding = fairness_check::check(lab, &scenario, self.orders)?;
             let (style, word, status) = match finding {
                 Fairness::Fair(_) => (GOOD, "fair", Status::Success),
-                Fairness::Unfair(_) => (BAD, "unfair", Status::Negative),
-                Fairness::TooLarge => (ODD, "not checked", Status::BadInput),
+                Fairness::Unfair(_) => (BAD, "unfair", Status::Failure),
+                Fairness::TooLarge => (WARNING, "not checked", Status::BadInput),
             };
             let name = excerpt(&scenario.name, 200);
             terminal::print(format_args!("{name}: {style}{word}:{style:#} {finding}\n"))?;

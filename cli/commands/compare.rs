@@ -1,15 +1,17 @@
+//! `routelab compare`: runs several routers on one scenario.
+
 use clap::{Args, ValueHint};
-use routelab_judge::compare::Comparison;
+use routelab_judge::compare::RouterComparison;
 use routelab_judge::lab::Lab;
 use routelab_judge::standard::Standard;
 use routelab_labs::LABS;
 use routelab_protocol::wire::Wire;
 
-use crate::exit::{Ended, Error, Status};
+use crate::exit::{CommandResult, Error, Status};
 use crate::flags::{EngineFlags, RouterFlags, ScenarioFlags, wire_parser};
 use crate::terminal;
 
-/// Run several routers on one scenario and tabulate what each took
+/// Run several routers on one scenario and compare their results in a table
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
@@ -18,10 +20,12 @@ Examples:
 pub struct Compare {
     #[command(flatten)]
     scenario: ScenarioFlags,
-    /// A reference router's name, or a command; give it once for each [default: all of the lab's own]
+    /// A reference router's name, or a command that starts a router; repeat the flag for each
+    /// router [default: all of the lab's reference routers]
     #[arg(long = "router", value_name = "CMD", value_hint = ValueHint::CommandString)]
     routers: Vec<String>,
-    /// How to talk to those that are commands [default: routelab.toml's, or json]
+    /// The wire for the routers that are given as commands [default: the wire in routelab.toml, or
+    /// else json]
     #[arg(long, value_parser = wire_parser(), ignore_case = true)]
     wire: Option<Wire>,
     /// Print the table as JSON
@@ -32,7 +36,7 @@ pub struct Compare {
 }
 
 impl Compare {
-    pub fn execute(mut self) -> Ended {
+    pub fn execute(mut self) -> CommandResult {
         let scenario = self.scenario.load_for(None)?;
         let lab = LABS.named(&scenario.lab).map_err(Error::Usage)?;
         if self.routers.is_empty() {
@@ -47,7 +51,7 @@ impl Compare {
             routers.push((name, flags.options(&scenario)?));
         }
         let standard = Standard::of_lab(&scenario, lab)?;
-        let comparison = Comparison::run(&scenario, &standard, &routers)?;
+        let comparison = RouterComparison::run(&scenario, &standard, &routers)?;
         if self.json {
             terminal::print_json(&comparison)?;
         } else {

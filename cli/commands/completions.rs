@@ -1,24 +1,27 @@
-use clap::{Args, CommandFactory};
+//! `routelab completions`: prints a shell completion script.
+
+use clap::Args;
 use clap_complete::Shell;
 
-use crate::exit::{Ended, Status};
-use crate::{Cli, terminal};
+use crate::exit::{CommandResult, Status};
+use crate::terminal;
 
-/// Print a shell's completion script
+/// Print a completion script for a shell
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
   routelab completions bash > ~/.local/share/bash-completion/completions/routelab
   routelab completions fish > ~/.config/fish/completions/routelab.fish")]
 pub struct Completions {
-    /// The shell
+    /// The shell that the script is for
     shell: Shell,
 }
 
 impl Completions {
-    pub fn execute(self) -> Ended {
+    /// Prints the script for the command line that `definition` describes.
+    pub fn execute(self, mut definition: clap::Command) -> CommandResult {
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Cli::command(), "routelab", &mut script);
+        clap_complete::generate(self.shell, &mut definition, "routelab", &mut script);
         terminal::print(String::from_utf8_lossy(&script))?;
         Ok(Status::Success)
     }

@@ -1,20 +1,22 @@
+//! `routelab diff`: compares two logs.
+
 use std::path::PathBuf;
 
 use clap::Args;
 use routelab_judge::diff::Ends;
 use routelab_judge::log;
 
-use crate::exit::{Ended, Status};
+use crate::exit::{CommandResult, Status};
 use crate::terminal::{self, BAD};
 
-/// Compare two logs by meaning, and show where they first differ
+/// Compare the contents of two logs, ignoring layout, and show the first differences
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
   routelab diff expected.log log_rutare
   routelab diff --strict old.log new.log")]
 pub struct Diff {
-    /// The log that is right
+    /// The log with the correct results
     expected: PathBuf,
     /// The log to check
     actual: PathBuf,
@@ -24,7 +26,7 @@ pub struct Diff {
 
 #[derive(Args)]
 pub struct EndsFlag {
-    /// Also count steps at the end in which nothing changes
+    /// Also compare the steps at the end of the logs in which nothing changes
     #[arg(long)]
     strict: bool,
 }
@@ -36,7 +38,7 @@ impl EndsFlag {
 }
 
 impl Diff {
-    pub fn execute(self) -> Ended {
+    pub fn execute(self) -> CommandResult {
         let (expected, actual) = (log::read(&self.expected)?, log::read(&self.actual)?);
         let report = routelab_labs::LABS.compare_logs(&expected, &actual, self.ends.ends())?;
         let lead = if report.is_same() {

@@ -1,3 +1,5 @@
+//! `routelab gen`: generates a random scenario.
+
 use std::io::{self, Write};
 use std::path::PathBuf;
 
@@ -11,11 +13,11 @@ use routelab_scenario::input::{InputError, Source};
 use routelab_text::output::AtomicFile;
 use routelab_text::printable;
 
-use crate::exit::{Ended, Error, Status};
+use crate::exit::{CommandResult, Error, Status};
 use crate::flags::lab_parser;
 use crate::{project, terminal};
 
-/// Write a seeded random scenario
+/// Generate a random scenario from a seed
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
@@ -23,45 +25,48 @@ Examples:
   routelab gen --routers 9 --shape grid --kinds remove,packet --fair --out grid.in
   routelab gen --lab shortest-path --routers 8 --kinds down,up,crash,restart,loss")]
 pub struct Generate {
-    /// The lab that it is for [default: routelab.toml's, or link-state]
+    /// The lab to generate a scenario for [default: the lab in routelab.toml, or else link-state]
     #[arg(long, value_parser = lab_parser(), ignore_case = true)]
     lab: Option<&'static dyn Lab>,
-    /// How many routers; the classic wire takes up to 10
+    /// The number of routers; the classic wire supports at most 10
     #[arg(long, value_name = "N", default_value_t = 6)]
     routers: u32,
-    /// How many events [default: one for each router, beside link-state's joins]
+    /// The number of events, not counting joins in the link-state lab [default: the number of
+    /// routers]
     #[arg(long, value_name = "N")]
     events: Option<u32>,
-    /// How the routers link up as they join
+    /// The shape of the topology
     #[arg(long, default_value = "random", value_parser = one_of(Shape::NAMED), ignore_case = true)]
     shape: Shape,
     #[command(flatten)]
     kinds: KindsFlag,
-    /// The highest cost of a link; a low one makes many ties
+    /// The highest cost of a link; a low value gives many equal-cost paths
     #[arg(long, value_name = "N", default_value_t = 20)]
     max_cost: i64,
-    /// Only a scenario that `check` finds fair
+    /// Generate a scenario that passes `routelab check`
     #[arg(long)]
     fair: bool,
-    /// Which of all such scenarios
+    /// The random seed; the same seed and flags give the same scenario
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
-    /// Write it here [default: stdout]
+    /// Write the scenario to this file [default: stdout]
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
 }
 
 #[derive(Args)]
 pub struct KindsFlag {
-    /// What may happen, with commas between [default: the lab's usual ones]
+    /// The allowed kinds of event and link property, separated by commas [default: depends on the
+    /// lab]
     ///
-    /// In link-state: join, add, remove, packet; routers always join. In other labs: cost, down, up,
-    /// join, crash, restart, partition, overlap, segment, asymmetry, delay, loss, and the lab's own;
-    /// or none.
+    /// The link-state lab has join, add, remove and packet; its routers always join. The other labs
+    /// have cost, down, up, join, crash, restart, partition, overlap, segment, asymmetry, delay and
+    /// loss, and some labs add more kinds. In those labs, `none` selects no kinds.
     #[arg(long, value_delimiter = ',', value_name = "KINDS")]
     pub kinds: Vec<String>,
 }
 
+/// A clap parser that accepts one of the names in `named`, and gives the matching value.
 fn one_of<T: Copy + Send + Sync>(named: &'static [(&str, T)]) -> impl TypedValueParser<Value = T> {
     PossibleValuesParser::new(named.iter().map(|(name, _)| *name)).try_map(|word| {
         let found = named.iter().find(|(name, _)| name.eq_ignore_ascii_case(&word));
@@ -70,8 +75,8 @@ fn one_of<T: Copy + Send + Sync>(named: &'static [(&str, T)]) -> impl TypedValue
 }
 
 impl Generate {
-    pub fn execute(self) -> Ended {
-        let lab = project::lab_or_own(self.lab)?.unwrap_or(LABS.default_lab());
+    pub fn execute(self) -> CommandResult {
+        let lab = project::lab_or_project_lab(self.lab)?.unwrap_or(LABS.default_lab());
         let create =
             |path| AtomicFile::create(path).map_err(|error| InputError::unwritable(path, &error));
         let file = self.out.as_deref().map(create).transpose()?;

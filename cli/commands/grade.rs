@@ -1,3 +1,5 @@
+//! `routelab grade`: grades submissions with a suite.
+
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::{env, io, thread};
@@ -16,12 +18,12 @@ use routelab_labs::LABS;
 use routelab_text::{count, excerpt};
 use routelab_viewer::{Page, Subject};
 
-use crate::exit::{Ended, Error, Status};
+use crate::exit::{CommandResult, Error, Status};
 use crate::project::{self, Project};
 use crate::report_flags::ReportFlags;
 use crate::{builtin, suites, terminal};
 
-/// Score one submission or a whole class
+/// Grade one submission or a whole class
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
@@ -29,30 +31,32 @@ Examples:
   routelab grade link-state submissions/ --out marks
   routelab grade my-suite/suite.toml submissions/ --shard 2/8 --json > part-2.json")]
 pub struct Grade {
-    /// A suite's file, or the name of a lab for its built-in suite [default: routelab.toml's lab]
+    /// A suite file, or the name of a lab for its built-in suite [default: the lab in
+    /// routelab.toml]
     suite: Option<PathBuf>,
-    /// Folders, zips or tar.gz files; or one folder that holds them [default: this folder, if it has a routelab.toml]
+    /// Submissions as folders, zip files or tar.gz files, or one folder that contains them
+    /// [default: the current folder, if it has a routelab.toml]
     #[arg(value_name = "SUBMISSION")]
     submissions: Vec<PathBuf>,
-    /// Take each path as one submission
+    /// Treat each path as one submission
     #[arg(long, conflicts_with = "class")]
     single: bool,
-    /// Take each path as a folder of submissions
+    /// Treat each path as a folder of submissions
     #[arg(long)]
     class: bool,
-    /// Grade only part I of the class split in N; `merge` joins the reports
+    /// Split the class into N parts and grade only part I; `routelab merge` joins the reports
     #[arg(long, value_name = "I/N", value_parser = shard)]
     shard: Option<(usize, usize)>,
-    /// How many submissions to grade at once [default: one for each core]
+    /// The number of submissions to grade in parallel [default: the number of cores]
     #[arg(long, short, value_name = "N")]
     jobs: Option<NonZeroUsize>,
-    /// Build and run submissions with all your rights
+    /// Build and run submissions without the sandbox, with all the permissions of your account
     #[arg(long, conflicts_with = "require_containment")]
     uncontained: bool,
-    /// Refuse to grade if this kernel cannot enforce all of the containment
+    /// Refuse to grade if the kernel cannot enforce every part of the sandbox
     #[arg(long)]
     require_containment: bool,
-    /// With --out, how many of a submission's failed scenarios get a page to step through
+    /// With --out, write a viewer page for up to N failed scenarios of each submission
     #[arg(long, value_name = "N", default_value_t = 3)]
     run_pages: usize,
     #[command(flatten)]
@@ -69,23 +73,24 @@ fn shard(text: &str) -> Result<(usize, usize), String> {
 }
 
 impl Grade {
-    pub fn execute(mut self) -> Ended {
+    pub fn execute(mut self) -> CommandResult {
         let suite = match &self.suite {
             Some(suite) => suite.clone(),
-            None => {
-                project::lab_or_own(None)?.ok_or_else(|| project::needs("a suite"))?.name().into()
-            }
+            None => project::lab_or_project_lab(None)?
+                .ok_or_else(|| project::missing_argument("a suite"))?
+                .name()
+                .into(),
         };
         let suite = suites::load(&suite)?;
         if self.submissions.is_empty() {
-            Project::here()?.ok_or_else(|| project::needs("the submissions"))?;
+            Project::here()?.ok_or_else(|| project::missing_argument("the submissions"))?;
             terminal::note(format_args!(
                 "grading a copy of this folder: {}",
                 excerpt(&suite.title, 200)
             ));
             self.submissions.push(".".into());
         }
-        warn_of_weak_scenarios(&suite)?;
+        warn_about_unfair_scenarios(&suite)?;
         let class = self.find_submissions()?;
         let (part, parts) = self.shard.unwrap_or((1, 1));
         let share: Vec<_> = class.iter().skip(part - 1).step_by(parts).cloned().collect();
@@ -123,18 +128,19 @@ impl Grade {
             (_, true) => Layout::Class,
             _ => Layout::Guess,
         };
-        let (class, passed_over) =
+        let (class, skipped) =
             submission::find(&self.submissions, layout, self.report.out.as_deref())?;
-        for path in passed_over {
+        for path in skipped {
             terminal::warn(format_args!(
-                "{} is not graded: it is no folder, zip or tar.gz",
+                "{} is not graded: it is not a folder, a zip file or a tar.gz file",
                 excerpt(&path.to_string_lossy(), 200)
             ));
         }
         Ok(class)
     }
 
-    /// Beside the reports, or else in the user's cache.
+    /// Chooses where marks are saved so that an interrupted grading can resume: in the `--out`
+    /// folder, or else in the user's cache folder.
     fn saved_marks(&self) -> SavedMarks {
         let cache = || {
             let set = |name| env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
@@ -153,10 +159,11 @@ fn render(recording: Recording, comparison: Comparison) -> io::Result<String> {
     Ok(Page::of(&Subject::new(recording, Some(comparison), Vec::new()))?.html)
 }
 
-/// The built-in scenarios are left out: the tests hold them to be fair.
-fn warn_of_weak_scenarios(suite: &Suite) -> Result<(), Error> {
-    for test in suite.tests().filter(|test| !builtin::is_named(&test.path)) {
-        terminal::warn_of_all(&test.scenario.warnings);
+/// Warns about scenarios that are unfair or too large to check. Built-in scenarios are skipped,
+/// because routelab's own tests check that they are fair.
+fn warn_about_unfair_scenarios(suite: &Suite) -> Result<(), Error> {
+    for test in suite.tests().filter(|test| !builtin::is_builtin(&test.path)) {
+        terminal::warn_all(&test.scenario.warnings);
         let name = excerpt(&test.name, 200);
         let lab = LABS.named(&test.scenario.lab).map_err(Error::Usage)?;
         match fairness_check::check(lab, &test.scenario, fairness::ORDERS)? {
@@ -190,7 +197,7 @@ fn grade_with_progress(
     bar.finish_and_clear();
     if resumed > 0 {
         terminal::note(format_args!(
-            "resumed: {} stood from an interrupted grading",
+            "resumed: reused {} from an interrupted grading",
             count(resumed, "mark")
         ));
     }

@@ -1,3 +1,5 @@
+//! `routelab hunt`: searches for a small scenario that a router fails.
+
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -15,12 +17,12 @@ use routelab_text::output::AtomicFile;
 use routelab_text::{count, printable, shell_word};
 
 use super::generate::KindsFlag;
-use crate::exit::{Ended, Error, Status};
+use crate::exit::{CommandResult, Error, Status};
 use crate::flags::{EngineFlags, RouterFlags, lab_parser, seconds, wire_parser};
 use crate::project::{self, Project};
 use crate::terminal::{self, BAD, GOOD};
 
-/// Find the smallest fair scenario that a router gets wrong
+/// Search random scenarios for one that a router fails, and shrink it
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
@@ -28,48 +30,52 @@ Examples:
   routelab hunt --router ./ruter --wire classic --seconds 60 --out bug.in
   routelab hunt --lab shortest-path --router 'python3 router.py' --kinds cost,down,up")]
 pub struct Hunt {
-    /// The command that starts one router, or `reference` [default: routelab.toml's]
+    /// The command that starts one router, or `reference` [default: the command in routelab.toml]
     #[arg(long, value_name = "CMD", value_hint = ValueHint::CommandString)]
     router: Option<String>,
-    /// How to talk to it [default: routelab.toml's or json for a command, binary for a reference router]
+    /// The wire that the router uses [default: binary for a reference router; for a command, the
+    /// wire in routelab.toml, or else json]
     #[arg(long, value_parser = wire_parser(), ignore_case = true)]
     wire: Option<Wire>,
-    /// The lab that it is written for [default: routelab.toml's, or link-state]
+    /// The lab that the router is written for [default: the lab in routelab.toml, or else
+    /// link-state]
     #[arg(long, value_parser = lab_parser(), ignore_case = true)]
     lab: Option<&'static dyn Lab>,
-    /// Write the scenario here, if one is found [default: hunt.toml; in link-state, hunt.in]
+    /// Write the failing scenario to this file [default: hunt.toml, or hunt.in in the link-state
+    /// lab]
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
     #[command(flatten)]
     kinds: KindsFlag,
-    /// How long to search
+    /// The time limit of the search, in seconds
     #[arg(long, value_parser = seconds, default_value = "10")]
     seconds: Duration,
     /// Stop after this many fair scenarios
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     scenarios: Option<u64>,
-    /// Which scenarios and arrival orders to try
+    /// The random seed that decides which scenarios and arrival orders are tried
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
-    /// Deliver messages even to routers that are no neighbours
+    /// Deliver a message even if its receiver is not a neighbour of its sender
     #[arg(long)]
     relay_any: bool,
-    /// Processor time for one router's answer to one step; asleep it may take twice that
+    /// The processor time that a router may use in one step; it may sleep or block for twice as
+    /// long
     #[arg(long, value_name = "SECONDS", value_parser = seconds, default_value = "1")]
     time_limit: Duration,
-    /// Memory for one router [default: 2048]
+    /// The memory limit of each router, in MiB [default: 2048]
     #[arg(long, value_name = "MIB", value_parser = clap::value_parser!(u64).range(1..1 << 40))]
     memory_limit: Option<u64>,
 }
 
 impl Hunt {
-    pub fn execute(self) -> Ended {
+    pub fn execute(self) -> CommandResult {
         if self.router.is_none() && Project::here()?.is_none() {
-            return Err(project::needs("a router with --router"));
+            return Err(project::missing_argument("a router with --router"));
         }
-        let lab = project::lab_or_own(self.lab)?.unwrap_or(LABS.default_lab());
-        let usual_out = PathBuf::from(format!("hunt.{}", lab.generator().extension()));
-        let out = self.out.as_ref().unwrap_or(&usual_out);
+        let lab = project::lab_or_project_lab(self.lab)?.unwrap_or(LABS.default_lab());
+        let default_out = PathBuf::from(format!("hunt.{}", lab.generator().extension()));
+        let out = self.out.as_ref().unwrap_or(&default_out);
         let routers = RouterFlags {
             router: self.router.clone(),
             wire: self.wire,
@@ -103,10 +109,10 @@ impl Hunt {
             .with_message("hunting")
             .with_finish(ProgressFinish::AndClear);
         spinner.enable_steady_tick(Duration::from_millis(100));
-        let bag = hunt.over(lab, &*cases);
+        let result = hunt.over(lab, &*cases);
         spinner.finish_and_clear();
-        let hunt::SearchResult { passed, counterexample: catch } = bag?;
-        match catch {
+        let hunt::SearchResult { passed, counterexample } = result?;
+        match counterexample {
             None if passed == 0 => Err(Error::Usage(
                 "the time ran out before the router had finished one scenario; raise --seconds"
                     .to_owned(),
@@ -118,19 +124,19 @@ impl Hunt {
                 ))?;
                 Ok(Status::Success)
             }
-            Some(catch) if catch.judgement.verdict() == Verdict::BUILD_FAILED => {
-                Err(Error::Usage(catch.judgement.detail()))
+            Some(counterexample) if counterexample.judgement.verdict() == Verdict::BUILD_FAILED => {
+                Err(Error::Usage(counterexample.judgement.detail()))
             }
-            Some(catch) => {
-                file.write_all(catch.text.as_bytes()).and_then(|()| file.commit())?;
-                terminal::print(self.report(&catch, out))?;
-                Ok(Status::Negative)
+            Some(counterexample) => {
+                file.write_all(counterexample.text.as_bytes()).and_then(|()| file.commit())?;
+                terminal::print(self.report(&counterexample, out))?;
+                Ok(Status::Failure)
             }
         }
     }
 
-    fn report(&self, catch: &Counterexample, file: &Path) -> String {
-        let (name, meaning) = match catch.class {
+    fn report(&self, counterexample: &Counterexample, file: &Path) -> String {
+        let (name, meaning) = match counterexample.class {
             FailureClass::Wrong => ("wrong", "the router fails this scenario in every order tried"),
             FailureClass::DependsOnOrder(_) => (
                 "depends on arrival order",
@@ -138,37 +144,39 @@ impl Hunt {
             ),
             FailureClass::NotRepeatable => (
                 "not repeatable",
-                "on this scenario, in one order, the router does not always do the same; \
+                "the router gives different results on this scenario in the same arrival order; \
                  look for uninitialised memory, clocks, random numbers and hash order",
             ),
             FailureClass::Unknown => {
                 ("failed", "the router fails this scenario; there was no time for other orders")
             }
         };
-        let events: String = catch
+        let scenario_text: String = counterexample
             .text
             .lines()
             .map(|line| format!("  {line}").trim_end().to_owned() + "\n")
             .collect();
         let out = printable(&file.to_string_lossy());
-        let caveat = if catch.is_smallest { "" } else { " (more --seconds may shrink it further)" };
-        let (verdict, detail) = (catch.judgement.verdict(), catch.judgement.detail());
+        let caveat =
+            if counterexample.is_smallest { "" } else { " (more --seconds may shrink it further)" };
+        let (verdict, detail) =
+            (counterexample.judgement.verdict(), counterexample.judgement.detail());
         let mut report = format!(
-            "{BAD}{name}:{BAD:#} {meaning}\n\n{out}{caveat}:\n{events}\n\
+            "{BAD}{name}:{BAD:#} {meaning}\n\n{out}{caveat}:\n{scenario_text}\n\
              {BAD}{verdict}:{BAD:#} {detail}\n\nTo see it again:\n  {}\n",
-            self.command(catch, file, catch.seed)
+            self.command(counterexample, file, counterexample.seed)
         );
-        if let FailureClass::DependsOnOrder(seed) = catch.class {
-            report += &format!("To see it pass:\n  {}\n", self.command(catch, file, seed));
+        if let FailureClass::DependsOnOrder(seed) = counterexample.class {
+            report += &format!("To see it pass:\n  {}\n", self.command(counterexample, file, seed));
         }
         report
     }
 
-    /// The `run` that does what the hunt did.
-    fn command(&self, catch: &Counterexample, file: &Path, seed: Option<u64>) -> String {
+    /// Returns the `routelab run` command that repeats the hunt's run with this seed.
+    fn command(&self, counterexample: &Counterexample, file: &Path, seed: Option<u64>) -> String {
         let out = file.to_string_lossy();
         let out = if out.starts_with('-') { format!("./{out}") } else { out.into_owned() };
-        let timed_out = catch.judgement.verdict() == Verdict::TIME_LIMIT;
+        let timed_out = counterexample.judgement.verdict() == Verdict::TIME_LIMIT;
         let flags = [
             self.router.as_ref().map(|router| format!("--router {}", shell_word(router))),
             self.wire.map(|wire| format!("--wire {wire}")),

@@ -1,31 +1,33 @@
+//! `routelab merge`: joins the reports of several shards.
+
 use std::path::PathBuf;
 
 use clap::Args;
 use routelab_grader::report::{self, Merged};
 
-use crate::exit::{Ended, Error, Status};
+use crate::exit::{CommandResult, Error, Status};
 use crate::report_flags::ReportFlags;
 use crate::terminal;
 
-/// Make one report of the shards of a class, or show a report in another form
+/// Merge the reports from `grade --shard` into one, or convert a report to another format
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
   routelab merge shard-*/report.json --out marks
   routelab merge marks --format csv")]
 pub struct Merge {
-    /// A report.json, or a folder that holds one
+    /// A report.json file, or a folder that contains one
     #[arg(required = true, value_name = "REPORT")]
     reports: Vec<PathBuf>,
-    /// Go on with a warning if shards are missing
+    /// If shards are missing, print a warning and continue
     #[arg(long)]
     partial: bool,
     #[command(flatten)]
-    forms: ReportFlags,
+    report_flags: ReportFlags,
 }
 
 impl Merge {
-    pub fn execute(self) -> Ended {
+    pub fn execute(self) -> CommandResult {
         let Merged { report, missing } = report::merge(&self.reports[0], &self.reports[1..])?;
         match missing {
             Some(missing) if self.partial => {
@@ -38,8 +40,8 @@ impl Merge {
             }
             None => {}
         }
-        self.forms.prepare(report.submissions.len())?;
-        self.forms.publish(&report)?;
+        self.report_flags.prepare(report.submissions.len())?;
+        self.report_flags.publish(&report)?;
         Ok(Status::Success)
     }
 }

@@ -1,4 +1,4 @@
-//! The commands.
+//! The subcommands. Each module holds one subcommand's flags and the code that runs it.
 
 mod bundle;
 mod check;
@@ -14,7 +14,7 @@ mod new;
 mod pcap;
 mod replay;
 mod run;
-pub mod serve;
+mod serve;
 mod show;
 mod sim;
 mod step;
@@ -25,7 +25,8 @@ mod view;
 use clap::Subcommand;
 use routelab_process::Warden;
 
-use crate::exit::Ended;
+use crate::exit::CommandResult;
+use crate::reference_process;
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -50,12 +51,13 @@ pub enum Command {
     Pcap(pcap::Pcap),
     Live(live::Live),
     Completions(completions::Completions),
-    #[command(name = serve::NAME, hide = true)]
+    #[command(name = reference_process::COMMAND_NAME, hide = true)]
     Serve(serve::Serve),
 }
 
 impl Command {
-    pub fn execute(self) -> Ended {
+    /// Runs the subcommand. `definition` builds the whole command line, which `completions` needs.
+    pub fn execute(self, definition: fn() -> clap::Command) -> CommandResult {
         match self {
             Command::New(command) => command.execute(),
             Command::Run(command) => with_warden(|| command.execute()),
@@ -76,14 +78,15 @@ impl Command {
             Command::Replay(command) => with_warden(|| command.execute()),
             Command::Pcap(command) => command.execute(),
             Command::Live(command) => command.execute(),
-            Command::Completions(command) => command.execute(),
+            Command::Completions(command) => command.execute(definition()),
             Command::Serve(command) => command.execute(),
         }
     }
 }
 
-/// For the commands that start routers.
-fn with_warden(command: impl FnOnce() -> Ended) -> Ended {
+/// Runs a subcommand that starts routers. A watchdog process kills any routers that remain when
+/// routelab exits.
+fn with_warden(command: impl FnOnce() -> CommandResult) -> CommandResult {
     let _warden = Warden::start()?;
     command()
 }

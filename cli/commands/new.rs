@@ -1,14 +1,16 @@
+//! `routelab new`: creates a starter project.
+
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
 use routelab_judge::lab::Lab;
 use routelab_text::{printable, shell_word};
 
-use crate::exit::{Ended, Error, Status};
+use crate::exit::{CommandResult, Error, Status};
 use crate::flags::lab_parser;
 use crate::{builtin, terminal};
 
-/// Write a starter project, in which only the routing is left to do
+/// Create a starter project, in which only the routing is left for you to write
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
@@ -16,22 +18,23 @@ Examples:
   cd my-router && routelab run --judge
   routelab new bgp my-policy --lang python --part policy")]
 pub struct New {
-    /// The lab
+    /// The lab that the project is for
     #[arg(value_parser = lab_parser(), ignore_case = true)]
     lab: &'static dyn Lab,
-    /// Where to write it: a new or empty folder
+    /// The project's folder, which must be new or empty
     #[arg(value_hint = ValueHint::DirPath)]
     dir: PathBuf,
-    /// Its language, such as c, java, python or rust; leave it out to see the lab's
+    /// The programming language, such as c, java, python or rust; omit the flag to list the lab's
+    /// languages
     #[arg(long, value_name = "LANGUAGE")]
     lang: Option<String>,
-    /// Leave only this part of the lab to do, such as bgp's policy
+    /// Leave only this part of the lab for you to write, such as `policy` in the bgp lab
     #[arg(long)]
     part: Option<String>,
 }
 
 impl New {
-    pub fn execute(self) -> Ended {
+    pub fn execute(self) -> CommandResult {
         let (parts, lab) = (builtin::starter_parts(), self.lab.name());
         let Some(language) = &self.lang else {
             let languages = parts.languages(lab).join(", ");

@@ -1,3 +1,5 @@
+//! `routelab replay`: runs one router on its recorded input.
+
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -9,14 +11,14 @@ use routelab_protocol::Step;
 use routelab_protocol::wire::Wire;
 use routelab_text::{excerpt, shell_word};
 
-use super::run::create;
-use crate::exit::{Ended, Error, Status};
+use super::run::create_output;
+use crate::exit::{CommandResult, Error, Status};
 use crate::flags::{RouterFlags, wire_parser};
 use crate::project::Project;
 use crate::subject::open_trace;
 use crate::terminal;
 
-/// Feed one router its recorded input, with no time limit: for gdb, valgrind or pdb
+/// Run one router on its recorded input with no time limit, for use with gdb, valgrind or pdb
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
@@ -26,42 +28,45 @@ Examples:
   routelab replay run.trace --at 3 --until 12 --router 'python3 -m pdb router.py'
   routelab replay run.trace --at 3 --input input.jsonl")]
 pub struct Replay {
-    /// What `run --trace` wrote
+    /// A trace file from `run --trace`
     #[arg(value_hint = ValueHint::FilePath)]
     trace: PathBuf,
-    /// The router's name [default: the one that failed]
+    /// The name of the router to replay [default: the router that failed]
     #[arg(long, value_name = "NAME")]
     at: Option<String>,
-    /// Stop after this step; of a router that restarted, replay the life that holds it
+    /// Stop after this step; if the router restarted, replay the process that was running in this
+    /// step
     #[arg(long, value_name = "STEP", allow_negative_numbers = true)]
     until: Option<Step>,
-    /// The command that starts the router, or `reference` [default: routelab.toml's]
+    /// The command that starts the router, or `reference` [default: the command in routelab.toml]
     #[arg(long, value_name = "CMD", value_hint = ValueHint::CommandString)]
     router: Option<String>,
-    /// How to talk to it [default: routelab.toml's, or else the recording's]
+    /// The wire that the router uses [default: the wire in routelab.toml, or else the wire in the
+    /// trace]
     #[arg(long, value_parser = wire_parser(), ignore_case = true)]
     wire: Option<Wire>,
-    /// Start nothing: write the router's input here
+    /// Write the router's input to this file instead of starting the router
     #[arg(long, value_name = "FILE", conflicts_with = "router")]
     input: Option<PathBuf>,
 }
 
 impl Replay {
-    pub fn execute(self) -> Ended {
+    pub fn execute(self) -> CommandResult {
         let recording = open_trace(&self.trace)?;
         let life = Life::of(&recording, self.at.as_deref(), self.until).map_err(Error::Usage)?;
         let lab = LABS.named(&recording.scenario.lab).map_err(Error::Usage)?;
-        // The wire that a reference router happened to use says nothing about another program.
+        // A reference router's JSON or binary wire is not a good default for another program.
         let was_reference = lab.reference(Some(&recording.about.router)).is_some();
         let recorded = recording.about.wire.filter(|&wire| wire == Wire::Classic || !was_reference);
         let project = Project::here()?;
         let is_reference = self.router.is_some() && lab.reference(self.router.as_deref()).is_some();
-        let own = project.as_ref().filter(|_| !is_reference).map(|project| project.recipe.wire);
-        let wire = self.wire.or(own).or(recorded);
+        let project_wire =
+            project.as_ref().filter(|_| !is_reference).map(|project| project.recipe.wire);
+        let wire = self.wire.or(project_wire).or(recorded);
         if let Some(path) = &self.input {
             return self.write_input(&life, wire.unwrap_or(Wire::Json), path);
         }
-        // A trace may come from anyone, so its command is never run.
+        // A trace is untrusted input, so the command that it stores is never run.
         if self.router.is_none() && project.is_none() && !was_reference {
             return Err(Error::Usage(format!(
                 "name the router's command with --router; the trace was recorded with {}",
@@ -80,9 +85,9 @@ impl Replay {
         Ok(Status::success_if(verdict.agrees()))
     }
 
-    fn write_input(&self, life: &Life, wire: Wire, path: &Path) -> Ended {
+    fn write_input(&self, life: &Life, wire: Wire, path: &Path) -> CommandResult {
         life.check(wire).map_err(Error::Usage)?;
-        let mut file = create(path, &self.trace)?;
+        let mut file = create_output(path, &self.trace)?;
         file.write_all(&life.input(wire)?)?;
         file.commit()?;
         let file = excerpt(&shell_word(&path.to_string_lossy()), 300);

@@ -1,20 +1,16 @@
-//! The hidden command by which routelab starts itself as a reference router.
+//! The hidden subcommand with which routelab runs as one reference router.
 
 use std::fs::File;
-use std::io;
 
 use clap::Args;
 use routelab_central::Machine;
-use routelab_judge::lab::{Lab, ReferenceRouter};
-use routelab_process::Program;
+use routelab_judge::lab::Lab;
 use routelab_protocol::wire::Wire;
 use routelab_protocol::{StepInput, StepOutput};
 use routelab_router::Router;
 
-use crate::exit::{Ended, Error, Status};
+use crate::exit::{CommandResult, Error, Status};
 use crate::flags::{lab_parser, wire_parser};
-
-pub const NAME: &str = "serve-reference";
 
 #[derive(Args)]
 pub struct Serve {
@@ -23,18 +19,12 @@ pub struct Serve {
     router: String,
     #[arg(value_parser = wire_parser())]
     wire: Wire,
-    /// OUT_FD IN_FD ID, on the classic wire
+    /// The arguments OUT_FD IN_FD ID, which only the classic wire uses
     classic: Vec<u32>,
 }
 
-/// The command line that starts `router`.
-pub fn program(lab: &'static dyn Lab, router: &ReferenceRouter, wire: Wire) -> io::Result<Program> {
-    let arguments = [NAME, lab.name(), router.name, &wire.to_string()].map(Into::into).into();
-    Ok(Program::new(std::env::current_exe()?, arguments))
-}
-
 impl Serve {
-    pub fn execute(self) -> Ended {
+    pub fn execute(self) -> CommandResult {
         let unknown = || Error::Usage(format!("there is no reference router {:?}", self.router));
         let router = self.lab.reference(Some(&self.router)).ok_or_else(unknown)?;
         if let (Wire::Classic, Some(serve), &[output, input, id]) =
@@ -44,16 +34,17 @@ impl Serve {
             serve(id, File::open(format!("/dev/fd/{input}"))?, output)?;
         } else {
             routelab_router::serve(self.wire, |hello| {
-                Ok(Box::new(Served((router.start)(hello)?)))
+                Ok(Box::new(MachineRouter((router.start)(hello)?)))
             })?;
         }
         Ok(Status::Success)
     }
 }
 
-struct Served(Machine);
+/// Adapts a reference router's state machine to the `Router` trait.
+struct MachineRouter(Machine);
 
-impl Router for Served {
+impl Router for MachineRouter {
     fn step(&mut self, input: &StepInput) -> StepOutput {
         (self.0)(input)
     }

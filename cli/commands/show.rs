@@ -1,10 +1,12 @@
+//! `routelab show`: prints one step of a run.
+
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
 use routelab_text::{count, printable};
 use routelab_viewer::show::Selection;
 
-use crate::exit::{Ended, Error, Status};
+use crate::exit::{CommandResult, Error, Status};
 use crate::place::PlaceFlags;
 use crate::subject::SubjectFlags;
 use crate::terminal;
@@ -12,8 +14,8 @@ use crate::terminal;
 /// Print one step of a run, as text or JSON
 #[derive(Args)]
 #[command(after_help = "\
-Without --step it shows where the run first went wrong, or else the last step. Without --at it
-shows every router.
+Without --step, the command shows the step of the first wrong answer or failure, or else the last
+step. Without --at, it shows every router.
 
 Examples:
   routelab show builtin:link-state/tour --step 5 --at 2
@@ -23,16 +25,16 @@ Examples:
 pub struct Show {
     #[command(flatten)]
     place: PlaceFlags,
-    /// Print only this one of the routers' own tables
+    /// Print only the debugging table with this name
     #[arg(long, value_name = "NAME")]
     table: Option<String>,
     /// Print each message with its fields and bytes
     #[arg(long, conflicts_with_all = ["table", "versions"])]
     messages: bool,
-    /// Write every version of the routers' own tables into this new folder, one file each
+    /// Write every version of the debugging tables into this new folder, one file for each version
     #[arg(long, value_name = "DIR", value_hint = ValueHint::DirPath, conflicts_with = "step")]
     versions: Option<PathBuf>,
-    /// JSON in place of text
+    /// Write JSON instead of text
     #[arg(long)]
     json: bool,
     #[command(flatten)]
@@ -40,7 +42,7 @@ pub struct Show {
 }
 
 impl Show {
-    pub fn execute(self) -> Ended {
+    pub fn execute(self) -> CommandResult {
         let subject = self.subject.load()?;
         let selection = Selection::new(&subject, &self.place.into(), self.table.as_deref())
             .map_err(Error::Usage)?;

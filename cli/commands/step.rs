@@ -1,17 +1,20 @@
+//! `routelab step`: shows a run in the interactive stepper.
+
 use std::io::{self, IsTerminal};
 
 use anstream::{AutoStream, ColorChoice};
 use clap::Args;
 use routelab_viewer::stepper;
 
-use crate::exit::{Ended, Error, Status};
+use crate::exit::{CommandResult, Error, Status};
 use crate::place::PlaceFlags;
 use crate::subject::SubjectFlags;
 
-/// Walk through a run in the terminal, forward and back
+/// Step forwards and backwards through a run in the terminal
 #[derive(Args)]
 #[command(after_help = "\
-It opens where the run first went wrong, or else at the start. Press ? for the keys.
+The stepper opens at the first wrong answer or failure, or else at the start. Press ? to list the
+keys.
 
 Examples:
   routelab step builtin:link-state/tour
@@ -25,7 +28,7 @@ pub struct Step {
 }
 
 impl Step {
-    pub fn execute(self) -> Ended {
+    pub fn execute(self) -> CommandResult {
         let is_dumb = std::env::var_os("TERM").is_some_and(|name| name == "dumb");
         if is_dumb || !(io::stdin().is_terminal() && io::stdout().is_terminal()) {
             let why = "`step` needs a terminal; `routelab show` prints a step as text or JSON";

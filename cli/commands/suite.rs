@@ -1,3 +1,5 @@
+//! `routelab suite`: exports a suite to a folder.
+
 use std::fs;
 use std::path::PathBuf;
 
@@ -7,24 +9,24 @@ use routelab_scenario::input::InputError;
 use routelab_text::output::write_atomically;
 use routelab_text::{count, printable, shell_word};
 
-use crate::exit::{Ended, Status};
+use crate::exit::{CommandResult, Status};
 use crate::{suites, terminal};
 
-/// Write a lab's built-in suite into a folder, to be edited
+/// Copy a lab's built-in suite into a folder, so that you can edit it
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
   routelab suite link-state my-suite
   routelab grade my-suite/suite.toml submissions")]
 pub struct Suite {
-    /// The lab, or a suite's file to copy with all that it names
+    /// The name of a lab, or a suite file to copy together with the files that it refers to
     lab: PathBuf,
-    /// Where to write it; no file there is ever replaced
+    /// The folder to write to; existing files are never replaced
     dir: PathBuf,
 }
 
 impl Suite {
-    pub fn execute(self) -> Ended {
+    pub fn execute(self) -> CommandResult {
         let exported = suites::load(&self.lab)?.export()?;
         let files: Vec<_> =
             exported.iter().map(|(path, text)| (self.dir.join(path), text)).collect();

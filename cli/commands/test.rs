@@ -1,22 +1,24 @@
+//! `routelab test`: runs regression tests against golden logs.
+
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use anstyle::Style;
 use clap::Args;
-use routelab_judge::golden::{self, Case, Finding};
+use routelab_judge::golden::{self, GoldenResult, GoldenTest};
 use routelab_judge::lab::Lab;
 use routelab_labs::LABS;
 use routelab_scenario::Hints;
 use routelab_text::excerpt;
 
 use super::diff::EndsFlag;
-use crate::exit::{Ended, Error, Status};
+use crate::exit::{CommandResult, Error, Status};
 use crate::flags::{RouterFlags, lab_parser};
 use crate::project::Project;
 use crate::scenarios;
-use crate::terminal::{self, BAD, GOOD, ODD};
+use crate::terminal::{self, BAD, GOOD, WARNING};
 
-/// Run every scenario under inputs/ against its golden log under expected/
+/// Run every scenario under inputs/ and compare its log with the golden log under expected/
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
@@ -24,13 +26,13 @@ Examples:
   routelab test --router ./ruter --wire classic
   routelab test --bless")]
 pub struct Test {
-    /// The folder that holds inputs/ and expected/
+    /// The folder that contains inputs/ and expected/
     #[arg(default_value = ".")]
     dir: PathBuf,
-    /// Only this lab's scenarios
+    /// Run only the scenarios of this lab
     #[arg(long, value_parser = lab_parser(), ignore_case = true)]
     lab: Option<&'static dyn Lab>,
-    /// Make the new logs the golden ones
+    /// Save the new logs as the golden logs
     #[arg(long)]
     bless: bool,
     #[command(flatten)]
@@ -39,8 +41,8 @@ pub struct Test {
     routers: RouterFlags,
 }
 
-/// What is printed of one case.
-struct Line {
+/// The printed result of one test.
+struct ResultLine {
     word: &'static str,
     style: Style,
     detail: String,
@@ -48,9 +50,9 @@ struct Line {
 }
 
 impl Test {
-    pub fn execute(mut self) -> Ended {
+    pub fn execute(mut self) -> CommandResult {
         let (cases, orphans) =
-            golden::find_cases(&self.dir, routelab_grader::suite::is_suite_file)?;
+            golden::find_tests(&self.dir, routelab_grader::suite::is_suite_file)?;
         if let Some(project) = Project::in_folder(&self.dir)? {
             self.lab = self.lab.or(project.lab()?);
             self.routers.project = Some(project.folder);
@@ -61,10 +63,12 @@ impl Test {
                 excerpt(&orphan.to_string_lossy(), 200)
             ));
         }
-        let mut tally = BTreeMap::<_, usize>::new();
+        let mut counts = BTreeMap::<_, usize>::new();
         let mut worst = Status::Success;
         for case in &cases {
-            let Some(Line { word, style, detail, status }) = self.try_case(case)? else { continue };
+            let Some(ResultLine { word, style, detail, status }) = self.run_test(case)? else {
+                continue;
+            };
             let detail: String = detail
                 .lines()
                 .map(|line| format!("         {line}").trim_end().to_owned() + "\n")
@@ -73,24 +77,25 @@ impl Test {
                 "{style}{word:8}{style:#} {}\n{detail}",
                 excerpt(&case.name, 200)
             ))?;
-            *tally.entry((status, word)).or_default() += 1;
+            *counts.entry((status, word)).or_default() += 1;
             worst = worst.max(status);
         }
-        if tally.keys().all(|(_, word)| *word == SKIPPED) {
+        if counts.keys().all(|(_, word)| *word == SKIPPED) {
             return Err(Error::Usage("no scenario here is for this lab and wire".to_owned()));
         }
         let totals: Vec<_> =
-            tally.iter().map(|((_, word), cases)| format!("{cases} {word}")).collect();
+            counts.iter().map(|((_, word), cases)| format!("{cases} {word}")).collect();
         terminal::print(format_args!("\n{}\n", totals.join(", ")))?;
         Ok(worst)
     }
 
-    fn try_case(&self, case: &Case) -> Result<Option<Line>, Error> {
+    /// Runs one test. Returns `None` if its scenario belongs to a lab that was not selected.
+    fn run_test(&self, case: &GoldenTest) -> Result<Option<ResultLine>, Error> {
         let hints =
             Hints { ties: LABS.ties_of(self.routers.router.as_deref()), ..Hints::default() };
         let scenario = match scenarios::read(&case.input, hints) {
             Ok(scenario) => scenario,
-            Err(error) => return Ok(Some(Line::of(Finding::Unusable(error)))),
+            Err(error) => return Ok(Some(ResultLine::of(GoldenResult::Unusable(error)))),
         };
         if self.lab.is_some_and(|lab| lab.name() != scenario.lab) {
             return Ok(None);
@@ -98,37 +103,46 @@ impl Test {
         let lab = LABS.named(&scenario.lab).map_err(Error::Usage)?;
         let launch = self.routers.launch(lab)?;
         if launch.check(&scenario).is_err() {
-            let detail = "the classic wire cannot carry it".to_owned();
-            return Ok(Some(Line { word: SKIPPED, style: ODD, detail, status: Status::Success }));
+            let detail = "the classic wire does not support this scenario".to_owned();
+            return Ok(Some(ResultLine {
+                word: SKIPPED,
+                style: WARNING,
+                detail,
+                status: Status::Success,
+            }));
         }
         let options = self.routers.engine.options(launch);
-        let finding = match self.bless {
-            true => case.bless(&scenario, lab, &options)?,
-            false => case.check(&scenario, lab, &options, self.ends.ends())?,
+        let result = if self.bless {
+            case.bless(&scenario, lab, &options)?
+        } else {
+            case.check(&scenario, lab, &options, self.ends.ends())?
         };
-        Ok(Some(Line::of(finding)))
+        Ok(Some(ResultLine::of(result)))
     }
 }
 
 const SKIPPED: &str = "skipped";
 
-impl Line {
-    fn of(finding: Finding) -> Self {
+impl ResultLine {
+    fn of(result: GoldenResult) -> Self {
         let good =
-            |word| Line { word, style: GOOD, detail: String::new(), status: Status::Success };
-        let failed = |detail| Line { word: "failed", style: BAD, detail, status: Status::Negative };
-        match finding {
-            Finding::Passed => good("passed"),
-            Finding::Blessed => good("blessed"),
-            Finding::NoGolden => failed("it has no golden log; --bless writes one".to_owned()),
-            Finding::Differs(report) => {
+            |word| ResultLine { word, style: GOOD, detail: String::new(), status: Status::Success };
+        let failed =
+            |detail| ResultLine { word: "failed", style: BAD, detail, status: Status::Failure };
+        match result {
+            GoldenResult::Passed => good("passed"),
+            GoldenResult::Blessed => good("blessed"),
+            GoldenResult::NoGolden => failed("it has no golden log; --bless writes one".to_owned()),
+            GoldenResult::Differs(report) => {
                 failed(report.first.iter().take(1).map(ToString::to_string).collect())
             }
-            Finding::Unmet(tally) => failed(tally.to_string()),
-            Finding::Failed(failure) => failed(failure.to_string()),
-            Finding::Unusable(error) => {
-                Line { word: "unusable", status: Status::BadInput, ..failed(error.to_string()) }
-            }
+            GoldenResult::ExpectationFailed(counts) => failed(counts.to_string()),
+            GoldenResult::Failed(failure) => failed(failure.to_string()),
+            GoldenResult::Unusable(error) => ResultLine {
+                word: "unusable",
+                status: Status::BadInput,
+                ..failed(error.to_string())
+            },
         }
     }
 }

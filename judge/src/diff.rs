@@ -1,4 +1,4 @@
-//! The differences between two logs, whatever their format.
+//! The differences between two logs. These types are shared by all log formats.
 
 use std::fmt;
 
@@ -6,38 +6,38 @@ use routelab_protocol::Step;
 use routelab_text::{count, excerpt};
 use serde::Serialize;
 
-/// How many differences a report keeps.
+/// The most differences that a report stores.
 const KEPT_DIFFERENCES: usize = 10;
 
-/// Whether steps at the end, in which nothing changes, count.
+/// Whether a comparison includes the steps at the end of a log in which nothing changes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Ends {
-    /// They make no difference.
+    /// Those final steps are ignored.
     Lenient,
     /// Both logs must end in the same step.
     Strict,
 }
 
-/// One thing on which two logs disagree.
+/// One point on which the actual result differs from the expected result.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Difference {
-    /// When.
+    /// The step in which the difference occurs.
     pub step: Step,
-    /// Whose table or packet; none if it is about the log as a whole.
+    /// The router whose table or packet differs, or `None` if the difference is in the whole log.
     pub router: Option<String>,
-    /// The row; none if it is not about one.
+    /// The destination of the route that differs, or `None` if the difference is not in a route.
     pub dest: Option<String>,
-    /// What the expected log says.
+    /// The expected value, as text.
     pub expected: String,
-    /// What the other says.
+    /// The actual value, as text.
     pub actual: String,
 }
 
 impl Difference {
-    /// Step, router and destination.
+    /// Formats the step, router and destination of the difference.
     pub fn place(&self) -> String {
         let part = |name, value: &Option<String>| {
-            value.as_ref().map(|it| format!(", {name} {}", excerpt(it, 80))).unwrap_or_default()
+            value.as_ref().map(|text| format!(", {name} {}", excerpt(text, 80))).unwrap_or_default()
         };
         format!(
             "step {}{}{}",
@@ -55,12 +55,12 @@ impl fmt::Display for Difference {
     }
 }
 
-/// The first differences between two logs, and how many there are.
+/// The first differences between two logs, and the total number of differences.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Report {
-    /// The earliest, in order of step, router and destination.
+    /// The earliest differences, sorted by step, router and destination.
     pub first: Vec<Difference>,
-    /// How many there are in all.
+    /// The number of differences, including those that are not in `first`.
     pub total: u64,
 }
 
@@ -70,7 +70,7 @@ impl Report {
         self.total == 0
     }
 
-    /// Counts a difference, and keeps it if it is among the first.
+    /// Counts a difference, and stores it if `first` is not yet full.
     pub fn add(&mut self, difference: impl FnOnce() -> Difference) {
         self.total += 1;
         if self.first.len() < KEPT_DIFFERENCES {

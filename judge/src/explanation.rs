@@ -9,24 +9,24 @@ use routelab_text::excerpt;
 
 use crate::diff::Difference;
 
-/// How many of the messages that a router had just received are shown.
+/// The most received messages and events that an explanation shows.
 const SHOWN_MESSAGES: usize = 8;
 
-/// A wrong answer, and what is known of its cause.
+/// A wrong answer, with its context and, if known, its cause.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Explanation {
-    /// Where it first showed.
+    /// The first place at which the answer was wrong.
     pub difference: Difference,
-    /// What that router had just been given, one line each.
+    /// The router's latest input, with one line for each event or message.
     pub received: Vec<String>,
-    /// The scenario's latest event, where that is needed to make sense of a symptom.
+    /// The scenario's latest event. It is set only if the cause is unknown.
     pub last_event: Option<String>,
-    /// Its cause, or else its symptom.
+    /// The cause of the wrong answer, or its symptom if the cause is unknown.
     pub mistake: Option<Mistake>,
 }
 
 impl Explanation {
-    /// A wrong answer of one router, with no cause yet.
+    /// Creates an explanation for a wrong answer of one router, without a cause.
     pub fn at(
         scenario: &Scenario,
         step: Step,
@@ -45,33 +45,34 @@ impl Explanation {
         Self::of(difference)
     }
 
-    /// A wrong answer with no cause yet.
+    /// Creates an explanation from a difference, without a cause.
     pub fn of(difference: Difference) -> Self {
         Self { difference, received: Vec::new(), last_event: None, mistake: None }
     }
 
-    /// Names the mistake.
+    /// Adds the cause or the symptom.
     #[must_use]
     pub fn because(self, mistake: Mistake) -> Self {
         Self { mistake: Some(mistake), ..self }
     }
 
-    /// A few words that are the same for all who made this mistake.
+    /// The short name of the mistake. Reports use it to group submissions with the same mistake.
     pub fn name(&self) -> &'static str {
         self.mistake.as_ref().map_or("wrong answer", |mistake| mistake.name)
     }
 
-    /// Whether the evidence establishes the cause, and not only a symptom.
+    /// Whether the cause is known, and not only a symptom.
     pub fn has_cause(&self) -> bool {
         self.mistake.as_ref().is_some_and(|mistake| mistake.is_cause)
     }
 
-    /// Whether it is the answer of a router that the lab's reference plays.
+    /// Whether the wrong answer came from a router that the scenario runs as a reference router.
     pub fn is_about_reference(&self, scenario: &Scenario) -> bool {
         let name = self.difference.router.as_ref();
         scenario.routers.iter().any(|router| router.reference && Some(&router.name) == name)
     }
 
+    /// Converts the explanation to the form that the viewers use.
     pub(crate) fn finding(self, scenario: &Scenario) -> Finding {
         let Difference { step, router, dest, expected, actual } = self.difference;
         Finding {
@@ -87,22 +88,24 @@ impl Explanation {
     }
 }
 
-/// A cause that the evidence establishes, or else a symptom that several causes could have.
+/// Either a cause, which the evidence proves, or a symptom, which several bugs could produce.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Mistake {
-    /// What it is called, the same for everyone who makes it.
+    /// A short name, which is the same in every run that shows this mistake.
     pub name: &'static str,
-    /// What points to it in this run, and what is right.
+    /// The evidence for the mistake in this run, and the correct behaviour.
     pub evidence: String,
-    /// Whether it is the cause.
+    /// True for a cause, and false for a symptom.
     pub is_cause: bool,
 }
 
 impl Mistake {
+    /// Creates a mistake that the evidence proves.
     pub fn cause(name: &'static str, evidence: impl Into<String>) -> Self {
         Self { name, evidence: evidence.into(), is_cause: true }
     }
 
+    /// Creates a mistake that several different bugs could produce.
     pub fn symptom(name: &'static str, evidence: impl Into<String>) -> Self {
         Self { is_cause: false, ..Self::cause(name, evidence) }
     }
@@ -120,9 +123,12 @@ impl fmt::Display for Explanation {
         if let more @ 1.. = self.received.len().saturating_sub(SHOWN_MESSAGES) {
             line("", &format!("and {more} more"))?;
         }
-        self.last_event.iter().try_for_each(|event| line("after", event))?;
-        self.mistake.iter().try_for_each(|Mistake { name, evidence, is_cause }| {
-            line(if *is_cause { "cause" } else { "symptom" }, &format!("{name}: {evidence}"))
-        })
+        if let Some(event) = &self.last_event {
+            line("after", event)?;
+        }
+        if let Some(Mistake { name, evidence, is_cause }) = &self.mistake {
+            line(if *is_cause { "cause" } else { "symptom" }, &format!("{name}: {evidence}"))?;
+        }
+        Ok(())
     }
 }

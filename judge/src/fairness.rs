@@ -1,8 +1,9 @@
-//! A scenario is fair if every correct router passes it, in whatever order messages arrive.
+//! The result of a fairness check. A scenario is fair if every correct router passes it, whatever
+//! the order in which messages arrive.
 
 use std::fmt;
 
-/// How many arrival orders a normal check tries.
+/// The number of arrival orders that a normal check tries.
 pub const ORDERS: u64 = 24;
 /// Enough orders to reject most unfair scenarios before a full check.
 pub const FEW_ORDERS: u64 = 2;
@@ -10,11 +11,11 @@ pub const FEW_ORDERS: u64 = 2;
 /// The result of checking one scenario.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Fairness {
-    /// It is fair. The text says what was tried.
+    /// The scenario is fair. The text describes what was tried.
     Fair(String),
-    /// It is not fair. The text says why.
+    /// The scenario is not fair. The text gives the reason.
     Unfair(String),
-    /// It is too large to be checked.
+    /// The scenario is too large to be checked.
     TooLarge,
 }
 

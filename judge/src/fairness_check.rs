@@ -11,17 +11,18 @@ use crate::lab::{Lab, ReferenceRouter};
 use crate::standard::Standard;
 use crate::verdict::Verdict;
 
-/// A run of more work than this is given up.
+/// The most work, as `WorkMeter` counts it, that one run may take before the check gives up.
 const MAX_WORK: u64 = 50_000_000;
-/// The work that one arrival order may take, for all routers, before the orders are thinned out.
+/// The work budget for one arrival order, summed over the reference routers. A scenario that needs
+/// more work is checked in fewer orders.
 const WORK_PER_ORDER: u64 = 250_000;
-/// The most orders for a scenario with traffic, whose packets the work does not count.
+/// The most orders for a scenario with traffic. The work does not include data packets.
 const TRAFFIC_ORDERS: u64 = 3;
-/// What a message adds to the work.
+/// The work that one message counts as.
 const MESSAGE_WORK: u64 = 8;
 
-/// Whether a scenario is fair under `orders` arrival orders: the default one, then those of the
-/// seeds from 1. A large scenario gets fewer.
+/// Checks whether a scenario is fair in `orders` arrival orders: the default order, and then the
+/// orders of seeds 1, 2 and so on. A large scenario is checked in fewer orders.
 pub fn check(lab: &'static dyn Lab, scenario: &Scenario, orders: u64) -> io::Result<Fairness> {
     check_with(lab, lab.reference_routers(), scenario, orders)
 }
@@ -44,7 +45,7 @@ pub(crate) fn check_with(
         let seed = (tried > 0).then_some(tried);
         for router in routers {
             let options = Options { seed, ..Options::new(Launch::InProcess(router.factory())) };
-            let mut meter = Meter { call_work, work: 0 };
+            let mut meter = WorkMeter { call_work, work: 0 };
             let judgement = match standard.judge(scenario, &options, &mut [&mut meter]) {
                 Err(_) if meter.work > MAX_WORK => return Ok(Fairness::TooLarge),
                 judged => judged?,
@@ -67,13 +68,15 @@ fn reference_fails(router: &str, seed: Option<u64>, detail: &str) -> Fairness {
     Fairness::Unfair(why)
 }
 
-/// Counts work in proportion to time, but the same on every machine. Ends a run that takes too much.
-struct Meter {
+/// Estimates a run's processor time in units of work that are the same on every machine. It ends
+/// the run with an error when the work exceeds `MAX_WORK`.
+struct WorkMeter {
+    /// The work that one call of a router counts as.
     call_work: u64,
     work: u64,
 }
 
-impl Observer for Meter {
+impl Observer for WorkMeter {
     fn step(&mut self, record: &StepRecord, _: &State) -> io::Result<()> {
         self.work += record.turns.len() as u64 * self.call_work
             + record.sent().count() as u64 * MESSAGE_WORK;

@@ -1,20 +1,21 @@
-//! The criteria on which a run is judged, and the first wrong answer on each.
+//! The criteria on which a run is judged, and the first wrong answer for each criterion.
 
 use crate::explanation::Explanation;
 
-/// One thing that a lab asks of a router. A suite gives each criterion its own share of the points.
+/// One aspect of a run that is marked separately. A suite gives each criterion a share of the
+/// points.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Criterion {
-    /// Its key in a suite's file and in reports.
+    /// The criterion's key in suite files and in reports.
     pub name: &'static str,
-    /// What it asks, as one sentence for students.
+    /// The requirement, as one sentence for students.
     pub meaning: &'static str,
-    /// Whether a group is held to it only if the group names it.
+    /// If true, the criterion applies only to the groups of a suite that list it explicitly.
     pub is_opt_in: bool,
 }
 
 impl Criterion {
-    /// A criterion that also counts in a group that names none.
+    /// Creates a default criterion, which also applies to a group that lists no criteria.
     pub const fn new(name: &'static str, meaning: &'static str) -> Self {
         Self { name, meaning, is_opt_in: false }
     }
@@ -23,25 +24,26 @@ impl Criterion {
 /// A criterion that a run did not meet.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Finding {
-    /// The criterion.
+    /// The criterion that was not met.
     pub criterion: Criterion,
-    /// The first wrong answer on it.
+    /// The first wrong answer for the criterion.
     pub explanation: Explanation,
 }
 
-/// Collects what an oracle finds. One wrong answer does not end the judging of the other criteria.
+/// Collects the wrong answers that an oracle finds. When one criterion fails, the other criteria
+/// are still judged.
 #[derive(Clone, Debug)]
 pub struct Findings {
     judged: Vec<Criterion>,
-    /// In the order in which they were found, at most one for each criterion.
+    /// The failed criteria, in the order in which they failed. Each occurs at most once.
     pub unmet: Vec<Finding>,
     root_cause: Option<Explanation>,
-    /// What is unusual about the routers but costs no points.
+    /// Unusual behaviour of the routers that costs no points.
     pub warnings: Vec<String>,
 }
 
 impl Findings {
-    /// Wrong answers on any criterion but the `judged` ones are dropped.
+    /// Creates an empty collection that ignores wrong answers for criteria outside `judged`.
     pub fn new(judged: &[Criterion]) -> Self {
         Self { judged: judged.to_vec(), unmet: Vec::new(), root_cause: None, warnings: Vec::new() }
     }
@@ -61,7 +63,7 @@ impl Findings {
         self.unmet.len() == self.judged.len()
     }
 
-    /// Notes a wrong answer, unless its criterion has failed already.
+    /// Records a wrong answer, unless `criterion` is not judged or has already failed.
     pub fn add(&mut self, criterion: Criterion, wrong: impl Into<Option<Explanation>>) {
         if let Some(wrong) = wrong.into().filter(|_| self.is_open(criterion)) {
             let explanation = self.root_cause.clone().unwrap_or(wrong);
@@ -69,8 +71,8 @@ impl Findings {
         }
     }
 
-    /// Notes a wrong answer after which the protocol cannot work, such as a packet that no
-    /// neighbour can read. It then explains every criterion that fails later.
+    /// Records a wrong answer after which the protocol cannot work, such as a packet that no
+    /// neighbour can parse. Every criterion that fails later gets this explanation.
     pub fn add_root_cause(&mut self, criterion: Criterion, wrong: impl Into<Option<Explanation>>) {
         if let Some(wrong) = wrong.into() {
             self.root_cause.get_or_insert_with(|| wrong.clone());
@@ -78,14 +80,14 @@ impl Findings {
         }
     }
 
-    /// Notes something that is odd but costs no points.
+    /// Records a warning, unless the same warning is already recorded.
     pub fn warn(&mut self, warning: String) {
         if !self.warnings.contains(&warning) {
             self.warnings.push(warning);
         }
     }
 
-    /// The explanation of `criterion`, if that has failed.
+    /// The explanation for `criterion`, if the criterion has failed.
     pub fn explanation_mut(&mut self, criterion: Criterion) -> Option<&mut Explanation> {
         let finding = self.unmet.iter_mut().find(|finding| finding.criterion == criterion);
         finding.map(|finding| &mut finding.explanation)

@@ -1,4 +1,5 @@
-//! Regression tests: each scenario under `inputs/` against its log under `expected/`.
+//! Regression tests, which compare the log of each scenario under `inputs/` with its golden log
+//! under `expected/`.
 
 use std::path::{Path, PathBuf};
 use std::{fs, io};
@@ -10,78 +11,78 @@ use routelab_text::output;
 use walkdir::WalkDir;
 
 use crate::diff::{Ends, Report};
-use crate::expectations::Tally;
+use crate::expectations::ExpectationResults;
 use crate::judgement::Judgement;
 use crate::lab::Lab;
 use crate::log;
 use crate::standard::Standard;
 
-/// One scenario and the place of its golden log.
+/// One regression test: a scenario and its golden log.
 #[derive(Clone, Debug)]
-pub struct Case {
-    /// Its path under `inputs/`.
+pub struct GoldenTest {
+    /// The scenario's path, relative to `inputs/`.
     pub name: String,
-    /// The scenario.
+    /// The path of the scenario.
     pub input: PathBuf,
-    /// The golden log, which may not exist yet.
+    /// The path of the golden log, which may not exist yet.
     pub golden: PathBuf,
 }
 
-/// What came of one case.
+/// The result of one regression test.
 #[derive(Debug)]
-pub enum Finding {
-    /// The log agrees with the golden one.
+pub enum GoldenResult {
+    /// The new log matches the golden log.
     Passed,
-    /// The golden log was written anew.
+    /// The new log was saved as the golden log.
     Blessed,
     /// There is no golden log.
     NoGolden,
     /// The logs differ.
     Differs(Report),
     /// An expectation of the scenario failed.
-    Unmet(Tally),
+    ExpectationFailed(ExpectationResults),
     /// A router failed.
     Failed(Box<Failure>),
-    /// The golden log cannot be read or written.
+    /// The scenario or the golden log cannot be read, or the golden log cannot be written.
     Unusable(InputError),
 }
 
-/// The cases of a folder, by name, and the golden logs that have no scenario.
-/// Files under `inputs/` for which `is_ignored` holds are not cases.
-pub fn find_cases(
+/// Returns the tests in `folder`, sorted by name, and the golden logs that have no scenario. Files
+/// under `inputs/` are skipped if `is_ignored` returns true for them.
+pub fn find_tests(
     folder: &Path,
     is_ignored: fn(&Path) -> bool,
-) -> Result<(Vec<Case>, Vec<PathBuf>), InputError> {
+) -> Result<(Vec<GoldenTest>, Vec<PathBuf>), InputError> {
     let (inputs, expected) = (folder.join("inputs"), folder.join("expected"));
-    let mut cases = Vec::<Case>::new();
+    let mut cases = Vec::<GoldenTest>::new();
     for input in paths_under(&inputs, is_scenario)? {
         if is_ignored(&input) {
             continue;
         }
         let name = input.strip_prefix(&inputs).unwrap_or(&input);
         let golden = expected.join(name).with_extension("log");
-        if let Some(twin) = cases.iter().find(|case| case.golden == golden) {
-            let message = format!("it would share its golden log with {}", twin.input.display());
+        if let Some(other) = cases.iter().find(|case| case.golden == golden) {
+            let message = format!("it would share its golden log with {}", other.input.display());
             return Err(InputError::new(input.display(), message).help("rename one of the two"));
         }
-        cases.push(Case { name: name.display().to_string(), golden, input });
+        cases.push(GoldenTest { name: name.display().to_string(), golden, input });
     }
     if cases.is_empty() {
         return Err(InputError::new(inputs.display(), "there are no scenarios here")
             .help("name the folder that holds inputs/ and expected/"));
     }
-    let mut orphans = paths_under(&expected, |path| is_file_of(path, &["log"]))?;
+    let mut orphans = paths_under(&expected, |path| has_extension(path, &["log"]))?;
     orphans.retain(|log| cases.iter().all(|case| case.golden != *log));
     Ok((cases, orphans))
 }
 
 fn is_scenario(path: &Path) -> bool {
-    is_file_of(path, Scenario::EXTENSIONS) || Scenario::is_folder(path)
+    has_extension(path, Scenario::EXTENSIONS) || Scenario::is_folder(path)
 }
 
-fn is_file_of(path: &Path, extensions: &[&str]) -> bool {
+fn has_extension(path: &Path, extensions: &[&str]) -> bool {
     let extension = path.extension().unwrap_or_default();
-    path.is_file() && extensions.iter().any(|it| extension.eq_ignore_ascii_case(it))
+    path.is_file() && extensions.iter().any(|known| extension.eq_ignore_ascii_case(known))
 }
 
 fn paths_under(folder: &Path, is_wanted: fn(&Path) -> bool) -> Result<Vec<PathBuf>, InputError> {
@@ -105,71 +106,77 @@ fn paths_under(folder: &Path, is_wanted: fn(&Path) -> bool) -> Result<Vec<PathBu
     Ok(files)
 }
 
-impl Case {
-    /// Runs the case and compares its log with the golden one.
+impl GoldenTest {
+    /// Runs the scenario and compares its log with the golden log.
     pub fn check(
         &self,
         scenario: &Scenario,
         lab: &'static dyn Lab,
         options: &Options,
         ends: Ends,
-    ) -> io::Result<Finding> {
-        let log = log_of(scenario, lab, options)?;
-        Ok(log.map_or_else(|finding| finding, |log| self.compare(lab, &log, ends)))
+    ) -> io::Result<GoldenResult> {
+        Ok(match run_for_log(scenario, lab, options)? {
+            Ok(log) => self.compare(lab, &log, ends),
+            Err(failure) => failure,
+        })
     }
 
-    /// Runs the case and makes its log the golden one, unless the run fails or that says the same.
+    /// Runs the scenario and saves its log as the golden log. Nothing is saved if the run fails, or
+    /// if the existing golden log already matches.
     pub fn bless(
         &self,
         scenario: &Scenario,
         lab: &'static dyn Lab,
         options: &Options,
-    ) -> io::Result<Finding> {
-        let log = match log_of(scenario, lab, options)? {
+    ) -> io::Result<GoldenResult> {
+        let log = match run_for_log(scenario, lab, options)? {
             Ok(log) => log,
-            Err(finding) => return Ok(finding),
+            Err(result) => return Ok(result),
         };
-        if let Finding::Passed = self.compare(lab, &log, Ends::Strict) {
-            return Ok(Finding::Passed);
+        if let GoldenResult::Passed = self.compare(lab, &log, Ends::Strict) {
+            return Ok(GoldenResult::Passed);
         }
         let written = self.golden.parent().map_or(Ok(()), fs::create_dir_all);
         Ok(
             match written.and_then(|()| output::write_atomically(&self.golden, log.text.as_bytes()))
             {
-                Ok(()) => Finding::Blessed,
-                Err(error) => Finding::Unusable(InputError::unwritable(&self.golden, &error)),
+                Ok(()) => GoldenResult::Blessed,
+                Err(error) => GoldenResult::Unusable(InputError::unwritable(&self.golden, &error)),
             },
         )
     }
 
-    fn compare(&self, lab: &dyn Lab, new: &Source, ends: Ends) -> Finding {
+    fn compare(&self, lab: &dyn Lab, new: &Source, ends: Ends) -> GoldenResult {
         if !self.golden.exists() {
-            return Finding::NoGolden;
+            return GoldenResult::NoGolden;
         }
         match log::read(&self.golden)
             .and_then(|golden| log::compare_in(lab.log_format(), &golden, new, ends))
         {
-            Ok(report) if report.is_same() => Finding::Passed,
-            Ok(report) => Finding::Differs(report),
-            Err(error) => Finding::Unusable(error),
+            Ok(report) if report.is_same() => GoldenResult::Passed,
+            Ok(report) => GoldenResult::Differs(report),
+            Err(error) => GoldenResult::Unusable(error),
         }
     }
 }
 
-/// The run's log, or why it is not worth comparing.
-fn log_of(
+/// Runs the scenario and returns its log. The inner error is a router failure or a failed
+/// expectation.
+fn run_for_log(
     scenario: &Scenario,
     lab: &'static dyn Lab,
     options: &Options,
-) -> io::Result<Result<Source, Finding>> {
+) -> io::Result<Result<Source, GoldenResult>> {
     let mut text = Vec::new();
     let Judgement { outcome, expectations, .. } = {
         let mut writer = lab.log_format().writer(scenario, &mut text);
         Standard::of_expectations(lab).judge(scenario, options, &mut [&mut *writer])?
     };
     Ok(match outcome.failure {
-        Some(failure) => Err(Finding::Failed(failure.into())),
-        None if !expectations.failed.is_empty() => Err(Finding::Unmet(expectations)),
+        Some(failure) => Err(GoldenResult::Failed(failure.into())),
+        None if !expectations.failed.is_empty() => {
+            Err(GoldenResult::ExpectationFailed(expectations))
+        }
         None => Ok(Source::new("the new log", String::from_utf8_lossy(&text))),
     })
 }

@@ -2,35 +2,40 @@
 
 use routelab_central::{Failure, Outcome};
 
-use crate::expectations::Tally;
+use crate::expectations::ExpectationResults;
 use crate::explanation::Explanation;
 use crate::findings::{Criterion, Finding, Findings};
 use crate::verdict::Verdict;
 
-/// What came of a judged run.
+/// The result of a judged run.
 #[derive(Clone, Debug)]
 pub struct Judgement {
-    /// The run's totals, and the failure that ended it, if one did.
+    /// The run's totals, and the failure that ended the run, if any.
     pub outcome: Outcome,
-    /// The criteria that were not met. The first is the one to look into first.
+    /// The criteria that were not met. A student should investigate the first finding first.
     pub findings: Vec<Finding>,
-    /// What is odd about the router but costs no points.
+    /// Unusual behaviour of the routers that costs no points.
     pub warnings: Vec<String>,
-    /// How the scenario's expectations fared.
-    pub expectations: Tally,
+    /// The results of the scenario's expectations.
+    pub expectations: ExpectationResults,
 }
 
 impl Judgement {
-    /// A run in which nothing wrong has been found.
+    /// Creates a judgement with no findings.
     pub fn of(outcome: Outcome) -> Self {
-        Self { outcome, findings: Vec::new(), warnings: Vec::new(), expectations: Tally::default() }
+        Self {
+            outcome,
+            findings: Vec::new(),
+            warnings: Vec::new(),
+            expectations: ExpectationResults::default(),
+        }
     }
 
     pub(crate) fn with(self, Findings { unmet, warnings, .. }: Findings) -> Self {
         Self { findings: unmet, warnings, ..self }
     }
 
-    /// The wrong answer to look into first, if there was one.
+    /// The first wrong answer, if there was one.
     pub fn wrong(&self) -> Option<&Explanation> {
         self.findings.first().map(|finding| &finding.explanation)
     }
@@ -41,7 +46,8 @@ impl Judgement {
         finding.map(|finding| &finding.explanation)
     }
 
-    /// The findings after the first, without those that only repeat an earlier one's mistake.
+    /// The findings after the first, without those whose mistake has the same name as an earlier
+    /// one.
     pub fn further_findings(&self) -> impl Iterator<Item = &Finding> {
         let numbered = self.findings.iter().enumerate().skip(1);
         numbered.filter_map(|(at, finding)| {
@@ -50,7 +56,7 @@ impl Judgement {
         })
     }
 
-    /// A failure outweighs a wrong answer.
+    /// The run's verdict. A failure, such as a crash, takes precedence over a wrong answer.
     pub fn verdict(&self) -> Verdict {
         match (&self.outcome.failure, self.wrong()) {
             (Some(failure), _) => Verdict::Failed(failure.fault.kind),
@@ -59,7 +65,7 @@ impl Judgement {
         }
     }
 
-    /// The verdict's reason, on several lines; empty for a pass.
+    /// The reason for the verdict, on several lines. The text is empty if the run passed.
     pub fn detail(&self) -> String {
         match (self.outcome.failure.as_ref().map(Failure::to_string), self.wrong()) {
             (Some(failure), Some(wrong)) => {
@@ -70,7 +76,7 @@ impl Judgement {
         }
     }
 
-    /// A few words that are the same for all who made this mistake.
+    /// A short name for the reason. Reports use it to group submissions with the same mistake.
     pub fn cause(&self) -> String {
         if let Some(label) =
             self.outcome.failure.as_ref().and_then(|failure| failure.fault.label.clone())

@@ -1,4 +1,4 @@
-//! The trait that makes a lab.
+//! The [`Lab`] trait, which each lab implements, and the description of a reference router.
 
 use std::fs::File;
 use std::sync::Arc;
@@ -18,8 +18,8 @@ use crate::oracle::Oracle;
 
 /// Everything that routelab knows about one lab.
 ///
-/// With the default methods, a lab reads TOML scenarios, writes the log of changes, and gets random
-/// scenarios with all the shared kinds of event.
+/// With the default methods, a lab reads TOML scenarios, writes the change log, and generates
+/// random scenarios with all the shared kinds of event.
 pub trait Lab: Sync + fmt::Debug {
     /// The name that scenarios, suites and `--lab` use.
     fn name(&self) -> &'static str;
@@ -27,10 +27,11 @@ pub trait Lab: Sync + fmt::Debug {
     /// The lab's correct routers. There is at least one, and the first is the default.
     fn reference_routers(&self) -> &'static [ReferenceRouter];
 
-    /// What a run is judged on, the most important first. There is at least one.
+    /// The criteria on which a run is judged, with the most important first. There is at least one.
     fn criteria(&self) -> &'static [Criterion];
 
-    /// The oracle for one run. It may use only what a trace keeps of the scenario, so not its `keys`.
+    /// Creates the oracle for one run. The oracle also judges traces, so it may use only the parts
+    /// of the scenario that a trace stores. In particular, it must not use `scenario.keys`.
     fn oracle<'a>(&self, scenario: &'a Scenario) -> Result<Box<dyn Oracle + 'a>, String>;
 
     /// Takes the lab's keys from the scenario, checks them, and writes each router's `config` and
@@ -44,7 +45,7 @@ pub trait Lab: Sync + fmt::Debug {
         Capabilities::DEFAULT
     }
 
-    /// The lab's own kind of scenario file, if it does not use TOML and the imports.
+    /// The lab's own scenario format, if the lab does not use TOML files and imported topologies.
     fn scenario_format(&self) -> Option<LabFormat> {
         None
     }
@@ -54,18 +55,18 @@ pub trait Lab: Sync + fmt::Debug {
         &ChangeLogFormat
     }
 
-    /// What makes the lab's random scenarios, for `gen` and `hunt`.
+    /// The generator of the lab's random scenarios, for `gen` and `hunt`.
     fn generator(&self) -> &'static dyn Generator {
         &DefaultProfile
     }
 
-    /// Fails if the oracle has no right answer for this scenario.
+    /// Returns an error if the oracle cannot determine the right answer for this scenario.
     fn ensure_judgeable(&self, _scenario: &Scenario) -> io::Result<()> {
         Ok(())
     }
 
-    /// The lab's own test of fairness, under so many arrival orders. Without one, a scenario is fair
-    /// if the reference routers pass it.
+    /// Runs the lab's own fairness check with the given number of arrival orders. If this returns
+    /// `None`, a scenario is fair when the reference routers pass it.
     fn check_fairness(&self, _scenario: &Scenario, _orders: u64) -> Option<io::Result<Fairness>> {
         None
     }
@@ -77,7 +78,7 @@ impl dyn Lab {
         &self.reference_routers()[0]
     }
 
-    /// The reference router of this name. No name, or `reference`, means the default one.
+    /// Finds a reference router by name. `None` and `reference` select the default router.
     pub fn reference(&self, name: Option<&str>) -> Option<&'static ReferenceRouter> {
         match name {
             None | Some("reference") => Some(self.default_router()),
@@ -85,7 +86,7 @@ impl dyn Lab {
         }
     }
 
-    /// The criteria that count in a group of a suite that names none.
+    /// The criteria that apply to a group of a suite that lists no criteria.
     pub fn default_criteria(&self) -> Vec<Criterion> {
         self.criteria().iter().copied().filter(|criterion| !criterion.is_opt_in).collect()
     }
@@ -98,7 +99,7 @@ impl dyn Lab {
         self.prepare(Scenario::parse(source, hints)?)
     }
 
-    /// Makes a scenario that has been parsed ready to run.
+    /// Applies the lab's capabilities and keys to a parsed scenario, so that it is ready to run.
     pub fn prepare(&self, mut scenario: Scenario) -> Result<Scenario, InputError> {
         scenario.capabilities = self.capabilities();
         self.read_keys(&mut scenario)?;
@@ -117,21 +118,22 @@ pub type ClassicServer = fn(RouterId, File, File) -> io::Result<()>;
 pub struct ReferenceRouter {
     /// The name that `--router` takes.
     pub name: &'static str,
-    /// Makes one router, or says what is wrong with its settings.
+    /// Creates one router from its hello frame. The error describes an invalid setting.
     pub start: fn(&Hello) -> Result<Machine, String>,
-    /// Its tie rule, for a kind of file that leaves the rule to the router.
+    /// The router's rule for choosing among equal-cost paths. It is used for scenario formats that
+    /// do not specify a rule.
     pub ties: Option<Ties>,
-    /// Set if it can also use the classic wire.
+    /// The entry point for the classic wire, if the router supports that wire.
     pub serve_classic: Option<ClassicServer>,
 }
 
 impl ReferenceRouter {
-    /// A router for the JSON and binary wires.
+    /// Describes a router that supports the JSON and binary wires.
     pub const fn new(name: &'static str, start: fn(&Hello) -> Result<Machine, String>) -> Self {
         Self { name, start, ties: None, serve_classic: None }
     }
 
-    /// Makes this router as a state machine in this process.
+    /// Returns a factory that creates this router inside the current process.
     pub fn factory(&self) -> Factory {
         Arc::new(self.start)
     }

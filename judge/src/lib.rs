@@ -5,18 +5,20 @@
 //! | To | Use |
 //! |---|---|
 //! | Read a scenario of any lab | [`registry::Registry`] |
-//! | Decide whether routers are right | [`standard::Standard`], which gives a [`judgement::Judgement`] |
+//! | Decide whether routers are correct | [`standard::Standard`], which gives a [`judgement::Judgement`] |
 //! | Write and compare logs | [`log::LogFormat`], and [`golden`] for regression tests |
 //! | Check that a scenario is fair | [`fairness_check`] |
 //! | Make random scenarios | [`generate::Generator`] |
 //! | Find and shrink a failing scenario | [`hunt::Hunt`] |
 //!
-//! A lab's [`oracle::Oracle`] watches the records of a run. For each [`findings::Criterion`] that the
-//! routers do not meet, it gives an [`explanation::Explanation`] of the first wrong answer.
+//! A lab's [`oracle::Oracle`] receives the record of each step of a run. For each
+//! [`findings::Criterion`] that the routers do not meet, the oracle gives an
+//! [`explanation::Explanation`] of the first wrong answer.
 //!
-//! Its items are public only for routelab's own crates, and may change in any release.
+//! The items of this crate are public only for routelab's own crates, and may change in any
+//! release.
 
-// Clippy must see the items, or it would not ask for their docs.
+// The items are not hidden from Clippy, because `missing_docs` ignores hidden items.
 #![cfg_attr(not(clippy), doc(hidden))]
 
 pub mod compare;

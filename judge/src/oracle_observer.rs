@@ -8,27 +8,29 @@ use routelab_central::{Message, Observer, Outcome, State, StepRecord};
 use routelab_protocol::{Event, RouterId, Step};
 use routelab_scenario::Scenario;
 
-use crate::expectations::Expectations;
+use crate::expectations::ExpectationChecker;
 use crate::findings::{Criterion, Findings};
 use crate::judgement::Judgement;
 use crate::lab::Lab;
 use crate::oracle::{Oracle, Rerun, TableHistory};
 
-/// Judges one run as it goes.
+/// Judges one run, step by step.
 pub(crate) struct OracleObserver<'a> {
     scenario: &'a Scenario,
     oracle: Box<dyn Oracle + 'a>,
-    asks_oracle: bool,
-    /// The oracle of the golden logs, if the run is compared with some.
+    /// Whether the lab's oracle judges the run. If false, the oracle only checks expectations.
+    uses_oracle: bool,
+    /// The oracle that compares the run with golden logs, if there are any.
     golden: Option<Box<dyn Oracle + 'a>>,
-    expectations: Expectations<'a>,
+    expectations: ExpectationChecker<'a>,
+    /// The step, events and messages of each router's latest input that was not empty.
     latest_input: BTreeMap<RouterId, (Step, Vec<Event>, Vec<Message>)>,
-    /// The latest event after the start of the run, in words.
+    /// The text of the latest event after the first step.
     last_event: Option<String>,
-    /// The lab's criteria. An expectation or a golden log counts toward the first, by default.
+    /// The lab's criteria. By default, expectations and golden logs belong to the first criterion.
     criteria: &'static [Criterion],
     findings: Findings,
-    /// How many failed expectations are among the findings.
+    /// The number of failed expectations that have already been added to `findings`.
     expectations_noted: usize,
 }
 
@@ -38,16 +40,16 @@ impl<'a> OracleObserver<'a> {
         scenario: &'a Scenario,
         lab: &dyn Lab,
         judged: &[Criterion],
-        asks_oracle: bool,
+        uses_oracle: bool,
         golden: Option<Box<dyn Oracle + 'a>>,
     ) -> io::Result<Self> {
-        let unfit = |why| io::Error::other(format!("{} has unfit rules: {why}", scenario.name));
+        let invalid = |why| io::Error::other(format!("{} has invalid rules: {why}", scenario.name));
         Ok(Self {
             scenario,
-            oracle: lab.oracle(scenario).map_err(unfit)?,
-            asks_oracle,
+            oracle: lab.oracle(scenario).map_err(invalid)?,
+            uses_oracle,
             golden,
-            expectations: Expectations::new(scenario),
+            expectations: ExpectationChecker::new(scenario),
             latest_input: BTreeMap::new(),
             last_event: None,
             criteria: lab.criteria(),
@@ -56,36 +58,36 @@ impl<'a> OracleObserver<'a> {
         })
     }
 
-    /// A failure that the scenario expects does not count as one.
+    /// Finishes the judging. A failure that the scenario expects is removed from the outcome.
     pub fn into_judgement(mut self, mut outcome: Outcome, rerun: Rerun) -> io::Result<Judgement> {
         self.conclude(Some(rerun))?;
-        outcome.failure.take_if(|_| self.expectations.excuses_failure);
+        outcome.failure.take_if(|_| self.expectations.failure_is_expected);
         let judgement = Judgement::of(outcome).with(self.findings);
-        Ok(Judgement { expectations: self.expectations.tally, ..judgement })
+        Ok(Judgement { expectations: self.expectations.results, ..judgement })
     }
 
     fn conclude(&mut self, rerun: Option<Rerun>) -> io::Result<()> {
-        if self.asks_oracle {
+        if self.uses_oracle {
             self.oracle.conclude(&mut self.findings, rerun)?;
         }
         self.golden.as_mut().map_or(Ok(()), |golden| golden.conclude(&mut self.findings, rerun))
     }
 
-    /// How each expectation fared in a recorded run.
+    /// Returns the result of each expectation in a recorded run.
     pub fn expectations_in(mut self, recording: &Recording) -> io::Result<Vec<Checked>> {
-        if self.expectations.tally.total() > 0 {
+        if self.expectations.results.total() > 0 {
             recording.play(&mut [&mut self])?;
         }
         Ok(self.expectations.checked)
     }
 
-    /// Holds a recorded run to the rules.
+    /// Judges a recorded run, and returns its first wrong answer and the expected tables.
     pub fn review(self, recording: &Recording) -> io::Result<Comparison> {
-        let mut reviewer = Reviewer { judge: self, since: 0, expected: BTreeMap::new() };
+        let mut reviewer = TraceReviewer { judge: self, since: 0, expected: BTreeMap::new() };
         recording.play(&mut [&mut reviewer])?;
-        let Reviewer { mut judge, expected, .. } = reviewer;
+        let TraceReviewer { mut judge, expected, .. } = reviewer;
         judge.conclude(None)?;
-        let oracle = judge.golden.or(judge.asks_oracle.then_some(judge.oracle));
+        let oracle = judge.golden.or(judge.uses_oracle.then_some(judge.oracle));
         let first = judge.findings.unmet.into_iter().next();
         Ok(Comparison {
             finding: first.map(|first| first.explanation.finding(&recording.scenario)),
@@ -99,7 +101,7 @@ impl<'a> OracleObserver<'a> {
                 Some(format!("step {}: {}", record.step, record.event_texts.join("; ")));
         }
         record.reset_routers().for_each(|router| _ = self.latest_input.remove(&router));
-        for turn in record.turns.iter().filter(|it| it.inbox.len() + it.events.len() > 0) {
+        for turn in record.turns.iter().filter(|turn| turn.inbox.len() + turn.events.len() > 0) {
             let (step, events, inbox) = self.latest_input.entry(turn.router).or_default();
             *step = record.step;
             events.clone_from(&turn.events);
@@ -107,16 +109,19 @@ impl<'a> OracleObserver<'a> {
         }
     }
 
-    /// These come after the oracle's findings of the same step, which say more.
+    /// Adds the newly failed expectations to the findings. Call this after the oracle has judged
+    /// the step, because the oracle's explanations are more detailed.
     fn note_failed_expectations(&mut self) {
-        let failed = &self.expectations.tally.failed;
-        for unmet in &failed[std::mem::replace(&mut self.expectations_noted, failed.len())..] {
+        let failed = &self.expectations.results.failed;
+        let newly_failed = &failed[self.expectations_noted..];
+        self.expectations_noted = failed.len();
+        for unmet in newly_failed {
             let criterion = unmet.criterion.filter(|own| self.criteria.contains(own));
             self.findings.add(criterion.unwrap_or(self.criteria[0]), unmet.explanation());
         }
     }
 
-    /// Gives each new wrong answer the latest input of its router, if `is_due` accepts its step.
+    /// Adds the router's latest input to each new wrong answer whose step satisfies `is_due`.
     fn add_inputs(&mut self, is_due: impl Fn(Step) -> bool) {
         let mut findings = std::mem::replace(&mut self.findings, Findings::new(&[]));
         for wrong in findings.explanations_mut() {
@@ -132,13 +137,14 @@ impl<'a> OracleObserver<'a> {
         self.findings = findings;
     }
 
+    /// Formats a router's latest input, with one line for each event or message.
     fn received(&self, router: RouterId) -> Vec<String> {
         let Some((step, events, inbox)) = self.latest_input.get(&router) else {
             return vec!["nothing since it started".to_owned()];
         };
         let name_of = |id| self.scenario.router_name(id);
         let events = events.iter().map(|event| format!(": {}", event.describe(name_of)));
-        let mail = inbox.iter().map(|message| {
+        let messages = inbox.iter().map(|message| {
             let parts = (self.scenario.capabilities.dissect)(&message.body);
             format!(
                 ", from {}: {} {}",
@@ -147,14 +153,14 @@ impl<'a> OracleObserver<'a> {
                 parts.summary
             )
         });
-        events.chain(mail).map(|what| format!("in step {step}{what}")).collect()
+        events.chain(messages).map(|what| format!("in step {step}{what}")).collect()
     }
 }
 
 impl Observer for OracleObserver<'_> {
     fn step(&mut self, record: &StepRecord, state: &State) -> io::Result<()> {
-        let needs_oracle = self.asks_oracle || self.expectations.tally.total() > 0;
-        // Tables that a failure cut short are not a wrong answer.
+        let needs_oracle = self.uses_oracle || self.expectations.results.total() > 0;
+        // If a failure kept some routers from reporting, their tables are not a wrong answer.
         if !record.unreported.is_empty() || !(needs_oracle || self.golden.is_some()) {
             return Ok(());
         }
@@ -163,7 +169,7 @@ impl Observer for OracleObserver<'_> {
         }
         self.golden.iter_mut().for_each(|golden| golden.observe(record, state));
         let is_open = !self.findings.is_complete();
-        if is_open && self.asks_oracle {
+        if is_open && self.uses_oracle {
             self.oracle.judge(record, state, &mut self.findings);
         }
         self.expectations.step(record, state, &mut *self.oracle);
@@ -183,7 +189,7 @@ impl Observer for OracleObserver<'_> {
 
     fn finish(&mut self, outcome: &Outcome) -> io::Result<()> {
         self.expectations.finish(outcome);
-        if self.asks_oracle {
+        if self.uses_oracle {
             self.oracle.finish(outcome, &mut self.findings);
         }
         self.golden.iter_mut().for_each(|golden| golden.finish(outcome, &mut self.findings));
@@ -193,22 +199,23 @@ impl Observer for OracleObserver<'_> {
     }
 }
 
-/// Also collects the tables that are right from each event on.
-struct Reviewer<'a> {
+/// Judges a recorded run, and also collects the correct tables after each event.
+struct TraceReviewer<'a> {
     judge: OracleObserver<'a>,
+    /// The step from which the next expected tables apply.
     since: Step,
     expected: TableHistory,
 }
 
-impl Observer for Reviewer<'_> {
+impl Observer for TraceReviewer<'_> {
     fn step(&mut self, record: &StepRecord, state: &State) -> io::Result<()> {
         self.judge.step(record, state)?;
         let has_events = !record.event_texts.is_empty();
         if has_events {
             self.since = record.step;
         }
-        // Only once they have settled is it known which of several right routes the routers take.
-        if self.judge.asks_oracle && (has_events || record.converged) {
+        // If several routes are correct, the routers' choice is known only after convergence.
+        if self.judge.uses_oracle && (has_events || record.converged) {
             let mut tables = self.judge.oracle.expected_tables(state);
             for router in &self.judge.scenario.routers {
                 let table = tables.remove(&router.id).unwrap_or_default();

@@ -1,4 +1,4 @@
-//! A list of labs, and the jobs that begin before the lab is known.
+//! The list of labs, and the operations that must first find out which lab applies.
 
 use std::path::Path;
 
@@ -15,7 +15,7 @@ use crate::log;
 pub struct Registry(pub &'static [&'static dyn Lab]);
 
 impl Registry {
-    /// The lab of a command that names none.
+    /// The lab to use when none is specified.
     pub fn default_lab(self) -> &'static dyn Lab {
         self.0[0]
     }
@@ -25,7 +25,7 @@ impl Registry {
         self.0.iter().map(|lab| lab.name())
     }
 
-    /// The lab of this name, or a message that lists the labs.
+    /// Finds a lab by name. The error lists the valid names.
     pub fn named(self, name: &str) -> Result<&'static dyn Lab, String> {
         self.0.iter().copied().find(|lab| lab.name().eq_ignore_ascii_case(name)).ok_or_else(|| {
             let names: Vec<_> = self.names().collect();
@@ -33,7 +33,7 @@ impl Registry {
         })
     }
 
-    /// The tie rule of the reference router of this name, in whichever lab has it.
+    /// The tie-breaking rule of the reference router with this name. All labs are searched.
     pub fn ties_of(self, router: Option<&str>) -> Option<Ties> {
         let routers = self.0.iter().flat_map(|lab| lab.reference_routers());
         routers.filter(|known| Some(known.name) == router).find_map(|known| known.ties)
@@ -49,14 +49,14 @@ impl Registry {
         self.prepare(Scenario::parse(source, Hints { formats: &self.formats(), ..hints })?)
     }
 
-    /// Gives a scenario from a trace its lab's capabilities, which a trace does not store.
+    /// Restores the lab's capabilities in a scenario from a trace. A trace does not store them.
     pub fn restore_capabilities(self, scenario: &mut Scenario) {
         if let Ok(lab) = self.named(&scenario.lab) {
             scenario.capabilities = lab.capabilities();
         }
     }
 
-    /// Compares two logs by meaning. They must have the same format.
+    /// Compares the contents of two logs, which must have the same format.
     pub fn compare_logs(
         self,
         expected: &Source,

@@ -10,22 +10,28 @@ use petgraph::visit::EdgeRef;
 use routelab_central::Network;
 use routelab_protocol::{Cost, RouterId};
 
-/// The cheapest paths of one graph. Those from a router are found when first asked for.
+/// The cheapest paths in one graph. Dijkstra's algorithm runs for a source router when its paths
+/// are first needed.
 pub struct Paths {
-    /// Ascending. A router's place here is its node's index.
+    /// The router ids in ascending order. A router's index here is also its node index in `graph`.
     ids: Vec<RouterId>,
     graph: DiGraph<(), Cost>,
+    /// The cached least costs, indexed by source node and then by destination node.
     costs: Vec<OnceCell<Vec<Option<Cost>>>>,
 }
 
 impl Paths {
-    /// Among the routers that run, over the links that work.
+    /// Builds the graph of the running routers and the working links.
     pub fn new(network: &Network) -> Self {
-        let from = |router| network.neighbours(router).map(move |it| (router, it.peer, it.cost));
+        let from = |router| {
+            network
+                .neighbours(router)
+                .map(move |neighbour| (router, neighbour.peer, neighbour.cost))
+        };
         Self::over(network.running(), network.running().flat_map(from))
     }
 
-    /// Among `routers`, over one-way `links` from a router to a router at a cost.
+    /// Builds a graph from `routers` and directed `links`, each given as (from, to, cost).
     pub fn over(
         routers: impl IntoIterator<Item = RouterId>,
         links: impl IntoIterator<Item = (RouterId, RouterId, Cost)>,
@@ -35,7 +41,10 @@ impl Paths {
         ids.dedup();
         let mut cheapest = BTreeMap::<_, Cost>::new();
         for (from, to, cost) in links {
-            cheapest.entry((from, to)).and_modify(|it| *it = cost.min(*it)).or_insert(cost);
+            cheapest
+                .entry((from, to))
+                .and_modify(|least| *least = cost.min(*least))
+                .or_insert(cost);
         }
         let mut paths =
             Self { graph: DiGraph::new(), costs: vec![OnceCell::new(); ids.len()], ids };
@@ -55,12 +64,12 @@ impl Paths {
         &self.ids
     }
 
-    /// The cost of the cheapest link from one router straight to the other.
+    /// The cost of the cheapest direct link from `from` to `to`.
     pub fn link(&self, from: RouterId, to: RouterId) -> Option<Cost> {
         Some(self.graph[self.graph.find_edge(self.node(from)?, self.node(to)?)?])
     }
 
-    /// The least cost; none if there is no path.
+    /// The cost of the cheapest path, or `None` if there is no path.
     pub fn cost(&self, from: RouterId, to: RouterId) -> Option<Cost> {
         self.costs_from(self.node(from)?)[self.node(to)?.index()]
     }
@@ -72,7 +81,7 @@ impl Paths {
         others.filter_map(|(&id, &cost)| Some((id, cost?)))
     }
 
-    /// The neighbours by which a cheapest path leaves `from`, by ascending id.
+    /// The next hops of all cheapest paths from `from` to `to`, by ascending id.
     pub fn next_hops(&self, from: RouterId, to: RouterId) -> Vec<RouterId> {
         let (Some(source), Some(target)) = (self.node(from), self.node(to)) else { return vec![] };
         let least = self.costs_from(source)[target.index()];
@@ -85,19 +94,21 @@ impl Paths {
         hops
     }
 
-    /// The routers that come just before `to` on a cheapest path, in no order.
+    /// The routers that come just before `to` on a cheapest path, in an unspecified order.
     pub fn predecessors(&self, from: RouterId, to: RouterId) -> impl Iterator<Item = RouterId> {
         self.node(from).zip(self.node(to)).into_iter().flat_map(move |(source, target)| {
             let costs = self.costs_from(source);
-            let ways = self.graph.edges_directed(target, Direction::Incoming).filter(move |way| {
-                let before = costs[way.source().index()];
-                before.is_some_and(|before| Some(before + way.weight()) == costs[target.index()])
-            });
-            ways.map(|way| self.ids[way.source().index()])
+            let edges =
+                self.graph.edges_directed(target, Direction::Incoming).filter(move |edge| {
+                    let before = costs[edge.source().index()];
+                    before
+                        .is_some_and(|before| Some(before + edge.weight()) == costs[target.index()])
+                });
+            edges.map(|edge| self.ids[edge.source().index()])
         })
     }
 
-    /// The lowest of those.
+    /// The predecessor of `to` that has the lowest id.
     pub fn lowest_predecessor(&self, from: RouterId, to: RouterId) -> Option<RouterId> {
         self.predecessors(from, to).min()
     }

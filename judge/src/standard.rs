@@ -1,4 +1,4 @@
-//! Runs routers on one scenario and decides whether they were right.
+//! Runs routers on one scenario, and judges them against an oracle, golden logs or expectations.
 
 use std::io;
 use std::sync::Arc;
@@ -15,7 +15,8 @@ use crate::log::GoldenLogs;
 use crate::oracle::Rerun;
 use crate::oracle_observer::OracleObserver;
 
-/// What a run is judged against. The scenario's own expectations are always checked too.
+/// The standard that a run is judged against: the lab's oracle, golden logs, or neither. The
+/// scenario's own expectations are always checked too.
 #[derive(Clone, Debug)]
 pub struct Standard {
     lab: &'static dyn Lab,
@@ -23,6 +24,7 @@ pub struct Standard {
     criteria: Vec<Criterion>,
 }
 
+/// The source of the correct answers.
 #[derive(Clone, Debug)]
 enum Basis {
     ExpectationsOnly,
@@ -32,18 +34,18 @@ enum Basis {
 }
 
 impl Standard {
-    /// The lab's oracle, on all the lab's criteria.
+    /// Judges with the lab's oracle, on all of the lab's criteria.
     pub fn of_lab(scenario: &Scenario, lab: &'static dyn Lab) -> io::Result<Self> {
         lab.ensure_judgeable(scenario)?;
         Ok(Self::new(lab, Basis::OracleOfLab).judging(lab.criteria()))
     }
 
-    /// Any one of these logs, which must be in the lab's format.
+    /// Requires a run to match any one of `logs`, which must be in the lab's format.
     pub fn of_goldens(logs: &[Source], lab: &'static dyn Lab) -> Result<Self, InputError> {
         Ok(Self::new(lab, Basis::Goldens(lab.log_format().read_goldens(logs)?)))
     }
 
-    /// Only the scenario's own expectations.
+    /// Checks only the scenario's own expectations.
     pub fn of_expectations(lab: &'static dyn Lab) -> Self {
         Self::new(lab, Basis::ExpectationsOnly)
     }
@@ -52,13 +54,13 @@ impl Standard {
         Self { lab, basis, criteria: lab.default_criteria() }
     }
 
-    /// The same standard, on these criteria alone.
+    /// Replaces the criteria that are judged.
     #[must_use]
     pub fn judging(self, criteria: &[Criterion]) -> Self {
         Self { criteria: criteria.to_vec(), ..self }
     }
 
-    /// Runs `scenario` and judges the run. `others` see its records too.
+    /// Runs `scenario` and judges the run. The observers in `others` also receive every record.
     pub fn judge(
         &self,
         scenario: &Scenario,
@@ -91,7 +93,7 @@ impl Standard {
             Basis::Goldens(logs) => Some(logs.oracle(scenario, self.lab.criteria()[0])),
             Basis::ExpectationsOnly | Basis::OracleOfLab => None,
         };
-        let asks_oracle = matches!(self.basis, Basis::OracleOfLab);
-        OracleObserver::new(scenario, self.lab, &self.criteria, asks_oracle, golden)
+        let uses_oracle = matches!(self.basis, Basis::OracleOfLab);
+        OracleObserver::new(scenario, self.lab, &self.criteria, uses_oracle, golden)
     }
 }

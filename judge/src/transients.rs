@@ -1,4 +1,4 @@
-//! Counts the loops and black holes that come and go while the routers settle.
+//! Counts the transient forwarding loops and black holes that occur while the routers converge.
 
 use std::collections::BTreeSet;
 use std::io;
@@ -7,70 +7,77 @@ use routelab_central::{Network, Observer, State, StepRecord};
 use routelab_protocol::{Dest, FastMap, Route, RouterId};
 use routelab_scenario::Change;
 
-/// An observer that follows each destination's first next hops, at the end of each step.
+/// The observer that counts loops and black holes at the end of each step. It follows only the
+/// first next hop of each route.
 #[derive(Debug, Default)]
 pub struct Transients {
-    /// How often the next hops toward a destination came to form a circle, having formed none.
+    /// The number of times that a destination went from having no loop to having a loop.
     pub loops: u64,
-    /// How often a destination came to have a next hop that is out of reach or has no route.
+    /// The number of times that a destination went from having no black hole to having one. A black
+    /// hole is a next hop that is unreachable or has no route.
     pub black_holes: u64,
-    trees: FastMap<Dest, Tree>,
+    graphs: FastMap<Dest, ForwardingGraph>,
 }
 
-/// Where each router sends the packets for one destination.
+/// The next hop of every router toward one destination.
 #[derive(Debug, Default)]
-struct Tree {
+struct ForwardingGraph {
     nodes: FastMap<RouterId, Node>,
-    holes: usize,
-    had_hole: bool,
-    /// In the present step.
+    black_hole_count: usize,
+    had_black_hole: bool,
+    /// Whether the graph changed in the current step.
     is_changed: bool,
-    /// A router on each loop.
+    /// One router from each loop.
     on_loops: Vec<RouterId>,
-    /// The routers whose new hop may have closed a loop.
-    suspects: Vec<RouterId>,
+    /// The routers whose new next hop may have created a loop.
+    loop_candidates: Vec<RouterId>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 struct Node {
     hop: Hop,
-    /// How many routers send here.
-    feeders: u32,
+    /// The number of routers that use this router as their next hop.
+    upstream_count: u32,
 }
 
+/// What a router does with a packet for one destination.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 enum Hop {
     #[default]
     NoRoute,
-    /// The packet is here, or one working link from the router that it is for.
+    /// The router owns the destination, or the next hop is the destination router.
     Arrives,
     Via(RouterId),
-    Dead,
+    /// The next hop is not a neighbour over a working link.
+    Unreachable,
 }
 
 impl Observer for Transients {
     fn step(&mut self, record: &StepRecord, state: &State) -> io::Result<()> {
         let mut changed = Vec::new();
-        let mut set = |trees: &mut FastMap<Dest, Tree>, router, dest, hop| {
-            let tree = trees.entry(dest).or_default();
-            if tree.set(router, hop) && !std::mem::replace(&mut tree.is_changed, true) {
+        let mut set = |graphs: &mut FastMap<Dest, ForwardingGraph>, router, dest, hop| {
+            let graph = graphs.entry(dest).or_default();
+            if graph.set(router, hop) && !std::mem::replace(&mut graph.is_changed, true) {
                 changed.push(dest);
             }
         };
         for router in record.reset_routers() {
-            let known = self.trees.iter().filter(|(_, tree)| tree.nodes.contains_key(&router));
+            let known = self.graphs.iter().filter(|(_, graph)| graph.nodes.contains_key(&router));
             for dest in known.map(|(dest, _)| *dest).collect::<Vec<_>>() {
-                set(&mut self.trees, router, dest, Hop::NoRoute);
+                set(&mut self.graphs, router, dest, Hop::NoRoute);
             }
         }
-        let rewired = rewired(&record.changes, &state.network);
-        let whole = rewired.iter().map(|&router| (router, state.table(router), &[][..]));
+        let affected = routers_with_link_changes(&record.changes, &state.network);
+        let whole_tables = affected.iter().map(|&router| (router, state.table(router), &[][..]));
         let turns = record.turns.iter().filter(|turn| turn.changed_routes());
         let edits = turns.map(|turn| (turn.router, &turn.updated[..], &turn.withdrawn[..]));
-        for (router, routes, withdrawn) in edits.chain(whole) {
-            let peers: Vec<_> = state.network.neighbours(router).map(|way| way.peer).collect();
-            withdrawn.iter().for_each(|&dest| set(&mut self.trees, router, dest, Hop::NoRoute));
-            routes.iter().for_each(|it| set(&mut self.trees, router, it.dest, Hop::of(it, &peers)));
+        for (router, routes, withdrawn) in edits.chain(whole_tables) {
+            let peers: Vec<_> =
+                state.network.neighbours(router).map(|neighbour| neighbour.peer).collect();
+            withdrawn.iter().for_each(|&dest| set(&mut self.graphs, router, dest, Hop::NoRoute));
+            routes.iter().for_each(|route| {
+                set(&mut self.graphs, router, route.dest, Hop::of(route, &peers))
+            });
         }
         changed.into_iter().for_each(|dest| self.count(dest));
         Ok(())
@@ -78,21 +85,22 @@ impl Observer for Transients {
 }
 
 impl Transients {
+    /// Counts a new loop or black hole toward `dest`, after its graph has changed.
     fn count(&mut self, dest: Dest) {
-        let Some(tree) = self.trees.get_mut(&dest) else { return };
-        let had_loop = !tree.on_loops.is_empty();
-        tree.find_loops();
-        self.loops += u64::from(!had_loop && !tree.on_loops.is_empty());
-        self.black_holes += u64::from(!tree.had_hole && tree.holes > 0);
-        (tree.had_hole, tree.is_changed) = (tree.holes > 0, false);
-        if tree.nodes.is_empty() {
-            self.trees.remove(&dest);
+        let Some(graph) = self.graphs.get_mut(&dest) else { return };
+        let had_loop = !graph.on_loops.is_empty();
+        graph.find_loops();
+        self.loops += u64::from(!had_loop && !graph.on_loops.is_empty());
+        self.black_holes += u64::from(!graph.had_black_hole && graph.black_hole_count > 0);
+        (graph.had_black_hole, graph.is_changed) = (graph.black_hole_count > 0, false);
+        if graph.nodes.is_empty() {
+            self.graphs.remove(&dest);
         }
     }
 }
 
 /// The routers that may have gained or lost a neighbour.
-fn rewired(changes: &[Change], network: &Network) -> BTreeSet<RouterId> {
+fn routers_with_link_changes(changes: &[Change], network: &Network) -> BTreeSet<RouterId> {
     let links = changes.iter().flat_map(|change| match change {
         Change::Router { router, .. } => network.links_of(*router),
         Change::Link { link, .. } | Change::End { link, .. } => std::slice::from_ref(link),
@@ -106,7 +114,7 @@ impl Hop {
         match (route.next_hop, route.dest) {
             (None, Dest::Prefix(_)) => Hop::Arrives,
             (None, Dest::Router(_)) => Hop::NoRoute,
-            (Some(hop), _) if !peers.contains(&hop) => Hop::Dead,
+            (Some(hop), _) if !peers.contains(&hop) => Hop::Unreachable,
             (Some(hop), dest) if dest == Dest::Router(hop) => Hop::Arrives,
             (Some(hop), _) => Hop::Via(hop),
         }
@@ -114,17 +122,17 @@ impl Hop {
 }
 
 impl Node {
-    fn is_hole(self) -> bool {
-        self.hop == Hop::Dead || (self.hop == Hop::NoRoute && self.feeders > 0)
+    fn is_black_hole(self) -> bool {
+        self.hop == Hop::Unreachable || (self.hop == Hop::NoRoute && self.upstream_count > 0)
     }
 }
 
-impl Tree {
+impl ForwardingGraph {
     fn node(&self, router: RouterId) -> Node {
         self.nodes.get(&router).copied().unwrap_or_default()
     }
 
-    /// Tells whether the tree needs another look.
+    /// Sets a router's next hop. Returns true if the graph changed, or is empty and can be removed.
     fn set(&mut self, router: RouterId, hop: Hop) -> bool {
         let old = self.node(router).hop;
         if old == hop {
@@ -132,30 +140,32 @@ impl Tree {
         }
         self.edit(router, |node| node.hop = hop);
         if let Hop::Via(next) = old {
-            self.edit(next, |node| node.feeders -= 1);
+            self.edit(next, |node| node.upstream_count -= 1);
         }
         if let Hop::Via(next) = hop {
-            self.edit(next, |node| node.feeders += 1);
-            self.suspects.push(router);
+            self.edit(next, |node| node.upstream_count += 1);
+            self.loop_candidates.push(router);
         }
         true
     }
 
+    /// Changes a router's node, and keeps the count of black holes up to date.
     fn edit(&mut self, router: RouterId, edit: impl FnOnce(&mut Node)) {
         let node = self.nodes.entry(router).or_default();
-        self.holes -= usize::from(node.is_hole());
+        self.black_hole_count -= usize::from(node.is_black_hole());
         edit(node);
-        self.holes += usize::from(node.is_hole());
+        self.black_hole_count += usize::from(node.is_black_hole());
         if *node == Node::default() {
             self.nodes.remove(&router);
         }
     }
 
-    /// A loop is an old one, or passes through a router that has a new hop and is itself a hop.
+    /// Recomputes `on_loops`. Every loop either existed before, or contains a router that has a new
+    /// next hop and is itself a next hop. So the search starts only from those routers.
     fn find_loops(&mut self) {
-        let mut starts = std::mem::take(&mut self.suspects);
+        let mut starts = std::mem::take(&mut self.loop_candidates);
         starts.append(&mut self.on_loops);
-        starts.retain(|&router| self.node(router).feeders > 0);
+        starts.retain(|&router| self.node(router).upstream_count > 0);
         let mut walk_of = FastMap::default();
         for (walk, mut here) in starts.into_iter().enumerate() {
             while let Hop::Via(next) = self.node(here).hop {

@@ -1,11 +1,11 @@
-//! The one-word result of a scenario.
+//! The verdict, which is the short result of one scenario.
 
 use std::fmt;
 
 use routelab_protocol::fault::FailureKind;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-/// What one scenario showed of a submission.
+/// The result of running a submission on one scenario.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Verdict {
     /// Every criterion was met.
@@ -37,7 +37,7 @@ impl Verdict {
         Self::NotRun,
     ];
 
-    /// Its name in JSON, and its name in tables. Both are part of released formats.
+    /// The verdict's name in JSON, and its name in tables. Both are part of released formats.
     fn names(self) -> (&'static str, &'static str) {
         match self {
             Self::Passed => ("passed", "passed"),

@@ -1,3 +1,5 @@
+//! `routelab live bgp`: runs the reference BGP speaker against real peers.
+
 use std::net::{Ipv4Addr, SocketAddrV4};
 use std::time::Duration;
 
@@ -6,38 +8,39 @@ use routelab_live::bgp::{PORT, Setup};
 use routelab_protocol::Prefix;
 use routelab_protocol::bgp::Asn;
 
-use super::{SessionFlags, prefix};
+use super::session::{SessionFlags, prefix};
 use crate::exit::Error;
 use crate::flags::seconds;
 
 /// Peer with real BGP-4 speakers over TCP
 #[derive(Args)]
 #[command(after_help = "\
-It passes each peer's routes on to the others, and filters nothing: use it on a lab network.
+The speaker passes each peer's routes to the other peers without filtering. Use it only on a lab
+network.
 
 Examples:
   routelab live bgp --as 65001 --peer 10.0.0.2 --peer-as 65002 --prefix 192.0.2.0/24
   routelab live bgp --as 65002 --peer 10.0.0.1 --peer-as 65001 --listen 10.0.0.2 --trace live.trace")]
 pub struct Bgp {
-    /// Its AS
+    /// The AS number of this speaker
     #[arg(long = "as", value_name = "N", value_parser = value_parser!(u32).range(1..))]
     asn: Asn,
-    /// A peer; may be repeated
+    /// The address of a peer; may be repeated
     #[arg(long = "peer", value_name = "ADDR[:PORT]", required = true, value_parser = address)]
     peers: Vec<SocketAddrV4>,
-    /// That peer's AS; one for each --peer, in their order
+    /// The AS number of a peer; give one for each --peer, in the same order
     #[arg(long, value_name = "N", required = true, value_parser = value_parser!(u32).range(1..))]
     peer_as: Vec<Asn>,
     /// A prefix to announce; may be repeated
     #[arg(long = "prefix", value_name = "PREFIX", value_parser = prefix)]
     prefixes: Vec<Prefix>,
-    /// Wait here for the peers to connect [default: connect to them]
+    /// Listen on this address for the peers to connect [default: connect to the peers]
     #[arg(long, value_name = "ADDR[:PORT]", value_parser = address)]
     listen: Option<SocketAddrV4>,
-    /// Its BGP identifier [default: its address toward the first peer]
+    /// The BGP identifier of this speaker [default: its local address toward the first peer]
     #[arg(long, value_name = "ID")]
     router_id: Option<Ipv4Addr>,
-    /// The hold time to offer, in seconds; 0 does without KEEPALIVEs
+    /// The hold time to offer, in seconds; 0 turns off KEEPALIVE messages
     #[arg(long, value_name = "SECONDS", default_value_t = 90)]
     hold: u16,
     /// Seconds between attempts to connect
@@ -49,7 +52,7 @@ pub struct Bgp {
 
 fn address(text: &str) -> Result<SocketAddrV4, &'static str> {
     let with_usual_port = |_| text.parse().map(|host| SocketAddrV4::new(host, PORT));
-    let address = text.parse().or_else(with_usual_port).ok().filter(|it| it.port() != 0);
+    let address = text.parse().or_else(with_usual_port).ok().filter(|address| address.port() != 0);
     address.ok_or("write it like 10.0.0.2 or 10.0.0.2:179")
 }
 

@@ -1,3 +1,5 @@
+//! `routelab live ospf`: runs the reference OSPF router on real interfaces.
+
 use std::net::Ipv4Addr;
 
 use clap::{Args, ValueEnum, value_parser};
@@ -5,45 +7,46 @@ use routelab_live::ospf::Setup;
 use routelab_protocol::Prefix;
 use routelab_protocol::ospf::{NetworkType, Stub};
 
-use super::{SessionFlags, prefix};
+use super::session::{SessionFlags, prefix};
 
-/// Speak OSPFv2 in area 0 on real interfaces; needs root or CAP_NET_RAW
+/// Run OSPFv2 in area 0 on real interfaces; needs root or CAP_NET_RAW
 #[derive(Args)]
 #[command(after_help = "\
-Real routers will believe what it advertises: use it on a lab network.
+Real routers will use the routes that this router advertises. Use it only on a lab network.
 
 Examples:
   routelab live ospf --interface eth1 --stub 192.0.2.0/24 --trace live.trace
   routelab live ospf --interface eth1 --interface eth2 --network point-to-point --hello 1")]
 pub struct Ospf {
-    /// An interface to speak on; may be repeated
+    /// An interface to run OSPF on; may be repeated
     #[arg(long = "interface", value_name = "NAME", required = true)]
     interfaces: Vec<String>,
-    /// Its router id [default: the highest of the interfaces' addresses]
+    /// The OSPF router ID [default: the highest address of the interfaces]
     #[arg(long, value_name = "ID")]
     router_id: Option<Ipv4Addr>,
-    /// A further network to advertise, at --cost; may be repeated
+    /// A stub network to advertise, with the cost given by --cost; may be repeated
     #[arg(long = "stub", value_name = "PREFIX", value_parser = prefix)]
     stubs: Vec<Prefix>,
-    /// The kind of network that the interfaces are on
+    /// The OSPF network type of the interfaces
     #[arg(long, value_name = "TYPE", default_value = "broadcast", ignore_case = true)]
     network: Network,
-    /// The cost of each interface and stub
+    /// The cost of each interface and stub network
     #[arg(long, value_name = "N", default_value_t = 10, value_parser = value_parser!(u16).range(1..))]
     cost: u16,
-    /// Its rank in the election of the DR; 0 does not stand
+    /// The priority in the Designated Router election; with 0, the router is never elected
     #[arg(long, value_name = "N", default_value_t = 1)]
     priority: u8,
-    /// Seconds between Hellos
+    /// The number of seconds between Hello packets
     #[arg(long, value_name = "SECONDS", default_value_t = 10, value_parser = value_parser!(u16).range(1..))]
     hello: u16,
-    /// Seconds of silence after which a neighbour is dead [default: four times --hello]
+    /// The number of seconds without a Hello after which a neighbour is declared down [default:
+    /// four times --hello]
     #[arg(long, value_name = "SECONDS")]
     dead: Option<u32>,
-    /// Seconds after which what was not answered is sent again
+    /// The number of seconds after which an unacknowledged packet is retransmitted
     #[arg(long, value_name = "SECONDS", default_value_t = 5, value_parser = value_parser!(u16).range(1..))]
     retransmit: u16,
-    /// The largest datagram [default: each interface's MTU]
+    /// The size of the largest IP datagram to send [default: each interface's MTU]
     #[arg(long, value_name = "BYTES")]
     mtu: Option<u16>,
     #[command(flatten)]

@@ -1,6 +1,6 @@
-//! Runs several routers on one scenario, and tabulates what each took.
+//! Runs several routers on one scenario, and tabulates their results for `routelab compare`.
 
-mod settling;
+mod convergence_steps;
 
 use std::{fmt, io};
 
@@ -14,22 +14,23 @@ use serde::Serialize;
 use crate::standard::Standard;
 use crate::transients::Transients;
 use crate::verdict::Verdict;
-use settling::Settling;
+use convergence_steps::ConvergenceSteps;
 
-/// The version of the JSON form.
+/// The version of the JSON output.
 const FORMAT: u32 = 1;
 
-/// What several routers made of one scenario. It prints as a table.
+/// The results of several routers on one scenario. It displays as a table.
 #[derive(Debug, Serialize)]
-pub struct Comparison {
+pub struct RouterComparison {
     format: u32,
     scenario: String,
-    routers: Vec<Row>,
+    routers: Vec<RouterResult>,
 }
 
-/// One router's run. If it failed, the figures are those up to then.
+/// The result of one router's run. If the run failed, the figures cover the steps before the
+/// failure.
 #[derive(Debug, Serialize)]
-struct Row {
+struct RouterResult {
     router: String,
     verdict: Verdict,
     steps: Step,
@@ -37,61 +38,64 @@ struct Row {
     bytes: u64,
     loops: u64,
     black_holes: u64,
-    /// Of the scenario's traffic.
+    /// The number of data packets that were lost, if the scenario has traffic.
     #[serde(skip_serializing_if = "Option::is_none")]
     packets_lost: Option<u64>,
     #[serde(skip_serializing_if = "String::is_empty")]
     detail: String,
 }
 
-/// A heading, and what stands under it.
-type Column = (&'static str, fn(&Row) -> String);
+/// A column's heading, and the function that gives the column's cell for one router.
+type Column = (&'static str, fn(&RouterResult) -> String);
 
 const COLUMNS: &[Column] = &[
     ("router", |row| row.router.clone()),
-    ("steps to settle", |row| row.steps.to_string()),
+    ("steps to converge", |row| row.steps.to_string()),
     ("messages", |row| row.messages.to_string()),
     ("bytes", |row| row.bytes.to_string()),
     ("loops", |row| row.loops.to_string()),
     ("black holes", |row| row.black_holes.to_string()),
-    ("packets lost", |row| row.packets_lost.map(|it| it.to_string()).unwrap_or_default()),
+    ("packets lost", |row| row.packets_lost.map(|lost| lost.to_string()).unwrap_or_default()),
     ("verdict", |row| row.verdict.to_string()),
 ];
 
-impl Comparison {
-    /// Runs each of the named `routers` in turn. One that fails does not stop the others.
+impl RouterComparison {
+    /// Runs each of the named `routers` in turn. The comparison continues if a router fails.
     pub fn run(
         scenario: &Scenario,
         standard: &Standard,
         routers: &[(String, Options)],
     ) -> io::Result<Self> {
-        let rows =
-            routers.iter().map(|(name, options)| Row::run(scenario, standard, name, options));
+        let rows = routers
+            .iter()
+            .map(|(name, options)| RouterResult::run(scenario, standard, name, options));
         let routers = rows.collect::<io::Result<_>>()?;
         Ok(Self { format: FORMAT, scenario: scenario.name.clone(), routers })
     }
 
-    /// Whether every router met the standard.
+    /// Whether every router passed.
     pub fn all_passed(&self) -> bool {
         self.routers.iter().all(|row| row.verdict == Verdict::Passed)
     }
 }
 
-impl Row {
+impl RouterResult {
     fn run(
         scenario: &Scenario,
         standard: &Standard,
         name: &str,
         options: &Options,
     ) -> io::Result<Self> {
-        let (mut settling, mut transients) = (Settling::default(), Transients::default());
-        let judgement = standard.judge(scenario, options, &mut [&mut settling, &mut transients])?;
+        let mut convergence = ConvergenceSteps::default();
+        let mut transients = Transients::default();
+        let judgement =
+            standard.judge(scenario, options, &mut [&mut convergence, &mut transients])?;
         let traffic = judgement.outcome.traffic.as_ref();
         let lost = traffic.and_then(|run| run.value(Subject::Network, Measure::Lost));
         Ok(Self {
             router: name.to_owned(),
             verdict: judgement.verdict(),
-            steps: settling.steps(),
+            steps: convergence.steps(),
             messages: judgement.outcome.messages,
             bytes: judgement.outcome.bytes,
             loops: transients.loops,
@@ -102,12 +106,12 @@ impl Row {
     }
 }
 
-impl fmt::Display for Comparison {
+impl fmt::Display for RouterComparison {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let is_used = |(_, cell): &&Column| self.routers.iter().any(|row| !cell(row).is_empty());
-        let headings =
-            COLUMNS.iter().filter(is_used).map(|(heading, _)| (*heading).to_owned()).collect();
-        let cells = |row| COLUMNS.iter().filter(is_used).map(|(_, cell)| cell(row)).collect();
+        let mut shown = COLUMNS.to_vec();
+        shown.retain(|(_, cell)| self.routers.iter().any(|row| !cell(row).is_empty()));
+        let headings = shown.iter().map(|(heading, _)| (*heading).to_owned()).collect();
+        let cells = |row| shown.iter().map(|(_, cell)| cell(row)).collect();
         let table = columns(std::iter::once(headings).chain(self.routers.iter().map(cells)));
         write!(f, "{}\n{table}", printable(&self.scenario))?;
         for row in self.routers.iter().filter(|row| !row.detail.is_empty()) {

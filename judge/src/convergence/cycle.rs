@@ -7,75 +7,82 @@ use routelab_protocol::{Dest, Route, RouterId, Step};
 use routelab_scenario::Scenario;
 use serde::Serialize;
 
-/// How many route changes are remembered. A cycle must fit three times.
+/// The most route changes that are stored. A cycle is found only if `ROUNDS` repetitions fit.
 const KEPT_CHANGES: usize = 30_000;
+/// How many times a sequence of changes must occur to count as a cycle.
 const ROUNDS: usize = 3;
 
-/// A router's new route to a destination, or the loss of it.
-type Edit = (RouterId, Dest, Option<Route>);
+/// A router, a destination and the new route. `None` means that the route was withdrawn.
+type RouteChange = (RouterId, Dest, Option<Route>);
 
-/// The latest steps in which tables changed, since the last event.
+/// The most recent steps in which routing tables changed, since the last event.
 #[derive(Default)]
-pub(super) struct Recent {
-    steps: VecDeque<(Step, Vec<Edit>)>,
+pub(super) struct RecentChanges {
+    steps: VecDeque<(Step, Vec<RouteChange>)>,
+    /// The total number of route changes in `steps`.
     changes: usize,
 }
 
-/// One round of changes that repeat.
+/// One repetition of a repeating sequence of route changes.
 #[derive(Debug, Serialize)]
 pub(super) struct Cycle {
-    /// The steps that the last round took.
+    /// The length of the last repetition, in steps.
     pub period: Step,
-    pub changes: Vec<Swing>,
+    pub changes: Vec<CycleChange>,
 }
 
+/// One route change in a cycle, with names in place of ids.
 #[derive(Debug, Serialize)]
-pub(super) struct Swing {
+pub(super) struct CycleChange {
     pub step: Step,
     pub router: String,
     pub dest: String,
     pub route: String,
 }
 
-impl Recent {
+impl RecentChanges {
     pub fn note(&mut self, record: &StepRecord) {
         if !record.event_texts.is_empty() {
             *self = Self::default();
         }
-        let edits = record.turns.iter().flat_map(|turn| {
-            let updated = turn.updated.iter().map(|it| (turn.router, it.dest, Some(it.clone())));
+        let changes = record.turns.iter().flat_map(|turn| {
+            let updated =
+                turn.updated.iter().map(|route| (turn.router, route.dest, Some(route.clone())));
             updated.chain(turn.withdrawn.iter().map(|&dest| (turn.router, dest, None)))
         });
-        let edits: Vec<_> = edits.take(KEPT_CHANGES + 1).collect();
-        if !edits.is_empty() {
-            self.changes += edits.len();
-            self.steps.push_back((record.step, edits));
+        let changes: Vec<_> = changes.take(KEPT_CHANGES + 1).collect();
+        if !changes.is_empty() {
+            self.changes += changes.len();
+            self.steps.push_back((record.step, changes));
         }
         while self.changes > KEPT_CHANGES
-            && let Some((_, edits)) = self.steps.pop_front()
+            && let Some((_, changes)) = self.steps.pop_front()
         {
-            self.changes -= edits.len();
+            self.changes -= changes.len();
         }
     }
 
-    /// The shortest round that the later half of the changes repeats, if it still went on at `end`.
+    /// Finds the shortest cycle that the later half of the stored changes repeats. Returns `None`
+    /// if there is no such cycle, or if the changes stopped more than two periods before step
+    /// `end`.
     pub fn cycle(&self, scenario: &Scenario, end: Step) -> Option<Cycle> {
-        let all = self.steps.len();
+        let stored = self.steps.len();
         let latest = || self.steps.iter().rev();
-        let length = (1..=all / ROUNDS).find(|&length| {
-            let span = (all / 2).max(ROUNDS * length) - length;
-            latest().zip(latest().skip(length)).take(span).all(|(a, b)| a.1 == b.1)
+        let length = (1..=stored / ROUNDS).find(|&length| {
+            let compared = (stored / 2).max(ROUNDS * length) - length;
+            let mut pairs = latest().zip(latest().skip(length)).take(compared);
+            pairs.all(|((_, later), (_, earlier))| later == earlier)
         })?;
         let last = latest().next()?.0;
         let period = last - latest().nth(length)?.0;
-        let swings = self.steps.range(all - length..).flat_map(|(step, edits)| {
-            edits.iter().map(|(router, dest, route)| Swing {
+        let changes = self.steps.range(stored - length..).flat_map(|(step, changes)| {
+            changes.iter().map(|(router, dest, route)| CycleChange {
                 step: *step,
                 router: scenario.router_name(*router),
                 dest: scenario.dest_name(*dest),
                 route: describe::route(scenario, route.as_ref()),
             })
         });
-        (end - last <= 2 * period).then(|| Cycle { period, changes: swings.collect() })
+        (end - last <= 2 * period).then(|| Cycle { period, changes: changes.collect() })
     }
 }

@@ -1,93 +1,86 @@
-//! How the routers settled after each event, or went round in circles: what `run` tells of a lab
-//! with rules.
+//! Records how the routers converged after each event, or how their routes oscillated. `routelab
+//! run` prints the result for the labs that have the `reports_convergence` capability.
 
 mod cycle;
-mod text;
+mod report;
 
 use std::io;
 
 use routelab_central::{Observer, Outcome, State, StepRecord};
-use routelab_protocol::Step;
 use routelab_protocol::fault::FailureKind;
 use routelab_scenario::Scenario;
-use serde::Serialize;
 
 use crate::phase::Phase;
 use crate::transients::Transients;
-use cycle::{Cycle, Recent};
+use cycle::RecentChanges;
+pub use report::ConvergenceReport;
+use report::PhaseSummary;
 
-/// How many rows a story keeps.
-const KEPT_ROWS: usize = 1000;
+/// The most phases that a report stores.
+const KEPT_PHASES: usize = 1000;
 
-/// The observer that writes a [`Story`].
-pub struct Settling<'a> {
+/// The observer that builds a [`ConvergenceReport`].
+pub struct ConvergenceObserver<'a> {
     scenario: &'a Scenario,
     transients: Transients,
     phase: Phase,
-    recent: Recent,
-    /// What it has seen so far.
-    pub story: Story,
+    recent: RecentChanges,
+    /// The report for the steps so far.
+    pub report: ConvergenceReport,
 }
 
-/// What happened on the way to the final tables.
-#[derive(Debug, Default, Serialize)]
-pub struct Story {
-    loops: u64,
-    black_holes: u64,
-    settling: Vec<Row>,
-    #[serde(skip)]
-    rows_left_out: u64,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    cycle: Option<Cycle>,
-}
-
-/// One step with events, and what followed until the next.
-#[derive(Debug, Default, Serialize)]
-struct Row {
-    step: Step,
-    events: Vec<String>,
-    /// The steps until the last change to a table; none if the routers had not settled.
-    settled_after: Option<Step>,
-    messages: u64,
-    loops: u64,
-    black_holes: u64,
-}
-
-impl<'a> Settling<'a> {
-    /// For one run of `scenario`.
+impl<'a> ConvergenceObserver<'a> {
+    /// Creates an observer for one run of `scenario`.
     pub fn new(scenario: &'a Scenario) -> Self {
-        let (transients, phase, recent, story) = Default::default();
-        Self { scenario, transients, phase, recent, story }
+        Self {
+            scenario,
+            transients: Transients::default(),
+            phase: Phase::default(),
+            recent: RecentChanges::default(),
+            report: ConvergenceReport::default(),
+        }
     }
 }
 
-impl Observer for Settling<'_> {
+impl Observer for ConvergenceObserver<'_> {
     fn step(&mut self, record: &StepRecord, state: &State) -> io::Result<()> {
         self.transients.step(record, state)?;
         self.phase.note(record);
         self.recent.note(record);
-        let (story, Transients { loops, black_holes, .. }) = (&mut self.story, &self.transients);
+        let report = &mut self.report;
+        let Transients { loops, black_holes, .. } = self.transients;
         if !record.event_texts.is_empty() {
-            let events = record.event_texts.clone();
-            match story.settling.len() {
-                KEPT_ROWS => story.rows_left_out += 1,
-                _ => story.settling.push(Row { step: record.step, events, ..Row::default() }),
+            if report.phases.len() == KEPT_PHASES {
+                report.omitted_phases += 1;
+            } else {
+                let events = record.event_texts.clone();
+                report.phases.push(PhaseSummary {
+                    step: record.step,
+                    events,
+                    ..PhaseSummary::default()
+                });
             }
         }
-        if let Some(row) = story.settling.last_mut().filter(|_| story.rows_left_out == 0) {
-            row.messages = self.phase.messages;
-            row.loops += loops - story.loops;
-            row.black_holes += black_holes - story.black_holes;
-            let steps = Some(self.phase.steps());
-            row.settled_after = steps.filter(|_| record.converged || row.settled_after == steps);
+        if report.omitted_phases == 0
+            && let Some(summary) = report.phases.last_mut()
+        {
+            summary.messages = self.phase.messages;
+            summary.loops += loops - report.loops;
+            summary.black_holes += black_holes - report.black_holes;
+            let steps = self.phase.steps();
+            // A phase that has converged stays converged unless a table changes again.
+            let has_converged = record.converged || summary.converged_after == Some(steps);
+            summary.converged_after = has_converged.then_some(steps);
         }
-        (story.loops, story.black_holes) = (*loops, *black_holes);
+        report.loops = loops;
+        report.black_holes = black_holes;
         Ok(())
     }
 
     fn finish(&mut self, outcome: &Outcome) -> io::Result<()> {
-        if outcome.failure.as_ref().is_some_and(|it| it.fault.kind == FailureKind::NeverConverged) {
-            self.story.cycle = self.recent.cycle(self.scenario, outcome.state.step);
+        let failure_kind = outcome.failure.as_ref().map(|failure| failure.fault.kind);
+        if failure_kind == Some(FailureKind::NeverConverged) {
+            self.report.cycle = self.recent.cycle(self.scenario, outcome.state.step);
         }
         Ok(())
     }

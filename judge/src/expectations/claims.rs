@@ -1,4 +1,4 @@
-//! Checks the expectations that all labs share.
+//! Checks the kinds of expectation that are available in every lab.
 
 use routelab_central::{State, WalkEnd, describe};
 use routelab_protocol::{Cost, Dest, Route, RouterId, Step};
@@ -10,12 +10,12 @@ use crate::oracle::{Check, Oracle};
 use crate::phase::Phase;
 use crate::shortest_paths::Paths;
 
-/// The criterion of `within` and `messages`, in a lab that has it.
+/// The criterion for the `within` and `messages` expectations, in the labs that list it.
 pub const BUDGETS: Criterion =
     Criterion::new("budgets", "the routers converge within the scenario's steps and messages");
 
 impl Check {
-    /// Whether the tables stopped changing at most `most` steps into the phase.
+    /// Checks that the tables stopped changing at most `most` steps after the start of the phase.
     pub fn of_steps(phase: &Phase, most: Step) -> Self {
         let after =
             |steps| format!("{} after the event of step {}", count(steps, "step"), phase.start);
@@ -28,10 +28,13 @@ impl Check {
                 format!("a change {}", after(phase.steps())),
             )
         };
-        phase.last_change.iter().fold(check, |it, &(_, router, dest)| it.about(router, dest))
+        match phase.last_change {
+            Some((_, router, dest)) => check.about(router, dest),
+            None => check,
+        }
     }
 
-    /// Whether at most `most` messages were sent in the phase.
+    /// Checks that at most `most` messages were sent in the phase.
     pub fn of_messages(phase: &Phase, most: u64) -> Self {
         let expected = format!("at most {} from step {} on", count(most, "message"), phase.start);
         let check = Self::new(phase.messages <= most, expected, count(phase.messages, "message"));
@@ -39,20 +42,22 @@ impl Check {
     }
 }
 
-/// The end of the step in which expectations are due.
-pub(super) struct Moment<'a> {
+/// Checks claims against the state of the network at the end of one step.
+pub(super) struct ClaimChecker<'a> {
     pub scenario: &'a Scenario,
     pub state: &'a State,
     pub phase: &'a Phase,
 }
 
-impl Moment<'_> {
-    /// None for a claim that only the end of the run can decide.
+impl ClaimChecker<'_> {
+    /// Checks one claim. Returns `None` for a claim that can only be checked at the end of the run.
     pub fn check(&self, claim: &Claim, oracle: &mut dyn Oracle) -> Option<Check> {
         Some(match claim {
             Claim::Route { router, dest, cost, via } => self.route(*router, *dest, *cost, via),
             Claim::NoRoute(router, dest) => {
-                self.row(*router, *dest, "no route".to_owned(), |route| route.is_none())
+                self.check_table_entry(*router, *dest, "no route".to_owned(), |route| {
+                    route.is_none()
+                })
             }
             Claim::Path(paths, dest) => self.path(paths, *dest),
             Claim::Shortest(from, to) => self.shortest(*from, *to),
@@ -72,7 +77,7 @@ impl Moment<'_> {
         if !via.is_empty() {
             expected += &format!(" via {}", describe::names(self.scenario, via, ","));
         }
-        self.row(router, dest, expected, |route| {
+        self.check_table_entry(router, dest, expected, |route| {
             route.is_some_and(|route| {
                 cost.is_none_or(|cost| cost == route.cost)
                     && (via.is_empty() || sorted(route.hops().collect()) == sorted(via.to_vec()))
@@ -80,7 +85,8 @@ impl Moment<'_> {
         })
     }
 
-    fn row(
+    /// Checks the route of `router` to `dest` with the predicate `is_right`.
+    fn check_table_entry(
         &self,
         router: RouterId,
         dest: Dest,
@@ -88,6 +94,7 @@ impl Moment<'_> {
         is_right: impl Fn(Option<&Route>) -> bool,
     ) -> Check {
         let dest = self.scenario.address_of(dest);
+        // A running router reaches itself at cost 0, even if its table has no such route.
         let own = (dest == Dest::Router(router) && self.state.network.is_running(router))
             .then(|| Route::local(dest, 0));
         let route = self.state.route(router, dest).or(own.as_ref());
@@ -95,14 +102,15 @@ impl Moment<'_> {
             .about(router, Some(dest))
     }
 
+    /// Checks that a packet to `dest` follows one of `paths`.
     fn path(&self, paths: &[Vec<RouterId>], dest: Dest) -> Check {
         let Some(&source) = paths.first().and_then(|path| path.first()) else {
-            return Check::new(false, "a path", "the expectation names none");
+            return Check::new(false, "a path", "the expectation lists no path");
         };
         let dest = self.scenario.address_of(dest);
         let walk = self.state.walk(source, dest);
         let named: Vec<_> =
-            paths.iter().map(|it| describe::names(self.scenario, it, " → ")).collect();
+            paths.iter().map(|path| describe::names(self.scenario, path, " → ")).collect();
         // A packet arrives at a prefix's owner even if the owner has no row for its own prefix.
         let owns_without_row = |&id: &RouterId| {
             let prefixes = self.scenario.router(id).map_or(&[][..], |router| &router.prefixes);
@@ -117,7 +125,8 @@ impl Moment<'_> {
             .about(source, Some(dest))
     }
 
-    /// Says nothing of routers that cannot be reached.
+    /// Checks that packets from `from` take a cheapest path to `to`, or to every router if `to` is
+    /// `None`. There must be no route to a router that is unreachable.
     fn shortest(&self, from: RouterId, to: Option<RouterId>) -> Check {
         let paths = Paths::new(&self.state.network);
         let costs: std::collections::BTreeMap<_, _> = paths.reachable(from).collect();
@@ -126,7 +135,11 @@ impl Moment<'_> {
         let wrong = targets.find_map(|target| {
             let dest = self.scenario.address_of(Dest::Router(target));
             let Some(&least) = costs.get(&target) else {
-                let stale = || self.row(from, dest, "no route".to_owned(), |it| it.is_none());
+                let stale = || {
+                    self.check_table_entry(from, dest, "no route".to_owned(), |route| {
+                        route.is_none()
+                    })
+                };
                 return self.state.route(from, dest).is_some().then(stale);
             };
             let walk = self.state.walk(from, dest);

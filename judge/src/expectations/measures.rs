@@ -1,4 +1,4 @@
-//! Checks what a scenario expects of its traffic.
+//! Checks a scenario's expectations about traffic measures, such as loss or delay.
 
 use routelab_central::describe::{causes_of_loss, quantity};
 use routelab_scenario::{Bound, Scenario};
@@ -6,6 +6,7 @@ use routelab_traffic::Report;
 
 use crate::oracle::Check;
 
+/// Checks that a measure of the whole run lies within `bound`.
 pub(super) fn check(scenario: &Scenario, bound: &Bound, run: &Report) -> Check {
     let &Bound { subject, measure, least, most } = bound;
     let show = |value| quantity(measure, value);

@@ -1,4 +1,4 @@
-//! Keeps count of a scenario's expectations as they come due.
+//! Checks each expectation of a scenario in the step in which it is due, and counts the results.
 
 mod claims;
 mod measures;
@@ -19,27 +19,27 @@ use crate::findings::Criterion;
 use crate::oracle::{Check, Oracle};
 use crate::phase::Phase;
 pub use claims::BUDGETS;
-use claims::Moment;
+use claims::ClaimChecker;
 
 const SHOWN_FAILURES: usize = 20;
 
-/// How a scenario's expectations fared.
+/// The results of a scenario's expectations.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
-pub struct Tally {
-    /// How many held.
+pub struct ExpectationResults {
+    /// The number of expectations that held.
     pub held: usize,
-    /// Those that did not, in order.
-    pub failed: Vec<Unmet>,
-    /// How many the run ended before.
+    /// The expectations that failed, in the order in which they were checked.
+    pub failed: Vec<FailedExpectation>,
+    /// The number of expectations that were not checked, because the run ended first.
     pub not_reached: usize,
 }
 
 /// An expectation that failed.
 #[derive(Clone, Debug, PartialEq, Serialize)]
-pub struct Unmet {
-    /// Its line in the scenario's file.
+pub struct FailedExpectation {
+    /// The line of the expectation in the scenario file.
     pub line: Option<usize>,
-    /// What it says, and what was found.
+    /// The expected value and the actual value.
     #[serde(flatten)]
     pub difference: Difference,
     #[serde(skip)]
@@ -48,15 +48,15 @@ pub struct Unmet {
     pub(crate) criterion: Option<Criterion>,
 }
 
-impl Tally {
-    /// How many the scenario has.
+impl ExpectationResults {
+    /// The number of expectations in the scenario.
     pub fn total(&self) -> usize {
         self.held + self.failed.len() + self.not_reached
     }
 }
 
-/// How many held, and each of the first that failed.
-impl fmt::Display for Tally {
+/// Shows the counts, and then the first expectations that failed.
+impl fmt::Display for ExpectationResults {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let all = count(self.total(), "expectation");
         match (self.failed.len(), self.not_reached) {
@@ -72,7 +72,7 @@ impl fmt::Display for Tally {
     }
 }
 
-impl Unmet {
+impl FailedExpectation {
     pub(crate) fn explanation(&self) -> Explanation {
         let place = self.line.map(|line| format!(", on line {line}")).unwrap_or_default();
         let symptom = Mistake::symptom(self.mistake, format!("the scenario expects this{place}"));
@@ -80,35 +80,41 @@ impl Unmet {
     }
 }
 
-impl fmt::Display for Unmet {
+impl fmt::Display for FailedExpectation {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        self.line.iter().try_for_each(|line| write!(f, "line {line}: "))?;
+        if let Some(line) = self.line {
+            write!(f, "line {line}: ")?;
+        }
         let Difference { expected, actual, .. } = &self.difference;
         let (expected, actual) = (excerpt(expected, 400), excerpt(actual, 400));
         write!(f, "{}\n  expected  {expected}\n  actual    {actual}", self.difference.place())
     }
 }
 
-pub(crate) struct Expectations<'a> {
+/// Checks a scenario's expectations during one run.
+pub(crate) struct ExpectationChecker<'a> {
     scenario: &'a Scenario,
     phase: Phase,
     events_seen: usize,
-    pub tally: Tally,
+    pub results: ExpectationResults,
     pub checked: Vec<Checked>,
-    /// Whether the run's failure is one that the scenario asks for.
-    pub excuses_failure: bool,
+    /// Whether the run failed to converge and the scenario expects exactly that.
+    pub failure_is_expected: bool,
 }
 
-impl<'a> Expectations<'a> {
+impl<'a> ExpectationChecker<'a> {
     pub fn new(scenario: &'a Scenario) -> Self {
-        let tally = Tally { not_reached: all(scenario).count(), ..Tally::default() };
+        let results = ExpectationResults {
+            not_reached: all_expectations(scenario).count(),
+            ..ExpectationResults::default()
+        };
         Self {
             scenario,
             phase: Phase::default(),
             events_seen: 0,
-            tally,
+            results,
             checked: Vec::new(),
-            excuses_failure: false,
+            failure_is_expected: false,
         }
     }
 
@@ -116,44 +122,47 @@ impl<'a> Expectations<'a> {
         self.phase.note(record);
         self.events_seen += record.event_texts.len();
         for expectation in &record.expectations {
-            let moment = Moment { scenario: self.scenario, state, phase: &self.phase };
-            if let Some(check) = moment.check(&expectation.claim, oracle) {
-                self.note(expectation, record.step, check);
+            let checker = ClaimChecker { scenario: self.scenario, state, phase: &self.phase };
+            if let Some(check) = checker.check(&expectation.claim, oracle) {
+                self.record_result(expectation, record.step, check);
             }
         }
     }
 
-    /// Checks the claims about the run as a whole, wherever they stand in the file.
+    /// Checks the claims about the whole run. Their position in the scenario file does not matter.
     pub fn finish(&mut self, outcome: &Outcome) {
-        for expectation in all(self.scenario) {
+        for expectation in all_expectations(self.scenario) {
             let check = match &expectation.claim {
-                Claim::NeverConverges => self.never_settles(outcome),
+                Claim::NeverConverges => self.check_never_converges(outcome),
                 Claim::Measure(bound) => {
                     outcome.traffic.as_ref().map(|run| measures::check(self.scenario, bound, run))
                 }
                 _ => None,
             };
             if let Some(check) = check {
-                self.note(expectation, outcome.state.step, check);
+                self.record_result(expectation, outcome.state.step, check);
             }
         }
     }
 
-    fn never_settles(&mut self, outcome: &Outcome) -> Option<Check> {
-        let expected = "the routers never settle";
+    /// Checks `settles = false`. Returns `None` if the run failed for another reason, or failed
+    /// before its last event.
+    fn check_never_converges(&mut self, outcome: &Outcome) -> Option<Check> {
+        let expected = "the routers never converge";
         let Some(failure) = &outcome.failure else {
-            let actual = format!("they settled, after {}", count(self.phase.steps(), "step"));
+            let actual = format!("they converged after {}", count(self.phase.steps(), "step"));
             return Some(Check::new(false, expected, actual));
         };
-        let events = self.scenario.events().filter(|it| !matches!(it.action, Action::Expect(_)));
-        self.excuses_failure =
+        let events =
+            self.scenario.events().filter(|event| !matches!(event.action, Action::Expect(_)));
+        self.failure_is_expected =
             failure.fault.kind == FailureKind::NeverConverged && self.events_seen == events.count();
-        self.excuses_failure.then(|| Check::new(true, expected, expected))
+        self.failure_is_expected.then(|| Check::new(true, expected, expected))
     }
 
-    fn note(&mut self, expectation: &Expectation, step: Step, check: Check) {
-        self.tally.not_reached = self.tally.not_reached.saturating_sub(1);
-        let router = check.router.map(|it| self.scenario.router_name(it));
+    fn record_result(&mut self, expectation: &Expectation, step: Step, check: Check) {
+        self.results.not_reached = self.results.not_reached.saturating_sub(1);
+        let router = check.router.map(|id| self.scenario.router_name(id));
         let subject = router
             .zip(check.dest)
             .map(|(router, dest)| format!("{router} to {}: ", self.scenario.dest_name(dest)));
@@ -164,16 +173,21 @@ impl<'a> Expectations<'a> {
             instead: (!check.holds).then(|| check.actual.clone()),
         });
         if check.holds {
-            self.tally.held += 1;
+            self.results.held += 1;
             return;
         }
         let Check { mistake, criterion, .. } = check;
         let difference = check.into_difference(self.scenario, step);
-        self.tally.failed.push(Unmet { line: expectation.line, difference, mistake, criterion });
+        self.results.failed.push(FailedExpectation {
+            line: expectation.line,
+            difference,
+            mistake,
+            criterion,
+        });
     }
 }
 
-fn all(scenario: &Scenario) -> impl Iterator<Item = &Expectation> {
+fn all_expectations(scenario: &Scenario) -> impl Iterator<Item = &Expectation> {
     scenario.events().filter_map(|event| match &event.action {
         Action::Expect(expectation) => Some(expectation),
         _ => None,

@@ -1,50 +1,52 @@
-//! A TOML scenario as plain data. Each part has `keys`, for whatever else its table is to hold.
+//! A generated TOML scenario as plain data. Each part has a `keys` field, which holds any
+//! additional TOML keys that a lab adds to that part.
 
 use routelab_protocol::{Cost, Step};
 use toml::Table;
 
-/// A scenario that is easy to add to and to cut down. It displays as its file.
+/// A generated scenario, in a form that is easy to extend and to shrink. It displays as the text of
+/// its TOML file.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Case {
-    /// The lab that it is for.
+    /// The name of the scenario's lab.
     pub lab: &'static str,
-    /// Decides which messages are lost.
+    /// The scenario's `seed` key, which decides which messages are lost.
     pub seed: u32,
-    /// More top-level keys; a table among them, such as `settings`, gets a heading.
+    /// Additional top-level keys. A table, such as `settings`, is written under its own heading.
     pub keys: Table,
-    /// In the order of their ids, which count from 1.
+    /// The routers, in the order of their ids. The first id is 1.
     pub routers: Vec<Router>,
     /// Links and segments. No two links join the same routers.
     pub links: Vec<Link>,
-    /// The lab's own tables: `("fec", keys)` is a `[[fec]]`.
+    /// The lab's own arrays of tables. For example, `("fec", keys)` is written as a `[[fec]]`.
     pub tables: Vec<(&'static str, Table)>,
-    /// In order of time.
+    /// The events, in the order in which they happen.
     pub events: Vec<Event>,
 }
 
-/// A router.
+/// A router of a generated scenario.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Router {
-    /// Its name, which no cut changes.
+    /// The router's name. Shrinking never renames a router.
     pub name: String,
-    /// Its `[router.NAME]`.
+    /// The keys of the router's `[router.NAME]` table.
     pub keys: Table,
 }
 
 /// A link or a segment.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Link {
-    /// A segment's name; none for a link.
+    /// The name of the segment, or `None` for a point-to-point link.
     pub segment: Option<String>,
-    /// Who is on it.
+    /// One end for each attached router.
     pub ends: Vec<End>,
-    /// The steps that a message takes.
+    /// The number of steps that a message takes to cross the link.
     pub delay: Step,
-    /// The chance that a message is lost.
+    /// The probability that a message is lost.
     pub loss: f64,
-    /// Whether it is down until an event brings it up.
+    /// Whether the link is down at the start, until an event brings it up.
     pub is_late: bool,
-    /// More keys.
+    /// Additional keys of the link's table.
     pub keys: Table,
 }
 
@@ -53,24 +55,24 @@ pub struct Link {
 pub struct End {
     /// The router's name.
     pub router: String,
-    /// The cost of leaving by this end.
+    /// The cost of sending from this end.
     pub cost: Cost,
-    /// Its `end.NAME`.
+    /// The keys of the link's `end.NAME` table.
     pub keys: Table,
 }
 
 /// An `[[event]]`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Event {
-    /// So many steps after the event before; none waits until the routers have settled.
+    /// The number of steps after the previous event. With `None`, the event waits for convergence.
     pub after: Option<Step>,
-    /// What happens.
+    /// The change that the event makes.
     pub action: EventAction,
-    /// More keys.
+    /// Additional keys of the event's table.
     pub keys: Table,
 }
 
-/// What an event does, to the router of that name or the link of that [`Link::label`].
+/// The change that an event makes. A router is identified by its name, and a link by its label.
 #[derive(Clone, Debug, PartialEq)]
 pub enum EventAction {
     /// All ends of a link get this cost.
@@ -83,9 +85,9 @@ pub enum EventAction {
     Join(String),
     /// A router stops.
     Crash(String),
-    /// A router starts anew.
+    /// A router restarts with no memory of its earlier state.
     Restart(String),
-    /// These routers are cut off.
+    /// These routers are disconnected from all other routers.
     Partition(Vec<String>),
     /// The partition ends.
     Heal,
@@ -94,7 +96,7 @@ pub enum EventAction {
 }
 
 impl Case {
-    /// The cost of each end and of each change of cost.
+    /// Iterates over the cost of each link end, and the new cost in each cost event.
     pub fn costs_mut(&mut self) -> impl Iterator<Item = &mut Cost> {
         let ends = self.links.iter_mut().flat_map(|link| &mut link.ends).map(|end| &mut end.cost);
         ends.chain(self.events.iter_mut().filter_map(|event| match &mut event.action {
@@ -103,7 +105,7 @@ impl Case {
         }))
     }
 
-    /// Sets one of the `[settings]`.
+    /// Sets one key of the `[settings]` table.
     pub fn set(&mut self, key: &str, value: impl Into<toml::Value>) {
         let settings = self.keys.entry("settings").or_insert_with(|| Table::new().into());
         if let Some(settings) = settings.as_table_mut() {
@@ -113,12 +115,13 @@ impl Case {
 }
 
 impl Link {
-    /// What events call it: a segment's name, or a link's ends.
+    /// The text by which events refer to the link: a segment's name, or the names of a link's
+    /// routers.
     pub fn label(&self) -> String {
         self.segment.clone().unwrap_or_else(|| self.members().join(" "))
     }
 
-    /// The names of the routers on it.
+    /// The names of the attached routers.
     pub fn members(&self) -> Vec<&str> {
         self.ends.iter().map(|end| end.router.as_str()).collect()
     }

@@ -1,4 +1,4 @@
-//! The events of a random case. Each changes something.
+//! Generates the events of a random scenario. Every event changes the state of the network.
 
 use std::collections::BTreeSet;
 
@@ -16,35 +16,48 @@ use super::profile::Feature;
 /// How many random pairs of routers are tried for a new link.
 const TRIES: usize = 50;
 
-/// The network as the events so far have left it. Routers and links go by their places in the case.
-struct Story<'a> {
+/// Tracks the state of the network after the events so far, to choose a possible next event.
+/// Routers and links are identified by their indices in `case`.
+struct EventGenerator<'a> {
     plan: &'a Plan,
     case: &'a mut Case,
+    /// The labels of all links, so that no link is added twice.
     labels: BTreeSet<String>,
     down: BTreeSet<usize>,
     crashed: BTreeSet<usize>,
-    /// The routers that have joined, crashed or restarted, and so cannot join.
-    stirred: BTreeSet<usize>,
-    is_split: bool,
+    /// The routers that have already joined, crashed or restarted. They cannot get a join event.
+    cannot_join: BTreeSet<usize>,
+    is_partitioned: bool,
 }
 
+/// Adds up to `plan.events` random events to `case`. It stops early if no event is possible.
 pub(super) fn add(plan: &Plan, case: &mut Case, random: &mut ChaCha8Rng) {
     let labels = case.links.iter().map(Link::label).collect();
-    let (down, crashed, stirred) = Default::default();
-    let mut story = Story { plan, case, labels, down, crashed, stirred, is_split: false };
-    let mut features: Vec<_> = Feature::SHARED.iter().copied().filter(|&it| plan.has(it)).collect();
+    let mut generator = EventGenerator {
+        plan,
+        case,
+        labels,
+        down: BTreeSet::new(),
+        crashed: BTreeSet::new(),
+        cannot_join: BTreeSet::new(),
+        is_partitioned: false,
+    };
+    let mut features: Vec<_> =
+        Feature::SHARED.iter().copied().filter(|&feature| plan.has(feature)).collect();
     for _ in 0..plan.events {
         features.shuffle(random);
-        let Some(deed) = features.iter().find_map(|&it| story.deed(it, random)) else { return };
-        let is_hasty = plan.has(Feature::Overlap) && random.random_ratio(1, 3);
-        let after = is_hasty.then(|| random.random_range(1..=4));
-        story.case.events.push(Event { after, action: deed, keys: Table::new() });
+        let action = features.iter().find_map(|&feature| generator.next_action(feature, random));
+        let Some(action) = action else { return };
+        let overlaps = plan.has(Feature::Overlap) && random.random_ratio(1, 3);
+        let after = overlaps.then(|| random.random_range(1..=4));
+        generator.case.events.push(Event { after, action, keys: Table::new() });
     }
 }
 
-impl Story<'_> {
-    /// None if `feature` is no kind of event, or nothing of that kind can happen now.
-    fn deed(&mut self, feature: Feature, random: &mut ChaCha8Rng) -> Option<EventAction> {
+impl EventGenerator<'_> {
+    /// Chooses a random event of the kind `feature`. Returns `None` if `feature` is not a kind of
+    /// event, or if no such event is possible now.
+    fn next_action(&mut self, feature: Feature, random: &mut ChaCha8Rng) -> Option<EventAction> {
         let routers = 0..self.case.routers.len();
         match feature {
             Feature::Cost if self.plan.max_cost > 1 => {
@@ -54,6 +67,7 @@ impl Story<'_> {
                     EventAction::Cost(link, cost) if *link == label => Some(*cost),
                     _ => None,
                 });
+                // Draw from one value fewer and skip the current cost, so that the cost changes.
                 let other = random.random_range(1..self.plan.max_cost);
                 Some(EventAction::Cost(label, other + i64::from(other >= changed.unwrap_or(old))))
             }
@@ -68,14 +82,16 @@ impl Story<'_> {
                 self.down.remove(&link);
                 Some(EventAction::Up(self.case.links[link].label()))
             }
-            Feature::Join if self.stirred.len() + 1 < routers.len() => {
-                let router = routers.filter(|it| !self.stirred.contains(it)).choose(random)?;
-                Some(EventAction::Join(self.stir(router)))
+            Feature::Join if self.cannot_join.len() + 1 < routers.len() => {
+                let router =
+                    routers.filter(|router| !self.cannot_join.contains(router)).choose(random)?;
+                Some(EventAction::Join(self.mark_started(router)))
             }
             Feature::Crash if self.crashed.len() + 1 < routers.len() => {
-                let router = routers.filter(|it| !self.crashed.contains(it)).choose(random)?;
+                let router =
+                    routers.filter(|router| !self.crashed.contains(router)).choose(random)?;
                 self.crashed.insert(router);
-                Some(EventAction::Crash(self.stir(router)))
+                Some(EventAction::Crash(self.mark_started(router)))
             }
             Feature::Restart => {
                 let router = self
@@ -85,12 +101,12 @@ impl Story<'_> {
                     .choose(random)
                     .or_else(|| routers.choose(random))?;
                 self.crashed.remove(&router);
-                Some(EventAction::Restart(self.stir(router)))
+                Some(EventAction::Restart(self.mark_started(router)))
             }
             Feature::Partition if routers.len() > 1 => {
-                self.is_split = !self.is_split;
-                Some(if self.is_split {
-                    EventAction::Partition(self.side(random))
+                self.is_partitioned = !self.is_partitioned;
+                Some(if self.is_partitioned {
+                    EventAction::Partition(self.partition_side(random))
                 } else {
                     EventAction::Heal
                 })
@@ -99,17 +115,21 @@ impl Story<'_> {
         }
     }
 
-    fn stir(&mut self, router: usize) -> String {
-        self.stirred.insert(router);
+    /// Records that `router` can no longer get a join event, and returns its name.
+    fn mark_started(&mut self, router: usize) -> String {
+        self.cannot_join.insert(router);
         self.case.routers[router].name.clone()
     }
 
+    /// Chooses a random link that is not down.
     fn working_link(&self, random: &mut ChaCha8Rng) -> Option<usize> {
         let working = self.case.links.len() - self.down.len();
         let nth = (working > 0).then(|| random.random_range(0..working))?;
+        // Convert the position among the working links to an index among all links.
         Some(self.down.iter().fold(nth, |link, &down| link + usize::from(down <= link)))
     }
 
+    /// Adds a link between two unconnected routers. The link is down at the start of the scenario.
     fn new_link(&mut self, random: &mut ChaCha8Rng) -> Option<usize> {
         let Self { plan, case, labels, .. } = self;
         let link = (0..TRIES).filter(|_| case.links.len() < MAX_LINKS).find_map(|_| {
@@ -121,8 +141,9 @@ impl Story<'_> {
         Some(case.links.len() - 1)
     }
 
-    /// At most half of the routers, in a row: in most shapes those are neighbours.
-    fn side(&self, random: &mut ChaCha8Rng) -> Vec<String> {
+    /// Chooses one side of a partition: at most half of the routers, with consecutive ids. In most
+    /// shapes, such routers are neighbours.
+    fn partition_side(&self, random: &mut ChaCha8Rng) -> Vec<String> {
         let routers = &self.case.routers;
         let size = random.random_range(1..=routers.len() / 2);
         let first = random.random_range(0..=routers.len() - size);

@@ -1,4 +1,4 @@
-//! What `gen` and `hunt` need from a lab.
+//! The traits through which `routelab gen` and `routelab hunt` get a lab's random scenarios.
 
 use std::io;
 
@@ -13,13 +13,13 @@ use crate::fairness::Fairness;
 pub const MAX_ROUTERS: u32 = 1_000;
 /// The most events in a generated scenario.
 pub const MAX_EVENTS: u32 = 100_000;
-/// How often a generator starts again before it gives up.
+/// The number of attempts that a generator makes before it gives up.
 pub const ATTEMPTS: usize = 20;
 
 /// Checks whether the scenario with this text is fair.
 pub type FairnessTest<'a> = &'a dyn Fn(&str) -> io::Result<Fairness>;
 
-/// The flags of `gen`.
+/// The options of `routelab gen`.
 #[derive(Clone, Debug)]
 pub struct Request<'a> {
     /// The name of the lab.
@@ -30,7 +30,7 @@ pub struct Request<'a> {
     pub events: Option<u32>,
     /// How the routers are linked.
     pub shape: Shape,
-    /// The names of the kinds of event that may happen. With none, the lab's usual kinds may.
+    /// The names of the allowed kinds of event. If empty, the lab's default kinds are allowed.
     pub kinds: &'a [String],
     /// The highest cost of a link.
     pub max_cost: Cost,
@@ -42,17 +42,18 @@ pub struct Request<'a> {
 
 /// Makes one lab's random scenarios.
 pub trait Generator: Sync {
-    /// The extension of the files that it writes.
+    /// The file extension of the generated scenarios.
     fn extension(&self) -> &'static str;
 
-    /// The text of a scenario, or why the request cannot be met. The outer error is routelab's own.
+    /// Generates the text of a scenario. The inner error explains why the request cannot be met.
+    /// The outer error is an internal failure of routelab.
     fn generate(
         &self,
         request: &Request,
         fairness: FairnessTest,
     ) -> io::Result<Result<String, String>>;
 
-    /// The scenarios for a hunt, with these kinds of event.
+    /// Returns a source of scenarios for a hunt, with the given kinds of event.
     fn case_source(
         &'static self,
         lab: &'static str,
@@ -62,10 +63,12 @@ pub trait Generator: Sync {
 
 /// An endless supply of random test cases.
 pub trait CaseSource {
-    /// Under how many arrival orders a case must be fair. Routers are run only in those orders.
+    /// The number of arrival orders in which a case must be fair. The search draws its orders from
+    /// these.
     fn orders(&self) -> u64;
 
-    /// A random case, if this try gives one. `size` starts at 0 and grows by one with each call.
+    /// Generates a random case, or `None` if this attempt failed. The caller starts `size` at 0 and
+    /// increases it by one for each call.
     fn generate(
         &self,
         random: &mut ChaCha8Rng,
@@ -75,15 +78,15 @@ pub trait CaseSource {
 
 /// A scenario in a form that is easy to shrink.
 pub trait Shrinkable {
-    /// The text of its file.
+    /// The text of the scenario file.
     fn text(&self) -> String;
 
-    /// Simpler cases, the largest cuts first. They need not be valid or fair, but shrinking again
-    /// and again must come to an end.
+    /// Returns simpler cases, with the largest reductions first. They need not be valid or fair,
+    /// but repeated shrinking must terminate.
     fn shrink(&self) -> io::Result<Vec<Box<dyn Shrinkable>>>;
 }
 
-/// The kind of event that a word of `--kinds` names.
+/// Looks up one word of `--kinds` in `named`. The error lists the valid words.
 pub fn find_kind<T: Copy>(word: &str, named: &[(&str, T)]) -> Result<T, String> {
     let found = named.iter().find(|(name, _)| name.eq_ignore_ascii_case(word.trim()));
     found.map(|&(_, kind)| kind).ok_or_else(|| {

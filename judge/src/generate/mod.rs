@@ -1,8 +1,9 @@
 //! Seeded random scenarios. The same request gives the same scenario on every machine.
 //!
-//! A lab with TOML scenarios implements [`GeneratorProfile`], which makes it a [`Generator`] too. A lab with
-//! its own kind of file implements [`Generator`] itself.
+//! A lab with TOML scenarios implements [`GeneratorProfile`], and gets [`Generator`] from a blanket
+//! implementation. A lab with its own file format implements [`Generator`] directly.
 
+mod assemble;
 mod case;
 mod events;
 mod generator;

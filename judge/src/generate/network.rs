@@ -1,4 +1,4 @@
-//! The routers and links of a random case.
+//! Generates the routers and links of a random scenario.
 
 use rand::Rng;
 use rand::seq::index;
@@ -8,9 +8,10 @@ use super::case::{Case, End, Link, Router};
 use super::plan::Plan;
 use super::profile::Feature;
 
-/// How often a link has a trait that the plan allows.
-const CHANCE_OF_TRAIT: f64 = 0.25;
-const ROUTERS_A_SEGMENT: u32 = 8;
+/// The probability that a link has asymmetry, delay or loss, for each of these that is allowed.
+const PROPERTY_PROBABILITY: f64 = 0.25;
+/// One segment is generated for each group of this many routers.
+const ROUTERS_PER_SEGMENT: u32 = 8;
 
 pub(super) fn build(plan: &Plan, random: &mut ChaCha8Rng) -> Case {
     let mut pairs = Vec::new();
@@ -20,12 +21,12 @@ pub(super) fn build(plan: &Plan, random: &mut ChaCha8Rng) -> Case {
     pairs.sort_unstable();
     let mut segments = Vec::new();
     if plan.has(Feature::Segment) && plan.routers >= 3 {
-        for number in 1..=plan.routers.div_ceil(ROUTERS_A_SEGMENT) {
+        for number in 1..=plan.routers.div_ceil(ROUTERS_PER_SEGMENT) {
             let size = random.random_range(3..=plan.routers.min(4));
             let members = index::sample(random, plan.routers as usize, size as usize);
             let mut members: Vec<_> = members.into_iter().map(|id| id as u32).collect();
             members.sort_unstable();
-            // It takes the place of the links among its routers.
+            // The segment replaces the point-to-point links between its routers.
             pairs.retain(|pair| !pair.iter().all(|id| members.contains(id)));
             segments.push(Link {
                 segment: Some(format!("lan{number}")),
@@ -50,14 +51,14 @@ fn name(plan: &Plan, id: u32) -> String {
     }
 }
 
-/// A link among the routers at these places in the case.
+/// Generates a link between the routers with the indices `members`.
 pub(super) fn link(plan: &Plan, members: &[u32], random: &mut ChaCha8Rng) -> Link {
-    let [is_uneven, is_slow, is_lossy] = [Feature::Asymmetry, Feature::Delay, Feature::Loss]
-        .map(|feature| plan.has(feature) && random.random_bool(CHANCE_OF_TRAIT));
+    let [is_asymmetric, is_slow, is_lossy] = [Feature::Asymmetry, Feature::Delay, Feature::Loss]
+        .map(|feature| plan.has(feature) && random.random_bool(PROPERTY_PROBABILITY));
     let cost = random.random_range(1..=plan.max_cost);
     let end = |&id| End {
         router: name(plan, id),
-        cost: if is_uneven { random.random_range(1..=plan.max_cost) } else { cost },
+        cost: if is_asymmetric { random.random_range(1..=plan.max_cost) } else { cost },
         ..End::default()
     };
     Link {

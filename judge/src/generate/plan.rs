@@ -1,48 +1,45 @@
-//! The plan of one random TOML scenario.
+//! The parameters from which one random TOML scenario is generated.
 //!
 //! ```
-//! use routelab_judge::generate::{Feature, Plain, Plan, Shape};
+//! use routelab_judge::generate::{DefaultProfile, Feature, Plan, Shape};
 //!
 //! let features = vec![Feature::Down, Feature::Loss];
 //! let lab = "shortest-path";
 //! let plan = Plan { lab, routers: 5, events: 2, shape: Shape::Ring, features, max_cost: 9, seed: 1 };
-//! assert_eq!(plan.case(&Plain)?.to_string().matches("down = ").count(), 2);
+//! assert_eq!(plan.case(&DefaultProfile)?.to_string().matches("down = ").count(), 2);
 //! # Ok::<(), String>(())
 //! ```
 
+use rand::Rng;
 use rand::seq::IndexedRandom;
-use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use routelab_protocol::Cost;
-use routelab_scenario::{MAX_COST, MAX_LINKS};
 
-use super::case::Case;
-use super::generator::{MAX_EVENTS, MAX_ROUTERS};
-use super::profile::{Feature, GeneratorProfile};
+use super::profile::Feature;
 use super::shape::Shape;
-use super::{events, network};
 
-/// What to generate.
+/// The parameters of one random scenario.
 #[derive(Clone, Debug)]
 pub struct Plan {
-    /// The lab that the file names.
+    /// The name of the scenario's lab.
     pub lab: &'static str,
-    /// How many routers.
+    /// The number of routers.
     pub routers: u32,
-    /// How many events, if the features allow that many.
+    /// The number of events. The scenario has fewer if the features do not allow so many.
     pub events: u32,
-    /// How the routers link up.
+    /// The shape of the topology.
     pub shape: Shape,
-    /// What the network may have, and what may happen to it.
+    /// The allowed kinds of event and properties of links.
     pub features: Vec<Feature>,
     /// The highest cost of a link.
     pub max_cost: Cost,
-    /// Which of all such scenarios.
+    /// The seed of all random choices.
     pub seed: u64,
 }
 
 impl Plan {
-    /// A plan of any shape, with some of `features`. It grows with `size`, up to 10 routers at 48.
+    /// Chooses a random plan with a subset of `features`. A larger `size` allows more routers and
+    /// events. The limit of 10 routers is reached at size 48.
     pub fn random(
         lab: &'static str,
         features: &[Feature],
@@ -56,32 +53,11 @@ impl Plan {
             events: random.random_range(0..=(1 + size / 4).min(8)),
             shape: if random.random() { Shape::Random } else { any_shape },
             features: features.iter().copied().filter(|_| random.random()).collect(),
-            // Low costs make ties, and high ones detours.
+            // A low limit gives many equal-cost paths. A high limit gives cheapest paths with many
+            // hops.
             max_cost: [2, 3, 9, 20][random.random_range(0..4)],
             seed: random.random(),
         }
-    }
-
-    /// The scenario, or what is wrong with the plan.
-    pub fn case(&self, profile: &dyn GeneratorProfile) -> Result<Case, String> {
-        let (routers, events) = (MAX_ROUTERS, MAX_EVENTS);
-        if !(1..=routers).contains(&self.routers) {
-            return Err(format!("--routers must be from 1 to {routers}"));
-        } else if self.events > events {
-            return Err(format!("--events must be at most {events}"));
-        } else if !(1..=MAX_COST).contains(&self.max_cost) {
-            return Err(format!("--max-cost must be from 1 to {MAX_COST}"));
-        } else if self.shape == Shape::Mesh
-            && (self.routers * (self.routers - 1) / 2) as usize > MAX_LINKS
-        {
-            return Err(format!("this mesh is past the limit of {MAX_LINKS} links"));
-        }
-        let mut random = ChaCha8Rng::seed_from_u64(self.seed);
-        let mut case = network::build(self, &mut random);
-        events::add(self, &mut case, &mut random);
-        profile.decorate(&mut case, &self.features, &mut random);
-        profile.adjust(&mut case);
-        Ok(case)
     }
 
     pub(super) fn has(&self, feature: Feature) -> bool {

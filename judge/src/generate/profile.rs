@@ -1,11 +1,11 @@
-//! What random scenarios may hold, and each lab's say in that.
+//! The features that random scenarios can have, and the trait with which a lab customises them.
 
 use rand_chacha::ChaCha8Rng;
 
 use super::case::Case;
 use super::generator::find_kind;
 
-/// A kind of event, or a trait of the network.
+/// A kind of event or a property of the network, which `--kinds` can select.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Feature {
     /// A link gets a new cost.
@@ -20,24 +20,24 @@ pub enum Feature {
     Crash,
     /// A router, crashed or running, starts again with no memory.
     Restart,
-    /// The network is cut in two, and may heal.
+    /// The network is split into two parts, which may be joined again later.
     Partition,
-    /// Some events do not wait for the routers to settle.
+    /// Some events do not wait for the routers to converge.
     Overlap,
     /// Some routers share a segment.
     Segment,
-    /// Some links cost more one way than the other.
+    /// Some links cost more in one direction than in the other.
     Asymmetry,
     /// Some links take several steps.
     Delay,
     /// Some links lose messages.
     Loss,
-    /// Something of this name that the lab's [`GeneratorProfile::decorate`] adds.
+    /// A lab-specific feature with this name, which [`GeneratorProfile::decorate`] adds.
     OfLab(&'static str),
 }
 
 impl Feature {
-    /// All that are no lab's own.
+    /// All features that are not specific to one lab.
     pub const SHARED: &[Self] = &[
         Self::Cost,
         Self::Down,
@@ -53,7 +53,7 @@ impl Feature {
         Self::Loss,
     ];
 
-    /// Its name after `--kinds`.
+    /// The feature's name in `--kinds`.
     pub fn name(self) -> String {
         match self {
             Self::OfLab(name) => name.to_owned(),
@@ -61,7 +61,8 @@ impl Feature {
         }
     }
 
-    /// Those of the lab's features that `words` name; its usual ones, if there are no words.
+    /// Returns the lab's features that are named in `words`, or its default features if `words` is
+    /// empty.
     pub fn choose(words: &[String], profile: &dyn GeneratorProfile) -> Result<Vec<Self>, String> {
         if words.is_empty() {
             return Ok(profile.usual().to_vec());
@@ -74,29 +75,30 @@ impl Feature {
     }
 }
 
-/// One lab's part in `gen` and `hunt`.
+/// Customises the TOML scenarios that `gen` and `hunt` generate for one lab.
 pub trait GeneratorProfile {
-    /// What its scenarios may hold if the user does not say.
+    /// The features that are allowed when `--kinds` is not given.
     fn usual(&self) -> &'static [Feature] {
         Feature::SHARED
     }
 
-    /// What they may hold only if the user names it.
+    /// The features that are allowed only when `--kinds` lists them.
     fn on_request(&self) -> &'static [Feature] {
         &[]
     }
 
     /// Adds the lab's keys, tables and events to a new case.
     ///
-    /// Shrinking tries to do without each of them, but leaves the case's own `keys` alone. An event
-    /// or a table that names a router goes with that router.
+    /// Shrinking tries to remove each addition, except for the top-level `keys` of the case. When
+    /// it removes a router, it also removes the events and tables that mention the router.
     fn decorate(&self, _case: &mut Case, _features: &[Feature], _random: &mut ChaCha8Rng) {}
 
-    /// Sets what follows from the rest of a case: once it is decorated, and after each cut.
+    /// Recomputes the values that depend on the rest of the case. It is called after `decorate`,
+    /// and after each shrinking step.
     fn adjust(&self, _case: &mut Case) {}
 }
 
-/// The profile of a lab that takes every shared feature and adds nothing.
+/// The profile of a lab that allows every shared feature and adds nothing.
 pub struct DefaultProfile;
 
 impl GeneratorProfile for DefaultProfile {}

@@ -1,30 +1,31 @@
-//! The shapes of network, which all labs share.
+//! The topology shapes of generated scenarios, which all labs share.
 
 use rand::Rng;
 use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
 
-/// How routers link up as they join.
+/// The shape of a topology. Routers are added one at a time, and the shape decides to which earlier
+/// routers each new router is linked.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Shape {
-    /// To one, two or three earlier routers.
+    /// Each router is linked to one, two or three random earlier routers.
     Random,
-    /// To the one before.
+    /// Each router is linked to the previous router.
     Line,
-    /// As a line, and the last to router 0 too.
+    /// A line in which the last router is also linked to router 0.
     Ring,
-    /// To router 0.
+    /// Each router is linked to router 0.
     Star,
-    /// To any one earlier router.
+    /// Each router is linked to one random earlier router.
     Tree,
-    /// To the routers above and to the left, in a square.
+    /// The routers fill a square. Each is linked to the routers above it and to its left.
     Grid,
-    /// To every earlier router.
+    /// Each router is linked to every earlier router.
     Mesh,
 }
 
 impl Shape {
-    /// Each with its name.
+    /// Every shape, with its name in `--shape`.
     pub const NAMED: &[(&str, Self)] = &[
         ("random", Self::Random),
         ("line", Self::Line),
@@ -35,7 +36,8 @@ impl Shape {
         ("mesh", Self::Mesh),
     ];
 
-    /// The earlier routers that router `id` links to, of `routers` in all. Router 0 has none.
+    /// Returns the earlier routers to which router `id` is linked, in a network of `routers`
+    /// routers.
     pub fn peers(self, id: u32, routers: u32, random: &mut ChaCha8Rng) -> Vec<u32> {
         if id == 0 {
             return Vec::new();
@@ -56,7 +58,9 @@ impl Shape {
                 let mut peers = Vec::new();
                 while peers.len() < links as usize {
                     let peer = random.random_range(0..id);
-                    peers.extend((!peers.contains(&peer)).then_some(peer));
+                    if !peers.contains(&peer) {
+                        peers.push(peer);
+                    }
                 }
                 peers
             }

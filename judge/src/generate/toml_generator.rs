@@ -13,7 +13,8 @@ use super::profile::{Feature, GeneratorProfile};
 use super::shrink;
 use crate::fairness::Fairness;
 
-/// An oracle's answer does not depend on the arrival order, so a few orders are enough.
+/// The arrival orders that a hunt uses. A few are enough, because an oracle's answer does not
+/// depend on the order.
 const HUNT_ORDERS: u64 = 13;
 
 impl<P: GeneratorProfile + Sync> Generator for P {
@@ -61,6 +62,7 @@ impl<P: GeneratorProfile + Sync> Generator for P {
     }
 }
 
+/// Tries new seeds until the plan gives a fair scenario, for at most `ATTEMPTS` attempts.
 fn first_fair_case(
     mut plan: Plan,
     profile: &dyn GeneratorProfile,
@@ -81,6 +83,7 @@ fn first_fair_case(
     Ok(Err("found no fair scenario; try fewer --events or other --kinds".to_owned()))
 }
 
+/// The random TOML scenarios of one lab, for a hunt.
 struct TomlCases {
     lab: &'static str,
     profile: &'static dyn GeneratorProfile,
@@ -103,6 +106,7 @@ impl CaseSource for TomlCases {
     }
 }
 
+/// A generated scenario, with the profile that adjusts it after each shrinking step.
 struct TomlCase {
     case: Case,
     profile: &'static dyn GeneratorProfile,
@@ -115,7 +119,7 @@ impl Shrinkable for TomlCase {
 
     fn shrink(&self) -> io::Result<Vec<Box<dyn Shrinkable>>> {
         let mut smaller: Vec<Box<dyn Shrinkable>> = Vec::new();
-        for mut case in shrink::of(&self.case) {
+        for mut case in shrink::simpler_cases(&self.case) {
             self.profile.adjust(&mut case);
             if case != self.case {
                 smaller.push(Box::new(Self { case, profile: self.profile }));

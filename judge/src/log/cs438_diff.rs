@@ -1,12 +1,13 @@
-//! Compares two outputs in the form of CS438, line by line. Its steps count the changes so far.
+//! Compares two outputs of the CS438 assignment line by line. That format has no steps, so the step
+//! of a difference is the number of topology changes before it.
 
 use routelab_protocol::Step;
 use routelab_scenario::input::Source;
 
 use crate::diff::{Difference, Report};
 
-/// Whether the log begins with a router's own row.
-pub(super) fn is_meant(source: &Source) -> bool {
+/// Whether the log begins with a router's route to itself, as CS438 output does.
+pub(super) fn is_recognised(source: &Source) -> bool {
     lines(source).next().is_some_and(|(_, line)| owner(&line).is_some())
 }
 
@@ -17,11 +18,12 @@ pub(super) fn compare(expected: &Source, actual: &Source) -> Report {
     loop {
         let (wanted, found) = (expected.next(), actual.next());
         let Some((_, line)) = wanted.as_ref().or(found.as_ref()) else { return report };
-        // Each round of tables begins with the lowest router's own row.
+        // The tables are printed in order of id, so an id that does not increase starts a new
+        // round.
         if let Some(owner) = owner(line) {
             step += Step::from(last_owner.replace(owner).is_some_and(|last| owner <= last));
         }
-        if wanted.as_ref().map(|it| &it.1) != found.as_ref().map(|it| &it.1) {
+        if wanted.as_ref().map(|(_, line)| line) != found.as_ref().map(|(_, line)| line) {
             let [expected, actual] = [wanted, found].map(|line| match line {
                 Some((number, line)) => format!("`{line}` (line {number})"),
                 None => "the end of the log".to_owned(),
@@ -31,13 +33,13 @@ pub(super) fn compare(expected: &Source, actual: &Source) -> Report {
     }
 }
 
-/// The lines that are not blank, with their numbers and with single spaces.
+/// Iterates over the lines that are not blank, with their line numbers and normalised spacing.
 fn lines(source: &Source) -> impl Iterator<Item = (usize, String)> {
     let lines = source.text.lines().map(|line| Vec::from_iter(line.split_whitespace()).join(" "));
     (1..).zip(lines).filter(|(_, line)| !line.is_empty())
 }
 
-/// The `n` of a row `n n 0`.
+/// Returns `n` if the line is `n n 0`, which is the route from router `n` to itself.
 fn owner(line: &str) -> Option<u32> {
     let (dest, hop) = line.strip_suffix(" 0")?.split_once(' ')?;
     dest.parse().ok().filter(|_| dest == hop)

@@ -1,4 +1,5 @@
-//! The output that CS438 asks for: every table and each message's path, whenever the routers settle.
+//! Writes the output of the CS438 assignment, a course project that routelab can import. Each time
+//! the routers converge, it writes every routing table and the path of each message.
 
 use std::io::{self, Write};
 
@@ -6,7 +7,7 @@ use routelab_central::{Observer, Outcome, State, StepRecord, WalkEnd};
 use routelab_protocol::{Dest, RouterId};
 use routelab_scenario::Cs438Message;
 
-/// Writes the log as the run goes.
+/// The observer that writes CS438 output during a run.
 pub(super) struct Writer<'a, W> {
     pub letters: &'a [Cs438Message],
     pub out: W,
@@ -23,8 +24,8 @@ impl<W: Write> Writer<'_, W> {
         rows.iter().try_for_each(|(dest, hop, cost)| writeln!(self.out, "{dest} {hop} {cost}"))
     }
 
-    fn write_letter(&mut self, letter: &Cs438Message, state: &State) -> io::Result<()> {
-        let Cs438Message { from, to, text } = letter;
+    fn write_message(&mut self, message: &Cs438Message, state: &State) -> io::Result<()> {
+        let Cs438Message { from, to, text } = message;
         let walk = state.walk(*from, Dest::Router(*to));
         write!(self.out, "from {from} to {to} cost ")?;
         match walk.routers.split_last() {
@@ -44,7 +45,7 @@ impl<W: Write> Observer for Writer<'_, W> {
             return Ok(());
         }
         state.network.running().try_for_each(|router| self.write_table(router, state))?;
-        self.letters.iter().try_for_each(|letter| self.write_letter(letter, state))
+        self.letters.iter().try_for_each(|message| self.write_message(message, state))
     }
 
     fn finish(&mut self, _: &Outcome) -> io::Result<()> {

@@ -1,4 +1,4 @@
-//! The traits of a log format.
+//! The traits that a log format implements.
 
 use std::fmt;
 use std::io::Write;
@@ -14,26 +14,26 @@ use crate::oracle::Oracle;
 
 /// Writes, reads and compares one kind of log.
 pub trait LogFormat: Sync {
-    /// What such a log is called in messages, with its article.
+    /// The format's name for error messages, with its article, such as "a log of changes".
     fn name(&self) -> &'static str;
 
-    /// Whether `log` is meant to be in this format. It may still have errors.
+    /// Whether `log` appears to be in this format. The log may still contain errors.
     fn recognises(&self, log: &Source) -> bool;
 
     /// The observer that writes the log of a run to `out`.
     fn writer<'a>(&self, scenario: &'a Scenario, out: &'a mut dyn Write) -> Box<dyn Observer + 'a>;
 
-    /// Compares two logs by meaning.
+    /// Compares the contents of two logs, and ignores differences in layout.
     fn compare(&self, expected: &Source, actual: &Source, ends: Ends)
     -> Result<Report, InputError>;
 
-    /// Reads logs of which a run must match one.
+    /// Parses the golden logs of one scenario. A run must match one of them.
     fn read_goldens(&self, logs: &[Source]) -> Result<Arc<dyn GoldenLogs>, InputError>;
 }
 
-/// Golden logs that have been read.
+/// The parsed golden logs of one scenario.
 pub trait GoldenLogs: Send + Sync + fmt::Debug {
-    /// An oracle that compares one run with the logs. A difference fails `criterion`, unless the
-    /// format can tell which of the lab's criteria it belongs to.
+    /// Creates an oracle that compares one run with the logs. A difference fails `criterion`,
+    /// unless the format can assign the difference to a more specific criterion of the lab.
     fn oracle<'a>(&'a self, scenario: &'a Scenario, criterion: Criterion) -> Box<dyn Oracle + 'a>;
 }

@@ -1,4 +1,4 @@
-//! The logs that a run can write, and how two of them are compared.
+//! Log formats, and the comparison of two logs.
 
 mod changes;
 mod cs438_diff;
@@ -14,7 +14,7 @@ use crate::diff::{Ends, Report};
 pub use changes::ChangeLogFormat;
 pub use format::{GoldenLogs, LogFormat};
 
-/// The largest log that is read.
+/// The size limit for a log file.
 const MAX_LOG_BYTES: u64 = 1 << 30;
 
 /// Reads a log's text.
@@ -32,14 +32,15 @@ pub(crate) fn compare_in(
     compare([format].into_iter(), expected, actual, ends)
 }
 
-/// Compares two logs as logs of changes, or else in the first of `formats` that recognises either.
+/// Compares two logs in the first format that recognises either log. It tries CS438 output, then
+/// the change log, and then each of `formats`.
 pub(crate) fn compare(
     formats: impl Iterator<Item = &'static dyn LogFormat>,
     expected: &Source,
     actual: &Source,
     ends: Ends,
 ) -> Result<Report, InputError> {
-    if cs438_diff::is_meant(expected) {
+    if cs438_diff::is_recognised(expected) {
         return Ok(cs438_diff::compare(expected, actual));
     }
     for format in std::iter::once::<&'static dyn LogFormat>(&ChangeLogFormat).chain(formats) {

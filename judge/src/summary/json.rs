@@ -16,17 +16,17 @@ struct Summary<'a> {
     messages: u64,
     routes: Routes<'a>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
-    paths: Vec<super::paths::Row>,
+    paths: Vec<super::paths::PathJson>,
     owners: BTreeMap<String, String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     traffic: Option<serde_json::Value>,
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
-    violations: Vec<Warning<'a>>,
+    violations: Vec<ViolationJson<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     failure: Option<&'a Failure>,
 }
 
-/// There may be millions, so each row is made only as it is written.
+/// Serialises all routes one at a time, because there may be millions of them.
 struct Routes<'a>(&'a Scenario, &'a State);
 
 impl Serialize for Routes<'_> {
@@ -34,7 +34,7 @@ impl Serialize for Routes<'_> {
         let Self(scenario, state) = *self;
         to.collect_seq(scenario.routers.iter().flat_map(|router| {
             let table = state.table(router.id).iter();
-            table.filter(|route| route.dest != Dest::Router(router.id)).map(|route| Row {
+            table.filter(|route| route.dest != Dest::Router(router.id)).map(|route| RouteJson {
                 router: &router.name,
                 dest: scenario.dest_name(route.dest),
                 cost: route.cost,
@@ -46,7 +46,7 @@ impl Serialize for Routes<'_> {
 }
 
 #[derive(Serialize)]
-struct Row<'a> {
+struct RouteJson<'a> {
     router: &'a str,
     dest: String,
     cost: Cost,
@@ -56,19 +56,19 @@ struct Row<'a> {
 }
 
 #[derive(Serialize)]
-struct Warning<'a> {
+struct ViolationJson<'a> {
     step: i64,
     router: String,
     #[serde(flatten)]
     kind: &'a routelab_central::ViolationKind,
 }
 
-/// The outcome as a value that serializes to one JSON object.
+/// Returns the outcome as a value that serialises to one JSON object.
 pub fn json<'a>(scenario: &'a Scenario, outcome: &'a Outcome) -> impl Serialize + 'a {
-    let warning = |it: &'a Violation| Warning {
-        step: it.step,
-        router: scenario.router_name(it.router),
-        kind: &it.kind,
+    let violation_json = |violation: &'a Violation| ViolationJson {
+        step: violation.step,
+        router: scenario.router_name(violation.router),
+        kind: &violation.kind,
     };
     let owners = scenario.routers.iter().flat_map(|router| {
         router.prefixes.iter().map(|prefix| (prefix.to_string(), router.name.clone()))
@@ -81,7 +81,7 @@ pub fn json<'a>(scenario: &'a Scenario, outcome: &'a Outcome) -> impl Serialize 
         paths: super::paths::rows(scenario, &outcome.state),
         owners: owners.collect(),
         traffic: outcome.traffic.as_ref().map(|run| super::traffic::json(scenario, run)),
-        violations: outcome.violations.iter().map(warning).collect(),
+        violations: outcome.violations.iter().map(violation_json).collect(),
         failure: outcome.failure.as_ref(),
     }
 }

@@ -1,4 +1,4 @@
-//! What a run came to, for a person and for a program.
+//! The summary of a finished run, as text and as JSON.
 
 mod json;
 mod paths;

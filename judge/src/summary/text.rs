@@ -8,12 +8,12 @@ use routelab_protocol::{Dest, Route, RouterId};
 use routelab_scenario::Scenario;
 use routelab_text::{columns, count, excerpt};
 
-/// Past this many routers or destinations the tables no longer fit a terminal.
+/// With more routers or destinations than this, the tables do not fit in a terminal.
 const SHOWN_TABLES: usize = 12;
 const SHOWN_HOPS: usize = 20;
 const SHOWN_VIOLATIONS: usize = 5;
 
-/// Totals, final tables and each packet's path.
+/// Formats the run's totals, the final tables and each packet's path.
 pub fn text(scenario: &Scenario, outcome: &Outcome, packets: &PacketPaths) -> String {
     let mut text = format!(
         "{}: {}, {}, {}\n\n{}",
@@ -42,9 +42,9 @@ fn tables(scenario: &Scenario, outcome: &Outcome) -> String {
     let state = &outcome.state;
     let routers: Vec<_> = state.network.running().collect();
     let routes = || routers.iter().flat_map(|&router| state.table(router));
-    // Most routers have the same destinations, so only a table that differs needs a look.
+    // Most tables have the same destinations, so skip a table that repeats the previous table's.
     let mut tables: Vec<_> = routers.iter().map(|&router| state.table(router)).collect();
-    tables.dedup_by(|a, b| a.iter().map(|it| it.dest).eq(b.iter().map(|it| it.dest)));
+    tables.dedup_by(|a, b| a.iter().map(|route| route.dest).eq(b.iter().map(|route| route.dest)));
     let dests: BTreeSet<_> = tables.into_iter().flatten().map(|route| route.dest).collect();
     if dests.is_empty() {
         return "No router has a route.\n".to_owned();
@@ -89,21 +89,21 @@ fn packet_row(scenario: &Scenario, path: &PacketPath) -> Vec<String> {
     ]
 }
 
-/// One line for each of the first violations, and one for the rest.
+/// Returns one warning for each of the first violations, and one that counts the remaining ones.
 pub fn violation_warnings(scenario: &Scenario, outcome: &Outcome) -> Vec<String> {
     let shown = outcome.violations.iter().take(SHOWN_VIOLATIONS);
     let mut lines: Vec<_> = shown
-        .map(|it| {
+        .map(|violation| {
             format!(
                 "router {}, step {}: {}",
-                excerpt(&scenario.router_name(it.router), 80),
-                it.step,
-                it.kind
+                excerpt(&scenario.router_name(violation.router), 80),
+                violation.step,
+                violation.kind
             )
         })
         .collect();
     if let rest @ 1.. = outcome.violation_count - lines.len() as u64 {
-        lines.push(format!("and {} of the step contract", count(rest, "more violation")));
+        lines.push(format!("and {}", count(rest, "more violation")));
     }
     lines
 }

@@ -1,4 +1,4 @@
-//! The measures of a run's traffic, for a person and for a program.
+//! The traffic measures of a run, as text and as JSON.
 
 use routelab_central::describe::{causes_of_loss, quantity};
 use routelab_scenario::Scenario;
@@ -9,24 +9,22 @@ use serde_json::{Map, Value, json};
 
 const SHOWN_FLOWS: usize = 12;
 const SHOWN_LINKS: usize = 6;
-/// Each is shown if any row has it, and the first so many always.
-const OF_FLOWS: (&[Measure], usize) = (
-    &[
-        Sent,
-        Delivered,
-        Lost,
-        Throughput,
-        Delay,
-        DelayP99,
-        Jitter,
-        Retransmissions,
-        TransferTime,
-        ResponseTime,
-    ],
-    7,
-);
-const OF_LINKS: (&[Measure], usize) =
-    (&[Utilisation, RoutingUtilisation, Lost, Wait, QueuePackets, QueuePacketsMax], 6);
+
+/// The measures that one table shows.
+struct MeasureColumns {
+    always: &'static [Measure],
+    /// Each of these is shown only if some row has a value for it.
+    optional: &'static [Measure],
+}
+
+const FLOW_COLUMNS: MeasureColumns = MeasureColumns {
+    always: &[Sent, Delivered, Lost, Throughput, Delay, DelayP99, Jitter],
+    optional: &[Retransmissions, TransferTime, ResponseTime],
+};
+const LINK_COLUMNS: MeasureColumns = MeasureColumns {
+    always: &[Utilisation, RoutingUtilisation, Lost, Wait, QueuePackets, QueuePacketsMax],
+    optional: &[],
+};
 
 pub(super) fn text(scenario: &Scenario, run: &Report) -> String {
     let time = |nanos: u64| quantity(Delay, nanos as f64 / 1e9);
@@ -35,12 +33,13 @@ pub(super) fn text(scenario: &Scenario, run: &Report) -> String {
     if run.from > 0 {
         text += &format!(", of which {} are warm-up", time(run.from));
     }
-    let of_kind = |is_it: fn(&Subject) -> bool| run.rows.iter().filter(move |row| is_it(&row.of));
-    let mut flows: Vec<_> = of_kind(|it| matches!(it, Subject::Flow(_))).collect();
+    let of_kind =
+        |is_wanted: fn(&Subject) -> bool| run.rows.iter().filter(move |row| is_wanted(&row.of));
+    let mut flows: Vec<_> = of_kind(|subject| matches!(subject, Subject::Flow(_))).collect();
     let count = flows.len();
     flows.truncate(SHOWN_FLOWS);
-    flows.extend(of_kind(|it| *it == Subject::Network).filter(|_| count > 1));
-    text += &format!("\n{}", table(scenario, "flow", &flows, OF_FLOWS));
+    flows.extend(of_kind(|subject| *subject == Subject::Network).filter(|_| count > 1));
+    text += &format!("\n{}", table(scenario, "flow", &flows, FLOW_COLUMNS));
     if count > SHOWN_FLOWS {
         text += &format!("  `all` is {count} flows, which --json and --csv list\n");
     }
@@ -49,30 +48,26 @@ pub(super) fn text(scenario: &Scenario, run: &Report) -> String {
         text += &format!("  by cause: {causes}\n");
     }
 
-    let mut links: Vec<_> = of_kind(|it| matches!(it, Subject::Link(..))).collect();
+    let mut links: Vec<_> = of_kind(|subject| matches!(subject, Subject::Link(..))).collect();
     links.retain(|row| row.values.contains_key(&Sent));
     let load = |row: &Row| row.value(Utilisation).unwrap_or(0.0);
     links.sort_by(|a, b| load(b).total_cmp(&load(a)));
     links.truncate(SHOWN_LINKS);
     if !links.is_empty() {
-        text += &format!("\nBusiest links\n{}", table(scenario, "link", &links, OF_LINKS));
+        text += &format!("\nBusiest links\n{}", table(scenario, "link", &links, LINK_COLUMNS));
     }
     text
 }
 
-fn table(
-    scenario: &Scenario,
-    kind: &str,
-    rows: &[&Row],
-    (all, always): (&[Measure], usize),
-) -> String {
-    let is_taken = |measure: &&Measure| rows.iter().any(|row| row.values.contains_key(measure));
+fn table(scenario: &Scenario, kind: &str, rows: &[&Row], shown: MeasureColumns) -> String {
+    let has_values = |measure: &&Measure| rows.iter().any(|row| row.values.contains_key(measure));
     let measures: Vec<_> =
-        all[..always].iter().chain(all[always..].iter().filter(is_taken)).collect();
-    let heading = [kind].into_iter().chain(measures.iter().map(|it| it.name())).map(str::to_owned);
+        shown.always.iter().chain(shown.optional.iter().filter(has_values)).collect();
+    let heading =
+        [kind].into_iter().chain(measures.iter().map(|measure| measure.name())).map(str::to_owned);
     let line = |row: &&Row| {
         let cell = |&&measure: &&Measure| {
-            row.value(measure).map_or("-".to_owned(), |it| quantity(measure, it))
+            row.value(measure).map_or("-".to_owned(), |value| quantity(measure, value))
         };
         [scenario.name_of_subject(row.of).1].into_iter().chain(measures.iter().map(cell)).collect()
     };

@@ -1,4 +1,4 @@
-//! Label tables in words, and how they change from step to step.
+//! Formats label tables as text, and finds the rows that change in each step.
 
 use std::collections::BTreeMap;
 
@@ -8,15 +8,16 @@ use routelab_protocol::RouterId;
 use routelab_protocol::label_switching::{EntryId, Switching};
 use routelab_scenario::Scenario;
 
-/// What each row says, by what it is about: `label 16` is `swap 20 via C`.
-type Rows = BTreeMap<String, String>;
+/// A router's label tables as text. For example, the key `label 16` has the value `swap 20 via C`.
+type LabelRows = BTreeMap<String, String>;
 
-/// Follows the label tables through a run.
+/// Tracks the label tables of all routers during a run.
 #[derive(Default)]
-pub struct LabelChanges(BTreeMap<RouterId, Rows>);
+pub struct LabelChanges(BTreeMap<RouterId, LabelRows>);
 
 impl LabelChanges {
-    /// The rows that `record` changes: whose, about what, and what it now says, or `none`.
+    /// Returns the rows that `record` changes, each as its router, key and new value. The value of
+    /// a removed row is `none`.
     pub fn follow(
         &mut self,
         scenario: &Scenario,
@@ -28,32 +29,38 @@ impl LabelChanges {
             let Some(tables) = &turn.label_tables else { continue };
             let new = rows(scenario, tables);
             let old = self.0.insert(turn.router, new.clone()).unwrap_or_default();
-            let gone = old.keys().filter(|about| !new.contains_key(*about));
-            let mut changed: Rows = gone.map(|about| (about.clone(), "none".to_owned())).collect();
-            changed.extend(new.into_iter().filter(|(about, says)| old.get(about) != Some(says)));
-            changes.extend(changed.into_iter().map(|(about, says)| (turn.router, about, says)));
+            let removed = old.keys().filter(|row_key| !new.contains_key(*row_key));
+            let mut changed: LabelRows =
+                removed.map(|row_key| (row_key.clone(), "none".to_owned())).collect();
+            changed
+                .extend(new.into_iter().filter(|(row_key, value)| old.get(row_key) != Some(value)));
+            changes
+                .extend(changed.into_iter().map(|(row_key, value)| (turn.router, row_key, value)));
         }
         changes
     }
 }
 
-fn rows(scenario: &Scenario, tables: &Switching) -> Rows {
+fn rows(scenario: &Scenario, tables: &Switching) -> LabelRows {
     let entry = |id: &EntryId| match tables.entries.get(id) {
         Some(entry) => entry_words(scenario, entry),
         None => format!("missing entry {id}"),
     };
-    let mut rows = Rows::new();
+    let mut rows = LabelRows::new();
     for (fec, ids) in tables.fecs.iter().filter(|(_, ids)| !ids.is_empty()) {
         let entries: Vec<_> = ids.iter().map(entry).collect();
         rows.insert(format!("fec {}", word(fec)), entries.join(" or "));
     }
     rows.extend(tables.labels.iter().map(|(label, id)| (format!("label {label}"), entry(id))));
-    for it in &tables.reservations {
-        let link = scenario.link_name(it.link);
-        let says = rows.entry(format!("reserve {}", word(&it.path))).or_default();
-        let and = if says.is_empty() { "" } else { " and " };
-        let (bandwidth, link) = (it.bandwidth, word(&link));
-        *says += &format!("{and}{bandwidth} on {link} class {} hold {}", it.class, it.hold);
+    for reservation in &tables.reservations {
+        let link = scenario.link_name(reservation.link);
+        let value = rows.entry(format!("reserve {}", word(&reservation.path))).or_default();
+        let and = if value.is_empty() { "" } else { " and " };
+        let (bandwidth, link) = (reservation.bandwidth, word(&link));
+        *value += &format!(
+            "{and}{bandwidth} on {link} class {} hold {}",
+            reservation.class, reservation.hold
+        );
     }
     for (id, path) in &tables.paths {
         rows.insert(format!("path {}", word(id)), path_words(scenario, path));

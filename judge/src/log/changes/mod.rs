@@ -1,4 +1,4 @@
-//! The log of changes, which a lab uses unless it has a format of its own.
+//! The change log, which is the log format of every lab that does not define its own.
 
 mod golden;
 mod labels;
@@ -19,7 +19,7 @@ use crate::diff::{Ends, Report};
 use golden::ChangeLogs;
 use model::ChangeLog;
 
-/// A line for each event, each route change and each convergence.
+/// A log format with one line for each event, each route change and each convergence.
 pub struct ChangeLogFormat;
 
 impl LogFormat for ChangeLogFormat {
@@ -28,10 +28,11 @@ impl LogFormat for ChangeLogFormat {
     }
 
     fn recognises(&self, log: &Source) -> bool {
-        ChangeLog::is_meant(log)
+        ChangeLog::is_recognised(log)
     }
 
-    /// A scenario that was imported from CS438 gets the output that CS438 asks for.
+    /// A scenario that was imported from the CS438 assignment is logged in that assignment's
+    /// format.
     fn writer<'a>(&self, scenario: &'a Scenario, out: &'a mut dyn Write) -> Box<dyn Observer + 'a> {
         match &scenario.letters {
             Some(letters) => Box::new(cs438_writer::Writer { letters, out }),

@@ -1,4 +1,4 @@
-//! The log of every lab but the classic one: a line for each event, route change and settling.
+//! Writes a change log, which has one line for each event, route change and convergence.
 //!
 //! ```text
 //! routelab changes 1
@@ -22,37 +22,38 @@ use routelab_text::excerpt;
 
 use super::labels::LabelChanges;
 
-/// How the first line begins. The version follows.
+/// The start of the first line. The version number follows it.
 pub const TITLE: &str = "routelab changes";
 /// The version of the format.
 pub const FORMAT: u32 = 1;
 
-/// Writes the log as the run goes.
+/// The observer that writes a change log during a run.
 pub struct Writer<'a, W> {
     scenario: &'a Scenario,
     out: W,
-    /// The word for each router, in the scenario's order.
+    /// Each router's name, quoted if necessary, in the scenario's order.
     names: Vec<Cow<'a, str>>,
     labels: LabelChanges,
     has_title: bool,
 }
 
 impl<'a, W: Write> Writer<'a, W> {
-    /// A writer for a run of `scenario`.
+    /// Creates a writer for one run of `scenario`.
     pub fn new(scenario: &'a Scenario, out: W) -> Self {
         let names = scenario.routers.iter().map(|router| word(&router.name)).collect();
         Self { scenario, out, names, labels: LabelChanges::default(), has_title: false }
     }
 
     fn write_title(&mut self) -> io::Result<()> {
-        match std::mem::replace(&mut self.has_title, true) {
-            true => Ok(()),
-            false => writeln!(self.out, "{TITLE} {FORMAT}"),
+        if self.has_title {
+            return Ok(());
         }
+        self.has_title = true;
+        writeln!(self.out, "{TITLE} {FORMAT}")
     }
 
     fn write_name(&mut self, router: RouterId) -> io::Result<()> {
-        match self.scenario.routers.binary_search_by_key(&router, |it| it.id) {
+        match self.scenario.routers.binary_search_by_key(&router, |spec| spec.id) {
             Ok(at) => write!(self.out, " {}", self.names[at]),
             Err(_) => write!(self.out, " {}", router.cast_signed()),
         }
@@ -95,16 +96,16 @@ impl<W: Write> Observer for Writer<'_, W> {
             }
         }
         for turn in &record.turns {
-            let gone = turn.withdrawn.iter().map(|&dest| (dest, None));
+            let removed = turn.withdrawn.iter().map(|&dest| (dest, None));
             let mut rows: Vec<_> =
-                gone.chain(turn.updated.iter().map(|route| (route.dest, Some(route)))).collect();
+                removed.chain(turn.updated.iter().map(|route| (route.dest, Some(route)))).collect();
             rows.sort_by_key(|(dest, _)| *dest);
             rows.into_iter().try_for_each(|row| self.write_route(step, turn.router, row))?;
         }
-        for (router, about, says) in self.labels.follow(self.scenario, record) {
+        for (router, row_key, value) in self.labels.follow(self.scenario, record) {
             write!(self.out, "{step} {}", label_switching::FIELD)?;
             self.write_name(router)?;
-            writeln!(self.out, " {about} {says}")?;
+            writeln!(self.out, " {row_key} {value}")?;
         }
         if record.converged {
             writeln!(self.out, "{step} settled")?;
@@ -122,7 +123,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn only_a_name_that_needs_it_is_quoted_and_then_it_is_json() {
+    fn a_name_is_quoted_as_json_only_when_necessary() {
         assert_eq!(["Iași", "10.0.0.0/8", "a#b"].map(word), ["Iași", "10.0.0.0/8", "a#b"]);
         for name in ["New York", "", "a\"\\b", "\x1b[2J\n", "\u{202e}x"] {
             let word = word(name);
