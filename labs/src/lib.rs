@@ -1,7 +1,7 @@
 //! The labs. Each has one folder here, and implements [`Lab`](routelab_judge::lab::Lab) in that
 //! folder's `mod.rs`. [`LABS`] lists them.
 //!
-//! The folders have the same parts where they have the same jobs:
+//! Each lab's folder has the same parts:
 //!
 //! | Part | Job |
 //! |---|---|
@@ -9,6 +9,13 @@
 //! | `oracle` | Judges a run from the true network. It shares no algorithm with the reference routers. |
 //! | `oracle/explain` | Finds the cause of a wrong answer |
 //! | `generate` | Adds the lab's part to random scenarios |
+//!
+//! The link-state lab has no scenario keys. Its `event_file` module takes the place of `keys`.
+//!
+//! A lab never imports from another lab. Code that several labs need is in the private modules
+//! beside them, such as `least_cost` and `timing`.
+//!
+//! This example runs a lab's reference router on a scenario, and judges the run:
 //!
 //! ```
 //! use routelab_central::{Launch, Options};
@@ -23,13 +30,15 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! Its items are public only for routelab's own crates, and may change in any release.
+//! This crate's items are public only for routelab's own crates, and may change in any release.
 
-// Clippy must see the items, or it would not ask for their docs.
+// The items are hidden from rustdoc but not from Clippy, which only checks the docs of visible
+// items.
 #![cfg_attr(not(clippy), doc(hidden))]
 
 pub mod bgp;
 pub mod link_state;
+mod least_cost;
 mod machine;
 pub mod mpls;
 pub mod ospf;
@@ -39,7 +48,7 @@ mod timing;
 
 use routelab_judge::registry::Registry;
 
-/// Every lab. The first is the default of `gen` and `hunt`.
+/// The registry of all labs. The first lab is the default for the commands `gen` and `hunt`.
 pub static LABS: Registry = Registry(&[
     &link_state::LinkState,
     &shortest_path::ShortestPath,

@@ -1,4 +1,4 @@
-//! The lab's part in random scenarios.
+//! Adds a tie rule to random scenarios.
 
 use rand::seq::IteratorRandom;
 use rand_chacha::ChaCha8Rng;
@@ -6,7 +6,8 @@ use routelab_judge::generate::{Case, Feature, GeneratorProfile};
 
 use super::ShortestPath;
 
-/// No one algorithm need keep both rules, so each must be asked for.
+/// An algorithm does not have to support both tie rules, so a rule is only used if the user asks
+/// for it.
 const TIE_RULES: &[Feature] =
     &[Feature::OfLab("lowest-next-hop"), Feature::OfLab("lowest-predecessor")];
 

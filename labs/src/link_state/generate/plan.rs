@@ -19,9 +19,6 @@ use crate::link_state::fairness;
 const LARGEST: (u32, u32) = (MAX_ROUTERS, MAX_EVENTS);
 /// The same in a fair one, where each event costs a check of all before it.
 const LARGEST_FAIR: (u32, u32) = (20, 100);
-/// How many unfair events in a row make a dead end.
-const PROPOSALS: usize = 20;
-
 /// The kinds of event.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Kind {
@@ -73,28 +70,6 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// The events, or why there are none such. An outer error means that routelab itself failed.
-    pub fn events(&self) -> io::Result<Result<Vec<ClassicEvent>, String>> {
-        if let Some(objection) = self.objection() {
-            return Ok(Err(objection));
-        }
-        let mut plan = self.clone();
-        plan.kinds.sort_unstable();
-        plan.kinds.dedup();
-        let mut random = ChaCha8Rng::seed_from_u64(self.seed);
-        for _ in 0..ATTEMPTS {
-            if let Some(events) = plan.attempt(&mut random)? {
-                return Ok(Ok(events));
-            }
-        }
-        Ok(Err(format!(
-            "found no {}scenario with {} of these kinds that keeps this network whole; \
-             try fewer --events, more --kinds or another --shape",
-            if self.fair { "fair " } else { "" },
-            count(self.events, "event"),
-        )))
-    }
-
     fn objection(&self) -> Option<String> {
         let (routers, events) = if self.fair { LARGEST_FAIR } else { LARGEST };
         let condition = if self.fair { "with --fair, " } else { "" };
@@ -114,30 +89,4 @@ impl Plan {
         })
     }
 
-    /// Few long scenarios are fair by chance, so a fair one is kept fair event by event.
-    fn attempt(&self, random: &mut ChaCha8Rng) -> io::Result<Option<Vec<ClassicEvent>>> {
-        let mut draft = Draft::new(self);
-        let mut refused = 0;
-        while draft.events.len() < self.events as usize {
-            let Some(event) = draft.propose(random).filter(|_| refused < PROPOSALS) else {
-                return Ok(None);
-            };
-            let longer = || [&draft.events[..], std::slice::from_ref(&event)].concat();
-            if !self.fair || is_fair(&longer(), FEW_ORDERS)? {
-                draft.push(event);
-                refused = 0;
-            } else {
-                refused += 1;
-            }
-        }
-        let is_good = !self.fair || is_fair(&draft.events, 4 * ORDERS)?;
-        Ok(is_good.then_some(draft.events))
-    }
-}
-
-fn is_fair(events: &[ClassicEvent], orders: u64) -> io::Result<bool> {
-    let source = Source::new("the draft", event_file::write(events));
-    let scenario =
-        event_file::parse(&source).map_err(|error| io::Error::other(error.to_string()))?;
-    Ok(fairness::check(&scenario, orders)?.is_fair())
 }

@@ -63,15 +63,6 @@ pub(crate) struct LogOracle<'a> {
     transcript: Transcript,
 }
 
-/// All that is known of a run that has ended.
-struct Evidence<'a> {
-    scenario: &'a Scenario,
-    history: History,
-    golden: &'a ClassicLog,
-    actual: &'a Transcript,
-    reference: &'a OnceCell<Transcript>,
-}
-
 impl<'a> LogOracle<'a> {
     pub fn new(scenario: &'a Scenario, goldens: &'a [ClassicLog]) -> Self {
         Self {
@@ -99,14 +90,6 @@ impl<'a> LogOracle<'a> {
         });
         all.max_by_key(|evidence| evidence.first_difference().unwrap_or(Step::MAX))
     }
-}
-
-fn reference_run(scenario: &Scenario) -> Transcript {
-    let mut transcript = Transcript::new(scenario);
-    let options = Options::new(Launch::InProcess(reference::ROUTER.factory()));
-    // A run in this process, into memory, has no I/O that could fail.
-    let _ = routelab_central::run(scenario, &options, &mut [&mut transcript]);
-    transcript
 }
 
 impl Oracle for LogOracle<'_> {
@@ -169,28 +152,6 @@ impl Oracle for LogOracle<'_> {
 }
 
 impl Evidence<'_> {
-    /// The steps that can be judged, in order. After the end of a log, its last tables stand.
-    fn steps(&self) -> impl Iterator<Item = Step> + use<> {
-        let logs = [self.golden, self.actual.log()];
-        let end = match self.actual.is_complete {
-            true => Step::MAX,
-            false => self.actual.log().last_step().unwrap_or(Step::MIN),
-        };
-        let steps = logs.iter().flat_map(|log| log.tables.keys().chain(log.hops.keys()));
-        let first = self.scenario.first_step();
-        let steps = steps.copied().filter(|step| (first..=end).contains(step));
-        steps.collect::<std::collections::BTreeSet<_>>().into_iter()
-    }
-
-    /// The first step in which the run's log departs from the golden one.
-    fn first_difference(&self) -> Option<Step> {
-        let (golden, actual) = (self.golden, self.actual.log());
-        self.steps().find(|&step| {
-            golden.hops_in(step) != actual.hops_in(step)
-                || !tables::agree(golden.tables_in(step), actual.tables_in(step))
-        })
-    }
-
     /// A run ends with the first step in which nothing is sent, which may be too soon for a router that
     /// works a step late. That mistake belongs to `steps`, so such a router gets a longer run here.
     fn wrong_end(&self, rerun: Option<Rerun>) -> io::Result<Option<Explanation>> {
@@ -209,30 +170,4 @@ impl Evidence<'_> {
         Ok(judge(&Evidence { history: History::of(&longer), actual: &actual, ..*self }))
     }
 
-    /// What the reference router does in this scenario. It is run when first needed.
-    fn reference(&self) -> &Transcript {
-        self.reference.get_or_init(|| reference_run(self.scenario))
-    }
-
-    /// A wrong answer of `router`, with what it was given in that step.
-    fn explain(
-        &self,
-        step: Step,
-        router: RouterId,
-        dest: Option<RouterId>,
-        [expected, actual]: [String; 2],
-        mistake: Option<Mistake>,
-    ) -> Explanation {
-        let event =
-            self.history.event_told(router, step).map(|words| format!("the event: {words}"));
-        let inbox = self.actual.received_by(router).iter().filter(|mail| mail.step == step);
-        let inbox = inbox.map(|mail| format!("from {}: {}", mail.peer, mail.content));
-        let mut received: Vec<_> = event.into_iter().chain(inbox).collect();
-        if received.is_empty() {
-            received.push("nothing in this step".to_owned());
-        }
-        let dest = dest.map(Dest::Router);
-        let wrong = Explanation::at(self.scenario, step, router, dest, expected, actual);
-        Explanation { received, mistake, ..wrong }
-    }
 }

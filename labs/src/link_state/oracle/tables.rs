@@ -17,15 +17,6 @@ use super::lsdb::Lsdb;
 use crate::link_state::log::ClassicLog;
 use crate::link_state::log::model::{Row, Tables, find_row, row_words};
 
-/// A row that differs from the golden log's.
-#[derive(Clone, Copy)]
-pub(super) struct WrongRow {
-    pub step: Step,
-    pub router: RouterId,
-    pub expected: Row,
-    pub actual: Row,
-}
-
 /// The first wrong row of each kind.
 #[derive(Default)]
 pub(super) struct FirstWrongRows {
@@ -33,50 +24,6 @@ pub(super) struct FirstWrongRows {
     pub cost: Option<WrongRow>,
     /// It has the right cost, by a path of that cost which should have lost the tie.
     pub tie: Option<WrongRow>,
-}
-
-impl Row {
-    /// The next hop, if the row claims a route.
-    pub(super) fn hop(self) -> Option<RouterId> {
-        self.next_hop.try_into().ok().filter(|_| self.cost != NO_ROUTE)
-    }
-
-    /// Whether it is the very row that a correct router computes.
-    pub(super) fn is_best(self, paths: &Paths, router: RouterId) -> bool {
-        self.fits(paths, router)
-            && self.hop() == paths.next_hops(router, self.dest).first().copied()
-    }
-
-    /// Whether it is one of `router`'s shortest paths, or claims no route where there is none.
-    pub(super) fn fits(self, paths: &Paths, router: RouterId) -> bool {
-        match (paths.cost(router, self.dest), self.hop()) {
-            (None, hop) => hop.is_none(),
-            (Some(cost), hop) => {
-                cost == self.cost
-                    && hop.is_some_and(|hop| paths.next_hops(router, self.dest).contains(&hop))
-            }
-        }
-    }
-}
-
-pub(super) fn row_in(
-    log: &ClassicLog,
-    step: Step,
-    router: RouterId,
-    dest: RouterId,
-) -> Option<Row> {
-    find_row(log.tables_in(step).get(&router)?, dest)
-}
-
-/// Whether two steps' tables say the same, the routers' own rows aside.
-pub(super) fn agree(expected: &Tables, actual: &Tables) -> bool {
-    fn others(router: RouterId, rows: &[Row]) -> impl Iterator<Item = &Row> {
-        rows.iter().filter(move |row| row.dest != router)
-    }
-    expected.keys().eq(actual.keys())
-        && expected.iter().zip(actual.values()).all(|((&router, expected), actual)| {
-            others(router, expected).eq(others(router, actual))
-        })
 }
 
 pub(super) fn odd_own_row(log: &ClassicLog) -> Option<String> {

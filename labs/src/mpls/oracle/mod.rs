@@ -1,20 +1,24 @@
-//! The lab's oracle. It reads tables and never messages, so any way of signalling can pass.
+//! The lab's oracle. Its checks read the routers' tables and not their messages, so any signalling
+//! protocol can pass.
 //!
-//! | When | Module | Holds |
+//! | When | Module | What it checks |
 //! |---|---|---|
-//! | Each step | `preemption` | Who may take bandwidth from whom |
-//! | Each step | `books` | What a router reserves fits its link |
-//! | Settled | `standing` | A path that is up has a route that it may take, and that works |
-//! | Settled | `forwarding` | Each FEC's packets follow those routes |
-//! | Settled | `books` | Labels and reservations are those of the paths that are up |
-//! | Settled | `room` | No path is down that could be up |
+//! | Each step | `preemption` | A path only takes bandwidth from paths with a worse priority |
+//! | Each step | `resources` | A router's reservations do not exceed a link's bandwidth |
+//! | Converged | `established` | A path that is up has an allowed route, and every hop works |
+//! | Converged | `forwarding` | Each FEC's packets follow those routes |
+//! | Converged | `resources` | Labels and reservations belong to the paths that are up |
+//! | Converged | `feasibility` | No path is down that could be up |
 
-mod books;
+mod context;
+pub(super) mod criteria;
+mod established;
+mod expectations;
+mod explain;
+mod feasibility;
 mod forwarding;
-mod orders;
 mod preemption;
-mod room;
-mod standing;
+mod resources;
 
 use std::collections::BTreeMap;
 
@@ -26,53 +30,52 @@ use routelab_protocol::shortest_path::Ties;
 use routelab_protocol::{Route, RouterId, Settings};
 use routelab_scenario::Scenario;
 
-use super::criteria::{PATHS, PREEMPTION, RESOURCES, ROUTES};
-use super::expectations::Expectations;
-use crate::shortest_path::{Restarts, Truth};
-use orders::{Orders, Scene};
-use preemption::Watch;
+use crate::least_cost::restarts::RestartHistory;
+use crate::least_cost::tables::TableChecker;
+use context::{CheckResult, Context, PathRequests};
+use criteria::{PATHS, PREEMPTION, RESOURCES, ROUTES};
+use expectations::ExpectationChecker;
+use preemption::PreemptionCheck;
 
-/// The first wrong answer that a check finds.
-type Verdict<T = ()> = Result<T, Box<Explanation>>;
-
+/// Judges one run of the MPLS lab.
 pub(super) struct LabelOracle<'a> {
     scenario: &'a Scenario,
-    expectations: Expectations<'a>,
-    orders: Orders,
-    watch: Watch,
-    restarts: Restarts,
+    expectations: ExpectationChecker<'a>,
+    requests: PathRequests,
+    preemption: PreemptionCheck,
+    restarts: RestartHistory,
 }
 
 impl<'a> LabelOracle<'a> {
     pub fn new(scenario: &'a Scenario) -> Result<Self, String> {
-        let (expectations, orders) = (Expectations::new(scenario), Orders::new(scenario)?);
+        let (expectations, requests) = (ExpectationChecker::new(scenario), PathRequests::new(scenario)?);
         Ok(Self {
             scenario,
             expectations,
-            orders,
-            watch: Watch::default(),
-            restarts: Restarts::default(),
+            requests,
+            preemption: PreemptionCheck::default(),
+            restarts: RestartHistory::default(),
         })
     }
 }
 
-fn wrong<T>(verdict: Verdict<T>) -> Option<Explanation> {
-    verdict.err().map(|wrong| *wrong)
+fn failure_of<T>(result: CheckResult<T>) -> Option<Explanation> {
+    result.err().map(|wrong| *wrong)
 }
 
-/// What must hold of the paths once the routers have converged.
-fn judge_paths(scene: Scene, findings: &mut Findings) {
-    let standing = match standing::find(scene) {
-        Ok(standing) => standing,
+/// Runs the checks of paths and resources that apply once the routers have converged.
+fn judge_paths(context: Context, findings: &mut Findings) {
+    let established = match established::find(context) {
+        Ok(established) => established,
         Err(wrong) => return findings.add(PATHS, *wrong),
     };
-    findings.add(RESOURCES, wrong(books::check_loads(scene, &standing)));
-    let seen = forwarding::check(scene, &standing).map_err(|wrong| findings.add(PATHS, *wrong));
-    findings.add(RESOURCES, wrong(books::check_reservations(scene, &standing)));
+    findings.add(RESOURCES, failure_of(resources::check_demanded_bandwidth(context, &established)));
+    let seen = forwarding::check(context, &established).map_err(|wrong| findings.add(PATHS, *wrong));
+    findings.add(RESOURCES, failure_of(resources::check_reservations(context, &established)));
     if let Ok(seen) = seen {
-        findings.add(RESOURCES, wrong(books::check_labels(scene, &standing, &seen)));
+        findings.add(RESOURCES, failure_of(resources::check_labels(context, &established, &seen)));
     }
-    findings.add(PATHS, wrong(room::check(scene, &standing)));
+    findings.add(PATHS, failure_of(feasibility::check(context, &established)));
 }
 
 impl Oracle for LabelOracle<'_> {
@@ -81,22 +84,22 @@ impl Oracle for LabelOracle<'_> {
     }
 
     fn judge(&mut self, record: &StepRecord, state: &State, findings: &mut Findings) {
-        self.orders.follow(record);
+        self.requests.observe(record);
         self.restarts.observe(record, state);
-        let scene = Scene { scenario: self.scenario, orders: &self.orders, state };
+        let context = Context { scenario: self.scenario, requests: &self.requests, state };
         if findings.is_open(PREEMPTION) {
-            findings.add(PREEMPTION, wrong(self.watch.follow(scene, record)));
+            findings.add(PREEMPTION, failure_of(self.preemption.observe(context, record)));
         }
         for turn in record.turns.iter().filter(|turn| turn.label_tables.is_some()) {
-            findings.add(RESOURCES, wrong(books::check_claims(scene, turn.router)));
+            findings.add(RESOURCES, failure_of(resources::check_reserved_bandwidth(context, turn.router)));
         }
         if record.converged {
-            let truth = Truth::new(self.scenario, state, Ties::Any);
-            if let Some(warning) = truth.odd_own_row().filter(|_| findings.warnings.is_empty()) {
+            let checker = TableChecker::new(self.scenario, state, Ties::Any);
+            if let Some(warning) = checker.own_row_warning().filter(|_| findings.warnings.is_empty()) {
                 findings.warn(warning);
             }
-            findings.add(ROUTES, truth.first_wrong(&self.restarts));
-            judge_paths(scene, findings);
+            findings.add(ROUTES, checker.explain_first_wrong_row(&self.restarts));
+            judge_paths(context, findings);
         }
     }
 
@@ -105,6 +108,6 @@ impl Oracle for LabelOracle<'_> {
     }
 
     fn expected_tables(&mut self, state: &State) -> BTreeMap<RouterId, Vec<Route>> {
-        Truth::new(self.scenario, state, Ties::Any).expected_tables()
+        TableChecker::new(self.scenario, state, Ties::Any).expected_tables()
     }
 }

@@ -1,7 +1,9 @@
-//! Watches reservations change hands.
+//! Checks that a path pre-empts only paths with a worse priority, and no more of them than it
+//! needs.
 //!
-//! Tables do not say why a reservation goes. But if a path was whole, nothing has happened to it,
-//! and a router drops it in the very step in which it gives that link to another, it was pre-empted.
+//! The tables do not show why a reservation was removed. The oracle infers a pre-emption when a
+//! router removes the reservation of a stable path in the same step in which it reserves that link
+//! for another path.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -10,175 +12,182 @@ use routelab_judge::explanation::Mistake;
 use routelab_protocol::mpls::{PathId, Reason, Via};
 use routelab_protocol::{LinkId, RouterId};
 
-use super::Verdict;
-use super::orders::{Order, Scene, patches, rate, sum};
-use super::standing::{is_reserved, legs_of, route_of};
+use super::context::{CheckResult, Context, PathRequest, format_rate, patches, saturating_sum};
+use super::established::{hops_of, is_reserved, route_of};
 
-const NO_RIGHT: &str = "pre-emption without a better priority";
-const RULE: &str = "a setup priority must be strictly better, so lower, than the hold priority";
+const WITHOUT_PRIORITY: &str = "pre-emption without a better priority";
+const PRIORITY_RULE: &str = "a setup priority must be strictly better, so lower, than the hold priority";
 
-/// Who has a reservation on which of a router's links.
-type Holdings = BTreeSet<(LinkId, PathId)>;
+/// The links of one router, each paired with the paths that have a reservation on it.
+type Reservations = BTreeSet<(LinkId, PathId)>;
 
+/// Compares each step's reservations with those of the step before.
 #[derive(Default)]
-pub(super) struct Watch {
-    holdings: BTreeMap<RouterId, Holdings>,
+pub(super) struct PreemptionCheck {
+    reservations: BTreeMap<RouterId, Reservations>,
     /// The routes of the paths that were up at the end of the last step.
     routes: BTreeMap<PathId, Vec<RouterId>>,
-    /// Those of them that are whole, and have no cause to give anything up.
-    steady: BTreeSet<PathId>,
-    /// Whether the network has changed since the routers settled, so that any path may be broken.
-    is_shaken: bool,
+    /// The paths that are up, have all their reservations, and have no reason to release any.
+    stable: BTreeSet<PathId>,
+    /// Whether the network has changed since the last convergence. If so, any path may be broken.
+    has_network_changed: bool,
 }
 
-/// What one router has done with one link in one step.
+/// The paths that gained, kept and lost a reservation on one link of one router in one step.
 #[derive(Default)]
-struct Exchange<'a> {
-    gained: Vec<&'a Order>,
-    kept: Vec<&'a Order>,
-    lost: Vec<&'a Order>,
+struct LinkChanges<'a> {
+    gained: Vec<&'a PathRequest>,
+    kept: Vec<&'a PathRequest>,
+    lost: Vec<&'a PathRequest>,
 }
 
-impl Watch {
-    pub fn follow(&mut self, scene: Scene, record: &StepRecord) -> Verdict {
-        record.reset_routers().for_each(|router| _ = self.holdings.remove(&router));
-        if !record.changes.is_empty() && record.step > scene.scenario.first_step() {
-            self.is_shaken = true;
-            self.steady.clear();
+impl PreemptionCheck {
+    pub fn observe(&mut self, context: Context, record: &StepRecord) -> CheckResult {
+        record.reset_routers().for_each(|router| _ = self.reservations.remove(&router));
+        if !record.changes.is_empty() && record.step > context.scenario.first_step() {
+            self.has_network_changed = true;
+            self.stable.clear();
         }
         for id in patches(record).flat_map(|patch| patch.end) {
-            self.steady.remove(&id);
+            self.stable.remove(&id);
         }
         if !record.converged && record.turns.iter().all(|turn| turn.label_tables.is_none()) {
             return Ok(());
         }
-        let exchanges = self.exchanges(scene, record);
-        let up = scene.orders.wanted().filter_map(|order| Some((order, route_of(scene, order)?)));
-        let (up, mut fresh): (Vec<_>, _) = (up.collect(), Vec::new());
-        for &(order, route) in &up {
-            if self.routes.get(&order.config.id).is_none_or(|old| old != route) {
-                self.steady.remove(&order.config.id);
-                fresh.push((order, route));
+        let link_changes = self.link_changes(context, record);
+        let up = context.requests.active().filter_map(|request| Some((request, route_of(context, request)?)));
+        let up: Vec<_> = up.collect();
+let mut newly_up = Vec::new();
+        for &(request, route) in &up {
+            if self.routes.get(&request.config.id).is_none_or(|old| old != route) {
+                self.stable.remove(&request.config.id);
+                newly_up.push((request, route));
             }
         }
-        // A path that gains a link is moving, and will give up its old ones.
-        for order in exchanges.values().flat_map(|it| &it.gained) {
-            self.steady.remove(&order.config.id);
+        // A path that gains a reservation is moving to another route, and will release its old
+        // reservations.
+        for request in link_changes.values().flat_map(|changes| &changes.gained) {
+            self.stable.remove(&request.config.id);
         }
-        exchanges
+        link_changes
             .iter()
-            .try_for_each(|(&(router, link), it)| self.check(scene, router, link, it))?;
-        check_reports(scene, record)?;
+            .try_for_each(|(&(router, link), changes)| self.check(context, router, link, changes))?;
+        check_reports(context, record)?;
 
-        for order in exchanges.values().flat_map(|it| &it.lost) {
-            self.steady.remove(&order.config.id);
+        for request in link_changes.values().flat_map(|changes| &changes.lost) {
+            self.stable.remove(&request.config.id);
         }
-        self.routes = up.iter().map(|(it, route)| (it.config.id.clone(), route.to_vec())).collect();
-        self.steady.retain(|id| self.routes.contains_key(id));
-        self.is_shaken &= !record.converged;
-        for (order, route) in if record.converged { up } else { fresh } {
-            // One that has just moved may hold links of its old route too.
+        self.routes = up.iter().map(|(request, route)| (request.config.id.clone(), route.to_vec())).collect();
+        self.stable.retain(|id| self.routes.contains_key(id));
+        self.has_network_changed &= !record.converged;
+        for (request, route) in if record.converged { up } else { newly_up } {
+            // A path that has just moved may still have reservations on its old route.
             let held =
-                self.holdings.values().flatten().filter(|it| it.1 == order.config.id).count();
-            let is_whole = legs_of(scene, order, route).is_ok_and(|legs| {
-                held == legs.len() && legs.iter().all(|leg| is_reserved(scene, order, leg))
+                self.reservations.values().flatten().filter(|(_, id)| *id == request.config.id).count();
+            let is_fully_reserved = hops_of(context, request, route).is_ok_and(|path_hops| {
+                held == path_hops.len() && path_hops.iter().all(|path_hop| is_reserved(context, request, path_hop))
             });
-            // What becomes of a path inside a tunnel shows in no reservation.
-            if is_whole && !self.is_shaken && !order.rides() {
-                self.steady.insert(order.config.id.clone());
+            // The reservations do not show what happens to a path inside a tunnel.
+            if is_fully_reserved && !self.has_network_changed && !request.uses_tunnel() {
+                self.stable.insert(request.config.id.clone());
             }
         }
         Ok(())
     }
 
-    fn exchanges<'a>(
+    /// Stores the reservations reported in this step, and returns how they changed on each link.
+    fn link_changes<'a>(
         &mut self,
-        scene: Scene<'a>,
+        context: Context<'a>,
         record: &StepRecord,
-    ) -> BTreeMap<(RouterId, LinkId), Exchange<'a>> {
-        let mut exchanges = BTreeMap::<_, Exchange>::new();
+    ) -> BTreeMap<(RouterId, LinkId), LinkChanges<'a>> {
+        let mut link_changes = BTreeMap::<_, LinkChanges>::new();
         for turn in &record.turns {
             let Some(tables) = &turn.label_tables else { continue };
-            let rows = tables.reservations.iter().filter(|it| it.bandwidth > 0);
-            let new: Holdings = rows.map(|it| (it.link, it.path.clone())).collect();
-            let old = self.holdings.remove(&turn.router).unwrap_or_default();
-            for holding in old.union(&new) {
-                let Some(order) = scene.orders.paths.get(&holding.1) else { continue };
-                let exchange = exchanges.entry((turn.router, holding.0)).or_default();
-                match (old.contains(holding), new.contains(holding)) {
-                    (true, true) => exchange.kept.push(order),
-                    (true, false) => exchange.lost.push(order),
-                    (false, _) => exchange.gained.push(order),
+            let rows = tables.reservations.iter().filter(|reservation| reservation.bandwidth > 0);
+            let new: Reservations = rows.map(|reservation| (reservation.link, reservation.path.clone())).collect();
+            let old = self.reservations.remove(&turn.router).unwrap_or_default();
+            for reservation in old.union(&new) {
+                let Some(request) = context.requests.paths.get(&reservation.1) else { continue };
+                let changes = link_changes.entry((turn.router, reservation.0)).or_default();
+                match (old.contains(reservation), new.contains(reservation)) {
+                    (true, true) => changes.kept.push(request),
+                    (true, false) => changes.lost.push(request),
+                    (false, _) => changes.gained.push(request),
                 }
             }
-            self.holdings.insert(turn.router, new);
+            self.reservations.insert(turn.router, new);
         }
-        exchanges
+        link_changes
     }
 
-    fn check(&self, scene: Scene, router: RouterId, link: LinkId, exchange: &Exchange) -> Verdict {
-        let Exchange { gained, kept, lost } = exchange;
-        let Some(taker) = gained.iter().min_by_key(|it| it.config.demand.priority) else {
+    /// Checks each pre-emption on one link of one router.
+    fn check(&self, context: Context, router: RouterId, link: LinkId, changes: &LinkChanges) -> CheckResult {
+        let LinkChanges { gained, kept, lost } = changes;
+        let Some(preemptor) = gained.iter().min_by_key(|request| request.config.demand.priority) else {
             return Ok(());
         };
-        let is_steady = |order: &Order| self.steady.contains(&order.config.id);
+        let is_stable = |request: &PathRequest| self.stable.contains(&request.config.id);
         let total =
-            |orders: &mut dyn Iterator<Item = &&Order>| sum(orders.map(|it| it.bandwidth()));
-        let victims: Vec<_> = lost.iter().copied().filter(|it| is_steady(it)).collect();
-        // What went for other reasons may have gone only after the setup was dealt with.
-        let asked = total(&mut gained.iter().chain(kept).chain(lost));
-        let lacking = scene.capacity(&Via::Link(link)).map_or(0, |it| asked.saturating_sub(it));
+            |requests: &mut dyn Iterator<Item = &&PathRequest>| saturating_sum(requests.map(|request| request.bandwidth()));
+        let victims: Vec<_> = lost.iter().copied().filter(|victim| is_stable(victim)).collect();
+        // A reservation that was released for another reason may still have existed when the setup
+        // was handled.
+        let demanded = total(&mut gained.iter().chain(kept).chain(lost));
+        let shortfall = context.capacity(&Via::Link(link)).map_or(0, |capacity| demanded.saturating_sub(capacity));
         let freed = total(&mut victims.iter());
         for victim in &victims {
             let (id, hold) = (&victim.config.id, victim.config.demand.hold);
-            let (by, setup) = (&taker.config.id, taker.config.demand.priority);
-            let blame = |mistake, why: String| {
-                let link = scene.carrier(&Via::Link(link));
-                let actual = format!("path {by}, of setup priority {setup}, has taken it");
+            let (preemptor_id, setup) = (&preemptor.config.id, preemptor.config.demand.priority);
+            let fail = |mistake, evidence: String| {
+                let link = context.describe_via(&Via::Link(link));
+                let actual = format!("path {preemptor_id}, of setup priority {setup}, has taken it");
                 let expected =
                     format!("path {id}, of hold priority {hold}, keeps its share of {link}");
-                scene.blame_for(router, [expected, actual], Mistake::cause(mistake, why))
+                context.fail_with(router, [expected, actual], Mistake::cause(mistake, evidence))
             };
             if setup >= hold {
-                return blame(NO_RIGHT, RULE.to_owned());
+                return fail(WITHOUT_PRIORITY, PRIORITY_RULE.to_owned());
             }
-            // With a second taker, who took what hangs on the order of the router's mail.
-            let mut takers = scene.orders.wanted().filter(|it| !is_steady(it));
-            let may_take = |it: &Order| it.config.id != *by && it.config.demand.priority < hold;
-            if gained.len() > 1 || taker.rides() || takers.any(may_take) {
+            // If a second path could pre-empt, the right victims depend on the order of the
+            // router's inbox.
+            let mut unstable_paths = context.requests.active().filter(|other| !is_stable(other));
+            let may_preempt = |other: &PathRequest| other.config.id != *preemptor_id && other.config.demand.priority < hold;
+            if gained.len() > 1 || preemptor.uses_tunnel() || unstable_paths.any(may_preempt) {
                 continue;
             }
             let holders = kept.iter().chain(&victims);
             let worse: Vec<_> =
-                holders.copied().filter(|it| it.config.demand.hold > hold).collect();
-            if freed - victim.bandwidth() >= lacking {
-                let why = format!("{} was lacking, and it fits without taking {id}", rate(lacking));
-                return blame("more pre-emption than needed", why);
-            } else if total(&mut worse.iter()) >= lacking {
-                let ids: Vec<_> = worse.iter().map(|it| &it.config.id[..]).collect();
-                let why = format!(
-                    "{} was lacking, and worse holders have that much: {}",
-                    rate(lacking),
+                holders.copied().filter(|holder| holder.config.demand.hold > hold).collect();
+            if freed - victim.bandwidth() >= shortfall {
+                let evidence = format!("{} more was needed, and the new path fits without pre-empting {id}", format_rate(shortfall));
+                return fail("more pre-emption than needed", evidence);
+            } else if total(&mut worse.iter()) >= shortfall {
+                let ids: Vec<_> = worse.iter().map(|holder| &holder.config.id[..]).collect();
+                let evidence = format!(
+                    "{} more was needed, and paths with worse hold priorities have that much: {}",
+                    format_rate(shortfall),
                     ids.join(", ")
                 );
-                return blame("the wrong victim", why);
+                return fail("the wrong victim", evidence);
             }
         }
         Ok(())
     }
 }
 
-/// No path may be said to be pre-empted if none in the scenario has the right to.
-fn check_reports(scene: Scene, record: &StepRecord) -> Verdict {
+/// Fails if an ingress reports a pre-emption although no path in the scenario has a priority that
+/// allows it.
+fn check_reports(context: Context, record: &StepRecord) -> CheckResult {
     let paths =
         record.turns.iter().flat_map(|turn| &turn.label_tables).flat_map(|tables| &tables.paths);
     for (id, path) in paths {
-        let Some((failure, order)) = path.failure.zip(scene.orders.paths.get(id)) else { continue };
-        let (hold, mut all) = (order.config.demand.hold, scene.orders.paths.values());
-        if failure.why == Reason::Preempted && all.all(|it| it.config.demand.priority >= hold) {
-            let expected = format!("path {id}, of hold priority {hold}, yields to no path here");
-            let words = [expected, "its ingress reports that it was pre-empted".to_owned()];
-            return scene.blame(failure.at, words, NO_RIGHT, RULE);
+        let Some((failure, request)) = path.failure.zip(context.requests.paths.get(id)) else { continue };
+        let (hold, mut all) = (request.config.demand.hold, context.requests.paths.values());
+        if failure.why == Reason::Preempted && all.all(|other| other.config.demand.priority >= hold) {
+            let expected = format!("path {id}, of hold priority {hold}, cannot be pre-empted by any path here");
+            let texts = [expected, "its ingress reports that it was pre-empted".to_owned()];
+            return context.fail(failure.at, texts, WITHOUT_PRIORITY, PRIORITY_RULE);
         }
     }
     Ok(())

@@ -1,10 +1,15 @@
+//! Tests of the lab's scenario keys.
+
+use routelab_judge::lab::Lab;
+use routelab_scenario::Scenario;
 use serde_json::json;
 
-use super::*;
+use crate::mpls::Mpls;
 
-/// Three lines, so that what follows begins on line 4.
+/// The start of every test scenario. It has three lines, so a test's own text begins on line 4.
 const NETWORK: &str = "links = ['A B', 'B C', 'C D']\n[[fec]]\nname = 'video'\n";
 
+/// Reads [`NETWORK`] followed by `text`, in which "; " stands for a line break.
 fn read(text: &str) -> Result<Scenario, String> {
     let lab: &dyn Lab = &Mpls;
     lab.read(&routelab_scenario::input::Source::new(
@@ -14,6 +19,7 @@ fn read(text: &str) -> Result<Scenario, String> {
     .map_err(|error| error.to_string())
 }
 
+/// Each case has the text that follows `start`, the line of the error, and a part of its message.
 fn assert_refused(start: &str, cases: &[(&str, usize, &str)]) {
     for (text, line, words) in cases {
         let error = read(&format!("{start}{text}")).unwrap_err();
@@ -22,7 +28,7 @@ fn assert_refused(start: &str, cases: &[(&str, usize, &str)]) {
 }
 
 #[test]
-fn an_ingress_is_told_its_fecs_and_paths_as_plain_json() {
+fn the_config_of_an_ingress_has_its_fecs_and_paths_as_plain_json() {
     let scenario = read(
         "class = 2; [[path]]; id = 1; from = 'B'; to = 'D'; metric = 'hops'; start = 7; end = 9; \
          [[path]]; id = 'p'; fec = 'video'; route = 'A B D'; inside = 1; bandwidth = '1Mbps'; setup = 3",
@@ -36,7 +42,7 @@ fn an_ingress_is_told_its_fecs_and_paths_as_plain_json() {
         "route": [{ "to": 2, "via": 0 }, { "to": 4, "via": "1" }], "backup": null, "reroute": false,
     });
     assert_eq!(config["paths"], json!([path]));
-    let events: Vec<_> = scenario.timeline[1..].iter().map(|it| (it.step, &it.words[..])).collect();
+    let events: Vec<_> = scenario.timeline[1..].iter().map(|event| (event.step, &event.words[..])).collect();
     assert_eq!(events, [(4, "path p starts"), (7, "path 1 starts"), (9, "path 1 ends")]);
 }
 

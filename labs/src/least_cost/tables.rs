@@ -1,4 +1,5 @@
-//! Holds settled tables to the true least costs and the rule for ties.
+//! Compares converged routing tables with the true least costs and with the tie rule, and describes
+//! the first wrong route.
 
 use std::collections::BTreeMap;
 
@@ -9,56 +10,60 @@ use routelab_protocol::shortest_path::Ties;
 use routelab_protocol::{Cost, Dest, Route, RouterId};
 use routelab_scenario::Scenario;
 
-use super::restarts::Restarts;
+use super::restarts::RestartHistory;
 
-const STALE: &str = "a stale route";
+const STALE_ROUTE: &str = "a stale route";
 const WRONG_COST: &str = "a wrong cost";
 
-/// The tables beside the true network.
-pub(crate) struct Truth<'a> {
+/// Compares the routers' tables in one step with the least-cost paths of the true network.
+pub(crate) struct TableChecker<'a> {
     scenario: &'a Scenario,
     state: &'a State,
     ties: Ties,
     paths: Paths,
 }
 
-impl<'a> Truth<'a> {
+impl<'a> TableChecker<'a> {
     pub fn new(scenario: &'a Scenario, state: &'a State, ties: Ties) -> Self {
         Self { scenario, state, ties, paths: Paths::new(&state.network) }
     }
 
+    /// Returns the same checker with another tie rule.
     pub fn with_ties(self, ties: Ties) -> Self {
         Self { ties, ..self }
     }
 
-    /// A router's row for itself is never used, so an odd one gets only this warning.
-    pub fn odd_own_row(&self) -> Option<String> {
+    /// A warning for the first router whose row for itself is not "cost 0, via itself". That row is
+    /// never used for forwarding, so it is not judged.
+    pub fn own_row_warning(&self) -> Option<String> {
         self.paths.routers().iter().find_map(|&router| {
-            let own = self.state.route(router, Dest::Router(router))?;
+            let reported = self.state.route(router, Dest::Router(router))?;
             let (name, row) =
-                (self.scenario.router_name(router), describe::route(self.scenario, Some(own)));
-            (own.cost != 0 || own.next_hop != Some(router)).then(|| {
+                (self.scenario.router_name(router), describe::route(self.scenario, Some(reported)));
+            (reported.cost != 0 || reported.next_hop != Some(router)).then(|| {
                 format!("router {name} has a row for itself, {row}; that row is not judged")
             })
         })
     }
 
+    /// A correct table for each running router.
     pub fn expected_tables(&self) -> BTreeMap<RouterId, Vec<Route>> {
         self.paths.routers().iter().map(|&router| (router, self.expected_table(router))).collect()
     }
 
-    /// The wrong route that lies nearest to its destination, since those farther off inherit it.
+    /// The wrong route that is nearest to its destination, as the router, the destination and the
+    /// expected route. Routers that are further away often just inherit that error.
     ///
-    /// If every row has the least cost and a hop that begins a cheapest path, then following the
-    /// hops arrives at that cost, so no path needs to be walked.
+    /// No path has to be followed hop by hop. If every row has the least cost and a next hop on a
+    /// least-cost path, then the next hops lead to the destination at that cost.
     pub fn first_wrong_row(&self) -> Option<(RouterId, Dest, Option<Route>)> {
         let rows = self.paths.routers().iter().flat_map(|&router| self.wrong_rows(router));
         let (_, router, dest, expected) = rows.min_by_key(|(cost, router, ..)| (*cost, *router))?;
         Some((router, dest, expected))
     }
 
-    /// The same, explained.
-    pub fn first_wrong(&self, restarts: &Restarts) -> Option<Explanation> {
+    /// Explains the route that [`Self::first_wrong_row`] finds.
+    pub fn explain_first_wrong_row(&self, restarts: &RestartHistory) -> Option<Explanation> {
         let (router, dest, expected) = self.first_wrong_row()?;
         let actual = self.state.route(router, dest);
         let [right, wrong] =
@@ -72,6 +77,8 @@ impl<'a> Truth<'a> {
         )
     }
 
+    /// The wrong rows of one router. Each has the cost by which it is ranked, the router, the
+    /// destination and the expected route.
     fn wrong_rows(&self, router: RouterId) -> Vec<(Cost, RouterId, Dest, Option<Route>)> {
         let (expected, table) = (self.expected_table(router), self.state.table(router));
         if expected == table {
@@ -90,6 +97,8 @@ impl<'a> Truth<'a> {
         rows
     }
 
+    /// A correct table for `router`. Where several routes are correct, the router's own choice is
+    /// kept, so that only wrong rows differ.
     fn expected_table(&self, router: RouterId) -> Vec<Route> {
         let by_predecessor = match self.ties {
             Ties::LowestPredecessor => self.hops_by_predecessor(router),
@@ -105,26 +114,28 @@ impl<'a> Truth<'a> {
                     && route.next_hop.is_some_and(is_allowed)
                     && route.other_hops.iter().all(|hop| hops.contains(hop))
             };
-            let own = self.state.route(router, Dest::Router(to)).filter(is_right).cloned();
-            Some(own.unwrap_or_else(|| Route::via(Dest::Router(to), cost, first)))
+            let reported = self.state.route(router, Dest::Router(to)).filter(is_right).cloned();
+            Some(reported.unwrap_or_else(|| Route::via(Dest::Router(to), cost, first)))
         });
-        let own = self.state.route(router, Dest::Router(router)).cloned();
-        let mut table: Vec<_> = routes.chain(own).collect();
+        let reported = self.state.route(router, Dest::Router(router)).cloned();
+        let mut table: Vec<_> = routes.chain(reported).collect();
         table.sort_by_key(|route| route.dest);
         table
     }
 
+    /// The next hop for each destination under the tie rule "lowest predecessor".
     fn hops_by_predecessor(&self, router: RouterId) -> BTreeMap<RouterId, RouterId> {
         let mut nearest_first: Vec<_> = self.paths.reachable(router).collect();
         nearest_first.sort_by_key(|(_, cost)| *cost);
         let mut hops = BTreeMap::new();
         for (to, _) in nearest_first {
-            let before = self.paths.lowest_predecessor(router, to);
-            hops.insert(to, before.and_then(|it| hops.get(&it).copied()).unwrap_or(to));
+            let predecessor = self.paths.lowest_predecessor(router, to);
+            hops.insert(to, predecessor.and_then(|it| hops.get(&it).copied()).unwrap_or(to));
         }
         hops
     }
 
+    /// Describes how the route `actual` is wrong, by following the next hops towards `dest`.
     fn symptom(
         &self,
         router: RouterId,
@@ -138,7 +149,7 @@ impl<'a> Truth<'a> {
             _ => {
                 return Mistake::symptom(
                     "an unknown destination",
-                    format!("{target} is no router's id"),
+                    format!("no router has the id {target}"),
                 );
             }
         };
@@ -147,10 +158,10 @@ impl<'a> Truth<'a> {
         let (expected, actual) = match (expected, actual) {
             (Some(expected), Some(actual)) => (expected, actual),
             (None, _) if self.state.network.is_running(to) => {
-                return Mistake::symptom(STALE, format!("no path leads to {target}; {taken}"));
+                return Mistake::symptom(STALE_ROUTE, format!("no path leads to {target}; {taken}"));
             }
             (None, _) => {
-                return Mistake::symptom(STALE, format!("{target} is not running; {taken}"));
+                return Mistake::symptom(STALE_ROUTE, format!("{target} is not running; {taken}"));
             }
             (_, None) => {
                 let path = self.cheapest_path(router, to);
@@ -161,55 +172,58 @@ impl<'a> Truth<'a> {
             }
         };
         let cheapest = self.paths.next_hops(router, to);
-        let astray = actual.hops().find(|hop| !cheapest.contains(hop));
+        let off_path_hop = actual.hops().find(|hop| !cheapest.contains(hop));
         match walk.end {
             WalkEnd::Loop => Mistake::symptom("a loop", taken),
             WalkEnd::DeadHop(hop)
                 if walk.routers.last().is_some_and(|&it| self.share_a_link(it, hop)) =>
             {
-                Mistake::symptom(STALE, taken)
+                Mistake::symptom(STALE_ROUTE, taken)
             }
-            WalkEnd::DeadHop(_) => Mistake::symptom("a next hop that is no neighbour", taken),
+            WalkEnd::DeadHop(_) => Mistake::symptom("a next hop that is not a neighbour", taken),
             WalkEnd::NoRoute => Mistake::symptom("a black hole", taken),
             WalkEnd::Arrived if walk.cost != actual.cost => Mistake::symptom(
                 WRONG_COST,
-                format!("{taken}; each link counts at its present cost, from the end that sends"),
+                format!("{taken}; add up each link's current cost in the direction of travel"),
             ),
             WalkEnd::Arrived if actual.cost != expected.cost => Mistake::symptom(
-                "a dearer path",
+                "a more expensive path",
                 format!("{taken}, but {} is cheaper", self.cheapest_path(router, to)),
             ),
-            WalkEnd::Arrived => match astray {
+            WalkEnd::Arrived => match off_path_hop {
                 Some(hop) => Mistake::symptom(
-                    "a dearer path",
+                    "a more expensive path",
                     format!("no cheapest path begins with {}", name(hop)),
                 ),
                 None => Mistake::symptom(
                     "another path of the same cost",
-                    self.tie(router, to, &cheapest),
+                    self.describe_tie(router, to, &cheapest),
                 ),
             },
         }
     }
 
-    fn tie(&self, router: RouterId, to: RouterId, cheapest: &[RouterId]) -> String {
+    /// States the tie rule that decides between the next hops in `cheapest`.
+    fn describe_tie(&self, router: RouterId, to: RouterId, cheapest: &[RouterId]) -> String {
         let rule = match self.paths.lowest_predecessor(router, to) {
-            Some(before) if self.ties == Ties::LowestPredecessor => format!(
+            Some(predecessor) if self.ties == Ties::LowestPredecessor => format!(
                 "the path whose last router before the destination has the lowest id, which is {}, and so on backward",
-                self.scenario.router_name(before)
+                self.scenario.router_name(predecessor)
             ),
             _ => "the next hop with the lowest id".to_owned(),
         };
         let hops = describe::names(self.scenario, cheapest, " and ");
-        format!("the paths by {hops} cost the same, and this scenario asks for {rule}")
+        format!("the paths via {hops} cost the same, and this scenario asks for {rule}")
     }
 
+    /// One least-cost path as text, such as `A → B → C`.
     fn cheapest_path(&self, from: RouterId, to: RouterId) -> String {
         let next = |&here: &RouterId| self.paths.next_hops(here, to).first().copied();
         let path = std::iter::successors(Some(from), next).take(self.paths.routers().len());
         describe::names(self.scenario, &path.collect::<Vec<_>>(), " → ")
     }
 
+    /// Whether a link joins the two routers, even if that link is down.
     fn share_a_link(&self, a: RouterId, b: RouterId) -> bool {
         let network = &self.state.network;
         a != b && network.links_of(a).iter().any(|&link| network.members(link).any(|it| it == b))

@@ -1,4 +1,4 @@
-//! A path's given routes.
+//! Reads a path's explicit routes: the keys `route` and `backup`.
 
 use routelab_protocol::RouterId;
 use routelab_protocol::mpls::{Hop, Via};
@@ -6,30 +6,32 @@ use routelab_scenario::input::{InputError, Keys};
 use routelab_scenario::{Scenario, Words};
 
 use super::names;
-use super::paths::Path;
+use super::path_spec::PathSpec;
 
 /// The most routers and links that a route may name.
 const MAX_WORDS: usize = 255;
 
-pub(super) struct Route {
+/// A route that the scenario file lists hop by hop.
+pub(super) struct ExplicitRoute {
     pub ingress: RouterId,
     pub egress: RouterId,
     pub hops: Vec<Hop>,
 }
 
-/// Routers in order, with a link's name between two that several join. The hop from the ingress of
-/// one of the `tunnels` to its egress is that tunnel.
+/// Reads the route under `key`. A route lists routers in order. Where several links join two
+/// routers, the name of one link stands between them. A hop from the ingress to the egress of one
+/// of the `tunnels` uses that tunnel.
 pub(super) fn read(
     keys: &mut Keys,
     key: &'static str,
-    tunnels: &[&Path],
+    tunnels: &[&PathSpec],
     scenario: &Scenario,
-) -> Result<Option<Route>, InputError> {
+) -> Result<Option<ExplicitRoute>, InputError> {
     let route = keys.get(key)?.map(|Words(words)| parse(&words, tunnels, scenario));
-    route.transpose().map_err(|why| keys.error_at(key, why))
+    route.transpose().map_err(|message| keys.error_at(key, message))
 }
 
-fn parse(words: &[String], tunnels: &[&Path], scenario: &Scenario) -> Result<Route, String> {
+fn parse(words: &[String], tunnels: &[&PathSpec], scenario: &Scenario) -> Result<ExplicitRoute, String> {
     let [first, middle @ .., last] = words else {
         return Err("a route names two routers or more, as \"A B C\"".to_owned());
     };
@@ -49,13 +51,13 @@ fn parse(words: &[String], tunnels: &[&Path], scenario: &Scenario) -> Result<Rou
         if to == ingress || hops.iter().any(|hop| hop.to == to) {
             return Err(format!("this route comes to {word} twice"));
         }
-        let tunnel = tunnels.iter().find(|it| (it.ingress, it.config.egress) == (from, to));
+        let tunnel = tunnels.iter().find(|tunnel| (tunnel.ingress, tunnel.config.egress) == (from, to));
         let via = match (tunnel, link.take()) {
             (Some(tunnel), None) => Via::Tunnel(tunnel.config.id.clone()),
-            (_, link) => Via::Link(names::between(scenario, [from, to], link)?),
+            (_, link) => Via::Link(names::link_between(scenario, [from, to], link)?),
         };
         hops.push(Hop { to, via });
         from = to;
     }
-    Ok(Route { ingress, egress, hops })
+    Ok(ExplicitRoute { ingress, egress, hops })
 }

@@ -1,5 +1,7 @@
-//! When paths start and end. An ingress learns of both by `configure` events, also where the file
-//! gives them as times.
+//! Creates the `configure` events that start and end paths.
+//!
+//! An ingress always learns about a start or an end from such an event, even if the scenario file
+//! gives it as a time in the `[[path]]` table.
 
 use std::collections::BTreeMap;
 
@@ -8,16 +10,17 @@ use routelab_protocol::{Event, RouterId, Settings, Step};
 use routelab_scenario::input::{InputError, Keys};
 use routelab_scenario::{Action, Scenario, TimedEvent, Words};
 
-use super::paths::{self, Path};
+use super::paths::{self, PathSpec};
 
-/// A path that nothing starts does so in the step `usual_start`.
+/// Reads the `configure` events, and adds events for the paths' `start` and `end` times. A path
+/// with no start time and no start event starts in the step `default_start`.
 pub(super) fn read(
     scenario: &mut Scenario,
-    paths: &[Path],
-    usual_start: Step,
+    paths: &[PathSpec],
+    default_start: Step,
 ) -> Result<(), InputError> {
-    // Whether the first event that names a path starts it.
-    let mut waits = BTreeMap::new();
+    // For each path, whether the first event that names the path starts it.
+    let mut started_by_event = BTreeMap::new();
     for event in scenario.events_mut() {
         let Some((router, keys)) = event.keys_to_configure() else { continue };
         let patch = Patch {
@@ -25,19 +28,19 @@ pub(super) fn read(
             start: read_ids(keys, "start", router, paths)?,
         };
         for (ids, starts) in [(&patch.end, false), (&patch.start, true)] {
-            ids.iter().for_each(|id| _ = waits.entry(id.clone()).or_insert(starts));
+            for id in ids { started_by_event.entry(id.clone()).or_insert(starts); }
         }
-        event.configure(&patch, words(&patch));
+        event.configure(&patch, describe_patch(&patch));
     }
 
     let mut last_start = 0;
     for path in paths {
         let ids = || vec![path.config.id.clone()];
-        let waits = waits.get(&path.config.id) == Some(&true);
-        let start = path.start.or((!waits).then_some(usual_start));
+        let has_start_event = started_by_event.get(&path.config.id) == Some(&true);
+        let start = path.start.or((!has_start_event).then_some(default_start));
         if let Some((start, _)) = start.zip(path.end).filter(|(start, end)| end <= start) {
-            let why = format!("`end` must come after the path's start, in step {start}");
-            return Err(path.keys.error_at("end", why));
+            let message = format!("`end` must come after the path's start, in step {start}");
+            return Err(path.keys.error_at("end", message));
         }
         last_start = last_start.max(start.unwrap_or(0));
         let start = start.map(|step| (step, Patch { start: ids(), ..Patch::default() }));
@@ -47,39 +50,41 @@ pub(super) fn read(
             scenario.timeline.push(TimedEvent::new(
                 step,
                 Action::Tell(path.ingress, event),
-                words(&patch),
+                describe_patch(&patch),
             ));
         }
     }
     scenario.timeline.sort_by_key(|timed| timed.step);
-    // Whatever waits for the routers to settle is meant to find the paths there.
+    // An event that waits for convergence must not happen before all paths have started.
     for sequel in &mut scenario.sequels {
         sequel.event.step = sequel.event.step.max(last_start);
     }
     Ok(())
 }
 
+/// Reads the path ids under `key`, and checks that `router` is the ingress of each path.
 fn read_ids(
     keys: &mut Keys,
     key: &'static str,
     router: RouterId,
-    paths: &[Path],
+    paths: &[PathSpec],
 ) -> Result<Vec<PathId>, InputError> {
     let Words(ids) = keys.get(key)?.unwrap_or_default();
     for id in &ids {
-        if paths::find(id, paths).map_err(|why| keys.error_at(key, why))?.ingress != router {
+        if paths::find(id, paths).map_err(|message| keys.error_at(key, message))?.ingress != router {
             return Err(keys.error_at(key, format!("this router is not the ingress of `{id}`")));
         }
     }
     Ok(ids)
 }
 
-fn words(patch: &Patch) -> String {
-    let deed = |ids: &[PathId], verb: &str| match ids {
+/// The event's text, such as "path p ends and path q starts".
+fn describe_patch(patch: &Patch) -> String {
+    let phrase = |ids: &[PathId], verb: &str| match ids {
         [] => None,
         [id] => Some(format!("path {id} {verb}s")),
         _ => Some(format!("paths {} {verb}", ids.join(", "))),
     };
-    let deeds = [deed(&patch.end, "end"), deed(&patch.start, "start")];
-    deeds.into_iter().flatten().collect::<Vec<_>>().join(" and ")
+    let phrases = [phrase(&patch.end, "end"), phrase(&patch.start, "start")];
+    phrases.into_iter().flatten().collect::<Vec<_>>().join(" and ")
 }

@@ -1,4 +1,4 @@
-//! Recognises a route that is right for the links that a router had before it restarted.
+//! Recognises a wrong route that was computed from the links that a router had before it restarted.
 
 use std::collections::BTreeMap;
 
@@ -8,17 +8,19 @@ use routelab_judge::shortest_paths::Paths;
 use routelab_protocol::{Attachment, Dest, Route, RouterId, Step};
 use routelab_scenario::{Change, Scenario};
 
+/// Records which routers have restarted, and which links they had before.
 #[derive(Default)]
-pub(crate) struct Restarts {
-    /// The network before the present step.
+pub(crate) struct RestartHistory {
+    /// The true network before the current step.
     network: Option<Network>,
     /// Each router's links when it last stopped.
     old_links: BTreeMap<RouterId, Vec<Attachment>>,
-    /// When each of those routers started again.
+    /// The step in which each router of `old_links` started again, if it has.
     restarted: BTreeMap<RouterId, Step>,
 }
 
-impl Restarts {
+impl RestartHistory {
+    /// Records the routers that stop or start in this step.
     pub fn observe(&mut self, record: &StepRecord, state: &State) {
         for change in &record.changes {
             match (*change, &self.network) {
@@ -39,7 +41,8 @@ impl Restarts {
         }
     }
 
-    /// `router`'s wrong route to `dest`, put down to a restart if the old links account for its cost.
+    /// Names a restart as the cause of `router`'s wrong route to `dest`, if the old links of a
+    /// restarted router give exactly that route's cost.
     pub fn explain(
         &self,
         scenario: &Scenario,
@@ -47,25 +50,23 @@ impl Restarts {
         (router, dest): (RouterId, Dest),
         expected: Option<&Route>,
     ) -> Option<Mistake> {
-        let (Dest::Router(to), network) = (dest, &state.network) else { return None };
+        let Dest::Router(to) = dest else { return None };
+let network = &state.network;
         let cost = state.route(router, dest).map(|route| route.cost);
         if cost == expected.map(|route| route.cost) {
             return None;
         }
         let (&restarted, step) = self.restarted.iter().find(|&(&restarted, _)| {
             let links = network.running().flat_map(|from| {
-                let links = match from == restarted {
-                    true => self.old_links[&from].clone(),
-                    false => network.neighbours(from).collect(),
-                };
+                let links = if from == restarted { self.old_links[&from].clone() } else { network.neighbours(from).collect() };
                 links.into_iter().map(move |link| (from, link.peer, link.cost))
             });
             Paths::over(network.running(), links).cost(router, to) == cost
         })?;
         let name = scenario.router_name(restarted);
         let evidence = format!(
-            "this row fits the links that {name} had before it restarted in step {step}. A restarted \
-             router has no memory: if its sequence numbers begin again, the others take its news for old"
+            "this row matches the links that {name} had before it restarted in step {step}. A restarted \
+             router has no memory: if its sequence numbers start again, other routers discard its updates as old"
         );
         Some(Mistake::cause("links from before a restart", evidence))
     }

@@ -1,30 +1,32 @@
-//! Follows a packet through hand-written tables, before there is a run or a network to walk in.
+//! Follows a packet through the static label tables while the scenario is read, to find entries
+//! that lose packets.
 
 use std::collections::HashSet;
 
 use routelab_protocol::RouterId;
 use routelab_protocol::mpls::{Entry, Label, MAX_DEPTH, Op, Switching};
 
-/// Where a packet went.
-pub(super) struct Journey {
-    /// How many links it crossed.
+/// The result of following one packet.
+pub(super) struct PacketWalk {
+    /// The number of links that the packet crossed.
     pub hops: usize,
-    /// The last router that it came to.
+    /// The last router that the packet reached.
     pub last: RouterId,
-    /// What that router does wrong, in words that go on from its name; none if no label is left.
+    /// The error at the last router, as text that follows the router's name. `None` if the packet
+    /// ended with no label, which is correct.
     pub fault: Option<String>,
 }
 
-/// The journey of a packet that has the labels `stack` when `router` applies `entry` to it.
-pub(super) fn follow<'a>(
+/// Follows a packet with the labels `stack`, starting when `router` applies `entry` to it.
+pub(super) fn walk_packet<'a>(
     tables_of: impl Fn(RouterId) -> Option<&'a Switching>,
     router: RouterId,
     mut entry: &'a Entry,
     mut stack: Vec<Label>,
-) -> Journey {
-    let mut journey = Journey { hops: 0, last: router, fault: None };
+) -> PacketWalk {
+    let mut walk = PacketWalk { hops: 0, last: router, fault: None };
     let mut seen = HashSet::new();
-    journey.fault = loop {
+    walk.fault = loop {
         if entry.op != Op::Push {
             stack.pop();
         }
@@ -33,17 +35,17 @@ pub(super) fn follow<'a>(
             break Some(format!("puts more than {MAX_DEPTH} labels on it"));
         }
         if let Some(next) = entry.next_hop {
-            journey.hops += 1;
-            journey.last = next;
+            walk.hops += 1;
+            walk.last = next;
         }
         let Some(&top) = stack.last() else { break None };
-        if !seen.insert((journey.last, stack.clone())) {
+        if !seen.insert((walk.last, stack.clone())) {
             break Some(format!("gets it with label {top} again and again"));
         }
-        match tables_of(journey.last).and_then(|tables| tables.entry_for_label(top)) {
+        match tables_of(walk.last).and_then(|tables| tables.entry_for_label(top)) {
             Some(next) => entry = next,
             None => break Some(format!("has no entry for label {top}")),
         }
     };
-    journey
+    walk
 }

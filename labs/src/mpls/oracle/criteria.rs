@@ -1,4 +1,4 @@
-//! What a run of the MPLS lab is judged on.
+//! The criteria on which a run of the MPLS lab is judged.
 
 use routelab_judge::findings::Criterion;
 
@@ -16,4 +16,4 @@ pub(super) const PREEMPTION: Criterion = Criterion::new(
     "preemption",
     "only a better priority pre-empts, and it takes no more than it needs",
 );
-pub(super) const ALL: &[Criterion] = &[PATHS, RESOURCES, ROUTES, PREEMPTION];
+pub(crate) const ALL: &[Criterion] = &[PATHS, RESOURCES, ROUTES, PREEMPTION];
