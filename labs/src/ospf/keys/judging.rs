@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 /// A part of the protocol. The form of packets is always judged.
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub(super) enum Topic {
+pub enum Topic {
     Hellos,
     Election,
     Adjacency,

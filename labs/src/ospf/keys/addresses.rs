@@ -1,4 +1,4 @@
-//! Addresses as a file writes them.
+//! Parses the IPv4 addresses and subnets in a scenario file.
 
 use std::net::Ipv4Addr;
 
@@ -39,7 +39,7 @@ impl TryFrom<String> for Subnet {
         match with_mask(&text)? {
             prefix if prefix == prefix.trunc() => Ok(Subnet(prefix)),
             prefix => {
-                Err(format!("{prefix} has bits beyond its mask; {} has none", prefix.trunc()))
+                Err(format!("{prefix} has bits beyond its mask; the subnet is {}", prefix.trunc()))
             }
         }
     }
@@ -49,17 +49,17 @@ impl TryFrom<String> for OnSubnet {
     type Error = String;
 
     fn try_from(text: String) -> Result<Self, String> {
-        let it = with_mask(&text)?;
-        match it.prefix_len() {
-            32 => Err("a mask of 32 bits leaves no room for a neighbour".to_owned()),
-            ..=30 if it.addr() == it.network() => Err(format!("{it} names a subnet, not a host")),
-            ..=30 if it.addr() == it.broadcast() => Err(format!("{it} is a broadcast address")),
-            _ => Ok(OnSubnet(it)),
+        let address = with_mask(&text)?;
+        match address.prefix_len() {
+            32 => Err("a /32 mask leaves no address for a neighbour".to_owned()),
+            ..=30 if address.addr() == address.network() => Err(format!("{address} names a subnet, not a host")),
+            ..=30 if address.addr() == address.broadcast() => Err(format!("{address} is a broadcast address")),
+            _ => Ok(OnSubnet(address)),
         }
     }
 }
 
-/// Whether a router can have this address.
+/// Whether this is a unicast address that a router can use.
 pub(super) fn is_unicast(address: Ipv4Addr) -> bool {
     matches!(address.octets()[0], 1..=126 | 128..=223)
 }
@@ -68,11 +68,11 @@ fn unicast(text: &str) -> Result<Ipv4Addr, String> {
     match text.trim().parse() {
         Ok(address) if is_unicast(address) => Ok(address),
         Ok(address) => Err(format!("{address} is reserved, and no router can have it")),
-        Err(_) => Err("an address is four numbers up to 255, as \"10.0.0.1\"".to_owned()),
+        Err(_) => Err("an address is four numbers up to 255, such as \"10.0.0.1\"".to_owned()),
     }
 }
 
-/// The mask is a length, or dotted.
+/// Parses `ADDRESS/MASK`. The mask is a prefix length, or is in dotted-decimal form.
 fn with_mask(text: &str) -> Result<Prefix, String> {
     let (address, mask) = text.split_once('/').ok_or("the mask is missing, as in \"/24\"")?;
     let (address, mask) = (unicast(address)?, mask.trim());
@@ -81,7 +81,7 @@ fn with_mask(text: &str) -> Result<Prefix, String> {
         (_, Ok(dotted)) => Prefix::with_netmask(address, dotted).ok(),
         _ => None,
     };
-    prefix.filter(|it| it.prefix_len() > 0).ok_or_else(|| {
-        "a mask is a length from 1 to 32, or ones and then zeros, as 255.255.255.0".to_owned()
+    prefix.filter(|prefix| prefix.prefix_len() > 0).ok_or_else(|| {
+        "a mask is a length from 1 to 32, or ones and then zeros, such as 255.255.255.0".to_owned()
     })
 }
