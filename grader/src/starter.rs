@@ -1,8 +1,8 @@
-//! Starter projects: which there are, and how one is put together from its parts.
+//! Lists the starter projects, and assembles a starter from its template folders.
 //!
-//! A starter is four folders laid over each other: `shared/any`, `shared/LANGUAGE`, `LAB/any` and
-//! `LAB/LANGUAGE`. One that leaves only a part of the lab to do adds `LAB/LANGUAGE-PART`.
-//! `starters/README.md` has the rules.
+//! A starter is made by overlaying four folders: `shared/any`, `shared/LANGUAGE`, `LAB/any` and
+//! `LAB/LANGUAGE`. A starter for only one part of a lab adds `LAB/LANGUAGE-PART`. See
+//! `starters/README.md` for the rules.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -14,18 +14,19 @@ use crate::suite::Recipe;
 
 const SHARED: &str = "shared";
 const ANY_LANGUAGE: &str = "any";
-/// Dropped from a file's name. It hides the file from Cargo and Git while it is only a part.
-const DISGUISE: &str = ".template";
+/// A suffix that hides a template file from Cargo and Git. It is removed from the assembled file's
+/// name.
+const TEMPLATE_SUFFIX: &str = ".template";
 const HANDOUT: &str = "HANDOUT.md";
 
-/// The files under `starters/`, by their paths there.
+/// The text of each file under `starters/`, by its relative path.
 pub struct Parts(pub BTreeMap<PathBuf, String>);
 
 /// A project for a student to finish.
 #[derive(Debug)]
 pub struct Starter {
     files: BTreeMap<PathBuf, String>,
-    /// The file in which the routing is to be written.
+    /// The file in which the student writes the routing code.
     pub router: PathBuf,
 }
 
@@ -35,7 +36,7 @@ impl Parts {
         self.folders(lab).filter(|folder| !folder.contains('-')).collect()
     }
 
-    /// The parts of `lab` that have a starter of their own in `language`.
+    /// The parts of `lab` that have a separate starter in `language`.
     pub fn parts_of(&self, lab: &str, language: &str) -> Vec<&str> {
         let pairs = self.folders(lab).filter_map(|folder| folder.split_once('-'));
         pairs.filter(|(it, _)| it.eq_ignore_ascii_case(language)).map(|(_, part)| part).collect()
@@ -49,7 +50,8 @@ impl Parts {
         folders.collect::<BTreeSet<_>>().into_iter()
     }
 
-    /// The starter of `lab` in `language`, for all of it or one `part`; or why there is none.
+    /// Assembles the starter of `lab` in `language`, for the whole lab or for one `part`. The error
+    /// explains why no such starter exists.
     pub fn assemble(
         &self,
         lab: &str,
@@ -62,19 +64,19 @@ impl Parts {
             return Err(format!("{lab} has no starter in {language:?}; its languages are {known}"));
         };
         let part = part.map(|part| self.folder_of_part(lab, language, part)).transpose()?;
-        let own = Path::new(lab).join(language);
-        let stands_alone = self.0.contains_key(&own.join(Recipe::FILE_NAME));
+        let lab_layer = Path::new(lab).join(language);
+        let stands_alone = self.0.contains_key(&lab_layer.join(Recipe::FILE_NAME));
         let layers = [
             Some(Path::new(SHARED).join(ANY_LANGUAGE)),
             (!stands_alone).then(|| Path::new(SHARED).join(language)),
             Some(Path::new(lab).join(ANY_LANGUAGE)),
-            Some(own),
+            Some(lab_layer),
             part,
         ];
         let mut files: BTreeMap<_, _> =
-            layers.iter().flatten().flat_map(|layer| self.under(layer)).collect();
+            layers.iter().flatten().flat_map(|layer| self.files_in_layer(layer)).collect();
 
-        let named = |stem: &str| {
+        let find_file = |stem: &str| {
             let has_stem = |path: &&PathBuf| {
                 path.file_stem().is_some_and(|it| it.eq_ignore_ascii_case(stem))
                     && !path.starts_with("expected")
@@ -82,7 +84,7 @@ impl Parts {
             let found = files.keys().find(has_stem).cloned();
             found.ok_or_else(|| format!("the {language} starter of {lab} has no {stem} file"))
         };
-        let (router, scenario) = (named("router")?, named("sample")?);
+        let (router, scenario) = (find_file("router")?, find_file("sample")?);
         for text in files.values_mut() {
             *text = text
                 .replace("{{lab}}", lab)
@@ -106,16 +108,16 @@ impl Parts {
         }
     }
 
-    fn under(&self, layer: &Path) -> impl Iterator<Item = (PathBuf, String)> {
+    fn files_in_layer(&self, layer: &Path) -> impl Iterator<Item = (PathBuf, String)> {
         self.0.iter().filter_map(move |(path, text)| {
             let name = path.strip_prefix(layer).ok()?.to_str()?;
-            Some((name.trim_end_matches(DISGUISE).into(), text.clone()))
+            Some((name.trim_end_matches(TEMPLATE_SUFFIX).into(), text.clone()))
         })
     }
 }
 
 impl Starter {
-    /// Adds the lab's page of the manual. Its links to other pages become plain text.
+    /// Adds the lab's manual page as `HANDOUT.md`. Links to other pages become plain text.
     pub fn add_handout(&mut self, page: &str) {
         let (mut text, mut rest) = (String::new(), page);
         while let Some((before, after)) = rest.split_once("](../") {
@@ -126,7 +128,8 @@ impl Starter {
         self.files.insert(HANDOUT.into(), text + rest);
     }
 
-    /// Writes it into `folder`, which must be new or empty: all of it, or nothing.
+    /// Writes the project into `folder`, which must be new or empty. Either all files are written,
+    /// or none.
     pub fn write(&self, folder: &Path) -> Result<(), InputError> {
         let unwritable = |error| InputError::unwritable(folder, &error);
         match folder.read_dir().map(|mut entries| entries.next().is_none()) {
@@ -146,14 +149,15 @@ impl Starter {
         let folder = std::path::absolute(folder)?;
         let parent = folder.parent().unwrap_or(&folder);
         fs::create_dir_all(parent)?;
-        let stage = tempfile::tempdir_in(parent)?;
-        fs::rename(self.draft_in(stage.path())?, folder)
+        let staging = tempfile::tempdir_in(parent)?;
+        fs::rename(self.write_draft(staging.path())?, folder)
     }
 
-    /// The folder itself stays, since a shell may be in it.
+    /// Moves the files into an existing empty folder. The folder is not replaced, because it may be
+    /// a shell's working directory.
     fn fill(&self, folder: &Path) -> io::Result<()> {
-        let stage = tempfile::tempdir_in(folder)?;
-        let draft = self.draft_in(stage.path())?;
+        let staging = tempfile::tempdir_in(folder)?;
+        let draft = self.write_draft(staging.path())?;
         let names: BTreeSet<_> = self.files.keys().filter_map(|path| path.iter().next()).collect();
         let moved = names.iter().try_for_each(|it| fs::rename(draft.join(it), folder.join(it)));
         if moved.is_err() {
@@ -162,8 +166,9 @@ impl Starter {
         moved
     }
 
-    fn draft_in(&self, stage: &Path) -> io::Result<PathBuf> {
-        let draft = stage.join("draft");
+    /// Writes the files into a new folder inside `staging`, and returns that folder.
+    fn write_draft(&self, staging: &Path) -> io::Result<PathBuf> {
+        let draft = staging.join("draft");
         for (name, text) in &self.files {
             let path = draft.join(name);
             path.parent().map_or(Ok(()), fs::create_dir_all)?;

@@ -7,12 +7,13 @@ use routelab_central::{Observer, State, StepRecord};
 use routelab_judge::findings::Criterion;
 use routelab_judge::judgement::Judgement;
 
-/// The orders that are tried: the default one, and those of these seeds.
+/// The arrival orders to try: the default order (`None`), and the orders from four seeds.
 const ORDERS: [Option<u64>; 5] = [None, Some(1), Some(2), Some(3), Some(4)];
-/// In how many scenarios one mistake is tried in other orders.
+/// The number of scenarios in which the same mistake is retried with other orders.
 const SCENARIOS_PER_MISTAKE: usize = 3;
 
-/// Notes whether any inbox of a run had several senders, without which there is only one order.
+/// Records whether any inbox had messages from several senders. If none did, the seed cannot change
+/// the run.
 #[derive(Default)]
 pub(super) struct MixedInboxes(bool);
 
@@ -26,14 +27,16 @@ impl Observer for MixedInboxes {
     }
 }
 
-/// The tries of one submission.
+/// Reruns the failed scenarios of one submission with other arrival orders.
 #[derive(Default)]
 pub(super) struct OrderProbe {
+    /// The number of times that each mistake has been seen, by the mistake's name.
     tries: BTreeMap<&'static str, usize>,
 }
 
 impl OrderProbe {
-    /// The criteria that failed in the order `seed` and are met in another, each with that order.
+    /// Returns the criteria that fail with `seed` but pass with another order, each with the seed
+    /// of the passing order. `judge` runs the scenario with a given seed.
     pub fn probe(
         &mut self,
         judgement: &Judgement,
@@ -43,29 +46,29 @@ impl OrderProbe {
     ) -> io::Result<Vec<(Criterion, Option<u64>)>> {
         let Some(wrong) = judgement.wrong().filter(|_| inboxes.0) else { return Ok(Vec::new()) };
         let further = judgement.further_findings().map(|finding| &finding.explanation);
-        let mut is_new = false;
+        let mut should_retry = false;
         for explanation in [wrong].into_iter().chain(further) {
             let tries = self.tries.entry(explanation.name()).or_default();
             *tries += 1;
-            is_new |= *tries <= SCENARIOS_PER_MISTAKE;
+            should_retry |= *tries <= SCENARIOS_PER_MISTAKE;
         }
-        let mut open: Vec<_> = judgement.findings.iter().map(|finding| finding.criterion).collect();
-        let mut found = Vec::new();
-        for order in ORDERS.into_iter().filter(|&order| is_new && order != seed) {
+        let mut still_failing: Vec<_> = judgement.findings.iter().map(|finding| finding.criterion).collect();
+        let mut passing_orders = Vec::new();
+        for order in ORDERS.into_iter().filter(|&order| should_retry && order != seed) {
             let other = judge(order)?;
             if other.outcome.failure.is_some() {
                 break;
             }
-            let met = open.extract_if(.., |criterion| other.wrong_on(*criterion).is_none());
-            found.extend(met.map(|criterion| (criterion, order)));
-            if open.is_empty() {
+            let met = still_failing.extract_if(.., |criterion| other.wrong_on(*criterion).is_none());
+            passing_orders.extend(met.map(|criterion| (criterion, order)));
+            if still_failing.is_empty() {
                 break;
             }
         }
-        // A router that differs from run to run shows nothing about the order.
-        if !found.is_empty() && judge(seed)?.findings != judgement.findings {
-            found.clear();
+        // If the router is not deterministic, a different result is no evidence about the order.
+        if !passing_orders.is_empty() && judge(seed)?.findings != judgement.findings {
+            passing_orders.clear();
         }
-        Ok(found)
+        Ok(passing_orders)
     }
 }

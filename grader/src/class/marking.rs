@@ -1,4 +1,4 @@
-//! From verdicts to points.
+//! Converts the verdicts of a submission's scenarios into points.
 
 use std::io;
 
@@ -11,17 +11,19 @@ use crate::report::{
 };
 use crate::suite::{Group, Suite, Test};
 
-/// A router that hangs in its very first step of so many scenarios in a row is not started again.
+/// If a router hangs in the first step of this many scenarios, and of every scenario so far, the
+/// remaining scenarios are skipped.
 const HANGS_AT_START: usize = 3;
 
-/// What one scenario showed.
+/// The result of running one scenario, before points are assigned.
 #[derive(Clone)]
 pub(super) struct TestResult {
     pub verdict: Verdict,
-    /// Why the run did not come to its end, if it did not.
+    /// The reason why the run ended early, if it did.
     pub failure: Option<Reason>,
     /// The criteria that the run did not meet, the earliest cause first.
     pub unmet: Vec<(Criterion, Reason)>,
+    /// Whether the router hit the time limit in the first step.
     pub hangs_at_start: bool,
 }
 
@@ -40,22 +42,23 @@ impl TestResult {
         self.unmet.iter().find(|(unmet, _)| *unmet == criterion).map(|(_, reason)| reason)
     }
 
-    /// Why the scenario earns nothing in `group`, if that is so.
+    /// Returns the reason why the scenario earns no points in `group`, or `None` if it earns some.
     fn fatal_reason(&self, group: &Group) -> Option<&Reason> {
         let is_essential = |criterion| {
             group.criteria.is_empty()
-                || group.criteria.iter().any(|own| own.criterion == criterion && own.is_essential)
+                || group.criteria.iter().any(|weighted| weighted.criterion == criterion && weighted.is_essential)
         };
         let fatal = self.unmet.iter().find(|(criterion, _)| is_essential(*criterion));
         let fatal = fatal.map(|(_, reason)| reason);
-        // Routers that go on for ever are the usual result of a mistake that has a name already.
-        let goes_on = matches!(
+        // Routers that never stop usually have a more specific mistake. Report that mistake if its
+        // cause is proven.
+        let never_stops = matches!(
             self.verdict,
             Verdict::Failed(FailureKind::NeverConverged)
                 | Verdict::TIME_LIMIT
                 | Verdict::Failed(FailureKind::OutputLimit)
         );
-        fatal.filter(|reason| goes_on && reason.established).or(self.failure.as_ref()).or(fatal)
+        fatal.filter(|reason| never_stops && reason.established).or(self.failure.as_ref()).or(fatal)
     }
 
     /// The reason that costs the most points.
@@ -63,17 +66,17 @@ impl TestResult {
         let unmet = group
             .criteria
             .iter()
-            .filter_map(|own| Some((own.weight, self.reason_for(own.criterion)?)));
+            .filter_map(|weighted| Some((weighted.weight, self.reason_for(weighted.criterion)?)));
         let costliest = unmet.rev().max_by(|a, b| a.0.total_cmp(&b.0));
         self.fatal_reason(group).or(costliest.map(|(_, reason)| reason))
     }
 }
 
-/// Puts each of the suite's scenarios to `try_test`, and adds up the points.
+/// Runs each scenario of the suite with `run_test`, and adds up the points.
 pub(super) fn mark(
     suite: &Suite,
     name: &str,
-    mut try_test: impl FnMut(&Test) -> io::Result<TestResult>,
+    mut run_test: impl FnMut(&Test) -> io::Result<TestResult>,
 ) -> io::Result<SubmissionReport> {
     let (mut groups, mut tests) = (Vec::new(), Vec::new());
     let mut passed_groups = Vec::new();
@@ -93,13 +96,13 @@ pub(super) fn mark(
                 not_run("in every scenario so far, the router hit the time limit in its first step")
             } else {
                 tried += 1;
-                try_test(test)?
+                run_test(test)?
             };
             has_hung |= result.verdict == Verdict::TIME_LIMIT;
             hung_at_start += usize::from(result.hangs_at_start);
             results.push(result);
         }
-        // A later group needs only what is essential in this one.
+        // A group satisfies `requires` if its essential criteria are met, even without full points.
         if blocked_by.is_empty()
             && results.iter().all(|result| result.fatal_reason(group).is_none())
         {
@@ -132,10 +135,11 @@ pub(super) fn mark(
     Ok(report)
 }
 
+/// Lists each criterion of the suite once, with its description.
 fn meanings(suite: &Suite) -> Vec<CriterionMeaning> {
     let mut meanings = Vec::<CriterionMeaning>::new();
-    for own in suite.groups.iter().flat_map(|group| &group.criteria) {
-        let Criterion { name, meaning, .. } = own.criterion;
+    for weighted in suite.groups.iter().flat_map(|group| &group.criteria) {
+        let Criterion { name, meaning, .. } = weighted.criterion;
         if meanings.iter().all(|known| known.name != name) {
             meanings.push(CriterionMeaning { name: name.to_owned(), meaning: meaning.to_owned() });
         }
@@ -143,15 +147,15 @@ fn meanings(suite: &Suite) -> Vec<CriterionMeaning> {
     meanings
 }
 
-/// What the group earns if no gate holds it back, and a report on each of its scenarios.
+/// Returns the group's score, ignoring `requires`, and a report for each of its scenarios.
 fn mark_group(group: &Group, results: &[TestResult]) -> (Points, Vec<TestReport>) {
     let shares = shares(group, results);
     let reports = group.tests.iter().zip(results).zip(&shares).map(|((test, result), shares)| {
-        let criteria = group.criteria.iter().zip(shares).map(|(own, share)| {
-            let reason = result.reason_for(own.criterion);
+        let criteria = group.criteria.iter().zip(shares).map(|(weighted, share)| {
+            let reason = result.reason_for(weighted.criterion);
             CriterionMark {
-                name: own.criterion.name.to_owned(),
-                essential: own.is_essential,
+                name: weighted.criterion.name.to_owned(),
+                essential: weighted.is_essential,
                 met: reason.is_none() && result.failure.is_none(),
                 score: group.partial.then(|| share.score()),
                 max_score: group.partial.then_some(share.points),
@@ -169,16 +173,14 @@ fn mark_group(group: &Group, results: &[TestResult]) -> (Points, Vec<TestReport>
             criteria: criteria.collect(),
         }
     });
-    let earned = match group.partial {
-        true => shares.iter().flatten().map(Share::score).sum(),
-        false if results.iter().all(|result| result.verdict == Verdict::Passed) => group.points,
-        false => Points::default(),
+    let earned = if group.partial { shares.iter().flatten().map(Share::score).sum() } else if results.iter().all(|result| result.verdict == Verdict::Passed) { group.points } else { Points::default()
     };
     (earned, reports.collect())
 }
 
-/// What one criterion of one scenario is worth.
+/// The points available for one criterion of one scenario.
 struct Share {
+    /// The points before rounding.
     exact: f64,
     points: Points,
     is_earned: bool,
@@ -190,24 +192,25 @@ impl Share {
     }
 }
 
-/// For each scenario, the share of each criterion, or a single one if the group has no criteria.
+/// Returns, for each scenario, one share per criterion. If the group has no criteria, each scenario
+/// has a single share.
 fn shares(group: &Group, results: &[TestResult]) -> Vec<Vec<Share>> {
     let scenario_weights: f64 = group.tests.iter().map(|test| test.weight).sum();
-    let criterion_weights: f64 = group.criteria.iter().map(|own| own.weight).sum();
-    let of_test = |(test, result): (&Test, &TestResult)| {
+    let criterion_weights: f64 = group.criteria.iter().map(|weighted| weighted.weight).sum();
+    let shares_of_test = |(test, result): (&Test, &TestResult)| {
         let whole = group.points.value() * test.weight / scenario_weights;
-        let counts = result.fatal_reason(group).is_none();
+        let can_earn = result.fatal_reason(group).is_none();
         let share =
-            |exact, is_met| Share { exact, points: Points::default(), is_earned: counts && is_met };
-        let parts = group.criteria.iter().map(|own| {
+            |exact, is_met| Share { exact, points: Points::default(), is_earned: can_earn && is_met };
+        let parts = group.criteria.iter().map(|weighted| {
             share(
-                whole * own.weight / criterion_weights,
-                result.reason_for(own.criterion).is_none(),
+                whole * weighted.weight / criterion_weights,
+                result.reason_for(weighted.criterion).is_none(),
             )
         });
         parts.chain(group.criteria.is_empty().then(|| share(whole, true))).collect::<Vec<_>>()
     };
-    let mut shares: Vec<_> = group.tests.iter().zip(results).map(of_test).collect();
+    let mut shares: Vec<_> = group.tests.iter().zip(results).map(shares_of_test).collect();
 
     // Running totals are rounded, so the printed figures add up exactly. Without criteria the earned
     // shares go first, so that the score depends only on how many scenarios pass.

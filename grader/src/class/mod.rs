@@ -1,4 +1,4 @@
-//! Grades a class: submissions side by side, each finished mark saved at once.
+//! Grades submissions in parallel, and saves each mark as soon as it is finished.
 
 mod arrival_order;
 mod marking;
@@ -19,56 +19,56 @@ use crate::suite::Suite;
 pub use saved::SavedMarks;
 pub use showing::{Renderer, RunPages};
 
-/// How a class is graded.
+/// The settings for grading a class.
 #[derive(Debug)]
 pub struct Grading<'a> {
-    /// What it is graded with.
+    /// The suite to grade with.
     pub suite: &'a Suite,
-    /// Whether builds and routers are contained.
+    /// Whether builds and routers run in the sandbox.
     pub contained: bool,
-    /// What no submission may read, wherever it is: the suite, the class, the reports.
+    /// The paths that no submission may read: the suite, the other submissions and the reports.
     pub secrets: Vec<PathBuf>,
     /// How many submissions are graded at once.
     pub jobs: NonZeroUsize,
-    /// Where finished marks are kept for another try.
+    /// The store of finished marks, from which an interrupted grading resumes.
     pub saved: SavedMarks,
-    /// Where failed runs are shown, if anywhere.
+    /// The settings for the viewer pages of failed runs. `None` writes no such pages.
     pub pages: Option<RunPages>,
 }
 
 /// One submission's finished mark.
 #[derive(Debug)]
 pub struct Graded {
-    /// The mark.
+    /// The submission's score, with the reasons for any lost points.
     pub report: SubmissionReport,
-    /// Whether it was saved by an earlier grading.
+    /// Whether the mark was loaded from an earlier, interrupted grading.
     pub resumed: bool,
 }
 
 impl Grading<'_> {
-    /// Grades `submissions`, and calls `on_graded` as each is done. An error is routelab's own
-    /// failure, never a submission's.
+    /// Grades `submissions`, and calls `on_graded` when each is finished. An error always means
+    /// that routelab itself failed. A broken submission gets a mark instead.
     pub fn grade(
         &self,
         submissions: &[Submission],
         mut on_graded: impl FnMut(&Graded),
     ) -> io::Result<ClassReport> {
-        let (to_do, next) = crossbeam_channel::unbounded();
-        let (done, results) = crossbeam_channel::unbounded();
+        let (queue_sender, queue) = crossbeam_channel::unbounded();
+        let (result_sender, results) = crossbeam_channel::unbounded();
         submissions
             .iter()
-            .try_for_each(|submission| to_do.send(submission))
+            .try_for_each(|submission| queue_sender.send(submission))
             .map_err(|_| io::ErrorKind::BrokenPipe)?;
-        drop(to_do);
+        drop(queue_sender);
 
         let failed = &AtomicBool::new(false);
         let mut reports = std::thread::scope(|scope| {
             let workers = self.jobs.get().min(submissions.len());
             for worker in 0..workers {
-                let (next, done) = (next.clone(), done.clone());
+                let (queue, result_sender) = (queue.clone(), result_sender.clone());
                 scope.spawn(move || {
                     routelab_process::keep_to_own_core(worker, workers);
-                    for submission in next.iter().take_while(|_| !failed.load(Ordering::Relaxed)) {
+                    for submission in queue.iter().take_while(|_| !failed.load(Ordering::Relaxed)) {
                         let graded = workshop::grade(self, submission).map_err(|error| {
                             io::Error::new(
                                 error.kind(),
@@ -76,11 +76,11 @@ impl Grading<'_> {
                             )
                         });
                         failed.fetch_or(graded.is_err(), Ordering::Relaxed);
-                        let _ = done.send(graded);
+                        let _ = result_sender.send(graded);
                     }
                 });
             }
-            drop(done);
+            drop(result_sender);
             let results =
                 results.iter().map(|graded| graded.inspect(&mut on_graded).map(|it| it.report));
             results.collect::<io::Result<Vec<_>>>()
@@ -96,7 +96,7 @@ impl Grading<'_> {
         })
     }
 
-    /// The promises of containment that this grading cannot keep.
+    /// Describes each sandbox restriction that is not enforced in this grading.
     pub fn not_enforced(&self) -> Vec<String> {
         if self.contained {
             Sandbox::gaps()

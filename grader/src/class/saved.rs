@@ -1,4 +1,4 @@
-//! Finished marks, kept so that an interrupted grading redoes none of them.
+//! Saves finished marks on disk, so that an interrupted grading can resume.
 
 use std::path::PathBuf;
 use std::sync::Mutex;
@@ -8,27 +8,28 @@ use routelab_text::output::write_atomically;
 
 use crate::report::SubmissionReport;
 
-/// A folder of marks, each named by a digest of all that it depends on.
+/// A folder of saved marks. Each file is named by a hash of all the inputs of its mark.
 #[derive(Debug)]
 pub struct SavedMarks {
     folder: Option<PathBuf>,
+    /// The files that this grading has read or written.
     used: Mutex<Vec<PathBuf>>,
 }
 
 impl SavedMarks {
-    /// Marks kept in `folder`, which is made if need be.
+    /// Saves marks in `folder`. Creates the folder if necessary, and checks that it is writable.
     pub fn in_folder(folder: PathBuf) -> io::Result<Self> {
         fs::create_dir_all(&folder)?;
         tempfile::tempfile_in(&folder)?;
         Ok(Self { folder: Some(folder), ..Self::nowhere() })
     }
 
-    /// Keeps nothing.
+    /// Returns a store that saves no marks.
     pub fn nowhere() -> Self {
         Self { folder: None, used: Mutex::default() }
     }
 
-    /// Deletes this grading's marks, once its reports are safe.
+    /// Deletes this grading's saved marks. Call it after the reports have been written.
     pub fn discard(self) {
         for path in self.used.into_inner().unwrap_or_default() {
             let _ = fs::remove_file(path);
@@ -36,7 +37,8 @@ impl SavedMarks {
         let _ = self.folder.map(fs::remove_dir);
     }
 
-    /// The mark saved under `key`, or else the one that `grade` gives; and whether it was saved.
+    /// Loads the mark saved under `key`, or else calls `grade` and saves the result. The flag is
+    /// true if the mark was loaded.
     pub(super) fn get_or(
         &self,
         key: &str,

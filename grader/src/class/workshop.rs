@@ -1,4 +1,4 @@
-//! One submission's way: unpacked, built, and run on each scenario.
+//! Grades one submission: unpacks it, builds it, and runs it on each scenario.
 
 use std::io;
 use std::path::Path;
@@ -30,7 +30,7 @@ pub(super) fn grade(grading: &Grading, submission: &Submission) -> io::Result<Gr
         Err(UnpackError::System(error)) => return Err(error),
         Err(UnpackError::Submission(why)) => {
             clear_pages()?;
-            let report = unbuilt(
+            let report = build_failed_report(
                 suite,
                 &submission.name,
                 format!("the submission cannot be unpacked: {why}"),
@@ -38,7 +38,7 @@ pub(super) fn grade(grading: &Grading, submission: &Submission) -> io::Result<Gr
             return Ok(Graded { report, resumed: false });
         }
     };
-    let circumstances = (
+    let cache_inputs = (
         env!("CARGO_PKG_VERSION"),
         suite.digest(),
         &suite.files[0].0,
@@ -47,28 +47,30 @@ pub(super) fn grade(grading: &Grading, submission: &Submission) -> io::Result<Gr
         &submission.name,
         &notes,
     );
-    let mut key = Sha256::new_with_prefix(format!("{circumstances:?}"));
+    let mut key = Sha256::new_with_prefix(format!("{cache_inputs:?}"));
     submission::digest(scratch.path(), &mut key)?;
     let (report, resumed) = grading.saved.get_or(&hex::encode(key.finalize()), || {
         clear_pages()?;
-        let mut workshop =
+        let mut runner =
             SubmissionRunner { grading, root: &submission::project_root(scratch.path()), notes };
-        let report = match workshop.build()? {
-            Ok((recipe, launch)) => workshop.examine(&submission.name, &recipe, &launch),
-            Err(why) => unbuilt(suite, &submission.name, workshop.without_own_path(&why)),
+        let report = match runner.build()? {
+            Ok((recipe, launch)) => runner.run_suite(&submission.name, &recipe, &launch),
+            Err(why) => build_failed_report(suite, &submission.name, runner.without_temp_path(&why)),
         };
         let mut report = report?;
-        report.notes.splice(..0, workshop.notes);
+        report.notes.splice(..0, runner.notes);
         Ok(report)
     })?;
     Ok(Graded { report, resumed })
 }
 
-fn unbuilt(suite: &Suite, name: &str, why: String) -> io::Result<SubmissionReport> {
+/// Returns the mark of a submission that could not be unpacked or built.
+fn build_failed_report(suite: &Suite, name: &str, why: String) -> io::Result<SubmissionReport> {
     let result = TestResult::failure(Verdict::BUILD_FAILED, why);
     mark(suite, name, |_| Ok(result.clone()))
 }
 
+/// Builds and runs the unpacked copy of one submission.
 struct SubmissionRunner<'a> {
     grading: &'a Grading<'a>,
     root: &'a Path,
@@ -76,11 +78,12 @@ struct SubmissionRunner<'a> {
 }
 
 impl SubmissionRunner<'_> {
-    /// The built router, or why there is none.
+    /// Builds the router. The inner error explains why the submission does not build; the outer
+    /// error is a failure of routelab itself.
     fn build(&mut self) -> io::Result<Result<(Recipe, Launch), String>> {
         let suite = self.grading.suite;
         let recipe = match Recipe::find(self.root) {
-            Ok(own) => own.unwrap_or_else(|| suite.recipe.clone()),
+            Ok(found) => found.unwrap_or_else(|| suite.recipe.clone()),
             Err(error) => return Ok(Err(error.to_string())),
         };
         let program = match Program::parse(&recipe.run) {
@@ -106,8 +109,9 @@ impl SubmissionRunner<'_> {
         Ok(Ok((recipe, launch)))
     }
 
-    /// The pages are written before the mark is saved, so a resumed grading finds them.
-    fn examine(
+    /// Runs every scenario and returns the mark. The viewer pages are written before the mark is
+    /// saved, so that they exist when a grading resumes.
+    fn run_suite(
         &self,
         name: &str,
         recipe: &Recipe,
@@ -116,7 +120,7 @@ impl SubmissionRunner<'_> {
         let suite = self.grading.suite;
         let (mut orders, mut warning) = (OrderProbe::default(), None);
         let mut report = mark(suite, name, |test| {
-            let (result, warnings) = self.try_test(test, recipe, launch, &mut orders)?;
+            let (result, warnings) = self.run_test(test, recipe, launch, &mut orders)?;
             if test.visible && warning.is_none() {
                 warning = warnings.into_iter().next();
             }
@@ -141,8 +145,8 @@ impl SubmissionRunner<'_> {
         }
     }
 
-    /// The result, and the warnings that cost no points.
-    fn try_test(
+    /// Runs one scenario. Returns its result, and the warnings that cost no points.
+    fn run_test(
         &self,
         test: &Test,
         recipe: &Recipe,
@@ -161,7 +165,7 @@ impl SubmissionRunner<'_> {
         let judgement = test.standard.judge(&test.scenario, &options, &mut [&mut inboxes])?;
         let with_command = |text: &str| {
             let command = command_to_repeat(test, test.seed, recipe);
-            format!("{}\nTo see it again: {command}", self.without_own_path(text))
+            format!("{}\nTo see it again: {command}", self.without_temp_path(text))
         };
         if let Some(failure) = &judgement.outcome.failure {
             let result = TestResult::failure_named(
@@ -176,7 +180,8 @@ impl SubmissionRunner<'_> {
                 let detail = with_command(&judgement.detail());
                 (*criterion, Reason { detail, cause, established, depends_on_order: false })
             });
-            // The detail has only the first wrong answer. A failure with a label explains that one too.
+            // The detail describes only the first wrong answer. If the failure has a label, the
+            // label already explains that answer.
             let unmet = unmet.take(1).filter(|_| failure.fault.label.is_none()).collect();
             return Ok((TestResult { hangs_at_start, unmet, ..result }, judgement.warnings));
         }
@@ -201,20 +206,22 @@ impl SubmissionRunner<'_> {
         ))
     }
 
-    /// The copy's place differs from one grading to the next, and reports must not.
-    fn without_own_path(&self, text: &str) -> String {
+    /// Replaces the temporary path of the submission with `.`, so that reports are the same in
+    /// every grading.
+    fn without_temp_path(&self, text: &str) -> String {
         text.replace(&*self.root.to_string_lossy(), ".")
     }
 }
 
+/// Returns the `routelab run` command with which a student reproduces the run.
 fn command_to_repeat(test: &Test, seed: Option<u64>, recipe: &Recipe) -> String {
-    let word = |path: &Path| shell_word(&path.to_string_lossy());
+    let quote = |path: &Path| shell_word(&path.to_string_lossy());
     let mut command =
-        format!("routelab run {} --router {}", word(&test.path), shell_word(&recipe.run));
+        format!("routelab run {} --router {}", quote(&test.path), shell_word(&recipe.run));
     if recipe.wire != Wire::Json {
         command += &format!(" --wire {}", recipe.wire);
     }
     command.extend(seed.map(|seed| format!(" --seed {seed}")));
-    command.extend(test.goldens.iter().map(|golden| format!(" --golden {}", word(golden))));
+    command.extend(test.goldens.iter().map(|golden| format!(" --golden {}", quote(golden))));
     printable(&(command + if test.goldens.is_empty() { " --judge" } else { "" }))
 }

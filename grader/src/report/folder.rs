@@ -1,4 +1,4 @@
-//! The folder of reports: which files it holds, and what they are called.
+//! The names and contents of the files in the report folder.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::io;
@@ -12,12 +12,14 @@ use super::marks::{ClassReport, TestReport};
 use super::pages;
 use super::student::StudentView;
 
-/// The file from which all the others can be made again.
+/// The JSON report, from which all the other files can be regenerated.
 pub const REPORT_FILE: &str = "report.json";
-/// Four bytes each still leave room for a suffix in the 255 that file systems allow.
-const NAME_CHARS: usize = 56;
+/// The maximum number of characters kept from a name. At four bytes each, a suffix still fits
+/// within the file system's limit of 255 bytes.
+const MAX_NAME_CHARS: usize = 56;
 
-/// Each file's path in the folder, and its text. Feedback links to the pages of runs that are in `folder`.
+/// Returns the relative path and the text of each report file. Feedback pages link to those viewer
+/// pages that exist in `folder`.
 pub fn files(report: &ClassReport, folder: &Path) -> io::Result<Vec<(String, String)>> {
     let stems = stems(report.submissions.iter().map(|it| it.name.as_str()));
     let links: BTreeMap<_, _> =
@@ -39,33 +41,36 @@ pub fn files(report: &ClassReport, folder: &Path) -> io::Result<Vec<(String, Str
     Ok(files)
 }
 
-/// Where the pages of a submission's runs go. It does not depend on who else is in the class.
+/// Returns the folder for a submission's viewer pages. The path depends only on `name`, and not on
+/// the rest of the class.
 pub(crate) fn runs_folder(name: &str) -> String {
-    let kept = harmless(name).replace('.', "_");
+    let kept = sanitise(name).replace('.', "_");
     format!("feedback/{kept}_{}.runs", hex::encode(&Sha256::digest(name)[..8]))
 }
 
-/// A page is named after the failure that it shows, so no other mark links to it.
+/// Returns the path of the viewer page for a failed scenario. The name is a hash of the failure, so
+/// a mark with a different failure never links to an outdated page.
 pub(crate) fn run_page(name: &str, test: &TestReport) -> String {
     let digest = Sha256::digest([&test.group[..], &test.scenario, &test.reason.detail].join("\0"));
     format!("{}/{}.html", runs_folder(name), hex::encode(&digest[..4]))
 }
 
-fn harmless(name: &str) -> String {
+/// Shortens `name`, and replaces the characters that are unsafe in a file name.
+fn sanitise(name: &str) -> String {
     let keep = |c: char| if c.is_alphanumeric() || " -_.".contains(c) { c } else { '_' };
-    let kept: String = name.chars().take(NAME_CHARS).map(keep).collect();
+    let kept: String = name.chars().take(MAX_NAME_CHARS).map(keep).collect();
     kept.trim_matches([' ', '.', '-']).to_owned()
 }
 
-/// For each name, one that any file system takes and tells from the others. A name that had to be
-/// changed gets a digest of itself, so it does not depend on who else is in the class.
+/// Maps each name to a file stem that is valid and unique on any file system. A name that had to be
+/// changed gets its hash as a suffix, so that the stem does not depend on the rest of the class.
 fn stems<'a>(names: impl Iterator<Item = &'a str> + Clone) -> BTreeMap<&'a str, String> {
     let mut uses = BTreeMap::<_, usize>::new();
     names.clone().for_each(|name| *uses.entry(name.to_lowercase()).or_default() += 1);
     let mut taken: BTreeSet<_> = uses.keys().cloned().collect();
     let stem = |name: &'a str| {
-        let kept = harmless(name);
-        if kept == name && !name.is_empty() && !is_device(name) && uses[&name.to_lowercase()] == 1 {
+        let kept = sanitise(name);
+        if kept == name && !name.is_empty() && !is_reserved_on_windows(name) && uses[&name.to_lowercase()] == 1 {
             return (name, name.to_owned());
         }
         let mut digest = Sha256::digest(name);
@@ -80,8 +85,8 @@ fn stems<'a>(names: impl Iterator<Item = &'a str> + Clone) -> BTreeMap<&'a str, 
     names.map(stem).collect()
 }
 
-/// Windows keeps these names for devices, whatever the ending.
-fn is_device(name: &str) -> bool {
+/// Whether Windows reserves `name` for a device. The extension makes no difference.
+fn is_reserved_on_windows(name: &str) -> bool {
     let name = name.split('.').next().unwrap_or(name).to_lowercase();
     matches!(
         name.as_bytes(),
@@ -95,7 +100,7 @@ fn is_device(name: &str) -> bool {
 }
 
 #[test]
-fn a_student_cannot_take_the_page_of_another() {
+fn two_names_never_share_a_feedback_page() {
     let first = stems(["a/b"].into_iter())["a/b"].clone();
     let both = stems(["a/b", first.as_str()].into_iter());
     assert_eq!(both[first.as_str()], first);

@@ -6,7 +6,8 @@ use routelab_text::spreadsheet_cell as cell;
 
 use super::marks::ClassReport;
 
-/// For the staff. No cell is a formula.
+/// Returns the gradebook for the staff. Cells are escaped, so that a spreadsheet never runs them as
+/// formulas.
 pub fn gradebook(report: &ClassReport) -> io::Result<String> {
     let mut sheet = csv::Writer::from_writer(Vec::new());
     let groups = report.groups().iter().map(|group| cell(&group.name));
@@ -21,7 +22,7 @@ pub fn gradebook(report: &ClassReport) -> io::Result<String> {
         sheet.write_record(row)?;
     }
     let bytes = sheet.into_inner().map_err(|error| error.into_error())?;
-    // Without the mark, Excel takes UTF-8 for the system's code page.
-    let mark = if bytes.is_ascii() { "" } else { "\u{feff}" };
-    Ok(format!("{mark}{}", String::from_utf8_lossy(&bytes)))
+    // Without a byte order mark (BOM), Excel decodes the file with the system's code page.
+    let bom = if bytes.is_ascii() { "" } else { "\u{feff}" };
+    Ok(format!("{bom}{}", String::from_utf8_lossy(&bytes)))
 }

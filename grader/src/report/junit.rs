@@ -11,7 +11,7 @@ use super::marks::{ClassReport, SubmissionReport, TestReport, one_line};
 
 type Xml = Writer<Vec<u8>>;
 
-/// For the staff. It is well formed whatever the names and the routers' output hold.
+/// Returns JUnit XML for the staff. The XML is well formed for any names and router output.
 pub fn junit(report: &ClassReport) -> io::Result<String> {
     let mut xml = Writer::new_with_indent(Vec::new(), b' ', 2);
     xml.write_event(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)))?;
@@ -24,12 +24,12 @@ pub fn junit(report: &ClassReport) -> io::Result<String> {
             ("errors", "0"),
         ])
         .write_inner_content(|xml| {
-            report.submissions.iter().try_for_each(|it| suite(xml, it, &report.not_enforced))
+            report.submissions.iter().try_for_each(|it| write_suite(xml, it, &report.not_enforced))
         })?;
     Ok(format!("{}\n", String::from_utf8_lossy(&xml.into_inner())))
 }
 
-fn suite(xml: &mut Xml, mark: &SubmissionReport, not_enforced: &[String]) -> io::Result<()> {
+fn write_suite(xml: &mut Xml, mark: &SubmissionReport, not_enforced: &[String]) -> io::Result<()> {
     let [tests, failures, skipped] = totals(mark.tests.iter());
     let mut properties =
         vec![("score", mark.score.to_string()), ("max_score", mark.max_score.to_string())];
@@ -51,12 +51,12 @@ fn suite(xml: &mut Xml, mark: &SubmissionReport, not_enforced: &[String]) -> io:
                 }
                 Ok(())
             })?;
-            mark.tests.iter().try_for_each(|test| case(xml, &mark.name, test))
+            mark.tests.iter().try_for_each(|test| write_case(xml, &mark.name, test))
         })
         .map(drop)
 }
 
-fn case(xml: &mut Xml, submission: &str, test: &TestReport) -> io::Result<()> {
+fn write_case(xml: &mut Xml, submission: &str, test: &TestReport) -> io::Result<()> {
     let class = attribute(&format!("{submission}.{}", test.group));
     let case = xml
         .create_element("testcase")
@@ -75,25 +75,25 @@ fn case(xml: &mut Xml, submission: &str, test: &TestReport) -> io::Result<()> {
                     ("type", &*verdict.to_string()),
                     ("message", &attribute(&test.outcome())),
                 ])
-                .write_text_content(BytesText::new(&legal(&test.reason.detail)))
+                .write_text_content(BytesText::new(&xml_safe(&test.reason.detail)))
                 .map(drop)
         }),
     }
     .map(drop)
 }
 
-/// How many there are, how many failed and how many were not run.
+/// Returns the numbers of all, failed and skipped tests.
 fn totals<'a>(tests: impl Iterator<Item = &'a TestReport> + Clone) -> [String; 3] {
-    let with = |verdict| tests.clone().filter(|test| test.verdict == verdict).count();
-    let (all, skipped) = (tests.clone().count(), with(Verdict::NotRun));
-    [all, all - with(Verdict::Passed) - skipped, skipped].map(|number| number.to_string())
+    let count_with = |verdict| tests.clone().filter(|test| test.verdict == verdict).count();
+    let (all, skipped) = (tests.clone().count(), count_with(Verdict::NotRun));
+    [all, all - count_with(Verdict::Passed) - skipped, skipped].map(|number| number.to_string())
 }
 
 fn attribute(text: &str) -> String {
-    legal(&one_line(text))
+    xml_safe(&one_line(text))
 }
 
-/// XML 1.0 has no way to write control characters, U+FFFE or U+FFFF.
-fn legal(text: &str) -> String {
+/// Replaces the characters that XML 1.0 forbids: control characters, U+FFFE and U+FFFF.
+fn xml_safe(text: &str) -> String {
     printable(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")
 }

@@ -1,4 +1,4 @@
-//! The report that `grade --json` prints. Every other form is made from it.
+//! The report that `grade --json` prints. Every other format is built from this report.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -9,26 +9,27 @@ use serde::{Deserialize, Serialize, Serializer};
 
 use super::mistakes::MistakeReport;
 
-/// The marks of one or more submissions. It holds no times, so grading twice gives the same bytes.
+/// The marks of one or more submissions. The report contains no times, so grading twice gives the
+/// same bytes.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct ClassReport {
     /// The version of this format.
     pub format: u32,
     /// The suite's title.
     pub suite: String,
-    /// A digest of the suite's files: only reports with the same one can be merged.
+    /// A hash of the suite's files. Reports can be merged only if their hashes are equal.
     pub suite_digest: String,
-    /// Which part of the class this is, as part (from 1) and number of parts.
+    /// The shard that this report covers: its number (from 1), and the number of shards.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub shard: Option<(usize, usize)>,
-    /// The promises of containment that were not kept, in words.
+    /// A description of each sandbox restriction that was not enforced.
     pub not_enforced: Vec<String>,
-    /// By name.
+    /// The mark of each submission, sorted by name.
     pub submissions: Vec<SubmissionReport>,
 }
 
 impl ClassReport {
-    /// The version that is written.
+    /// The format version that this release writes.
     pub const FORMAT: u32 = 1;
 
     /// The groups, which are the same for every submission.
@@ -36,7 +37,8 @@ impl ClassReport {
         self.submissions.first().map_or(&[], |first| &first.groups)
     }
 
-    /// Those who failed something, by their costliest mistake, the commonest first.
+    /// Groups the submissions that failed something by their costliest mistake. The most common
+    /// mistake comes first.
     pub(super) fn by_costliest_mistake(
         &self,
     ) -> Vec<(String, Vec<(&SubmissionReport, MistakeReport)>)> {
@@ -47,11 +49,11 @@ impl ClassReport {
             }
         }
         let mut causes = Vec::from_iter(causes);
-        causes.sort_by_key(|(_, who)| Reverse(who.len()));
+        causes.sort_by_key(|(_, affected)| Reverse(affected.len()));
         causes
     }
 
-    /// The mean and the median score; none for an empty class.
+    /// Returns the mean and the median score, or `None` for an empty class.
     pub(super) fn mean_and_median(&self) -> Option<(Points, Points)> {
         let mut scores: Vec<_> = self.submissions.iter().map(|it| it.score.value()).collect();
         scores.sort_by(f64::total_cmp);
@@ -63,111 +65,112 @@ impl ClassReport {
 /// One submission's mark, and its reasons.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct SubmissionReport {
-    /// Its file's or folder's name. Any text.
+    /// The name of the submission's file or folder. It may contain any characters.
     pub name: String,
-    /// The sum of its groups' scores.
+    /// The sum of the groups' scores.
     pub score: Points,
-    /// The sum of their points, without those of bonus groups.
+    /// The sum of the groups' points, excluding bonus groups.
     pub max_score: Points,
-    /// What was done to the submission before it was built, and warnings that cost no points.
+    /// The changes made to the submission before the build, and warnings that cost no points.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub notes: Vec<String>,
-    /// In the suite's order.
+    /// The mark of each group, in the suite's order.
     pub groups: Vec<GroupMark>,
-    /// In the suite's order.
+    /// The result of each scenario, in the suite's order.
     pub tests: Vec<TestReport>,
-    /// What each of the suite's criteria asks.
+    /// The description of each criterion of the suite.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub criteria: Vec<CriterionMeaning>,
-    /// Its distinct mistakes, the costliest first.
+    /// The submission's distinct mistakes, with the costliest first.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub mistakes: Vec<MistakeReport>,
 }
 
-/// A criterion's name, and what it asks.
+/// A criterion's name and description.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct CriterionMeaning {
-    /// Its name.
+    /// The criterion's name, such as `routes`.
     pub name: String,
-    /// What it asks, as one sentence.
+    /// The criterion's requirement, as one sentence.
     pub meaning: String,
 }
 
-/// What a group of scenarios earned.
+/// The score of one group of scenarios.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct GroupMark {
-    /// The group.
+    /// The group's name.
     pub name: String,
-    /// What it earned.
+    /// The points earned.
     pub score: Points,
-    /// What it is worth.
+    /// The points available.
     pub max_score: Points,
-    /// Whether students may see anything of it.
+    /// Whether the group is shown to students.
     pub visible: bool,
-    /// The groups that it requires and that did not pass.
+    /// The required groups that did not pass.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub blocked_by: Vec<String>,
-    /// If those block it: what it would have earned otherwise.
+    /// The score that the group would have earned if it were not blocked. `None` unless it is
+    /// blocked.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub ungated_score: Option<Points>,
-    /// Whether its points come on top of the full score.
+    /// Whether the group's points are extra credit, on top of the full score.
     #[serde(default, skip_serializing_if = "is_false")]
     pub bonus: bool,
 }
 
-/// What one scenario showed.
+/// The result of one scenario.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct TestReport {
-    /// Its group.
+    /// The name of the scenario's group.
     pub group: String,
-    /// Its file, as the suite names it.
+    /// The scenario's file name, as written in the suite.
     pub scenario: String,
-    /// The verdict.
+    /// The outcome of the run, such as `passed`.
     pub verdict: Verdict,
-    /// The reason that costs it the most points.
+    /// The reason that costs the most points in this scenario.
     #[serde(flatten)]
     pub reason: Reason,
-    /// Whether students may see anything of it.
+    /// Whether the scenario is shown to students.
     pub visible: bool,
-    /// What it earned. It has no points of its own in a group that passes or fails whole.
+    /// The points earned. `None` in a group without partial credit.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub score: Option<Points>,
-    /// Its share of its group's points.
+    /// The scenario's share of the group's points.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub max_score: Option<Points>,
-    /// The criteria among which that share is divided, if it is.
+    /// The result for each criterion. Empty if the group has no criteria.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub criteria: Vec<CriterionMark>,
 }
 
-/// What one scenario showed on one criterion.
+/// The result of one scenario for one criterion.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct CriterionMark {
-    /// The criterion.
+    /// The criterion's name.
     pub name: String,
-    /// Whether the scenario earns nothing without it.
+    /// Whether the scenario earns no points when this criterion fails.
     pub essential: bool,
-    /// Whether the run came to its end and met it.
+    /// Whether the run finished and met the criterion.
     pub met: bool,
-    /// What it earned: all of `max_score`, or nothing.
+    /// The points earned: either all of `max_score`, or zero.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub score: Option<Points>,
-    /// What it is worth.
+    /// The points available.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub max_score: Option<Points>,
-    /// Its first wrong answer.
+    /// The first wrong answer for this criterion.
     #[serde(flatten)]
     pub reason: Reason,
 }
 
-/// Why points were lost. Its texts are empty where none were.
+/// The reason why points were lost. The strings are empty if no points were lost.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Reason {
-    /// The explanation, on several lines, with the command that shows it again.
+    /// The explanation, on several lines, with the command that reproduces the run.
     pub detail: String,
-    /// A few words that all who made this mistake share.
+    /// The short name of the mistake. It is the same for every submission with this mistake.
     pub cause: String,
-    /// Whether the evidence establishes that cause. If not, `cause` is a symptom.
+    /// Whether the evidence proves the cause. If not, `cause` is only a symptom.
     #[serde(default, skip_serializing_if = "is_false")]
     pub established: bool,
     /// Whether the mistake goes away when the messages arrive in another order.
@@ -180,7 +183,8 @@ pub(super) fn is_false(flag: &bool) -> bool {
 }
 
 impl SubmissionReport {
-    /// A report of an earlier release has no list of mistakes, so this goes by the scenarios.
+    /// Returns the mistake that costs the most points. It is computed from the scenarios, because
+    /// reports from earlier releases have no `mistakes` field.
     pub(super) fn costliest_mistake(&self) -> Option<MistakeReport> {
         self.list_mistakes().into_iter().next()
     }
@@ -194,7 +198,7 @@ impl SubmissionReport {
         self.tests.iter().filter(|test| test.group == group.name)
     }
 
-    /// Why no scenario could be run, if that is so.
+    /// Returns the build error, if the submission did not build.
     pub(super) fn build_failure(&self) -> Option<&str> {
         let unbuilt = self.tests.iter().all(|test| test.verdict == Verdict::BUILD_FAILED);
         self.tests.first().filter(|_| unbuilt).map(|test| test.reason.detail.as_str())
@@ -202,20 +206,20 @@ impl SubmissionReport {
 }
 
 impl GroupMark {
-    /// Why it earned nothing, whatever its scenarios showed.
+    /// Describes the required groups that block this group, if any do.
     pub(super) fn blockage(&self) -> Option<String> {
         let verb = if self.blocked_by.len() == 1 { "passes" } else { "pass" };
-        let forgone = self.ungated_score.map(|score| format!("; it would have earned {score}"));
+        let blocked_score = self.ungated_score.map(|score| format!("; it would have earned {score}"));
         (!self.blocked_by.is_empty()).then(|| {
             format!(
                 "counts only once {} {verb}{}",
                 self.blocked_by.join(" and "),
-                forgone.unwrap_or_default()
+                blocked_score.unwrap_or_default()
             )
         })
     }
 
-    /// Its name, marked if it is a bonus.
+    /// Returns the group's name, followed by `(bonus)` for a bonus group.
     pub(super) fn title(&self) -> String {
         one_line(&self.name) + if self.bonus { " (bonus)" } else { "" }
     }
@@ -226,7 +230,7 @@ impl TestReport {
         self.verdict == Verdict::Passed
     }
 
-    /// Whether it failed as a whole, or on an essential criterion.
+    /// Whether the run failed as a whole, or failed an essential criterion.
     pub(super) fn earns_nothing(&self) -> bool {
         let is_fatal = |criterion: &CriterionMark| criterion.essential && !criterion.met;
         match self.verdict {
@@ -236,15 +240,15 @@ impl TestReport {
         }
     }
 
-    /// `4.5/6`; empty if it has no points of its own.
+    /// Returns the score in the form `4.5/6`. Empty in a group without partial credit.
     pub(super) fn points(&self) -> String {
         self.score
             .zip(self.max_score)
-            .map(|(score, most)| format!("{score}/{most}"))
+            .map(|(score, max_points)| format!("{score}/{max_points}"))
             .unwrap_or_default()
     }
 
-    /// The verdict, and the cause if that says more.
+    /// Returns the verdict, followed by the cause if the cause adds information.
     pub(super) fn outcome(&self) -> String {
         let (verdict, cause) = (self.verdict.to_string(), &self.reason.cause);
         if cause.is_empty() || *cause == verdict { verdict } else { format!("{verdict}: {cause}") }
@@ -252,16 +256,16 @@ impl TestReport {
 }
 
 impl CriterionMark {
-    /// Its name, with a star if it is essential.
+    /// Returns the criterion's name, followed by `*` if the criterion is essential.
     pub(super) fn heading(&self) -> String {
         format!("{}{}", self.name, if self.essential { "*" } else { "" })
     }
 
-    /// The points that it earned, and those that it is worth if they are more.
+    /// Returns the text of a table cell: the score, followed by the maximum if points were lost.
     pub(super) fn cell(&self) -> String {
-        match self.score.zip(self.max_score).filter(|(_, most)| most.value() > 0.0) {
-            Some((score, most)) if score == most => score.to_string(),
-            Some((score, most)) => format!("{score}/{most}"),
+        match self.score.zip(self.max_score).filter(|(_, max_points)| max_points.value() > 0.0) {
+            Some((score, max_points)) if score == max_points => score.to_string(),
+            Some((score, max_points)) => format!("{score}/{max_points}"),
             None => if self.met { "met" } else { "not met" }.to_owned(),
         }
     }
@@ -271,7 +275,7 @@ impl CriterionMark {
 pub(super) const ESSENTIAL_NOTE: &str =
     "A scenario earns nothing unless its criteria with a * are met.";
 
-/// A score, to two decimals. A whole one is written without any.
+/// A score, rounded to two decimal places. A whole number is written without decimals.
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd, Deserialize)]
 #[serde(from = "f64")]
 pub struct Points(f64);
@@ -285,7 +289,7 @@ impl Points {
 
 impl From<f64> for Points {
     fn from(points: f64) -> Self {
-        // Adding zero turns −0, the sum of nothing, into 0.
+        // The sum of an empty list is −0. Adding zero turns it into 0.
         Self((points * 100.0).round() / 100.0 + 0.0)
     }
 }
@@ -312,7 +316,7 @@ impl Serialize for Points {
     }
 }
 
-/// A name, whole, as harmless text on one line.
+/// Escapes control characters, so that `name` prints safely on one line. The name is not shortened.
 pub(super) fn one_line(name: &str) -> String {
     routelab_text::excerpt(name, usize::MAX)
 }

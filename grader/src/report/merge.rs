@@ -1,4 +1,4 @@
-//! Reads reports back, and makes one of several.
+//! Reads saved reports, and merges them into one report.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -10,25 +10,25 @@ use super::folder::REPORT_FILE;
 use super::marks::{ClassReport, SubmissionReport};
 
 const MAX_REPORT_BYTES: u64 = 1 << 30;
-/// How many of the missing shards are named.
-const NAMED_SHARDS: usize = 12;
+/// The maximum number of missing shards that a message lists.
+const MAX_LISTED_SHARDS: usize = 12;
 
-/// Several reports as one.
+/// The result of merging reports.
 #[derive(Debug)]
 pub struct Merged {
-    /// Every submission, once.
+    /// The merged report, in which each submission appears once.
     pub report: ClassReport,
-    /// Which shards were not among them, in words.
+    /// A message that lists the missing shards, if any are missing.
     pub missing: Option<String>,
 }
 
-/// Merges reports of one suite. Each path is a report's file, or the folder that holds it.
+/// Merges reports of the same suite. Each path is a report file, or a folder that contains one.
 pub fn merge(first: &Path, others: &[PathBuf]) -> Result<Merged, InputError> {
     let paths = [first].into_iter().chain(others.iter().map(PathBuf::as_path));
     let parts = paths.map(read).collect::<Result<Vec<_>, _>>()?;
     let (first_file, first) = &parts[0];
     let mut marks = BTreeMap::<&str, (&str, &SubmissionReport)>::new();
-    let mut model = None;
+    let mut first_mark = None;
     let mut not_enforced = Vec::new();
     for (file, part) in &parts {
         if part.suite_digest != first.suite_digest {
@@ -45,7 +45,7 @@ pub fn merge(first: &Path, others: &[PathBuf]) -> Result<Merged, InputError> {
                     InputError::new(file, why).help("leave out the report that is out of date")
                 );
             }
-            if !same_rubric(mark, model.get_or_insert(mark)) {
+            if !same_rubric(mark, first_mark.get_or_insert(mark)) {
                 return Err(InputError::new(
                     file,
                     format!("`{}` has other groups or scenarios than the rest", mark.name),
@@ -76,17 +76,17 @@ fn read(path: &Path) -> Result<(String, ClassReport), InputError> {
     }
     let path = if path.is_dir() { path.join(REPORT_FILE) } else { path.to_owned() };
     let source = Source::read_up_to(&path, MAX_REPORT_BYTES)?;
-    let advise = |error: InputError| {
+    let with_help = |error: InputError| {
         error.help("a report is what `routelab grade` prints with --json or writes with --out")
     };
-    let Versioned { format } = source.json().map_err(advise)?;
+    let Versioned { format } = source.json().map_err(with_help)?;
     if format != ClassReport::FORMAT {
         return Err(source.error(format!(
             "this is format {format}, and this routelab reads format {}",
             ClassReport::FORMAT
         )));
     }
-    let report: ClassReport = source.json().map_err(advise)?;
+    let report: ClassReport = source.json().map_err(with_help)?;
     match report.shard {
         Some((part, parts)) if !(1..=parts).contains(&part) => {
             Err(source.error(format!("there is no shard {part}/{parts}")))
@@ -95,6 +95,7 @@ fn read(path: &Path) -> Result<(String, ClassReport), InputError> {
     }
 }
 
+/// Whether two marks have the same groups and scenarios.
 fn same_rubric(one: &SubmissionReport, other: &SubmissionReport) -> bool {
     let [groups, other_groups] = [one, other].map(|it| it.groups.iter().map(|group| &group.name));
     let [tests, other_tests] = [one, other].map(|it| it.tests.iter().map(|test| &test.scenario));
@@ -113,7 +114,7 @@ fn missing_shards(parts: &[(String, ClassReport)]) -> Result<Option<String>, Inp
     }
     let present: BTreeSet<_> = shards.iter().map(|(_, (part, _))| *part).collect();
     let absent = (1..=total).filter(|part| !present.contains(part));
-    let named: Vec<_> = absent.take(NAMED_SHARDS).map(|part| format!("{part}/{total}")).collect();
+    let named: Vec<_> = absent.take(MAX_LISTED_SHARDS).map(|part| format!("{part}/{total}")).collect();
     Ok(match (&named[..], total - present.len() - named.len()) {
         ([], _) => None,
         ([only], _) => Some(format!("shard {only} is missing")),

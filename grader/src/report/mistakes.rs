@@ -5,26 +5,26 @@ use serde::{Deserialize, Serialize};
 
 use super::marks::{GroupMark, Points, Reason, SubmissionReport, TestReport, is_false};
 
-/// One mistake, over all the scenarios in which it costs points.
+/// One mistake, summed over all the scenarios in which it costs points.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct MistakeReport {
-    /// A few words that all who made it share.
+    /// The short name of the mistake. It is the same for every submission with this mistake.
     pub cause: String,
-    /// Whether the evidence establishes that cause. If not, `cause` is a symptom.
+    /// Whether the evidence proves the cause. If not, `cause` is only a symptom.
     pub established: bool,
-    /// What it costs.
+    /// The points lost to this mistake.
     pub points: Points,
-    /// Where it costs them, in the suite's order.
+    /// The scenarios in which the points were lost, in the suite's order.
     pub scenarios: Vec<String>,
-    /// Whether one of those passes when its messages arrive in another order.
+    /// Whether one of the scenarios passes when its messages arrive in another order.
     #[serde(default, skip_serializing_if = "is_false")]
     pub depends_on_order: bool,
-    /// The explanation of the first, or of one that depends on the order.
+    /// The explanation from the first order-dependent scenario, or else from the first scenario.
     pub detail: String,
 }
 
 impl MistakeReport {
-    /// Its name, with what a reader must know about it.
+    /// Returns the mistake's name, with a note if the mistake depends on arrival order.
     pub(super) fn title(&self) -> String {
         let order = if self.depends_on_order { " (depends on arrival order)" } else { "" };
         format!("{}{order}", self.cause)
@@ -32,7 +32,8 @@ impl MistakeReport {
 }
 
 impl SubmissionReport {
-    /// The mistakes of its scenarios, the costliest first. Their points add up to all that is lost.
+    /// Lists the submission's mistakes, with the costliest first. Their points add up to all the
+    /// points lost.
     pub(crate) fn list_mistakes(&self) -> Vec<MistakeReport> {
         let mut mistakes = Vec::<MistakeReport>::new();
         for (test, reason, points) in self.groups.iter().flat_map(|group| self.losses_of(group)) {
@@ -62,19 +63,21 @@ impl SubmissionReport {
         mistakes
     }
 
+    /// Lists each loss of points in `group`, with the scenario and the reason that caused it.
     fn losses_of<'a>(&'a self, group: &'a GroupMark) -> Vec<(&'a TestReport, &'a Reason, Points)> {
         let failed: Vec<_> = self.tests_of(group).filter(|test| !test.passed()).collect();
         let first_hang = self.tests.iter().find(|test| test.verdict == Verdict::TIME_LIMIT);
         let mut losses = Vec::new();
-        for (place, &test) in failed.iter().enumerate() {
+        for (index, &test) in failed.iter().enumerate() {
             let lost = match test.max_score.zip(test.score) {
-                Some((most, score)) => most.value() - score.value(),
-                // The group passes or fails whole, so its failures share its points.
+                Some((max_points, score)) => max_points.value() - score.value(),
+                // The group has no partial credit, so the loss is divided equally among its failed
+                // scenarios.
                 None => {
                     let part = |parts| {
                         Points::from(group.max_score.value() * parts as f64 / failed.len() as f64)
                     };
-                    part(place + 1).value() - part(place).value()
+                    part(index + 1).value() - part(index).value()
                 }
             };
             let unmet = test.criteria.iter().filter(|criterion| !criterion.met);
@@ -88,19 +91,19 @@ impl SubmissionReport {
                 }));
             }
         }
-        if let Some((held_back, culprit)) = group.ungated_score.zip(self.failure_at_gate(group)) {
-            losses.push((culprit, &culprit.reason, held_back));
+        if let Some((blocked_points, blocker)) = group.ungated_score.zip(self.blocking_failure(group)) {
+            losses.push((blocker, &blocker.reason, blocked_points));
         }
         losses
     }
 
-    /// The scenario of an earlier group that keeps `group` from counting.
-    fn failure_at_gate<'a>(&'a self, group: &GroupMark) -> Option<&'a TestReport> {
+    /// Finds the failed scenario, in a required group, that blocks `group`.
+    fn blocking_failure<'a>(&'a self, group: &GroupMark) -> Option<&'a TestReport> {
         let mut earlier = self.groups.iter().take_while(|earlier| earlier.name != group.name);
-        let gate = earlier.find(|earlier| group.blocked_by.contains(&earlier.name))?;
-        let own = self
-            .tests_of(gate)
+        let required = earlier.find(|earlier| group.blocked_by.contains(&earlier.name))?;
+        let direct_failure = self
+            .tests_of(required)
             .find(|test| test.earns_nothing() && test.verdict != Verdict::NotRun);
-        own.or_else(|| self.failure_at_gate(gate))
+        direct_failure.or_else(|| self.blocking_failure(required))
     }
 }

@@ -1,7 +1,7 @@
-//! The marks of a class, and each form in which they are handed on.
+//! The marks of a class, and the formats in which they are written.
 //!
-//! A form for the staff is made from the [`ClassReport`]. A form that a student sees is made from
-//! the `StudentView` alone, which holds nothing of hidden scenarios.
+//! Formats for the staff are built from the [`ClassReport`]. Formats for students are built only
+//! from a `StudentView`, which contains no details of hidden scenarios.
 
 mod bundle;
 mod folder;

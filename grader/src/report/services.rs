@@ -1,4 +1,5 @@
-//! One submission's mark as Gradescope, Autolab and GitHub Classroom take it. Students see these.
+//! Formats one submission's mark for Gradescope, Autolab and GitHub Classroom. Students see this
+//! output.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use routelab_text::printable;
@@ -42,7 +43,8 @@ pub fn gradescope(full: &SubmissionReport) -> Value {
     })
 }
 
-/// The student's feedback, and then the line of scores that Autolab reads: a problem for each group.
+/// Returns the student's feedback, followed by the line of scores that Autolab reads. Each group is
+/// one Autolab problem.
 pub fn autolab(full: &SubmissionReport) -> String {
     let view = StudentView::of(full);
     let scores: Map<_, _> =
@@ -54,21 +56,21 @@ pub fn autolab(full: &SubmissionReport) -> String {
 /// The value of the step output `result` that GitHub Classroom's reporter reads.
 pub fn classroom(full: &SubmissionReport) -> String {
     let view = StudentView::of(full);
-    let unbuilt = view.mark.build_failure();
-    let status = |passed| match (unbuilt, passed) {
+    let build_error = view.mark.build_failure();
+    let status = |passed| match (build_error, passed) {
         (Some(_), _) => "error",
         (None, true) => "pass",
         (None, false) => "fail",
     };
-    // The value travels in an environment variable, and Linux holds one of those to 128 KiB.
-    let room = (64 << 10) / view.mark.groups.len().max(1);
-    let tests = view.mark.groups.iter().enumerate().map(|(at, group)| {
-        let message = unbuilt.filter(|_| at == 0).map_or_else(|| message(&view, group), printable);
+    // The value is passed in an environment variable, which Linux limits to 128 KiB.
+    let max_bytes = (64 << 10) / view.mark.groups.len().max(1);
+    let tests = view.mark.groups.iter().enumerate().map(|(index, group)| {
+        let message = build_error.filter(|_| index == 0).map_or_else(|| message(&view, group), printable);
         json!({
             "name": one_line(&group.name),
             "status": status(view.passed(group)),
             "score": group.score,
-            "message": shortened(&message, room),
+            "message": truncate(&message, max_bytes),
         })
     });
     let result = json!({
@@ -92,12 +94,12 @@ fn message(view: &StudentView, group: &GroupMark) -> String {
     text
 }
 
-/// As much of `text` as takes `room` bytes in JSON.
-fn shortened(text: &str, room: usize) -> String {
+/// Truncates `text` to the length that takes `max_bytes` bytes as a JSON string.
+fn truncate(text: &str, max_bytes: usize) -> String {
     let mut used = 0;
     let end = text.find(|c: char| {
         used += c.len_utf8() + usize::from(matches!(c, '"' | '\\' | '\n' | '\t'));
-        used > room
+        used > max_bytes
     });
     end.map_or_else(|| text.to_owned(), |end| format!("{}…", &text[..end]))
 }

@@ -1,18 +1,19 @@
-//! What a student may see of a mark. Hidden scenarios and groups are taken out here and nowhere else.
+//! The part of a mark that a student may see. This is the only place that removes hidden scenarios
+//! and groups.
 
 use routelab_judge::verdict::Verdict;
 
 use super::marks::{GroupMark, Points, SubmissionReport, TestReport};
 
-/// A mark without its hidden scenarios. The hidden groups are one group, the last, of which only
-/// the points are left.
+/// A mark without its hidden scenarios. All hidden groups are merged into one last group, which
+/// shows only points.
 pub(super) struct StudentView {
     pub mark: SubmissionReport,
-    /// The visible groups that a hidden scenario kept from passing.
-    held_back: Vec<String>,
+    /// The visible groups that lost points in a hidden scenario.
+    with_hidden_failure: Vec<String>,
 }
 
-/// The scenarios of a mark that its student may see.
+/// Returns the scenarios of a mark that the student may see.
 pub(crate) fn visible_tests(full: &SubmissionReport) -> Vec<TestReport> {
     StudentView::of(full).mark.tests
 }
@@ -21,9 +22,9 @@ impl StudentView {
     pub fn of(full: &SubmissionReport) -> Self {
         let (shown, hidden): (Vec<_>, Vec<_>) = full.groups.iter().partition(|group| group.visible);
         let is_shown = |name: &str| shown.iter().any(|group| group.name == name);
-        let mut stand_in = "hidden".to_owned();
-        while is_shown(&stand_in) {
-            stand_in.push('_');
+        let mut placeholder_name = "hidden".to_owned();
+        while is_shown(&placeholder_name) {
+            placeholder_name.push('_');
         }
 
         let mut groups = Vec::new();
@@ -31,13 +32,13 @@ impl StudentView {
             let mut blocked_by: Vec<_> =
                 group.blocked_by.iter().filter(|name| is_shown(name)).cloned().collect();
             if blocked_by.len() < group.blocked_by.len() {
-                blocked_by.push(stand_in.clone());
+                blocked_by.push(placeholder_name.clone());
             }
             groups.push(GroupMark { blocked_by, ..group.clone() });
         }
         if !hidden.is_empty() {
             groups.push(GroupMark {
-                name: stand_in,
+                name: placeholder_name,
                 score: hidden.iter().map(|group| group.score).sum(),
                 max_score: hidden.iter().map(|group| group.max_score).sum(),
                 visible: false,
@@ -53,15 +54,16 @@ impl StudentView {
             .filter(|test| test.visible && is_shown(&test.group))
             .cloned()
             .collect();
-        // Their explanation would tell how a hidden scenario failed.
+        // The usual explanation of a skipped scenario would reveal that a hidden scenario hit the
+        // time limit.
         for test in tests.iter_mut().take_while(|test| test.verdict != Verdict::TIME_LIMIT) {
             if test.verdict == Verdict::NotRun {
                 test.reason.detail = "this scenario could earn no points".to_owned();
             }
         }
 
-        // Only what the score gives away in any case.
-        let held_back = shown.iter().filter(|group| {
+        // Mention a hidden failure only when the student could deduce it from the score anyway.
+        let with_hidden_failure = shown.iter().filter(|group| {
             let shown = || full.tests_of(group).filter(|test| test.visible);
             let lost = |test: &TestReport| Some(test.max_score?.value() - test.score?.value());
             let is_explained = match shown().map(lost).sum::<Option<f64>>() {
@@ -72,10 +74,10 @@ impl StudentView {
         });
         let mut mark = SubmissionReport { groups, tests, ..full.clone() };
         mark.mistakes = mark.list_mistakes();
-        Self { held_back: held_back.map(|group| group.name.clone()).collect(), mark }
+        Self { with_hidden_failure: with_hidden_failure.map(|group| group.name.clone()).collect(), mark }
     }
 
-    /// What explains a group's score where its scenarios do not.
+    /// Returns a note that explains a group's score, if its visible scenarios do not explain it.
     pub(crate) fn remark(&self, group: &GroupMark) -> Option<String> {
         if !group.visible {
             return Some("these scenarios are not shown".to_owned());
@@ -85,14 +87,14 @@ impl StudentView {
         let earned = (unseen.filter(|unseen| unseen.value() > 0.0))
             .map(|unseen| format!("{unseen} of its points come from scenarios that are not shown"));
         let failed = "a scenario that is not shown did not pass";
-        match (self.held_back.contains(&group.name), earned) {
+        match (self.with_hidden_failure.contains(&group.name), earned) {
             (true, Some(earned)) => Some(format!("{earned}; {failed}")),
             (true, None) => Some(failed.to_owned()),
             (false, earned) => group.blockage().or(earned),
         }
     }
 
-    /// Whether the group has all its points, and nothing is seen to fail in it.
+    /// Whether the group has full points, is not blocked, and has no visible failed scenario.
     pub fn passed(&self, group: &GroupMark) -> bool {
         group.score >= group.max_score
             && group.blocked_by.is_empty()

@@ -1,4 +1,4 @@
-//! Marks as text for a terminal. The only escape codes in it are our own colours.
+//! Formats marks as terminal text. The only escape codes in the output are routelab's own colours.
 
 use anstyle::{AnsiColor, Style};
 use routelab_text::{columns, count, printable};
@@ -10,12 +10,13 @@ use super::marks::{
 const STRONG: Style = Style::new().bold();
 const GOOD: Style = AnsiColor::Green.on_default().bold();
 const BAD: Style = AnsiColor::Red.on_default().bold();
-const ODD: Style = AnsiColor::Yellow.on_default().bold();
+const WARNING: Style = AnsiColor::Yellow.on_default().bold();
 
 /// How many of a submission's mistakes are explained. The others are only listed.
 const EXPLAINED_MISTAKES: usize = 6;
 
-/// For the staff: a table of a class, or one submission in full.
+/// Returns the text for the staff: a table of the class, or the details if there is only one
+/// submission.
 pub fn table(report: &ClassReport) -> String {
     let mut text = match &report.submissions[..] {
         [only] => submission(only, |group| {
@@ -28,7 +29,7 @@ pub fn table(report: &ClassReport) -> String {
         _ => class(report),
     };
     if !report.not_enforced.is_empty() {
-        text += &format!("\n{ODD}Containment did not enforce:{ODD:#}\n");
+        text += &format!("\n{WARNING}Containment did not enforce:{WARNING:#}\n");
         text.extend(report.not_enforced.iter().map(|gap| indented(gap, 2)));
     }
     text
@@ -59,13 +60,13 @@ fn class(report: &ClassReport) -> String {
     if !causes.is_empty() {
         text += &format!("\n{STRONG}Submissions by their costliest mistake{STRONG:#}\n");
         text += &columns(
-            causes.iter().map(|(cause, who)| vec![who.len().to_string(), cause.to_string()]),
+            causes.iter().map(|(cause, affected)| vec![affected.len().to_string(), cause.to_string()]),
         );
     }
     text
 }
 
-/// Each group with its `remark`, and its verdicts; then the mistakes.
+/// Formats one submission: each group with its `remark` and verdicts, followed by the mistakes.
 pub(super) fn submission(
     mark: &SubmissionReport,
     remark: impl Fn(&GroupMark) -> Option<String>,
@@ -93,7 +94,7 @@ pub(super) fn submission(
     text + &mistakes(mark)
 }
 
-/// What each criterion asks.
+/// Lists the criteria with their descriptions.
 pub(super) fn criteria(mark: &SubmissionReport) -> String {
     let rows = mark
         .criteria
@@ -151,7 +152,7 @@ pub(super) fn explanation(test: &TestReport) -> String {
     format!("  {}:\n{}", one_line(&test.scenario), indented(&test.reason.detail, 4))
 }
 
-/// The margin keeps a router's words from passing for ours.
+/// Indents `text`, so that a router's output cannot be mistaken for routelab's own.
 fn indented(text: &str, margin: usize) -> String {
     printable(text)
         .lines()

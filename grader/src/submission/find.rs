@@ -1,4 +1,4 @@
-//! Which submissions the command line means, and their names.
+//! Finds the submissions at the paths given on the command line, and names them.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -7,19 +7,20 @@ use routelab_scenario::input::InputError;
 
 use super::{Submission, archive_stem, entries, file_name, is_archive, is_project};
 
-/// What the paths are.
+/// How to interpret the paths on the command line.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Layout {
-    /// Each is one submission.
+    /// Each path is one submission.
     Single,
-    /// Each is a folder of submissions.
+    /// Each path is a folder of submissions.
     Class,
-    /// As `Class` for one lone folder that is no project but holds two or more; else as `Single`.
+    /// `Class` if the only path is a folder that is not a project but contains two or more
+    /// submissions. Otherwise `Single`.
     Guess,
 }
 
-/// The submissions at `paths`, by name, and the files of a class's folder that are none. What is
-/// at `output` is routelab's own.
+/// Returns the submissions at `paths`, sorted by name, and the files in a class folder that are not
+/// submissions. The report folder `output` is skipped.
 pub fn find(
     paths: &[PathBuf],
     layout: Layout,
@@ -31,13 +32,11 @@ pub fn find(
     let output = output.and_then(|path| path.canonicalize().ok());
     let is_output = |path: &PathBuf| output.is_some() && path.canonicalize().ok() == output;
     let is_class = layout == Layout::Class
-        || (layout == Layout::Guess && matches!(paths, [only] if holds_a_class(only)));
-    let (mut found, passed_over) = match is_class {
-        true => paths
+        || (layout == Layout::Guess && matches!(paths, [only] if is_class_folder(only)));
+    let (mut found, skipped) = if is_class { paths
             .iter()
             .flat_map(|path| entries(path))
-            .partition(|path| path.is_dir() || is_archive(path)),
-        false => (paths.to_vec(), Vec::new()),
+            .partition(|path| path.is_dir() || is_archive(path)) } else { (paths.to_vec(), Vec::new())
     };
     found.retain(|path| !is_output(path));
     found.sort();
@@ -47,27 +46,27 @@ pub fn find(
         return Err(InputError::new(folder, "there are no submissions here")
             .help("a submission is a folder, a zip or a tar.gz"));
     }
-    Ok((named(found), passed_over))
+    Ok((assign_names(found), skipped))
 }
 
-fn holds_a_class(folder: &Path) -> bool {
-    fn holds_work(path: &Path, depth: u32) -> bool {
+fn is_class_folder(folder: &Path) -> bool {
+    fn contains_submission(path: &Path, depth: u32) -> bool {
         is_archive(path)
             || is_project(path)
-            || (depth > 0 && entries(path).iter().any(|inner| holds_work(inner, depth - 1)))
+            || (depth > 0 && entries(path).iter().any(|inner| contains_submission(inner, depth - 1)))
     }
     !is_project(folder)
-        && entries(folder).iter().filter(|path| holds_work(path, 1)).take(2).count() == 2
+        && entries(folder).iter().filter(|path| contains_submission(path, 1)).take(2).count() == 2
 }
 
-/// Where short names clash, longer ones stand for both.
-fn named(paths: Vec<PathBuf>) -> Vec<Submission> {
-    let own_name = |path: &Path| match path.file_name() {
+/// Gives each submission a unique name. Submissions whose short names clash all get longer names.
+fn assign_names(paths: Vec<PathBuf>) -> Vec<Submission> {
+    let base_name = |path: &Path| match path.file_name() {
         Some(_) => file_name(path),
         None => file_name(&path.canonicalize().unwrap_or_default()),
     };
     let short = |path: &Path| {
-        let name = own_name(path);
+        let name = base_name(path);
         archive_stem(&name)
             .filter(|stem| path.is_file() && !stem.is_empty())
             .unwrap_or(&name)
@@ -76,7 +75,7 @@ fn named(paths: Vec<PathBuf>) -> Vec<Submission> {
     let mut found: Vec<_> =
         paths.into_iter().map(|path| Submission { name: short(&path), path }).collect();
     let longer: [&dyn Fn(&Path) -> String; 3] =
-        [&own_name, &|path| path.display().to_string(), &|path| format!("{path:?}")];
+        [&base_name, &|path| path.display().to_string(), &|path| format!("{path:?}")];
     for rename in longer {
         let mut uses = BTreeMap::<String, usize>::new();
         found.iter().for_each(|it| *uses.entry(it.name.clone()).or_default() += 1);

@@ -1,4 +1,4 @@
-//! From what a student handed in to a folder that is ready to be built.
+//! Finds submissions, and turns each into a folder that is ready to build.
 
 mod find;
 mod tidy;
@@ -13,25 +13,25 @@ pub(crate) use unpack::{UnpackError, unpack};
 /// A folder or an archive to grade.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Submission {
-    /// What reports call it; no two of a class have the same.
+    /// The name used in reports. It is unique within a class.
     pub name: String,
-    /// Where it is. It is only ever read.
+    /// The path of the folder or archive. routelab never modifies it.
     pub path: PathBuf,
 }
 
-/// The files that mark the top of a project.
-const MARKERS: [&str; 3] = ["routelab.toml", "makefile", "gnumakefile"];
-const ARCHIVE_ENDINGS: [&str; 4] = [".zip", ".tar.gz", ".tgz", ".tar"];
+/// The file names, in lower case, that identify the root folder of a project.
+const PROJECT_FILES: [&str; 3] = ["routelab.toml", "makefile", "gnumakefile"];
+const ARCHIVE_EXTENSIONS: [&str; 4] = [".zip", ".tar.gz", ".tgz", ".tar"];
 
 fn file_name(path: &Path) -> String {
     path.file_name().unwrap_or_default().to_string_lossy().into_owned()
 }
 
-/// An archive's name without its ending; none if it has no such ending.
+/// Returns an archive's name without its extension, or `None` if `name` has no archive extension.
 fn archive_stem(name: &str) -> Option<&str> {
-    ARCHIVE_ENDINGS.iter().find_map(|ending| {
-        let (stem, end) = name.split_at_checked(name.len().checked_sub(ending.len())?)?;
-        end.eq_ignore_ascii_case(ending).then_some(stem)
+    ARCHIVE_EXTENSIONS.iter().find_map(|extension| {
+        let (stem, end) = name.split_at_checked(name.len().checked_sub(extension.len())?)?;
+        end.eq_ignore_ascii_case(extension).then_some(stem)
     })
 }
 
@@ -39,7 +39,7 @@ fn is_archive(path: &Path) -> bool {
     path.is_file() && archive_stem(&file_name(path)).is_some()
 }
 
-/// What a folder holds, sorted, without hidden files and what macOS adds.
+/// Lists a folder in sorted order, without hidden files and `__MACOSX`.
 fn entries(folder: &Path) -> Vec<PathBuf> {
     let found = folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
     let mut found: Vec<_> = found
@@ -50,5 +50,5 @@ fn entries(folder: &Path) -> Vec<PathBuf> {
 }
 
 fn is_project(folder: &Path) -> bool {
-    entries(folder).iter().any(|path| MARKERS.contains(&file_name(path).to_lowercase().as_str()))
+    entries(folder).iter().any(|path| PROJECT_FILES.contains(&file_name(path).to_lowercase().as_str()))
 }

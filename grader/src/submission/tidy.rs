@@ -1,4 +1,4 @@
-//! Work on the unpacked copy of a submission.
+//! Operations on the unpacked copy of a submission: finding its root, cleaning it and hashing it.
 
 use std::fs::{self, File};
 use std::io::{self, Read};
@@ -11,11 +11,12 @@ use walkdir::WalkDir;
 
 use super::{entries, is_project};
 
-/// How programs, object files and libraries begin: ELF, `ar`, Mach-O, Java classes and fat Mach-O.
-const COMPILED: [&[u8]; 5] =
+/// The magic numbers of compiled files: ELF, `ar`, Mach-O (64 and 32 bits), and Java classes or fat
+/// Mach-O.
+const COMPILED_MAGIC: [&[u8]; 5] =
     [b"\x7fELF", b"!<arch>", b"\xcf\xfa\xed\xfe", b"\xce\xfa\xed\xfe", b"\xca\xfe\xba\xbe"];
 
-/// The folder that holds the work: the first, going down, that is a project or more than a wrapping.
+/// Finds the project's root by descending from `top` through folders that only wrap another folder.
 pub(crate) fn project_root(top: &Path) -> PathBuf {
     let mut folder = top.to_owned();
     while !is_project(&folder) {
@@ -37,8 +38,8 @@ fn files(folder: &Path) -> impl Iterator<Item = io::Result<PathBuf>> {
         .map(|entry| Ok(entry?.into_path()))
 }
 
-/// Removes whatever was compiled elsewhere, and dates `program` so that `make` builds it anew.
-/// Returns a note if anything went.
+/// Removes compiled files, and gives `program` an old modification time so that `make` rebuilds it.
+/// Returns a note for the student if any file was removed.
 pub(crate) fn remove_stale_programs(root: &Path, program: &Path) -> io::Result<Option<String>> {
     let now = SystemTime::now() - Duration::from_secs(2);
     let mut removed = Vec::new();
@@ -46,14 +47,14 @@ pub(crate) fn remove_stale_programs(root: &Path, program: &Path) -> io::Result<O
         let path = path?;
         let (file, mut head) = (File::open(&path)?, Vec::new());
         (&file).take(64).read_to_end(&mut head)?;
-        let is_for_windows = head.starts_with(b"MZ") && head.contains(&0);
-        if is_for_windows || COMPILED.iter().any(|magic| head.starts_with(magic)) {
+        let is_windows_program = head.starts_with(b"MZ") && head.contains(&0);
+        if is_windows_program || COMPILED_MAGIC.iter().any(|magic| head.starts_with(magic)) {
             fs::remove_file(&path)?;
             removed.push(path.strip_prefix(root).unwrap_or(&path).to_string_lossy().into_owned());
         } else {
-            let is_product =
+            let is_build_output =
                 path == root.join(program) || path.extension().is_some_and(|it| it == "o");
-            file.set_modified(if is_product { now - Duration::from_secs(3600) } else { now })?;
+            file.set_modified(if is_build_output { now - Duration::from_secs(3600) } else { now })?;
         }
     }
     Ok((!removed.is_empty()).then(|| {

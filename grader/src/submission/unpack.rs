@@ -1,6 +1,7 @@
-//! Copies a submission into a folder of its own.
+//! Copies or extracts a submission into a temporary folder.
 //!
-//! Only plain files are ever made, so no link can lead a later write, or a build, outside.
+//! Only regular files and folders are created. With no links, neither a later write nor the build
+//! can be redirected outside the folder.
 
 use std::ffi::OsStr;
 use std::fs::{self, File};
@@ -13,21 +14,23 @@ use routelab_text::excerpt;
 use walkdir::WalkDir;
 
 use super::tidy::project_root;
-use super::{entries, is_archive};
+use super::paths::{entries, is_archive, is_project};
 
 const MAX_BYTES: u64 = 256 << 20;
 const MAX_ENTRIES: usize = 10_000;
 const MAX_DEPTH: usize = 40;
-/// Folders that tools make, which are large and no part of the work.
-const LEFT_OUT: [&str; 6] =
+/// Folders that tools generate. They are large and are not the student's work, so they are skipped.
+const IGNORED_FOLDERS: [&str; 6] =
     ["__MACOSX", ".git", ".venv", "__pycache__", ".mypy_cache", ".ruff_cache"];
-const NOTED_LINKS: usize = 5;
+const MAX_NOTES: usize = 5;
 
-/// Whose fault it is that a submission was not unpacked.
+/// The reason why a submission could not be unpacked.
 #[derive(Debug)]
 pub(crate) enum UnpackError {
+    /// The submission is invalid. The text is shown to the student.
     Submission(String),
-    /// Such as a full disk, which must cost no student a mark.
+    /// The grading machine has a problem, such as a full disk. This must not cost the student
+    /// points.
     System(io::Error),
 }
 
@@ -42,7 +45,7 @@ impl From<io::Error> for UnpackError {
     }
 }
 
-/// Fills the empty folder `into`, and returns notes on what was left out.
+/// Unpacks `submission` into the empty folder `into`. Returns notes about skipped files.
 pub(crate) fn unpack(submission: &Path, into: &Path) -> Result<Vec<String>, UnpackError> {
     let mut copier = Copier {
         into: into.to_owned(),
@@ -51,10 +54,10 @@ pub(crate) fn unpack(submission: &Path, into: &Path) -> Result<Vec<String>, Unpa
         notes: Vec::new(),
     };
     if submission.is_dir() { copier.folder(submission) } else { copier.archive(submission) }?;
-    // Course sites wrap each upload in a folder or an archive of their own.
+    // Learning management systems wrap each upload in another folder or archive.
     let root = project_root(into);
     let archives: Vec<_> = entries(&root).into_iter().filter(|path| is_archive(path)).collect();
-    if let ([inner], false) = (&archives[..], super::is_project(&root)) {
+    if let [inner] = &archives[..] && !is_project(&root) {
         copier.into = root;
         copier.archive(inner)?;
         fs::remove_file(inner)?;
@@ -74,14 +77,14 @@ impl Copier {
         let top = folder.canonicalize()?;
         let is_wanted = |entry: &walkdir::DirEntry| {
             entry.depth() == 0
-                || !(is_left_out(entry.file_name()) || entry.path().join("CACHEDIR.TAG").exists())
+                || !(is_ignored(entry.file_name()) || entry.path().join("CACHEDIR.TAG").exists())
         };
         for entry in
             WalkDir::new(&top).min_depth(1).sort_by_file_name().into_iter().filter_entry(is_wanted)
         {
             let entry = entry.map_err(io::Error::from)?;
             let name = entry.path().strip_prefix(&top).unwrap_or(entry.path());
-            // A link to another of the student's own files is as good as that file.
+            // A link to another file inside the submission is copied as that file.
             match entry
                 .path()
                 .canonicalize()
@@ -92,13 +95,14 @@ impl Copier {
                     self.file(name, real.metadata()?.permissions().mode(), &mut File::open(real)?)?
                 }
                 None if entry.file_type().is_dir() => self.directory(name)?,
-                None => self.leave_out(name)?,
+                None => self.skip_special_file(name)?,
             }
         }
         Ok(())
     }
 
-    /// Goes by the content: students rename archives freely.
+    /// Extracts an archive. The format is detected from the content, because students rename
+    /// archives.
     fn archive(&mut self, path: &Path) -> Result<(), UnpackError> {
         let unknown =
             || UnpackError::Submission("it is not a folder, a zip or a tar.gz".to_owned());
@@ -121,12 +125,13 @@ impl Copier {
         let mut archive = zip::ZipArchive::new(file).map_err(io::Error::from)?;
         for index in 0..archive.len() {
             let mut entry = archive.by_index(index).map_err(io::Error::from)?;
-            // Many tools write UTF-8 without saying so, and some on Windows write backslashes.
+            // Many tools write UTF-8 names without setting the UTF-8 flag, and some Windows tools
+            // write backslashes.
             let name = str::from_utf8(entry.name_raw()).unwrap_or(entry.name()).replace('\\', "/");
             if name.ends_with('/') {
                 self.directory(name.as_ref())?;
             } else if entry.is_symlink() {
-                self.leave_out(name.as_ref())?;
+                self.skip_special_file(name.as_ref())?;
             } else {
                 self.file(name.as_ref(), entry.unix_mode().unwrap_or(0), &mut entry)?;
             }
@@ -135,7 +140,7 @@ impl Copier {
     }
 
     fn tar(&mut self, stream: impl Read) -> Result<(), UnpackError> {
-        // Bounds what is passed over too, such as a name a gigabyte long.
+        // The limit also covers data that is never extracted, such as a file name of one gigabyte.
         let mut archive = tar::Archive::new(stream.take(MAX_BYTES + (32 << 20)));
         for entry in archive.entries()? {
             let mut entry = entry?;
@@ -146,19 +151,20 @@ impl Copier {
                     self.file(&name, entry.header().mode().unwrap_or(0), &mut entry)?
                 }
                 kind if kind.is_pax_global_extensions() => {}
-                _ => self.leave_out(&name)?,
+                _ => self.skip_special_file(&name)?,
             }
         }
         Ok(())
     }
 
-    /// Where an entry goes; none if it is not wanted.
-    fn place(&mut self, name: &Path) -> Result<Option<PathBuf>, UnpackError> {
+    /// Checks an entry against the limits, and returns its destination. Returns `None` for an entry
+    /// that is skipped.
+    fn destination(&mut self, name: &Path) -> Result<Option<PathBuf>, UnpackError> {
         let refuse = |why: String| Err(UnpackError::Submission(why));
         if name.components().any(|part| !matches!(part, Component::Normal(_) | Component::CurDir)) {
-            return refuse(format!("its entry `{}` would be outside its folder", shown(name)));
+            return refuse(format!("its entry `{}` would be outside its folder", display_name(name)));
         }
-        if name.iter().any(is_left_out) {
+        if name.iter().any(is_ignored) {
             return Ok(None);
         }
         if name.iter().count() > MAX_DEPTH {
@@ -172,13 +178,14 @@ impl Copier {
     }
 
     fn directory(&mut self, name: &Path) -> Result<(), UnpackError> {
-        Ok(self.place(name)?.map_or(Ok(()), fs::create_dir_all)?)
+        Ok(self.destination(name)?.map_or(Ok(()), fs::create_dir_all)?)
     }
 
     fn file(&mut self, name: &Path, mode: u32, content: &mut impl Read) -> Result<(), UnpackError> {
-        let Some(path) = self.place(name)? else { return Ok(()) };
+        let Some(path) = self.destination(name)? else { return Ok(()) };
         path.parent().map_or(Ok(()), fs::create_dir_all)?;
-        // Archives from Windows lose the mark of a script.
+        // Archives from Windows have no executable bit, so a file that starts with `#!` is made
+        // executable.
         let mut head = Vec::new();
         content.take(2).read_to_end(&mut head)?;
         let mode = if mode & 0o100 != 0 || head == b"#!" { 0o755 } else { 0o644 };
@@ -191,18 +198,18 @@ impl Copier {
         Ok(())
     }
 
-    fn leave_out(&mut self, name: &Path) -> Result<(), UnpackError> {
-        if self.place(name)?.is_some() && self.notes.len() < NOTED_LINKS {
-            self.notes.push(format!("`{}` was left out: it is a link or a device", shown(name)));
+    fn skip_special_file(&mut self, name: &Path) -> Result<(), UnpackError> {
+        if self.destination(name)?.is_some() && self.notes.len() < MAX_NOTES {
+            self.notes.push(format!("`{}` was left out: it is a link or a device", display_name(name)));
         }
         Ok(())
     }
 }
 
-fn is_left_out(name: &OsStr) -> bool {
-    LEFT_OUT.iter().any(|it| name == *it) || name.as_encoded_bytes().starts_with(b"._")
+fn is_ignored(name: &OsStr) -> bool {
+    IGNORED_FOLDERS.iter().any(|it| name == *it) || name.as_encoded_bytes().starts_with(b"._")
 }
 
-fn shown(name: &Path) -> String {
+fn display_name(name: &Path) -> String {
     excerpt(&name.to_string_lossy(), 120)
 }

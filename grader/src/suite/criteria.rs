@@ -1,4 +1,4 @@
-//! The keys `criteria` and `essential` of a suite's file.
+//! Reads the keys `criteria` and `essential` of a suite file.
 
 use std::collections::BTreeMap;
 
@@ -13,10 +13,11 @@ use super::file::number;
 pub(super) type Weights = Spanned<BTreeMap<Spanned<String>, Spanned<f64>>>;
 pub(super) type Names = Spanned<Vec<Spanned<String>>>;
 
-/// The criteria of a group, in the lab's order. By default the lab's first is the essential one.
+/// Returns a group's criteria, in the lab's order. By default, only the lab's first criterion is
+/// essential.
 pub(super) fn read(
     source: &Source,
-    of_lab: &[Criterion],
+    lab_criteria: &[Criterion],
     weights: Option<&Weights>,
     essential: Option<&Names>,
 ) -> Result<Vec<WeightedCriterion>, InputError> {
@@ -28,7 +29,7 @@ pub(super) fn read(
             ))
         });
     };
-    let known = || of_lab.iter().map(|criterion| criterion.name);
+    let known = || lab_criteria.iter().map(|criterion| criterion.name);
     let mut named =
         weights.get_ref().keys().chain(essential.into_iter().flat_map(Spanned::get_ref));
     if let Some(unknown) = named.find(|name| known().all(|known| known != name.get_ref())) {
@@ -37,11 +38,11 @@ pub(super) fn read(
         return Err(source.error_at(unknown.span(), "this lab has no such criterion").help(help));
     }
     let mut chosen = Vec::new();
-    for (place, &criterion) in of_lab.iter().enumerate() {
+    for (index, &criterion) in lab_criteria.iter().enumerate() {
         let weight = weights.get_ref().get(criterion.name);
         let is_essential = match essential {
             Some(names) => names.get_ref().iter().any(|name| name.get_ref() == criterion.name),
-            None => place == 0,
+            None => index == 0,
         };
         if weight.is_some() || is_essential {
             let weight = weight.map_or(Ok(0.0), |weight| number(source, weight, 0.0))?;

@@ -1,4 +1,4 @@
-//! A suite as files that stand on their own in one folder.
+//! Exports a suite as a self-contained folder of files.
 
 use std::collections::BTreeMap;
 use std::path::{Component, Path, PathBuf};
@@ -9,20 +9,21 @@ use toml::de::{DeTable, DeValue};
 
 use super::{FILE_NAME, Suite};
 
-/// Where the files go that lay outside the suite's folder.
-const GATHERED: &str = "files";
+/// The subfolder for files that are outside the suite's own folder.
+const EXTERNAL_FOLDER: &str = "files";
 
 impl Suite {
-    /// Its files, by their paths in a folder of its own. Those from elsewhere are gathered in, and
-    /// the suite's file is changed to name them there, and in nothing else. What the suite names as
-    /// `builtin:` stays so, since every routelab has it.
+    /// Returns the suite's files, by their paths in the exported folder. Files from outside the
+    /// suite's folder move into `files/`, and the suite file changes only in their paths.
+    /// `builtin:` names are kept, because every copy of routelab has those files.
     pub fn export(&self) -> Result<BTreeMap<PathBuf, String>, InputError> {
-        let (own_path, own) = &self.files[0];
-        let folder = own_path.parent().unwrap_or(Path::new(""));
-        let table = DeTable::parse(&own.text).map_err(|error| own.error(error.message()))?;
+        let (suite_path, suite_file) = &self.files[0];
+        let folder = suite_path.parent().unwrap_or(Path::new(""));
+        let table = DeTable::parse(&suite_file.text).map_err(|error| suite_file.error(error.message()))?;
         let mut names = file_names(table.get_ref());
-        // Those that keep their places go first, so that no other takes one.
-        names.sort_by_key(|name| place_inside(name.get_ref()).is_none());
+        // Files that keep their paths go first, so that a moved file cannot take one of those
+        // paths.
+        names.sort_by_key(|name| path_inside_folder(name.get_ref()).is_none());
 
         let mut files = BTreeMap::<PathBuf, String>::new();
         let mut renames = Vec::new();
@@ -30,21 +31,21 @@ impl Suite {
             let path = folder.join(name.get_ref());
             let source = self
                 .source(&path)
-                .ok_or_else(|| own.error_at(name.span(), "this file was not read"))?;
-            let place = place_inside(name.get_ref()).unwrap_or_else(|| {
+                .ok_or_else(|| suite_file.error_at(name.span(), "this file was not read"))?;
+            let target = path_inside_folder(name.get_ref()).unwrap_or_else(|| {
                 let file_name = path.file_name().unwrap_or_default().to_string_lossy();
-                let (mut place, mut copy) = (format!("{GATHERED}/{file_name}"), 1);
-                while files.get(Path::new(&place)).is_some_and(|other| *other != source.text) {
+                let (mut target, mut copy) = (format!("{EXTERNAL_FOLDER}/{file_name}"), 1);
+                while files.get(Path::new(&target)).is_some_and(|other| *other != source.text) {
                     copy += 1;
-                    place = format!("{GATHERED}/{copy}/{file_name}");
+                    target = format!("{EXTERNAL_FOLDER}/{copy}/{file_name}");
                 }
-                renames.push((name.span(), toml::Value::from(place.as_str()).to_string()));
-                place.into()
+                renames.push((name.span(), toml::Value::from(target.as_str()).to_string()));
+                target.into()
             });
-            files.insert(place, source.text.clone());
+            files.insert(target, source.text.clone());
         }
 
-        let mut text = own.text.clone();
+        let mut text = suite_file.text.clone();
         renames.sort_by_key(|(span, _)| span.start);
         renames.into_iter().rev().for_each(|(span, name)| text.replace_range(span, &name));
         files.insert(FILE_NAME.into(), text);
@@ -52,15 +53,16 @@ impl Suite {
     }
 }
 
-/// The path that `name` has in the suite's folder, if it never leaves it.
-fn place_inside(name: &str) -> Option<PathBuf> {
+/// Returns the normalised path of `name`, or `None` if the path leaves the suite's folder or is the
+/// name of the suite file.
+fn path_inside_folder(name: &str) -> Option<PathBuf> {
     let parts = Path::new(name).components().filter(|part| *part != Component::CurDir);
-    let place: Option<PathBuf> =
+    let target: Option<PathBuf> =
         parts.map(|part| matches!(part, Component::Normal(_)).then_some(part)).collect();
-    place.filter(|place| place != Path::new(FILE_NAME))
+    target.filter(|target| target != Path::new(FILE_NAME))
 }
 
-/// Each string that names a scenario or a golden log.
+/// Returns each string in the suite file that names a scenario or a golden log.
 fn file_names<'a>(suite: &'a DeTable) -> Vec<Spanned<&'a str>> {
     type Value<'a> = Spanned<DeValue<'a>>;
     fn items<'a>(list: Option<&'a Value<'a>>) -> impl Iterator<Item = &'a Value<'a>> {

@@ -1,4 +1,4 @@
-//! A suite's TOML file.
+//! Parses and validates a suite's TOML file.
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -21,9 +21,9 @@ use super::criteria::{self, Names, Weights};
 use super::recipe::{KnownFormat, Recipe};
 use super::{Group, Suite, Test};
 
-/// What a suite needs from the program that reads it.
+/// The files and labs that are available when a suite is loaded.
 pub trait Library {
-    /// The text of a file.
+    /// Reads a file, or a `builtin:` name.
     fn read(&self, path: &Path) -> Result<Source, InputError>;
     /// The labs that a suite may name.
     fn labs(&self) -> Registry;
@@ -67,11 +67,11 @@ struct GroupTable {
     criteria: Option<Weights>,
     essential: Option<Names>,
     visible: Option<bool>,
-    scenarios: Vec<Spanned<Entry>>,
+    scenarios: Vec<Spanned<ScenarioEntry>>,
 }
 
-/// A file's name, or a table that says more.
-struct Entry(TestTable);
+/// An item of `scenarios`: a file name, or a table with more settings.
+struct ScenarioEntry(TestTable);
 
 #[derive(Default, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -84,8 +84,8 @@ struct TestTable {
     visible: Option<bool>,
 }
 
-impl<'de> Deserialize<'de> for Entry {
-    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+impl<'de> Deserialize<'de> for ScenarioEntry {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         struct NameOrTable;
         impl<'de> Visitor<'de> for NameOrTable {
             type Value = TestTable;
@@ -102,11 +102,11 @@ impl<'de> Deserialize<'de> for Entry {
                 TestTable::deserialize(MapAccessDeserializer::new(map))
             }
         }
-        from.deserialize_any(NameOrTable).map(Entry)
+        deserializer.deserialize_any(NameOrTable).map(ScenarioEntry)
     }
 }
 
-/// The top-level keys that hold for each group which does not have its own.
+/// The top-level keys. They apply to each group that does not override them.
 struct GroupDefaults {
     partial: Option<bool>,
     criteria: Option<Weights>,
@@ -129,8 +129,8 @@ pub(super) fn load(path: &Path, library: &dyn Library) -> Result<Suite, InputErr
     let defaults = GroupDefaults { partial, criteria, essential };
     let lab =
         library.labs().named(lab.get_ref()).map_err(|why| source.error_at(lab.span(), why))?;
-    let usual_recipe =
-        if lab.capabilities().classic_wire { Recipe::classic } else { Recipe::usual };
+    let default_recipe =
+        if lab.capabilities().classic_wire { Recipe::classic } else { Recipe::standard };
     let (folder, files) =
         (path.parent().unwrap_or(Path::new("")), vec![(path.to_owned(), source.clone())]);
     let mut loader = Loader { source, folder, library, lab, files, defaults };
@@ -141,12 +141,12 @@ pub(super) fn load(path: &Path, library: &dyn Library) -> Result<Suite, InputErr
     for table in group.into_inner() {
         groups.push(loader.group(table, &groups)?);
     }
-    let limit = |value: &Option<Spanned<f64>>, usual| {
-        value.as_ref().map_or(Ok(usual), |it| number(source, it, 0.001))
+    let limit = |value: &Option<Spanned<f64>>, default| {
+        value.as_ref().map_or(Ok(default), |it| number(source, it, 0.001))
     };
     Ok(Suite {
         title: title.unwrap_or_else(|| lab.name().to_owned()),
-        recipe: submission.unwrap_or_else(usual_recipe),
+        recipe: submission.unwrap_or_else(default_recipe),
         limits: Limits {
             process: ProcessLimits {
                 step_time: Duration::from_secs_f64(limit(&limits.step_seconds, 2.0)?),
@@ -163,10 +163,10 @@ pub(super) fn load(path: &Path, library: &dyn Library) -> Result<Suite, InputErr
     })
 }
 
-pub(super) fn number(source: &Source, value: &Spanned<f64>, least: f64) -> Result<f64, InputError> {
-    let number = Some(*value.get_ref()).filter(|number| (least..=1e6).contains(number));
+pub(super) fn number(source: &Source, value: &Spanned<f64>, min: f64) -> Result<f64, InputError> {
+    let number = Some(*value.get_ref()).filter(|number| (min..=1e6).contains(number));
     number.ok_or_else(|| {
-        source.error_at(value.span(), format!("this must be from {least} to a million"))
+        source.error_at(value.span(), format!("this must be from {min} to a million"))
     })
 }
 
@@ -185,7 +185,7 @@ impl Loader<'_> {
             let error =
                 self.source.error_at(unknown.span(), "no group above this one has that name");
             let near = did_you_mean(unknown.get_ref(), names());
-            return Err(near.into_iter().fold(error, InputError::help));
+            return Err(match near { Some(suggestion) => error.help(suggestion), None => error });
         }
         let visible = table.visible.unwrap_or(true);
         let criteria = criteria::read(
@@ -195,7 +195,8 @@ impl Loader<'_> {
             table.essential.as_ref().or(self.defaults.essential.as_ref()),
         )?;
         let weighted = table.scenarios.iter().find(|entry| entry.get_ref().0.weight.is_some());
-        // A group that uses none of the keys for partial credit passes or fails whole.
+        // A group that uses none of the keys for partial credit earns either all its points or
+        // none.
         let partial = table.partial.or(self.defaults.partial);
         let partial = partial.unwrap_or(weighted.is_some() || !criteria.is_empty());
         if let Some(entry) = weighted.filter(|_| !partial) {
@@ -203,9 +204,7 @@ impl Loader<'_> {
                 .source
                 .error_at(entry.span(), "a `weight` has no effect with `partial = false`"));
         }
-        let judged = match criteria.is_empty() {
-            true => self.lab.default_criteria(),
-            false => criteria.iter().map(|weighted| weighted.criterion).collect(),
+        let judged = if criteria.is_empty() { self.lab.default_criteria() } else { criteria.iter().map(|weighted| weighted.criterion).collect()
         };
         let tests = table.scenarios.into_iter().map(|entry| {
             let test = self.test(entry.span(), entry.into_inner().0, visible)?;
@@ -241,10 +240,7 @@ impl Loader<'_> {
             logs.push(source);
             goldens.push(path);
         }
-        let standard = match logs.is_empty() {
-            false => Standard::of_goldens(&logs, self.lab)?,
-            true => Standard::of_lab(&scenario, self.lab)
-                .map_err(|error| source.error(error.to_string()))?,
+        let standard = if logs.is_empty() { Standard::of_lab(&scenario, self.lab).map_err(|error| source.error(error.to_string()))? } else { Standard::of_goldens(&logs, self.lab)?
         };
         let visible = group_is_visible && table.visible.unwrap_or(true);
         let weight = table.weight.unwrap_or(1.0);
@@ -265,12 +261,10 @@ impl Loader<'_> {
 
     fn read(&mut self, name: &str, span: &Range<usize>) -> Result<(PathBuf, Source), InputError> {
         let path = if name.starts_with("builtin:") { name.into() } else { self.folder.join(name) };
-        let source = self.library.read(&path).map_err(|error| match path.exists() {
-            true => error,
-            false => self
+        let source = self.library.read(&path).map_err(|error| if path.exists() { error } else { self
                 .source
                 .error_at(span.clone(), format!("there is no file {}", path.display()))
-                .help("paths start at the suite's own folder"),
+                .help("paths start at the suite's own folder") }
         })?;
         if self.files.iter().all(|(known, _)| *known != path) {
             self.files.push((path.clone(), source.clone()));

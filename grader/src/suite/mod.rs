@@ -19,7 +19,7 @@ use crate::report::Points;
 pub use file::Library;
 pub use recipe::Recipe;
 
-/// What a suite's file is called in a folder of scenarios.
+/// The name of the suite file in a folder of scenarios.
 pub const FILE_NAME: &str = "suite.toml";
 
 /// Whether `path` is named as a suite: `suite.toml`, or a variant such as `strict.suite.toml`.
@@ -28,80 +28,81 @@ pub fn is_suite_file(path: &Path) -> bool {
     name == FILE_NAME || name.ends_with(&format!(".{FILE_NAME}"))
 }
 
-/// A suite with all its scenarios read.
+/// A suite, with all its scenarios loaded.
 #[derive(Clone, Debug)]
 pub struct Suite {
-    /// What reports call it.
+    /// The title used in reports.
     pub title: String,
-    /// Its lab.
+    /// The name of the suite's lab.
     pub lab: String,
-    /// For submissions that have no `routelab.toml`.
+    /// The build and run commands for submissions that have no `routelab.toml`.
     pub recipe: Recipe,
-    /// What each router may use.
+    /// The time and memory limits for each router.
     pub limits: Limits,
     /// How long a build may take.
     pub build_time: Duration,
-    /// Each after those that it requires.
+    /// The groups. Each group comes after the groups that it requires.
     pub groups: Vec<Group>,
-    /// Every file that it was read from, its own first.
+    /// Every file that was loaded. The suite file is the first.
     pub files: Vec<(PathBuf, Source)>,
 }
 
 /// Scenarios that earn points together.
 #[derive(Clone, Debug)]
 pub struct Group {
-    /// Its name.
+    /// The group's name.
     pub name: String,
-    /// What it is worth.
+    /// The points available in the group.
     pub points: Points,
-    /// The groups that must pass before it counts.
+    /// The groups that must pass before this group earns any points.
     pub requires: Vec<String>,
-    /// Whether each scenario earns its share; otherwise all must pass.
+    /// Whether each scenario earns its own share of the points. If not, all scenarios must pass.
     pub partial: bool,
-    /// Whether its points come on top of the full score.
+    /// Whether the group's points are extra credit, on top of the full score.
     pub bonus: bool,
-    /// How each scenario's share is divided. If there are none, a scenario passes or fails whole.
+    /// The criteria among which each scenario's points are divided. Without criteria, a scenario
+    /// earns all its points or none.
     pub criteria: Vec<WeightedCriterion>,
-    /// Whether students see it.
+    /// Whether the group is shown to students.
     pub visible: bool,
-    /// Its scenarios.
+    /// The group's scenarios.
     pub tests: Vec<Test>,
 }
 
 /// A criterion on which a group's scenarios are marked.
 #[derive(Clone, Copy, Debug)]
 pub struct WeightedCriterion {
-    /// The criterion.
+    /// The lab's definition of the criterion.
     pub criterion: Criterion,
-    /// Its part of a scenario's share, in proportion to the other criteria's weights.
+    /// The criterion's weight, relative to the other criteria.
     pub weight: f64,
-    /// Whether a scenario earns nothing without it.
+    /// Whether a scenario earns no points when this criterion fails.
     pub is_essential: bool,
 }
 
 /// One scenario of a suite.
 #[derive(Clone, Debug)]
 pub struct Test {
-    /// Its file, as the suite names it.
+    /// The scenario's file name, as written in the suite.
     pub name: String,
-    /// Its file, from where the suite was read.
+    /// The path from which the scenario was read.
     pub path: PathBuf,
-    /// The scenario.
+    /// The parsed scenario.
     pub scenario: Scenario,
-    /// Its golden logs; none if the lab's own standard judges it.
+    /// The paths of the golden logs. Empty if the lab's oracle judges the scenario.
     pub goldens: Vec<PathBuf>,
-    /// What a run is held to.
+    /// The standard against which a run is judged.
     pub standard: Standard,
-    /// Its share of its group's points, in proportion to the other scenarios' weights.
+    /// The scenario's weight, relative to the other scenarios in its group.
     pub weight: f64,
-    /// The arrival order.
+    /// The seed that decides the order of each inbox. `None` is the default order.
     pub seed: Option<u64>,
-    /// Whether students see it.
+    /// Whether the scenario is shown to students.
     pub visible: bool,
 }
 
 impl Suite {
-    /// Reads the suite at `path` and all that it names.
+    /// Loads the suite at `path`, and all the files that it refers to.
     pub fn load(path: &Path, library: &dyn Library) -> Result<Self, InputError> {
         file::load(path, library)
     }
@@ -111,18 +112,13 @@ impl Suite {
         self.groups.iter().flat_map(|group| &group.tests)
     }
 
-    /// The text of one of its files.
+    /// Returns the text of a file that was loaded with the suite.
     pub fn source(&self, path: &Path) -> Option<&Source> {
         self.files.iter().find(|(file, _)| file == path).map(|(_, source)| source)
     }
 
-    /// Changes whenever one of its files does.
+    /// Returns a hash of the contents of all the suite's files.
     pub fn digest(&self) -> String {
-        let texts = self.files.iter().map(|(_, source)| &source.text);
-        hex::encode(
-            &texts
-                .fold(Sha256::new(), |digest, text| digest.chain_update(text).chain_update([0]))
-                .finalize()[..8],
-        )
+        let mut hasher = Sha256::new(); for (_, source) in &self.files { hasher.update(&source.text); hasher.update([0]); } hex::encode(&hasher.finalize()[..8])
     }
 }

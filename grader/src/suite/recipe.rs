@@ -13,37 +13,37 @@ use serde::{Deserialize, Deserializer, de};
 pub struct Recipe {
     #[serde(default, rename = "format")]
     _format: KnownFormat,
-    /// The lab that it is written for.
+    /// The lab that the router is written for.
     pub lab: Option<String>,
-    /// The shell command that builds it, if it needs building.
+    /// The shell command that builds the router, if a build is needed.
     pub build: Option<String>,
     /// The command that starts one router.
     #[serde(deserialize_with = "command")]
     pub run: String,
-    /// Its wire.
+    /// The encoding that the router uses on its pipes.
     #[serde(default = "json", deserialize_with = "wire")]
     pub wire: Wire,
-    /// The scenario that commands take when none is named.
+    /// The default scenario for commands that are not given one.
     pub scenario: Option<String>,
 }
 
 impl Recipe {
-    /// What the file is called.
+    /// The name of the project file.
     pub const FILE_NAME: &str = "routelab.toml";
     const MAX_BYTES: u64 = 1 << 20;
 
-    /// The recipe in `folder`, if there is one.
+    /// Reads `routelab.toml` in `folder`, if the file exists.
     pub fn find(folder: &Path) -> Result<Option<Self>, InputError> {
         let path = folder.join(Self::FILE_NAME);
         path.is_file().then(|| Source::read_up_to(&path, Self::MAX_BYTES)?.toml()).transpose()
     }
 
-    /// For every other lab: `make`, then `./router` on the JSON wire.
-    pub(crate) fn usual() -> Self {
+    /// The default for labs without the classic wire: `make`, then `./router` on the JSON wire.
+    pub(crate) fn standard() -> Self {
         Self { run: "./router".into(), wire: Wire::Json, ..Self::classic() }
     }
 
-    /// The course's way: `make`, then `./ruter` on the classic wire.
+    /// The default for labs with the classic wire: `make`, then `./ruter` (Romanian for "router").
     pub(crate) fn classic() -> Self {
         Self {
             _format: KnownFormat,
@@ -56,7 +56,7 @@ impl Recipe {
     }
 }
 
-/// The `format` of a file that this routelab can read.
+/// A `format` key whose value this release of routelab supports.
 #[derive(Clone, Debug, Default, PartialEq, Deserialize)]
 #[serde(try_from = "u32")]
 pub(super) struct KnownFormat;
@@ -76,11 +76,11 @@ fn json() -> Wire {
     Wire::Json
 }
 
-fn wire<'de, D: Deserializer<'de>>(from: D) -> Result<Wire, D::Error> {
-    String::deserialize(from)?.trim().parse().map_err(de::Error::custom)
+fn wire<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Wire, D::Error> {
+    String::deserialize(deserializer)?.trim().parse().map_err(de::Error::custom)
 }
 
-fn command<'de, D: Deserializer<'de>>(from: D) -> Result<String, D::Error> {
-    let command = String::deserialize(from)?;
+fn command<'de, D: Deserializer<'de>>(deserializer: D) -> Result<String, D::Error> {
+    let command = String::deserialize(deserializer)?;
     Program::parse(&command).map(|_| command).map_err(de::Error::custom)
 }

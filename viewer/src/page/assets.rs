@@ -1,4 +1,4 @@
-//! The page's program and style, joined without a bundler.
+//! The page's JavaScript and CSS, concatenated without a bundler.
 
 pub(super) const STYLE: &[&str] = &[
     include_str!("style/frame.css"),
@@ -8,7 +8,8 @@ pub(super) const STYLE: &[&str] = &[
     include_str!("style/labels.css"),
 ];
 
-/// Each after those whose constants and classes it needs while it loads.
+/// The JavaScript modules. Each comes after the modules whose constants and classes it uses at load
+/// time.
 const MODULES: &[&str] = &[
     include_str!("script/dom.js"),
     include_str!("script/blocks.js"),
@@ -50,7 +51,8 @@ const MODULES: &[&str] = &[
     include_str!("script/main.js"),
 ];
 
-/// The modules as one. So an import takes one line, and top-level names are unique across files.
+/// Concatenates the modules, and removes `import` and `export`. For this to work, each import must
+/// fit on one line, and top-level names must be unique across all modules.
 pub(super) fn script() -> String {
     let lines = MODULES.iter().flat_map(|module| module.lines());
     let lines = lines.filter(|line| !line.starts_with("import "));

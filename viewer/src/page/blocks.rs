@@ -1,4 +1,5 @@
-//! The page's data: named blocks of gzipped JSON in base64, each unpacked when first needed.
+//! The page's data: named blocks of gzipped JSON in base64. The script decompresses each block on
+//! first use.
 
 use std::io::{self, Write};
 
@@ -15,10 +16,10 @@ pub(super) struct Blocks {
 
 impl Blocks {
     pub fn add(&mut self, name: &str, value: &impl Serialize) -> io::Result<()> {
-        let mut packer = GzEncoder::new(Vec::new(), Compression::new(4));
-        packer.write_all(&serde_json::to_vec(value)?)?;
+        let mut encoder = GzEncoder::new(Vec::new(), Compression::new(4));
+        encoder.write_all(&serde_json::to_vec(value)?)?;
         self.html += &format!("<script type=\"application/gzip\" id=\"block-{name}\">");
-        BASE64_STANDARD.encode_string(packer.finish()?, &mut self.html);
+        BASE64_STANDARD.encode_string(encoder.finish()?, &mut self.html);
         self.html += "</script>\n";
         Ok(())
     }

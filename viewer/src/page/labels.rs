@@ -1,4 +1,4 @@
-//! The label-switched paths over time, and the labels that packets carry along them.
+//! Packs the label-switched paths over time, and the labels that packets carry along them.
 
 use std::collections::BTreeMap;
 
@@ -14,14 +14,16 @@ use crate::trails::{Cargo, fate, has_labels, trails};
 
 #[derive(Serialize)]
 pub(super) struct Labels {
-    /// From each step on, the way that such packets take, or none while a FEC is not active.
+    /// The path of each packet class over time. The path is `None` while a FEC (forwarding
+    /// equivalence class) is inactive.
     trails: Vec<(Cargo, Versions<Option<Trail>>)>,
-    /// What each ingress says of its paths.
-    paths: BTreeMap<RouterId, Versions<Vec<Path>>>,
-    /// The first step that did not fit.
+    /// The paths that each ingress router reports, over time.
+    paths: BTreeMap<RouterId, Versions<Vec<ReportedPath>>>,
+    /// The first step that was left out because of the size limit.
     end: Option<Step>,
 }
 
+/// A value over time: each version, with the step from which it applies.
 type Versions<T> = Vec<(Step, T)>;
 
 #[derive(PartialEq, Serialize)]
@@ -42,14 +44,15 @@ struct Hop {
 }
 
 #[derive(PartialEq, Serialize)]
-struct Path {
+struct ReportedPath {
     name: String,
     state: Status,
     route: Vec<RouterId>,
     words: String,
 }
 
-/// None if the run has nothing to do with labels. It follows at most `limit` hops in all.
+/// Packs the label data, following at most `limit` hops in total. Returns `None` if the run uses no
+/// labels.
 pub(super) fn pack(
     scenario: &Scenario,
     records: &[StepRecord],
@@ -57,18 +60,18 @@ pub(super) fn pack(
     omissions: &mut Vec<String>,
 ) -> Option<Labels> {
     let mut state = State::new(scenario);
-    let reports = |record: &StepRecord| record.turns.iter().any(|turn| turn.label_tables.is_some());
-    if !has_labels(scenario, &state) && !records.iter().any(reports) {
+    let reports_tables = |record: &StepRecord| record.turns.iter().any(|turn| turn.label_tables.is_some());
+    if !has_labels(scenario, &state) && !records.iter().any(reports_tables) {
         return None;
     }
-    let (mut all, mut paths) = (BTreeMap::<Cargo, Versions<_>>::new(), BTreeMap::new());
+    let (mut by_class, mut paths) = (BTreeMap::<Cargo, Versions<_>>::new(), BTreeMap::new());
     let (mut followed, mut end) = (0, None);
     for record @ &StepRecord { step, .. } in records {
         state.apply(record);
         if record.changes.is_empty() && !record.turns.iter().any(|turn| turn.changed_tables()) {
             continue;
         }
-        followed += all.len();
+        followed += by_class.len();
         let walks = trails(scenario, &state, |_| true).take_while(|(_, walk)| {
             followed += 1 + walk.hops.len();
             followed <= limit
@@ -79,22 +82,22 @@ pub(super) fn pack(
             end = Some(step);
             break;
         }
-        now.keys().for_each(|cargo| _ = all.entry(cargo.clone()).or_default());
-        for (cargo, versions) in &mut all {
-            note(versions, step, now.remove(cargo).map(|walk| trail(scenario, cargo, walk)));
+        now.keys().for_each(|cargo| _ = by_class.entry(cargo.clone()).or_default());
+        for (cargo, versions) in &mut by_class {
+            push_if_changed(versions, step, now.remove(cargo).map(|walk| trail(scenario, cargo, walk)));
         }
         let reporters =
             record.turns.iter().filter(|it| it.label_tables.is_some()).map(|it| it.router);
         for router in reporters.chain(record.reset_routers()) {
-            note(paths.entry(router).or_default(), step, paths_from(scenario, &state, router));
+            push_if_changed(paths.entry(router).or_default(), step, paths_from(scenario, &state, router));
         }
     }
     let named =
         |(cargo, versions): (Cargo, _)| (Cargo { name: printable(&cargo.name), ..cargo }, versions);
-    Some(Labels { trails: all.into_iter().map(named).collect(), paths, end })
+    Some(Labels { trails: by_class.into_iter().map(named).collect(), paths, end })
 }
 
-fn note<T: PartialEq>(versions: &mut Versions<T>, step: Step, new: T) {
+fn push_if_changed<T: PartialEq>(versions: &mut Versions<T>, step: Step, new: T) {
     if versions.last().is_none_or(|(_, old)| *old != new) {
         versions.push((step, new));
     }
@@ -112,8 +115,8 @@ fn trail(scenario: &Scenario, cargo: &Cargo, walk: LabelWalk) -> Trail {
     Trail { hops: hops.collect(), last: walk.last, arrives: walk.end == LabelEnd::Arrived, fate }
 }
 
-fn paths_from(scenario: &Scenario, state: &State, router: RouterId) -> Vec<Path> {
-    let paths = state.switching(router).paths.iter().map(|(id, path)| Path {
+fn paths_from(scenario: &Scenario, state: &State, router: RouterId) -> Vec<ReportedPath> {
+    let paths = state.switching(router).paths.iter().map(|(id, path)| ReportedPath {
         name: printable(id),
         state: path.state,
         route: path.route.clone(),

@@ -1,4 +1,5 @@
-//! The measures of traffic, as one series over the periods for each subject and measure.
+//! Packs the traffic measurements: one time series for each measure of the network, a flow, a link
+//! or a queue.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -12,13 +13,13 @@ use serde::Serialize;
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 pub(super) struct Measures<'a> {
-    /// Where each period begins, and the last one ends, from step 0.
+    /// The start time of each period, and the end time of the last period, measured from step 0.
     edges: Vec<Nanos>,
-    /// When the warm-up ends, from step 0.
+    /// The end time of the warm-up, measured from step 0.
     warm: Nanos,
     units: BTreeMap<Measure, String>,
     subjects: Vec<Measured<'a>>,
-    /// For each period.
+    /// For each period, the number of packets that each router could not forward.
     unforwarded: Vec<&'a BTreeMap<RouterId, u64>>,
     ledger: Option<Ledger>,
 }
@@ -37,7 +38,7 @@ struct Measured<'a> {
     probed: bool,
 }
 
-/// None if no period was measured. The series hold at most `limit` numbers in all.
+/// Packs at most `limit` values in total. Returns `None` if no period was measured.
 pub(super) fn pack<'a>(
     scenario: &Scenario,
     records: &'a [StepRecord],
@@ -50,26 +51,26 @@ pub(super) fn pack<'a>(
     let mut periods: Vec<_> = reports().filter(|report| !report.is_of_run()).collect();
     let Report { start, from, .. } = **periods.first()?;
 
-    let mut taken = BTreeMap::<Subject, BTreeSet<Measure>>::new();
+    let mut measures_by_subject = BTreeMap::<Subject, BTreeSet<Measure>>::new();
     for row in periods.iter().flat_map(|period| &period.rows) {
-        taken.entry(row.of).or_default().extend(row.values.keys());
+        measures_by_subject.entry(row.of).or_default().extend(row.values.keys());
     }
     for row in run.iter().flat_map(|run| &run.rows) {
-        taken.entry(row.of).or_default();
+        measures_by_subject.entry(row.of).or_default();
     }
-    let fitting = (limit / taken.values().map(BTreeSet::len).sum::<usize>().max(1)).max(1);
-    if periods.len() > fitting {
+    let max_periods = (limit / measures_by_subject.values().map(BTreeSet::len).sum::<usize>().max(1)).max(1);
+    if periods.len() > max_periods {
         let all = periods.len();
-        omissions.push(format!("Of {all} periods of traffic, the first {fitting} are plotted."));
-        periods.truncate(fitting);
+        omissions.push(format!("Of {all} periods of traffic, the first {max_periods} are plotted."));
+        periods.truncate(max_periods);
     }
 
     let measured = |(subject, measures): (Subject, BTreeSet<Measure>)| {
         let (kind, name) = scenario.name_of_subject(subject);
         let (link, from, to) = match subject {
             Subject::Network => (None, None, None),
-            Subject::Flow(at) => {
-                let flow = plan.flows.get(at as usize);
+            Subject::Flow(index) => {
+                let flow = plan.flows.get(index as usize);
                 (None, flow.map(|it| it.from), flow.map(|it| scenario.address_of(it.to)))
             }
             Subject::Link(link, from) | Subject::Queue(link, from, _) => {
@@ -97,7 +98,7 @@ pub(super) fn pack<'a>(
         edges: edges.map(|edge| start.saturating_add(edge)).collect(),
         warm: start.saturating_add(plan.warm_up),
         units: Measure::ALL.iter().map(unit).collect(),
-        subjects: taken.into_iter().map(measured).collect(),
+        subjects: measures_by_subject.into_iter().map(measured).collect(),
         unforwarded: periods.iter().map(|period| &period.unforwarded).collect(),
         ledger: run.and_then(|run| run.ledger),
     })

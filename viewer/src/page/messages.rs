@@ -1,4 +1,5 @@
-//! The messages, in columns. Each distinct body is stored once, and its fields and bytes apart.
+//! Packs the messages as columns. Each distinct body is stored once. The bodies' fields and bytes
+//! are in separate blocks.
 
 use std::collections::HashMap;
 use std::io;
@@ -11,7 +12,7 @@ use routelab_text::excerpt;
 use serde::Serialize;
 use serde_json::json;
 
-use super::Limits;
+use super::limits::Limits;
 use super::blocks::Blocks;
 
 const BODIES_PER_BLOCK: usize = 500;
@@ -24,16 +25,16 @@ pub(super) struct Messages {
     from: Vec<RouterId>,
     to: Vec<RouterId>,
     link: Vec<Option<LinkId>>,
-    /// Zero for one that never left.
+    /// The delay in steps, or zero for a message that was never delivered to the link.
     delay: Vec<Step>,
-    /// A place in `kind` and `summary`.
+    /// For each message, an index into `kind` and `summary`.
     body: Vec<usize>,
-    /// Ids, each with the step in which it was destroyed on its way.
+    /// The id of each message that was lost in flight, with the step of the loss.
     lost: Vec<(u64, Step)>,
-    /// The ids of those that are damaged on their way.
+    /// The ids of the messages that are corrupted in flight.
     corrupted: Vec<u64>,
     kinds: Vec<String>,
-    /// For each body, a place in `kinds`.
+    /// For each body, an index into `kinds`.
     kind: Vec<usize>,
     summary: Vec<String>,
     bodies_per_block: usize,
@@ -62,20 +63,20 @@ pub(super) fn pack(
         }
         let body = Some(&message.body);
         let body = body.filter(|_| bytes <= limits.body_bytes || known.contains_key(&body));
-        let place = *known.entry(body).or_insert(packed.summary.len());
-        if place == packed.summary.len() {
-            let found = body.map_or_else(left_out, dissect);
-            let content = serde_json::value::to_raw_value(&content(body, &found))?;
-            bytes += content.get().len() + found.summary.len();
+        let body_index = *known.entry(body).or_insert(packed.summary.len());
+        if body_index == packed.summary.len() {
+            let dissection = body.map_or_else(omitted_body, dissect);
+            let content = serde_json::value::to_raw_value(&content(body, &dissection))?;
+            bytes += content.get().len() + dissection.summary.len();
             contents.push(content);
-            packed.add_body(&found, &mut kinds);
+            packed.add_body(&dissection, &mut kinds);
         }
         packed.step.push(step);
         packed.from.push(message.from);
         packed.to.push(message.to);
         packed.link.push(message.link);
         packed.delay.push(message.due.map_or(0, |due| due.saturating_sub(step)));
-        packed.body.push(place);
+        packed.body.push(body_index);
         packed.corrupted.extend(message.corrupted.then_some(message.id));
     }
     let lost = records.iter().flat_map(|record| record.lost.iter().map(|&id| (id, record.step)));
@@ -84,8 +85,7 @@ pub(super) fn pack(
         blocks.add(&format!("bodies-{number}"), &block)?;
     }
 
-    if let (true, Some(first), Some(last)) =
-        (kept.len() < total, packed.step.first(), packed.step.last())
+    if kept.len() < total && let (Some(first), Some(last)) = (packed.step.first(), packed.step.last())
     {
         omissions.push(format!(
             "Of {total} messages, the page holds {}: those from step {first} to step {last}.",
@@ -99,36 +99,37 @@ pub(super) fn pack(
 }
 
 impl Messages {
-    fn add_body(&mut self, found: &Dissection, kinds: &mut HashMap<String, usize>) {
-        let kind = *kinds.entry(found.kind.clone()).or_insert(self.kinds.len());
+    fn add_body(&mut self, dissection: &Dissection, kinds: &mut HashMap<String, usize>) {
+        let kind = *kinds.entry(dissection.kind.clone()).or_insert(self.kinds.len());
         if kind == self.kinds.len() {
-            self.kinds.push(excerpt(&found.kind, 24));
+            self.kinds.push(excerpt(&dissection.kind, 24));
         }
         self.kind.push(kind);
-        self.summary.push(excerpt(&found.summary, 200));
+        self.summary.push(excerpt(&dissection.summary, 200));
     }
 }
 
-/// At most `limit` of `total`, with `focus` as near to the middle as may be.
+/// Returns a range of at most `limit` out of `total` items, with `focus` as close to its middle as
+/// possible.
 fn window(total: usize, focus: usize, limit: usize) -> Range<usize> {
     let end = total.min(focus.saturating_sub(limit / 2) + limit);
     end.saturating_sub(limit)..end
 }
 
-fn left_out() -> Dissection {
+fn omitted_body() -> Dissection {
     let summary = "left out of this page".to_owned();
     Dissection { kind: "unknown".to_owned(), summary, fields: Vec::new() }
 }
 
-fn content(body: Option<&Body>, found: &Dissection) -> impl Serialize {
+fn content(body: Option<&Body>, dissection: &Dissection) -> impl Serialize {
     let bytes = body.map_or(&[][..], Body::as_bytes);
-    // Classic frames are mostly zeros.
+    // Trailing zeros are dropped, because frames on the classic wire are mostly padding.
     let used = bytes.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1);
     let raw = match body {
         Some(Body::Json(text)) => json!({ "text": text }),
         _ => json!({ "hex": hex::encode(&bytes[..used]) }),
     };
-    (&found.fields, bytes.len(), raw)
+    (&dissection.fields, bytes.len(), raw)
 }
 
 #[test]

@@ -1,7 +1,7 @@
-//! The HTML page: one file that holds a run and the program that shows it.
+//! The HTML page: a single file that contains a run and the script that displays it.
 //!
-//! `pack` turns the run into compressed blocks of JSON, whose shapes `script/types.js` declares.
-//! Nothing of the run stands in the page as markup.
+//! `pack` converts the run into compressed blocks of JSON, whose types are declared in
+//! `script/types.js`. No text from the run is ever inserted as HTML.
 
 mod assets;
 mod blocks;
@@ -24,25 +24,27 @@ use crate::Subject;
 /// A finished page.
 #[derive(Debug)]
 pub struct Page {
-    /// The whole file.
+    /// The text of the HTML file.
     pub html: String,
-    /// What did not fit, in sentences that the page shows too.
+    /// A sentence for each part of the run that exceeded a size limit. The page shows the same
+    /// sentences.
     pub omissions: Vec<String>,
 }
 
-/// How much of a run a page holds.
+/// The limits on how much of a run a page contains.
 #[derive(Clone, Copy, Debug)]
 struct Limits {
     messages: usize,
-    /// Steps, changes to the network and changes to routes, together.
+    /// The total number of steps, network changes and route changes.
     changes: usize,
-    /// Bytes of distinct messages' contents, before compression.
+    /// The total size of the distinct message bodies, before compression.
     body_bytes: usize,
-    /// Bytes of the routers' own tables, and again of their output, before compression.
+    /// The total size of the debugging tables, before compression. The routers' output has a
+    /// separate limit of the same size.
     router_bytes: usize,
-    /// Numbers in the series of traffic.
+    /// The number of values in the traffic time series.
     measures: usize,
-    /// Hops followed through label tables.
+    /// The number of hops followed through label tables.
     label_hops: usize,
 }
 
@@ -56,7 +58,7 @@ const LIMITS: Limits = Limits {
 };
 
 impl Page {
-    /// The page of `subject`. The same subject gives the same bytes.
+    /// Builds the page for `subject`. The same subject always gives the same bytes.
     pub fn of(subject: &Subject) -> io::Result<Self> {
         let (blocks, omissions) = pack::pack(subject, LIMITS)?;
         let (script, style) = (assets::script(), assets::STYLE.concat());

@@ -1,4 +1,4 @@
-//! Routers and links, with their places on the map.
+//! Packs the routers and links, with their positions on the map.
 
 use routelab_protocol::{Prefix, RouterId};
 use routelab_scenario::{End, LinkSpec, Scenario};
@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::layout::{self, Graph, Point};
 
 const LABEL_COLUMNS: usize = 14;
-/// Of the labels' monospaced font, in pixels.
+/// The width of one character of the labels' monospaced font, in pixels.
 const COLUMN_WIDTH: f64 = 8.0;
 const HUB_WIDTH: f64 = 20.0;
 
@@ -68,11 +68,11 @@ fn width_of(label: &str) -> f64 {
     (columns * COLUMN_WIDTH + 14.0).max(30.0)
 }
 
-/// A shared segment becomes a node of its own, which is returned.
+/// Adds a link to the graph. A shared segment becomes an extra node, whose index is returned.
 fn add_link(graph: &mut Graph, scenario: &Scenario, link: &LinkSpec) -> Option<usize> {
-    let place = |end: &End| scenario.routers.binary_search_by_key(&end.router, |it| it.id).ok();
-    let members: Vec<_> = link.ends.iter().filter_map(place).collect();
-    if let (&[a, b], false) = (&members[..], link.shared) {
+    let index_of = |end: &End| scenario.routers.binary_search_by_key(&end.router, |it| it.id).ok();
+    let members: Vec<_> = link.ends.iter().filter_map(index_of).collect();
+    if let [a, b] = members[..] && !link.shared {
         graph.edges.push((a.min(b), a.max(b)));
         return None;
     }

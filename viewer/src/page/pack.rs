@@ -1,4 +1,5 @@
-//! Gathers the block named `run`, which the page opens with. All in it is keyed by step.
+//! Builds the block named `run`, which the page loads first. Its time-dependent data is indexed by
+//! step.
 
 use std::collections::BTreeSet;
 use std::io;
@@ -12,7 +13,8 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::blocks::Blocks;
-use super::{Limits, labels, measures, messages, network, routers};
+use super::limits::Limits;
+use super::{labels, measures, messages, network, routers};
 use crate::Subject;
 
 const MAX_PACKETS: usize = 10_000;
@@ -21,7 +23,7 @@ const MAX_PACKETS: usize = 10_000;
 struct Run<'a> {
     facts: Value,
     network: network::Drawing<'a>,
-    /// The slider's stops.
+    /// The steps at which the slider stops.
     steps: BTreeSet<Step>,
     routes: routers::RouteChanges,
     expected: Option<routers::RouteChanges>,
@@ -31,12 +33,12 @@ struct Run<'a> {
     omissions: &'a [String],
 }
 
-/// The blocks, and what they leave out.
+/// Returns the page's data blocks, and a sentence for each part of the run that was left out.
 pub(super) fn pack(subject: &Subject, limits: Limits) -> io::Result<(Blocks, Vec<String>)> {
     let Subject { recording, comparison, expectations } = subject;
     let dissect = recording.scenario.capabilities.dissect;
     let (mut blocks, mut omissions) = (Blocks::default(), Vec::new());
-    let records = fitting(&recording.records, limits.changes);
+    let records = records_within(&recording.records, limits.changes);
     let left_out = recording.records.get(records.len()).map(|record| record.step);
     omissions.extend(left_out.map(|step| format!("The run is left out from step {step} on.")));
 
@@ -60,14 +62,14 @@ pub(super) fn pack(subject: &Subject, limits: Limits) -> io::Result<(Blocks, Vec
             .push(format!("Of {} packets, the first {MAX_PACKETS} are listed.", packets.total));
     }
     let messages = messages::pack(records, focus, dissect, limits, &mut blocks, &mut omissions)?;
-    routers::pack_inner(recording, records, limits.router_bytes, &mut blocks, &mut omissions)?;
+    routers::pack_router_blocks(recording, records, limits.router_bytes, &mut blocks, &mut omissions)?;
 
-    let settled = records.iter().filter(|record| record.converged).map(|record| record.step);
-    let words = |text: &str| excerpt(text, 400);
+    let converged = records.iter().filter(|record| record.converged).map(|record| record.step);
+    let shorten = |text: &str| excerpt(text, 400);
     let expectations = expectations
         .iter()
         .filter(|it| it.step <= last)
-        .map(|it| (it.step, words(&it.expected), it.instead.as_deref().map(words)));
+        .map(|it| (it.step, shorten(&it.expected), it.instead.as_deref().map(shorten)));
     let facts = json!({
         "title": excerpt(&recording.scenario.name, 200),
         "lab": excerpt(&recording.scenario.lab, 40),
@@ -75,14 +77,14 @@ pub(super) fn pack(subject: &Subject, limits: Limits) -> io::Result<(Blocks, Vec
         "live": recording.scenario.live,
         "stepUs": recording.scenario.step_us,
         "changes": by_step(records, |record| record.changes.clone()),
-        "happenings": by_step(records, |record| {
-            record.event_texts.iter().map(|words| printable(words)).collect()
+        "events": by_step(records, |record| {
+            record.event_texts.iter().map(|text| printable(text)).collect()
         }),
         "violations": by_step(records, |record| {
             record.violations.iter().map(|it| (it.router, it.kind.to_string())).collect()
         }),
         "unreported": by_step(records, |record| record.unreported.clone()),
-        "settled": settled.collect::<Vec<_>>(),
+        "converged": converged.collect::<Vec<_>>(),
         "expectations": expectations.collect::<Vec<_>>(),
         "packets": packets.paths,
         "finding": finding.map(finding_as_json),
@@ -110,8 +112,8 @@ pub(super) fn pack(subject: &Subject, limits: Limits) -> io::Result<(Blocks, Vec
     Ok((blocks, omissions))
 }
 
-/// The first records, with at most `limit` changes in all.
-fn fitting(records: &[StepRecord], limit: usize) -> &[StepRecord] {
+/// Returns the longest prefix of `records` that has at most `limit` changes in total.
+fn records_within(records: &[StepRecord], limit: usize) -> &[StepRecord] {
     let mut changes = 0;
     let fits = |record: &&StepRecord| {
         let routes = record.turns.iter().map(|turn| turn.updated.len() + turn.withdrawn.len());
@@ -149,8 +151,8 @@ mod tests {
 
     use super::*;
 
-    /// In each of ten steps, router 0 prints ten bytes and sends a message of its own.
-    fn chatter() -> Subject {
+    /// A run of ten steps. In each step, router 0 prints ten bytes and sends a distinct message.
+    fn sample_run() -> Subject {
         let scenario =
             Scenario::parse(&Source::new("net.in", "1\n1 1 1 0 1\n"), Default::default()).unwrap();
         let mut header = Vec::new();
@@ -176,22 +178,22 @@ mod tests {
         routelab_central::run(&scenario, &Options::new(silent), &mut [&mut writer]).unwrap();
         drop(writer);
         let subject =
-            Subject { recording: Recording::read("trace", &trace[..]).unwrap(), ..chatter() };
+            Subject { recording: Recording::read("trace", &trace[..]).unwrap(), ..sample_run() };
         let omissions = |limits| pack(&subject, limits).unwrap().1.join(" ");
-        let ample = super::super::LIMITS;
-        assert_eq!(omissions(ample), "");
-        assert!(omissions(Limits { measures: 1, ..ample }).contains("Of 100 periods"));
-        assert!(omissions(Limits { label_hops: 0, ..ample }).contains("from step 0 on"));
+        let defaults = crate::page::limits::LIMITS;
+        assert_eq!(omissions(defaults), "");
+        assert!(omissions(Limits { measures: 1, ..defaults }).contains("Of 100 periods"));
+        assert!(omissions(Limits { label_hops: 0, ..defaults }).contains("from step 0 on"));
     }
 
     #[test]
-    fn each_limit_says_what_it_leaves_out() {
-        let omissions = |limits| pack(&chatter(), limits).unwrap().1.join(" ");
-        let ample = super::super::LIMITS;
-        assert_eq!(omissions(ample), "");
-        assert!(omissions(Limits { changes: 4, ..ample }).contains("from step 4 on"));
-        assert!(omissions(Limits { messages: 3, ..ample }).contains("from step 0 to step 2"));
-        assert!(omissions(Limits { body_bytes: 30, ..ample }).contains("later messages"));
-        assert!(omissions(Limits { router_bytes: 100, ..ample }).contains("of 1 router"));
+    fn each_limit_reports_its_omissions() {
+        let omissions = |limits| pack(&sample_run(), limits).unwrap().1.join(" ");
+        let defaults = crate::page::limits::LIMITS;
+        assert_eq!(omissions(defaults), "");
+        assert!(omissions(Limits { changes: 4, ..defaults }).contains("from step 4 on"));
+        assert!(omissions(Limits { messages: 3, ..defaults }).contains("from step 0 to step 2"));
+        assert!(omissions(Limits { body_bytes: 30, ..defaults }).contains("later messages"));
+        assert!(omissions(Limits { router_bytes: 100, ..defaults }).contains("of 1 router"));
     }
 }

@@ -1,4 +1,4 @@
-//! What each router held and said: its routes over time, its own tables and its output.
+//! Packs each router's routes over time, debugging tables and output.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::io;
@@ -11,12 +11,12 @@ use serde::Serialize;
 
 use super::blocks::Blocks;
 
-/// From a step on, a destination has this cost and these next hops, or no route.
+/// A change to the route for one destination: a new cost and next hops, or a withdrawal.
 #[derive(Serialize)]
 #[serde(untagged)]
 pub(super) enum RouteChange {
     Set(Step, Dest, Cost, Vec<RouterId>),
-    Gone(Step, Dest),
+    Withdrawn(Step, Dest),
 }
 
 pub(super) type RouteChanges = BTreeMap<RouterId, Vec<RouteChange>>;
@@ -27,20 +27,20 @@ fn set(step: Step, route: &Route) -> RouteChange {
 
 pub(super) fn actual_routes(records: &[StepRecord]) -> RouteChanges {
     let mut changes = RouteChanges::new();
-    let mut held = BTreeMap::<RouterId, BTreeSet<Dest>>::new();
+    let mut installed = BTreeMap::<RouterId, BTreeSet<Dest>>::new();
     for record @ &StepRecord { step, .. } in records {
         for router in record.reset_routers() {
-            let forgotten = held.remove(&router).into_iter().flatten();
-            let forgotten = forgotten.map(|dest| RouteChange::Gone(step, dest));
-            changes.entry(router).or_default().extend(forgotten);
+            let cleared = installed.remove(&router).into_iter().flatten();
+            let cleared = cleared.map(|dest| RouteChange::Withdrawn(step, dest));
+            changes.entry(router).or_default().extend(cleared);
         }
         for turn in record.turns.iter().filter(|turn| turn.changed_routes()) {
             let changes = changes.entry(turn.router).or_default();
-            let held = held.entry(turn.router).or_default();
-            let gone = turn.withdrawn.iter().filter(|dest| held.remove(dest));
-            changes.extend(gone.map(|&dest| RouteChange::Gone(step, dest)));
+            let installed = installed.entry(turn.router).or_default();
+            let withdrawals = turn.withdrawn.iter().filter(|dest| installed.remove(dest));
+            changes.extend(withdrawals.map(|&dest| RouteChange::Withdrawn(step, dest)));
             changes.extend(turn.updated.iter().map(|route| set(step, route)));
-            held.extend(turn.updated.iter().map(|route| route.dest));
+            installed.extend(turn.updated.iter().map(|route| route.dest));
         }
     }
     changes
@@ -52,7 +52,7 @@ pub(super) fn expected_routes(comparison: &Comparison, last: Step) -> RouteChang
         for (&step, table) in tables.range(..=last) {
             let new = table.iter().filter(|route| before.remove(&route.dest) != Some(*route));
             changes.extend(new.map(|route| set(step, route)));
-            changes.extend(before.into_keys().map(|dest| RouteChange::Gone(step, dest)));
+            changes.extend(before.into_keys().map(|dest| RouteChange::Withdrawn(step, dest)));
             before = table.iter().map(|route| (route.dest, route)).collect();
         }
         changes
@@ -60,19 +60,21 @@ pub(super) fn expected_routes(comparison: &Comparison, last: Step) -> RouteChang
     comparison.expected.iter().map(|(&router, tables)| (router, of_router(tables))).collect()
 }
 
-/// One router's block.
+/// The block with one router's debugging tables and output.
 #[derive(Default, Serialize)]
 #[serde(rename_all = "camelCase")]
-struct Inner<'a> {
+struct RouterBlock<'a> {
     edits: Vec<(Step, &'a TableEdit)>,
     output: Vec<(Step, String)>,
-    /// The first steps that did not fit.
+    /// The first step whose table edits were left out because of the size limit.
     edits_end: Option<Step>,
+    /// The first step whose output was left out because of the size limit.
     output_end: Option<Step>,
 }
 
-/// Adds a block for each router that has tables or output. Each has an equal share of `bytes`.
-pub(super) fn pack_inner(
+/// Adds a block for each router that has debugging tables or output. Each router gets an equal
+/// share of `bytes`.
+pub(super) fn pack_router_blocks(
     recording: &Recording,
     records: &[StepRecord],
     bytes: usize,
@@ -80,36 +82,36 @@ pub(super) fn pack_inner(
     omissions: &mut Vec<String>,
 ) -> io::Result<()> {
     let share = bytes / recording.scenario.routers.len().max(1);
-    let mut said = BTreeMap::<RouterId, Vec<(Step, &str)>>::new();
+    let mut outputs = BTreeMap::<RouterId, Vec<(Step, &str)>>::new();
     for record in records {
         for turn in record.turns.iter().filter(|turn| !turn.output.is_empty()) {
-            said.entry(turn.router).or_default().push((record.step, &turn.output));
+            outputs.entry(turn.router).or_default().push((record.step, &turn.output));
         }
     }
-    let mut shortened = 0;
+    let mut truncated = 0;
     for router in &recording.scenario.routers {
         let edits = recording.table_edits(router.id).iter();
         let edits = edits.filter_map(|(index, edit)| Some((records.get(*index)?.step, edit)));
-        let (edits, edits_end) = fitting(edits.collect(), share, |edit| size_of_edit(edit));
-        let output = said.remove(&router.id).unwrap_or_default();
-        let (output, output_end) = fitting(output, share, |text| text.len());
+        let (edits, edits_end) = truncate_to(edits.collect(), share, |edit| size_of_edit(edit));
+        let output = outputs.remove(&router.id).unwrap_or_default();
+        let (output, output_end) = truncate_to(output, share, |text| text.len());
         let output = output.into_iter().map(|(step, text)| (step, printable(text))).collect();
-        let inner = Inner { edits, output, edits_end, output_end };
-        let is_short = edits_end.or(output_end).is_some();
-        shortened += usize::from(is_short);
-        if is_short || !inner.edits.is_empty() || !inner.output.is_empty() {
-            blocks.add(&format!("router-{}", router.id), &inner)?;
+        let block = RouterBlock { edits, output, edits_end, output_end };
+        let is_truncated = edits_end.or(output_end).is_some();
+        truncated += usize::from(is_truncated);
+        if is_truncated || !block.edits.is_empty() || !block.output.is_empty() {
+            blocks.add(&format!("router-{}", router.id), &block)?;
         }
     }
-    if shortened > 0 {
-        let whose = count(shortened, "router");
-        omissions.push(format!("The later tables or output of {whose} are left out."));
+    if truncated > 0 {
+        let routers = count(truncated, "router");
+        omissions.push(format!("The later tables or output of {routers} are left out."));
     }
     Ok(())
 }
 
-/// The first items that fit, and the step of the first that does not.
-fn fitting<T>(
+/// Returns the first items that fit in `bytes`, and the step of the first item that does not fit.
+fn truncate_to<T>(
     mut items: Vec<(Step, T)>,
     bytes: usize,
     size: impl Fn(&T) -> usize,

@@ -7,8 +7,8 @@ use std::path::PathBuf;
 use zip::write::SimpleFileOptions;
 use zip::{DateTime, ZipWriter};
 
-/// The zip of the two scripts, the `routelab` program and an exported `suite`. The same input
-/// gives the same bytes.
+/// Returns a zip file with the two scripts, the `routelab` program and an exported `suite`. The
+/// same input always gives the same bytes.
 pub fn bundle(routelab: &[u8], suite: &BTreeMap<PathBuf, String>) -> io::Result<Vec<u8>> {
     let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
     let options = SimpleFileOptions::default()

@@ -4,10 +4,10 @@ set -eu
 here=$(cd "$(dirname "$0")" && pwd)
 
 chmod +x "$here/routelab"
-if ! said=$("$here/routelab" --version 2>&1); then
+if ! version=$("$here/routelab" --version 2>&1); then
     cat >&2 <<END
 The routelab program in this zip does not run on this image:
-    $said
+    $version
 This image is $(uname -m), with $(getconf GNU_LIBC_VERSION 2>/dev/null || echo "no glibc").
 The program is a copy of the one that made the zip. It needs the same kind of processor, and a
 glibc as new as the one it was built with. Choose a newer base image in the autograder's settings,
@@ -17,9 +17,9 @@ END
     exit 1
 fi
 
-# What submissions are built and run with. Add the tools of any other language here.
+# The tools that build and run submissions. Add the tools of any other language here.
 if ! { command -v make && command -v gcc && command -v g++ && command -v python3; } >/dev/null; then
     apt-get update
     DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends build-essential python3
 fi
-echo "$said is ready"
+echo "$version is ready"

@@ -1,21 +1,21 @@
-//! The page that one student is handed.
+//! The feedback page for one student.
 
 use maud::{Markup, html};
 use routelab_judge::verdict::Verdict;
 use routelab_text::count;
 
-use super::{bar, explanation, page};
+use super::widgets::{bar, explanation, page};
 use crate::report::marks::{ESSENTIAL_NOTE, GroupMark, SubmissionReport, TestReport, one_line};
 use crate::report::mistakes::MistakeReport;
 use crate::report::student::StudentView;
 
-/// The address of the page that shows a failed scenario, if there is one.
+/// Returns the URL of the viewer page for a failed scenario, if that page exists.
 type RunLink<'a> = &'a dyn Fn(&TestReport) -> Option<String>;
 
 pub fn feedback(suite: &str, view: &StudentView, link: RunLink) -> String {
     let mark = &view.mark;
     let (suite, name) = (one_line(suite), one_line(&mark.name));
-    let unbuilt = mark.build_failure();
+    let build_error = mark.build_failure();
     let body = html! {
         header {
             div { p.over { (suite) } h1 { (name) } }
@@ -26,12 +26,12 @@ pub fn feedback(suite: &str, view: &StudentView, link: RunLink) -> String {
             table {
                 thead { tr { th { "Group" } th.wide {} th.number { "Points" } } }
                 tbody {
-                    @for (at, group) in mark.groups.iter().enumerate() {
+                    @for (index, group) in mark.groups.iter().enumerate() {
                         tr {
                             td {
                                 (sign(view.passed(group)))
-                                @if unbuilt.is_some() { (group.title()) }
-                                @else { a href={ "#group-" (at) } { (group.title()) } }
+                                @if build_error.is_some() { (group.title()) }
+                                @else { a href={ "#group-" (index) } { (group.title()) } }
                             }
                             td { (bar(group.score.value(), group.max_score.value())) }
                             td.number { (group.score) " / " (group.max_score) }
@@ -40,19 +40,19 @@ pub fn feedback(suite: &str, view: &StudentView, link: RunLink) -> String {
                 }
             }
         }
-        @if let Some(why) = unbuilt {
+        @if let Some(why) = build_error {
             h2 { "The build failed, so no scenario was run" }
             (explanation(why))
         } @else {
             (mistakes(mark, link))
-            @for (at, group) in mark.groups.iter().enumerate() { (section(view, at, group, link)) }
+            @for (index, group) in mark.groups.iter().enumerate() { (section(view, index, group, link)) }
             (criteria(mark))
         }
     };
     page(&format!("{name}: {suite}"), body)
 }
 
-/// The costliest is unfolded.
+/// Renders the list of mistakes, with the costliest mistake expanded.
 fn mistakes(mark: &SubmissionReport, link: RunLink) -> Markup {
     let run_of = |mistake: &MistakeReport| {
         let is_explained = |test: &&TestReport| {
@@ -64,8 +64,8 @@ fn mistakes(mark: &SubmissionReport, link: RunLink) -> Markup {
         @if !mark.mistakes.is_empty() {
             h2 { "Mistakes" small { "by the points that they cost" } }
             section.card {
-                @for (at, mistake) in mark.mistakes.iter().enumerate() {
-                    details open[at == 0] {
+                @for (index, mistake) in mark.mistakes.iter().enumerate() {
+                    details open[index == 0] {
                         summary.row {
                             strong { (one_line(&mistake.title())) }
                             span.verdict { (count(mistake.scenarios.len(), "scenario")) }
@@ -95,11 +95,12 @@ fn criteria(mark: &SubmissionReport) -> Markup {
     }
 }
 
-/// A table of points with a row for each scenario, and under it the explanation of each that failed.
-fn section(view: &StudentView, at: usize, group: &GroupMark, link: RunLink) -> Markup {
+/// Renders one group: a table with a row for each scenario, and then an explanation of each
+/// failure.
+fn section(view: &StudentView, index: usize, group: &GroupMark, link: RunLink) -> Markup {
     let tests: Vec<_> = view.mark.tests_of(group).collect();
     html! {
-        h2 id={ "group-" (at) } { (group.title()) small { (group.score) " / " (group.max_score) } }
+        h2 id={ "group-" (index) } { (group.title()) small { (group.score) " / " (group.max_score) } }
         section.card {
             @if let Some(remark) = view.remark(group) { p.row.remark { (one_line(&remark)) } }
             @if let Some(first) = tests.first() {

@@ -1,4 +1,4 @@
-//! The HTML pages. Each is one file with no script, and `maud` escapes all that is put into it.
+//! The HTML reports. Each page is a single file without scripts. `maud` escapes all inserted text.
 
 mod feedback;
 mod overview;
@@ -26,12 +26,12 @@ fn page(title: &str, body: Markup) -> String {
     page.into_string() + "\n"
 }
 
-/// How many hundredths of `whole` `part` is.
+/// Returns `part` as a percentage of `whole`, from 0 to 100.
 fn percent(part: f64, whole: f64) -> f64 {
     if whole > 0.0 { (100.0 * part / whole).clamp(0.0, 100.0) } else { 0.0 }
 }
 
-/// A picture of a figure that stands beside it.
+/// Renders a progress bar. Screen readers skip the bar, because the number is printed beside it.
 fn bar(part: f64, whole: f64) -> Markup {
     html! { span.bar aria-hidden="true" { span style=(format!("width:{:.1}%", percent(part, whole))) {} } }
 }

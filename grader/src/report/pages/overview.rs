@@ -1,11 +1,11 @@
-//! The page on which the staff see the whole class, hidden scenarios included.
+//! The class overview page for the staff. It includes the hidden scenarios.
 
 use std::collections::BTreeMap;
 
 use maud::{Markup, html};
 use routelab_text::count;
 
-use super::{bar, explanation, page, percent};
+use super::widgets::{bar, explanation, page, percent};
 use crate::report::marks::{ClassReport, SubmissionReport, one_line};
 
 /// The path of each submission's feedback page, by name.
@@ -39,7 +39,7 @@ pub fn overview(report: &ClassReport, links: &Links) -> String {
             (causes(report, links))
             (distribution(class))
             (pass_rates(class))
-            (everyone(report, links))
+            (submissions_table(report, links))
         } @else {
             p { "There are no submissions." }
         }
@@ -59,29 +59,29 @@ fn causes(report: &ClassReport, links: &Links) -> Markup {
         h2 { "Costliest mistake" }
         section.card {
             @if causes.is_empty() { p.row.remark { "nobody failed a scenario" } }
-            @for (cause, who) in &causes {
+            @for (cause, affected) in &causes {
                 details {
                     summary.row {
                         strong { (one_line(cause)) }
-                        span.verdict { (count(who.len(), "submission")) }
-                        (bar(who.len() as f64, report.submissions.len() as f64))
+                        span.verdict { (count(affected.len(), "submission")) }
+                        (bar(affected.len() as f64, report.submissions.len() as f64))
                     }
-                    @for (submission, mistake) in who {
+                    @for (submission, mistake) in affected {
                         p.case { (link(submission, links)) " loses " (count(mistake.points, "point")) }
                         (explanation(&mistake.detail))
                     }
                 }
-                ul.names { @for (submission, _) in who { li { (link(submission, links)) } } }
+                ul.names { @for (submission, _) in affected { li { (link(submission, links)) } } }
             }
         }
     }
 }
 
-/// Tenths of the full score, which has a column of its own.
+/// Renders a histogram of the scores, in bins of 10%. The full score has a separate bin.
 fn distribution(class: &[SubmissionReport]) -> Markup {
     let mut columns = [0_u32; 11];
     for it in class {
-        // The margin keeps a score that lies on a boundary from being rounded below it.
+        // The small constant stops rounding errors from moving a boundary score into the bin below.
         columns[(percent(it.score.value(), it.max_score.value()) / 10.0 + 1e-9) as usize] += 1;
     }
     let tallest = columns.into_iter().max().unwrap_or(0);
@@ -107,10 +107,10 @@ fn pass_rates(class: &[SubmissionReport]) -> Markup {
             table {
                 thead { tr { th { "Group" } th { "Scenario" } th.wide {} th.number { "Passed" } } }
                 tbody {
-                    @for (at, test) in tests.iter().enumerate() {
-                        @let passes = class.iter().filter_map(|it| it.tests.get(at)).filter(|it| it.passed()).count();
+                    @for (index, test) in tests.iter().enumerate() {
+                        @let passes = class.iter().filter_map(|it| it.tests.get(index)).filter(|it| it.passed()).count();
                         tr {
-                            td { @if at == 0 || tests[at - 1].group != test.group { (one_line(&test.group)) } }
+                            td { @if index == 0 || tests[index - 1].group != test.group { (one_line(&test.group)) } }
                             td { code { (one_line(&test.scenario)) } @if !test.visible { " " span.tag { "hidden" } } }
                             td { (bar(passes as f64, class.len() as f64)) }
                             td.number { (passes) " / " (class.len()) }
@@ -122,7 +122,7 @@ fn pass_rates(class: &[SubmissionReport]) -> Markup {
     }
 }
 
-fn everyone(report: &ClassReport, links: &Links) -> Markup {
+fn submissions_table(report: &ClassReport, links: &Links) -> Markup {
     html! {
         h2 { "Submissions" }
         section.card {

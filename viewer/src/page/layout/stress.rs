@@ -1,4 +1,5 @@
-//! Stress layout by stochastic gradient descent: distances on the page approach those in hops.
+//! Stress layout by stochastic gradient descent: makes the drawn distance between two nodes
+//! approximate their distance in hops.
 
 use std::collections::VecDeque;
 
@@ -7,32 +8,33 @@ use rand::seq::SliceRandom;
 
 use super::{Graph, Point, distance};
 
-/// In a larger graph, distances are kept only to this many nodes, and between neighbours.
+/// In a graph with more nodes than this, only the distances to this many pivot nodes, and between
+/// neighbours, are optimised.
 const PIVOTS: usize = 250;
-/// Bounds the pairs, and so the time, for the largest graphs.
+/// Limits the number of node pairs, and therefore the running time, for the largest graphs.
 const PAIRS: usize = 500_000;
 const ROUNDS: usize = 40;
 
-/// Places in units of one hop, with the longer axis level.
+/// Returns positions in hop lengths, rotated so that the longer axis is horizontal.
 pub(super) fn minimise(graph: &Graph, random: &mut impl Rng) -> Vec<Point> {
     let mut pairs = pairs(graph);
     pairs.shuffle(random);
-    let mut places: Vec<Point> = graph.widths.iter().map(|_| random.random()).collect();
+    let mut positions: Vec<Point> = graph.widths.iter().map(|_| random.random()).collect();
     let widest = pairs.iter().map(|pair| pair.2).fold(1.0, f64::max);
     let mut rate = widest * widest;
-    // The 32nd root takes the rate to 0.05 in 32 rounds.
+    // Five square roots give the 32nd root, so the learning rate falls to 0.05 in 32 rounds.
     let decay = (0..5).fold(0.05 / rate, |ratio: f64, _| ratio.sqrt());
     for _ in 0..ROUNDS {
         for &(a, b, hops) in &pairs {
-            let ([ax, ay], [bx, by]) = (places[a], places[b]);
+            let ([ax, ay], [bx, by]) = (positions[a], positions[b]);
             let length = distance([ax, ay], [bx, by]).max(1e-6);
             let pull = (rate / (hops * hops)).min(1.0) * (length - hops) / (2.0 * length);
             let (x, y) = ((bx - ax) * pull, (by - ay) * pull);
-            (places[a], places[b]) = ([ax + x, ay + y], [bx - x, by - y]);
+            (positions[a], positions[b]) = ([ax + x, ay + y], [bx - x, by - y]);
         }
         rate *= decay;
     }
-    level(places)
+    align_horizontally(positions)
 }
 
 fn pairs(graph: &Graph) -> Vec<(usize, usize, f64)> {
@@ -46,7 +48,7 @@ fn pairs(graph: &Graph) -> Vec<(usize, usize, f64)> {
     let mut pairs = Vec::new();
     for pivot in (0..nodes).step_by(stride) {
         let hops = hops_from(pivot, &neighbours);
-        // Parts that no link joins lie just beyond each other.
+        // Disconnected nodes count as one hop farther than the farthest reachable node.
         let beyond = hops.iter().flatten().max().map_or(1, |most| most + 1).max(2);
         let others = (0..nodes).filter(|node| node % stride != 0 || *node > pivot);
         pairs.extend(others.map(|node| (pivot, node, f64::from(hops[node].unwrap_or(beyond)))));
@@ -72,17 +74,17 @@ fn hops_from(start: usize, neighbours: &[Vec<usize>]) -> Vec<Option<u32>> {
     hops
 }
 
-/// Turns the principal axis level, with the first node on the left.
-pub(super) fn level(mut places: Vec<Point>) -> Vec<Point> {
+/// Rotates the layout so that its principal axis is horizontal, with the first node on the left.
+pub(super) fn align_horizontally(mut positions: Vec<Point>) -> Vec<Point> {
     let mean =
-        [0, 1].map(|axis| places.iter().map(|it| it[axis]).sum::<f64>() / places.len() as f64);
-    places.iter_mut().for_each(|it| *it = [it[0] - mean[0], it[1] - mean[1]]);
-    let moment = |a: usize, b: usize| places.iter().map(|it| it[a] * it[b]).sum::<f64>();
+        [0, 1].map(|axis| positions.iter().map(|it| it[axis]).sum::<f64>() / positions.len() as f64);
+    positions.iter_mut().for_each(|it| *it = [it[0] - mean[0], it[1] - mean[1]]);
+    let moment = |a: usize, b: usize| positions.iter().map(|it| it[a] * it[b]).sum::<f64>();
     let (half, mixed) = ((moment(0, 0) - moment(1, 1)) / 2.0, moment(0, 1));
     let axis = [half + distance([half, mixed], [0.0; 2]), mixed];
     let length = distance(axis, [0.0; 2]);
     let [cos, sin] = if length > 1e-9 { axis.map(|it| it / length) } else { [0.0, 1.0] };
     let flip =
-        if places.first().is_some_and(|[x, y]| x * cos + y * sin > 0.0) { -1.0 } else { 1.0 };
-    places.iter().map(|[x, y]| [flip * (x * cos + y * sin), y * cos - x * sin]).collect()
+        if positions.first().is_some_and(|[x, y]| x * cos + y * sin > 0.0) { -1.0 } else { 1.0 };
+    positions.iter().map(|[x, y]| [flip * (x * cos + y * sin), y * cos - x * sin]).collect()
 }
