@@ -201,7 +201,8 @@ impl fmt::Display for ViolationKind {
                     routelab_text::excerpt(field, 40)
                 )?;
                 let fields = routelab_protocol::StepOutput::FIELDS.iter().copied();
-                routelab_text::closest(field, fields).map_or(Ok(()), |similar| write!(f, "; try {similar:?}"))
+                routelab_text::closest(field, fields)
+                    .map_or(Ok(()), |similar| write!(f, "; try {similar:?}"))
             }
             Self::WrongClock { time } => {
                 write!(f, "its clock said {time} in its table of this step")

@@ -108,7 +108,7 @@ impl Run {
         drop(csv_writer);
         csv.map(AtomicFile::commit).transpose()?;
         capture.map(|observer| observer.into_inner().commit()).transpose()?;
-        let convergence = convergence_observer.map(|observer| observer.convergence);
+        let convergence = convergence_observer.map(|observer| observer.report);
         self.print_summary(&scenario, &judgement, &packets, convergence.as_ref())?;
         let (outcome, wrong) = (&judgement.outcome, judgement.wrong());
         terminal::warn_all(&judgement.warnings);

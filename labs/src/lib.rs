@@ -37,8 +37,8 @@
 #![cfg_attr(not(clippy), doc(hidden))]
 
 pub mod bgp;
-pub mod link_state;
 mod least_cost;
+pub mod link_state;
 mod machine;
 pub mod mpls;
 pub mod ospf;

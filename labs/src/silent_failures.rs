@@ -27,7 +27,9 @@ pub(super) fn warn_of_hidden_repair(scenario: &mut Scenario) {
 /// that wait for convergence are assumed to come after all events that have a fixed time.
 fn hidden_repair(scenario: &Scenario) -> Option<(RouterId, LinkId)> {
     let is_silent = |action: &Action| matches!(action, Action::Change(_, Notification::Nobody));
-if !scenario.events().any(|event| is_silent(&event.action)) { return None; }
+    if !scenario.events().any(|event| is_silent(&event.action)) {
+        return None;
+    }
     let (mut network, mut known_down) = (Network::new(scenario), HashSet::new());
     for event in scenario.events() {
         let Action::Change(changes, notification) = &event.action else { continue };
@@ -47,7 +49,11 @@ if !scenario.events().any(|event| is_silent(&event.action)) { return None; }
             for router in network.members(link) {
                 let gets_event = *notification != Notification::Nobody || started.contains(&router);
                 let end = (router, link);
-                {} } => => {}
+                match (gets_event, network.interface_cost(router, link).is_some()) {
+                    (true, true) => _ = known_down.remove(&end),
+                    (true, false) => _ = known_down.insert(end),
+                    (false, true) if known_down.contains(&end) => return Some(end),
+                    (false, _) => {}
                 }
             }
         }

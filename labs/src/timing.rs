@@ -7,7 +7,8 @@ use routelab_scenario::{MAX_STEP, Scenario};
 /// The size of that description is overestimated, with `bytes_per_pair` for each pair of ends of
 /// each link. The result is 0 if no link has a limited bandwidth.
 pub(super) fn sending_time(scenario: &Scenario, bytes_per_pair: usize) -> Step {
-    let Some(bits_per_second) = scenario.links.iter().filter_map(|link| link.bandwidth).min() else {
+    let Some(bits_per_second) = scenario.links.iter().filter_map(|link| link.bandwidth).min()
+    else {
         return 0;
     };
     let pairs: usize = scenario.links.iter().map(|link| link.ends.len().pow(2)).sum();
@@ -24,7 +25,8 @@ pub(super) fn hellos_missed(scenario: &Scenario) -> Step {
     let worst_loss = losses.fold(0.0, f64::max);
     let (mut missed, mut probability) = (1, worst_loss);
     while missed < 4 || (probability >= 1e-9 && missed < 1000) {
-        missed += 1; probability *= worst_loss;
+        missed += 1;
+        probability *= worst_loss;
     }
     missed
 }

@@ -47,7 +47,9 @@ impl OutputTail {
 
     /// The text added since the previous call. Empty unless the run is traced.
     pub fn take_new_text(&mut self) -> String {
-        let Some(new_bytes) = self.new_bytes.as_mut().map(std::mem::take) else { return String::new() };
+        let Some(new_bytes) = self.new_bytes.as_mut().map(std::mem::take) else {
+            return String::new();
+        };
         let text = self.last(new_bytes);
         if new_bytes > KEPT_BYTES {
             format!("[{} bytes left out]\n{text}", new_bytes - KEPT_BYTES)

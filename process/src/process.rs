@@ -111,11 +111,7 @@ impl Process {
             if monitor.is_due() {
                 if let Some(status) = self.leader.status() {
                     // The router's children may keep the pipe open, so end of file may never come.
-                    return if self.read_output() {
-                        Ok(())
-                    } else {
-                        Err(self.exit_fault(status))
-                    };
+                    return if self.read_output() { Ok(()) } else { Err(self.exit_fault(status)) };
                 }
                 let idle_input = self.unsent.is_empty().then(|| self.layout.input_fd());
                 monitor.check(self.group(), idle_input, self.tail.total())?;
@@ -219,7 +215,9 @@ impl Process {
         // A write of at most PIPE_BUF bytes is atomic. A router that reads each fixed-size frame
         // with a single `read` therefore never gets half of a frame.
         let max_write_bytes = match self.layout {
-            FdLayout::ExtraFds { frame_bytes, .. } => frame_bytes * (nix::libc::PIPE_BUF / frame_bytes).max(1),
+            FdLayout::ExtraFds { frame_bytes, .. } => {
+                frame_bytes * (nix::libc::PIPE_BUF / frame_bytes).max(1)
+            }
             FdLayout::Stdio => usize::MAX,
         };
         while let Some(input) = &mut self.input
@@ -287,8 +285,9 @@ impl Process {
             && matches!(self.layout, FdLayout::ExtraFds { .. })
             && !self.tail.is_traced()
         {
-            return fault
-                .help("a crash loses the text that printf has buffered; call fflush(stdout) to keep it");
+            return fault.help(
+                "a crash loses the text that printf has buffered; call fflush(stdout) to keep it",
+            );
         }
         fault
     }

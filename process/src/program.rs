@@ -95,10 +95,16 @@ fn resolve_python_shim(file: PathBuf) -> PathBuf {
     let query = |shim: &PathBuf| {
         let output =
             Command::new(shim).args(["-I", "-c", "import sys; print(sys.executable)"]).output();
-        let path = output.map(|output| PathBuf::from(String::from_utf8_lossy(&output.stdout).trim()));
+        let path =
+            output.map(|output| PathBuf::from(String::from_utf8_lossy(&output.stdout).trim()));
         path.ok().filter(|path| path.is_file()).unwrap_or_else(|| shim.clone())
     };
-    CACHE.lock().unwrap_or_else(PoisonError::into_inner).entry(file).or_insert_with_key(query).clone()
+    CACHE
+        .lock()
+        .unwrap_or_else(PoisonError::into_inner)
+        .entry(file)
+        .or_insert_with_key(query)
+        .clone()
 }
 
 #[cfg(test)]

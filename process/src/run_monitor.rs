@@ -6,7 +6,9 @@ use std::time::{Duration, Instant};
 
 use routelab_protocol::fault::{FailureKind, Fault};
 
-use crate::limits::{POLL_INTERVAL, ProcessLimits, ROUTER_DISK_BYTES, WALL_CLOCK_FACTOR, disk_fault, memory_fault};
+use crate::limits::{
+    POLL_INTERVAL, ProcessLimits, ROUTER_DISK_BYTES, WALL_CLOCK_FACTOR, disk_fault, memory_fault,
+};
 use crate::os;
 use crate::process::Process;
 

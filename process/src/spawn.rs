@@ -96,7 +96,8 @@ pub(super) fn spawn(
         command.current_dir(folder);
     }
     let folder = program.folder.as_deref().unwrap_or(Path::new("."));
-    let confined = program.sandbox.as_ref().map(|sandbox| sandbox.confine_router(&mut command, folder));
+    let confined =
+        program.sandbox.as_ref().map(|sandbox| sandbox.confine_router(&mut command, folder));
     let (home, enter_sandbox) = confined.transpose().map_err(StartError::System)?.unzip();
 
     let parent = nix::unistd::getpid();
@@ -124,7 +125,8 @@ pub(super) fn spawn(
         // SAFETY: `prepare` only makes system calls.
         unsafe { os::launch(&mut command, inherit_environment, move || prepare()) }
     });
-    let leader = GroupLeader::new(started.map_err(|error| classify_start_error(program, folder, error))?);
+    let leader =
+        GroupLeader::new(started.map_err(|error| classify_start_error(program, folder, error))?);
     Ok(Spawned { leader, input, output, debug, home })
 }
 
@@ -194,7 +196,11 @@ fn move_to_extra_fds() -> io::Result<()> {
 }
 
 /// Decides whether the program or the system caused `error`, and adds advice.
-pub(super) fn classify_start_error(program: &Program, folder: &Path, error: io::Error) -> StartError {
+pub(super) fn classify_start_error(
+    program: &Program,
+    folder: &Path,
+    error: io::Error,
+) -> StartError {
     let name = program.executable.display();
     let exists = folder.join(&program.executable).exists();
     let (reason, help) = match error.raw_os_error().map(Errno::from_raw) {

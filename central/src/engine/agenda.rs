@@ -59,7 +59,11 @@ impl<'a> Agenda<'a> {
 
     /// The first step after `step` in which an event is due, or may be.
     pub fn next_step(&self, step: Step) -> Option<Step> {
-        let earliest = self.sequels.first().map(|sequel| sequel.event.step).filter(|&earliest| earliest > step);
+        let earliest = self
+            .sequels
+            .first()
+            .map(|sequel| sequel.event.step)
+            .filter(|&earliest| earliest > step);
         let sequel = self.sequel_step().map(|due| due.max(step + 1)).or(earliest);
         self.timeline.first().map(|timed| timed.step).into_iter().chain(sequel).min()
     }

@@ -101,7 +101,11 @@ impl<'a> Lanes<'a> {
     /// The accident that befalls `message`, if any does.
     pub fn fate(&mut self, message: &Message) -> Option<MessageFault> {
         let holds = |text: &String| {
-            message.body.as_bytes().windows(text.len().max(1)).any(|window| window == text.as_bytes())
+            message
+                .body
+                .as_bytes()
+                .windows(text.len().max(1))
+                .any(|window| window == text.as_bytes())
         };
         let aims_at = |rule: &MessageFaultRule| {
             (rule.from, rule.to) == (message.from, message.to)

@@ -147,7 +147,9 @@ impl Engine<'_, '_> {
             self.network.running().take(if self.fleet.is_classic() { usize::MAX } else { 0 });
         let mail = self.post.deliver(step);
         let mut called: Vec<_> = everyone.chain(self.timers.take_due(step)).collect();
-        called.extend(self.starting.iter().chain(turns.keys()).chain(mail.iter().map(|inbox| &inbox.0)));
+        called.extend(
+            self.starting.iter().chain(turns.keys()).chain(mail.iter().map(|inbox| &inbox.0)),
+        );
         called.sort_unstable();
         called.dedup();
         let mut mail = mail.into_iter().peekable();
@@ -202,7 +204,9 @@ impl Engine<'_, '_> {
                 + turn
                     .updated
                     .iter()
-                    .filter(|route| table.binary_search_by_key(&route.dest, |old| old.dest).is_err())
+                    .filter(|route| {
+                        table.binary_search_by_key(&route.dest, |old| old.dest).is_err()
+                    })
                     .count()
         };
         if table.len() + turn.updated.len() > Limits::ROUTES && rows() > Limits::ROUTES {

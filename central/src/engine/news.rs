@@ -85,8 +85,10 @@ impl Beliefs {
         started: &BTreeSet<RouterId>,
         network: &Network,
     ) -> Vec<Event> {
-        let truth: BTreeMap<_, _> =
-            network.peers_on(router, link).map(|attachment| (attachment.peer, attachment.cost)).collect();
+        let truth: BTreeMap<_, _> = network
+            .peers_on(router, link)
+            .map(|attachment| (attachment.peer, attachment.cost))
+            .collect();
         let believed = self.told.entry((router, link)).or_default();
         let gone =
             believed.keys().filter(|peer| !truth.contains_key(peer) || started.contains(peer));

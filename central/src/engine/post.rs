@@ -58,10 +58,14 @@ impl<'a> Post<'a> {
             }
             Change::Router { router, up: false } => {
                 let drains = self.drains;
-                self.destroy(lost, |message| message.to == router || (message.from == router && !drains));
+                self.destroy(lost, |message| {
+                    message.to == router || (message.from == router && !drains)
+                });
                 self.lingering.retain(|(_, way)| way.peer != router);
             }
-            Change::Link { link, up: false } => self.destroy(lost, |message| message.link == Some(link)),
+            Change::Link { link, up: false } => {
+                self.destroy(lost, |message| message.link == Some(link))
+            }
             Change::End { link, router, up: false } => {
                 self.destroy(lost, |message| {
                     message.link == Some(link) && [message.from, message.to].contains(&router)
@@ -132,7 +136,8 @@ impl<'a> Post<'a> {
         }
         // A router cannot be blamed for a failure of which it was not told.
         let joins = |link: LinkId| {
-            from != to && [from, to].iter().all(|&end| network.members(link).any(|member| member == end))
+            from != to
+                && [from, to].iter().all(|&end| network.members(link).any(|member| member == end))
         };
         if let Some(&link) =
             links.iter().find(|&&link| joins(link) && beliefs.may_expect(from, link, to))

@@ -116,10 +116,13 @@ impl<'a> Traffic<'a> {
         }
         for link in links {
             routers.extend(network.members(link));
-            flowing
-                .set_ends(link, scenario, network, |router| network.interface_cost(router, link).is_some());
+            flowing.set_ends(link, scenario, network, |router| {
+                network.interface_cost(router, link).is_some()
+            });
         }
-        routers.extend(record.turns.iter().filter(|turn| turn.changed_tables()).map(|turn| turn.router));
+        routers.extend(
+            record.turns.iter().filter(|turn| turn.changed_tables()).map(|turn| turn.router),
+        );
         routers.into_iter().for_each(|router| flowing.set_router(router, state));
         sent.iter().for_each(|&(link, from, bytes)| flowing.plane.carry_routing(link, from, bytes));
     }

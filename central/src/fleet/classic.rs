@@ -1,6 +1,6 @@
 //! The central end of the classic wire. Programs depend on the exact order of its frames.
 
-use routelab_process::{Process, Watch};
+use routelab_process::{AnswerMonitor, Process};
 use routelab_protocol::fault::{FailureKind, Fault};
 use routelab_protocol::wire::classic::{self, FRAME_BYTES, Header, kind};
 use routelab_protocol::{Body, Cost, Outgoing, Route, RouterId, Step, Table};
@@ -41,24 +41,24 @@ impl Classic {
         &mut self,
         process: &mut Process,
         step: Step,
-        watch: &mut Watch,
+        monitor: &mut AnswerMonitor,
         answer: &mut Answer,
     ) -> Result<(), Fault> {
         if !std::mem::take(&mut self.joining) {
-            self.read_until(kind::TABLE, process, step - 1, watch, answer)?;
+            self.read_until(kind::TABLE, process, step - 1, monitor, answer)?;
         }
-        self.read_until(kind::STEP_DONE, process, step, watch, answer)
+        self.read_until(kind::STEP_DONE, process, step, monitor, answer)
     }
 
     pub fn last_table(
         &mut self,
         process: &mut Process,
         step: Step,
-        watch: &mut Watch,
+        monitor: &mut AnswerMonitor,
         answer: &mut Answer,
     ) -> Result<(), Fault> {
         process.send(|out| Header::of(kind::SEND_TABLE).encode(&[], out));
-        self.read_until(kind::TABLE, process, step, watch, answer)
+        self.read_until(kind::TABLE, process, step, monitor, answer)
     }
 
     pub fn say_exit(process: &mut Process) {
@@ -71,7 +71,7 @@ impl Classic {
         awaited: i32,
         process: &mut Process,
         step: Step,
-        watch: &mut Watch,
+        monitor: &mut AnswerMonitor,
         answer: &mut Answer,
     ) -> Result<(), Fault> {
         let mut bytes = answer.output.send.len() * FRAME_BYTES;
@@ -79,7 +79,7 @@ impl Classic {
             let frame = process.received().get(..FRAME_BYTES);
             let Some((frame, (header, payload))) = frame.zip(frame.and_then(Header::split)) else {
                 process
-                    .receive(watch)
+                    .receive(monitor)
                     .map_err(|fault| self.stall(fault, awaited, step, process.received()))?;
                 continue;
             };
@@ -109,7 +109,7 @@ impl Classic {
                 return Ok(());
             }
             bytes += FRAME_BYTES;
-            watch.check_size(bytes)?;
+            monitor.check_size(bytes)?;
         }
     }
 

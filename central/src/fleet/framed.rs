@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::io;
 
-use routelab_process::{Process, Watch};
+use routelab_process::{AnswerMonitor, Process};
 use routelab_protocol::fault::{FailureKind, Fault};
 use routelab_protocol::wire::{Wire, binary, json};
 use routelab_protocol::{Hello, StepInput, StepOutput};
@@ -36,9 +36,9 @@ impl Framed {
     pub fn await_greeting(
         &mut self,
         process: &mut Process,
-        watch: &mut Watch,
+        monitor: &mut AnswerMonitor,
     ) -> Result<(), Fault> {
-        let greeted = self.collect(process, watch, &mut Answer::default());
+        let greeted = self.collect(process, monitor, &mut Answer::default());
         self.reported_fields.clear();
         greeted.map_err(|fault| Fault {
             cause: format!("before it answered the greeting, {}", fault.cause),
@@ -57,14 +57,14 @@ impl Framed {
     pub fn collect(
         &mut self,
         process: &mut Process,
-        watch: &mut Watch,
+        monitor: &mut AnswerMonitor,
         answer: &mut Answer,
     ) -> Result<(), Fault> {
         if self.wire == Wire::Binary {
-            answer.output = read_binary(process, watch)?;
+            answer.output = read_binary(process, monitor)?;
             return Ok(());
         }
-        let (output, unknown) = read_json(process, watch)?;
+        let (output, unknown) = read_json(process, monitor)?;
         answer.output = output;
         for field in unknown {
             let field = excerpt(&field, 40);
@@ -89,7 +89,10 @@ impl Framed {
     }
 }
 
-fn read_json(process: &mut Process, watch: &mut Watch) -> Result<(StepOutput, Vec<String>), Fault> {
+fn read_json(
+    process: &mut Process,
+    monitor: &mut AnswerMonitor,
+) -> Result<(StepOutput, Vec<String>), Fault> {
     let mut searched = 0;
     loop {
         let received = process.received();
@@ -97,11 +100,11 @@ fn read_json(process: &mut Process, watch: &mut Watch) -> Result<(StepOutput, Ve
             received[searched..].iter().position(|&byte| byte == b'\n').map(|at| searched + at)
         else {
             searched = received.len();
-            watch.check_size(searched)?;
-            process.receive(watch).map_err(|fault| json_stall(fault, process.received()))?;
+            monitor.check_size(searched)?;
+            process.receive(monitor).map_err(|fault| json_stall(fault, process.received()))?;
             continue;
         };
-        watch.check_size(end)?;
+        monitor.check_size(end)?;
         let line = &received[..end];
         // Some Windows tools begin a stream with a byte-order mark.
         let line = line.strip_prefix(b"\xef\xbb\xbf").unwrap_or(line);
@@ -127,7 +130,7 @@ fn json_stall(fault: Fault, unfinished: &[u8]) -> Fault {
     }
 }
 
-fn read_binary(process: &mut Process, watch: &mut Watch) -> Result<StepOutput, Fault> {
+fn read_binary(process: &mut Process, monitor: &mut AnswerMonitor) -> Result<StepOutput, Fault> {
     let broke = |cause: String| {
         Fault::new(FailureKind::BrokeWire, cause)
             .help("stdout is for frames alone; print anything else to stderr")
@@ -135,7 +138,7 @@ fn read_binary(process: &mut Process, watch: &mut Watch) -> Result<StepOutput, F
     loop {
         let received = process.received();
         if let Some(length) = binary::frame_length(received) {
-            if watch.check_size(length).is_err() {
+            if monitor.check_size(length).is_err() {
                 return Err(broke(format!(
                     "began a frame of {length} bytes, which is past the limit: {}",
                     quote(received, QUOTED)
@@ -153,7 +156,7 @@ fn read_binary(process: &mut Process, watch: &mut Watch) -> Result<StepOutput, F
                 return Ok(output);
             }
         }
-        process.receive(watch).map_err(|fault| match process.received().len() {
+        process.receive(monitor).map_err(|fault| match process.received().len() {
             0 => fault,
             bytes => Fault {
                 cause: format!("{}, after half a frame ({bytes} bytes)", fault.cause),

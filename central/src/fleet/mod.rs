@@ -11,7 +11,7 @@ use std::collections::BTreeSet;
 use std::io;
 use std::time::{Duration, Instant};
 
-use routelab_process::{Audit, CpuAffinity, ProcessSet, StartError, Watch};
+use routelab_process::{AnswerMonitor, CpuAffinity, ProcessSet, RunMonitor, StartError};
 use routelab_protocol::fault::{FailureKind, Fault};
 use routelab_protocol::wire::Wire;
 use routelab_protocol::{Route, RouterId, Step, StepOutput};
@@ -21,6 +21,7 @@ use crate::failure::Failure;
 use crate::options::{Launch, Machine, Options};
 use crate::record::{StepRecord, Turn, ViolationKind};
 use piped::Piped;
+pub(crate) use piped::fd_layout;
 
 /// How long all routers together get to exit by themselves, so that they can save coverage data
 /// or report leaks.
@@ -79,18 +80,19 @@ pub(crate) struct Fleet<'a> {
     /// In the scenario's order.
     members: Vec<Member>,
     /// Dropped after the members, to end what they leave behind.
-    family: ProcessSet,
-    audit: Audit,
-    seating: Option<CpuAffinity>,
+    processes: ProcessSet,
+    run_monitor: RunMonitor,
+    affinity: Option<CpuAffinity>,
     edition: Edition,
 }
 
 impl<'a> Fleet<'a> {
     pub fn new(scenario: &'a Scenario, options: &'a Options) -> Self {
         let members = scenario.routers.iter().map(|_| Member::Absent).collect();
-        let seating = matches!(options.launch, Launch::Processes(..)).then(CpuAffinity::new);
-        let (family, audit, edition) = (ProcessSet::new(), Audit::new(), Edition::Unknown);
-        Self { scenario, options, members, family, audit, seating, edition }
+        let affinity = matches!(options.launch, Launch::Processes(..)).then(CpuAffinity::new);
+        let (processes, run_monitor, edition) =
+            (ProcessSet::new(), RunMonitor::new(), Edition::Unknown);
+        Self { scenario, options, members, processes, run_monitor, affinity, edition }
     }
 
     /// Whether the routers are called in every step, and give their tables a step late.
@@ -120,7 +122,7 @@ impl<'a> Fleet<'a> {
                     })
                 }
                 (None, Launch::Processes(program, wire)) => {
-                    Piped::start(program, *wire, &hello, &mut self.family)
+                    Piped::start(program, *wire, &hello, &mut self.processes)
                         .map(|piped| Member::Piped(piped.into()))
                 }
             };
@@ -132,7 +134,7 @@ impl<'a> Fleet<'a> {
         }
         for turn in record.turns.iter_mut().filter(|turn| routers.contains(&turn.router)) {
             let greeted =
-                self.listen(turn.router, step, |piped, watch| piped.await_greeting(watch));
+                self.listen(turn.router, step, |piped, monitor| piped.await_greeting(monitor));
             if greeted.is_err() {
                 turn.output = self.take_output(turn.router);
                 return greeted;
@@ -146,7 +148,7 @@ impl<'a> Fleet<'a> {
         let member =
             self.index(router).map(|at| std::mem::replace(&mut self.members[at], Member::Absent));
         if let Some(Member::Piped(piped)) = member {
-            piped.process.kill(&mut self.family);
+            piped.process.kill(&mut self.processes);
         }
     }
 
@@ -169,7 +171,7 @@ impl<'a> Fleet<'a> {
             return Ok(());
         }
         let collected =
-            self.listen(turn.router, step, |piped, watch| piped.collect(step, watch, answer));
+            self.listen(turn.router, step, |piped, monitor| piped.collect(step, monitor, answer));
         turn.output = self.take_output(turn.router);
         self.edition = self.edition.max(answer.edition);
         let is_decisive = collected.is_err() || answer.edition == Edition::NotCurrent;
@@ -186,7 +188,7 @@ impl<'a> Fleet<'a> {
         step: Step,
         answer: &mut Answer,
     ) -> Result<(), Stop> {
-        self.listen(router, step, |piped, watch| piped.last_table(step, watch, answer))
+        self.listen(router, step, |piped, monitor| piped.last_table(step, monitor, answer))
     }
 
     /// Tells the routers that the run is over, and gives them a moment to go.
@@ -196,7 +198,7 @@ impl<'a> Fleet<'a> {
         let limits = self.options.limits.process;
         for &router in &routers {
             if let Some(Err(fault)) =
-                self.piped(router).map(|piped| piped.process.check_peak(&limits, true))
+                self.piped(router).map(|piped| piped.process.check_peak_memory(&limits, true))
             {
                 return Err(self.blame(router, step, fault));
             }
@@ -222,17 +224,17 @@ impl<'a> Fleet<'a> {
         &mut self,
         router: RouterId,
         step: Step,
-        to: impl FnOnce(&mut Piped, &mut Watch) -> Result<(), Fault>,
+        to: impl FnOnce(&mut Piped, &mut AnswerMonitor) -> Result<(), Fault>,
     ) -> Result<(), Stop> {
         let Some(Member::Piped(piped)) = self.index(router).map(|at| &mut self.members[at]) else {
             return Ok(());
         };
         let (limits, since) = (&self.options.limits.process, Instant::now());
-        let heard = to(piped, &mut Watch::new(limits, &self.family));
-        let heard = heard.and_then(|()| piped.process.check_peak(limits, false));
+        let heard = to(piped, &mut AnswerMonitor::new(limits, &self.processes));
+        let heard = heard.and_then(|()| piped.process.check_peak_memory(limits, false));
         heard.map_err(|fault| self.blame(router, step, fault))?;
-        self.seating.iter_mut().for_each(|seating| seating.note_answer(&self.family));
-        if self.audit.note_wait(since) { self.run_audit(step) } else { Ok(()) }
+        self.affinity.iter_mut().for_each(|affinity| affinity.record_answer(&self.processes));
+        if self.run_monitor.record_wait(since) { self.run_audit(step) } else { Ok(()) }
     }
 
     fn run_audit(&mut self, step: Step) -> Result<(), Stop> {
@@ -242,7 +244,7 @@ impl<'a> Fleet<'a> {
             _ => None,
         });
         let audited =
-            self.audit.check(&self.options.limits.process, &processes.collect::<Vec<_>>());
+            self.run_monitor.check(&self.options.limits.process, &processes.collect::<Vec<_>>());
         audited.map_err(|(router, fault)| self.blame(router, step, fault))
     }
 

@@ -3,15 +3,24 @@
 use std::io;
 use std::time::Instant;
 
-use routelab_process::{FdLayout, Process, ProcessSet, Program, StartError, Watch};
+use routelab_process::{AnswerMonitor, FdLayout, Process, ProcessSet, Program, StartError};
 use routelab_protocol::fault::Fault;
 use routelab_protocol::wire::Wire;
-use routelab_protocol::{Hello, Step};
+use routelab_protocol::wire::classic::FRAME_BYTES;
+use routelab_protocol::{Hello, RouterId, Step};
 
 use super::Answer;
 use super::classic::Classic;
 use super::framed::Framed;
 use crate::record::Turn;
+
+/// The file descriptors on which `router` speaks `wire`.
+pub(crate) fn fd_layout(wire: Wire, router: RouterId) -> FdLayout {
+    match wire {
+        Wire::Classic => FdLayout::ExtraFds { id: router, frame_bytes: FRAME_BYTES },
+        Wire::Json | Wire::Binary => FdLayout::Stdio,
+    }
+}
 
 pub(crate) struct Piped {
     pub process: Process,
@@ -28,11 +37,10 @@ impl Piped {
         program: &Program,
         wire: Wire,
         hello: &Hello,
-        family: &mut ProcessSet,
+        processes: &mut ProcessSet,
     ) -> Result<Self, StartError> {
-        let plumbing =
-            if wire == Wire::Classic { FdLayout::Classic(hello.id) } else { FdLayout::Stdio };
-        let mut process = Process::start(program, plumbing, hello.trace, family)?;
+        let mut process =
+            Process::start(program, fd_layout(wire, hello.id), hello.trace, processes)?;
         let dialect = match wire {
             Wire::Classic => Dialect::Classic(Classic::new(hello.id, hello.trace)),
             _ => Dialect::Framed(
@@ -42,9 +50,9 @@ impl Piped {
         Ok(Self { process, dialect })
     }
 
-    pub fn await_greeting(&mut self, watch: &mut Watch) -> Result<(), Fault> {
+    pub fn await_greeting(&mut self, monitor: &mut AnswerMonitor) -> Result<(), Fault> {
         match &mut self.dialect {
-            Dialect::Framed(framed) => framed.await_greeting(&mut self.process, watch),
+            Dialect::Framed(framed) => framed.await_greeting(&mut self.process, monitor),
             Dialect::Classic(_) => Ok(()),
         }
     }
@@ -60,24 +68,26 @@ impl Piped {
     pub fn collect(
         &mut self,
         step: Step,
-        watch: &mut Watch,
+        monitor: &mut AnswerMonitor,
         answer: &mut Answer,
     ) -> Result<(), Fault> {
         match &mut self.dialect {
-            Dialect::Framed(framed) => framed.collect(&mut self.process, watch, answer),
-            Dialect::Classic(classic) => classic.collect(&mut self.process, step, watch, answer),
+            Dialect::Framed(framed) => framed.collect(&mut self.process, monitor, answer),
+            Dialect::Classic(classic) => classic.collect(&mut self.process, step, monitor, answer),
         }
     }
 
     pub fn last_table(
         &mut self,
         step: Step,
-        watch: &mut Watch,
+        monitor: &mut AnswerMonitor,
         answer: &mut Answer,
     ) -> Result<(), Fault> {
         match &mut self.dialect {
             Dialect::Framed(_) => Ok(()),
-            Dialect::Classic(classic) => classic.last_table(&mut self.process, step, watch, answer),
+            Dialect::Classic(classic) => {
+                classic.last_table(&mut self.process, step, monitor, answer)
+            }
         }
     }
 
@@ -90,7 +100,7 @@ impl Piped {
     }
 
     pub fn await_exit(&mut self, deadline: Instant) -> Result<(), Fault> {
-        self.process.linger(deadline);
+        self.process.wait_for_output_close(deadline);
         match &self.dialect {
             Dialect::Framed(framed) => framed.check_surplus(&self.process),
             Dialect::Classic(_) => Ok(()),

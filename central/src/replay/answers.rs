@@ -74,7 +74,8 @@ impl Reader<'_> {
 
     fn binary(&mut self) -> Result<StepOutput, Flaw> {
         let length = binary::frame_length(self.rest).filter(|&length| length <= self.limit);
-        let split = length.and_then(|length| self.rest[binary::PREFIX_BYTES..].split_at_checked(length));
+        let split =
+            length.and_then(|length| self.rest[binary::PREFIX_BYTES..].split_at_checked(length));
         let (frame, rest) = split.ok_or_else(|| self.unfinished())?;
         self.rest = rest;
         binary::decode(frame)

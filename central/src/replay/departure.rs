@@ -86,9 +86,10 @@ impl Check<'_> {
             // A message to a whole link is recorded once for each receiver, of which there may be none.
             let mut receivers = BTreeSet::new();
             while (came.to.is_none() || receivers.is_empty())
-                && recorded.next_if(|message| is_same(message, came) && receivers.insert(message.to)).is_some()
-            {
-            }
+                && recorded
+                    .next_if(|message| is_same(message, came) && receivers.insert(message.to))
+                    .is_some()
+            {}
             let mut ways = self.state.network.neighbours(self.turn.router);
             let has_receiver = came.to.is_some() || ways.any(|way| Some(way.link) == came.link);
             if receivers.is_empty() && has_receiver {
@@ -100,10 +101,14 @@ impl Check<'_> {
     }
 
     fn message(&self, at: usize, recorded: Option<&Message>, came: Option<&Outgoing>) -> Departure {
-        let recorded =
-            recorded.map(|message| Outgoing { to: Some(message.to), link: message.link, body: message.body.clone() });
+        let recorded = recorded.map(|message| Outgoing {
+            to: Some(message.to),
+            link: message.link,
+            body: message.body.clone(),
+        });
         let both = [recorded.as_ref(), came];
-        let [old, new] = both.map(|message| message.map_or(&[][..], |message| message.body.as_bytes()));
+        let [old, new] =
+            both.map(|message| message.map_or(&[][..], |message| message.body.as_bytes()));
         let differs_at = old.iter().zip(new).position(|(a, b)| a != b);
         let has_one_receiver = both[0].map(|message| message.to) == came.map(|message| message.to);
         let describe = |message: &Outgoing| {
@@ -115,7 +120,8 @@ impl Check<'_> {
             format!("{}: {}", address.trim_end(), show(&message.body, differs_at))
         };
         let gist = |frame| {
-            Header::split(frame).map(|(header, _)| (header.kind, header.creator, header.seq_no, header.next_hop))
+            Header::split(frame)
+                .map(|(header, _)| (header.kind, header.creator, header.seq_no, header.next_hop))
         };
         let words = both.map(|message| message.map_or("no such message".to_owned(), describe));
         Departure {
@@ -154,7 +160,8 @@ impl Check<'_> {
             return None;
         }
         let bodies = [self.turn, &came].map(|turn| turn.label_tables.as_deref().map(Body::json));
-        let [old, new] = bodies.each_ref().map(|body| body.as_ref().map_or(&[][..], Body::as_bytes));
+        let [old, new] =
+            bodies.each_ref().map(|body| body.as_ref().map_or(&[][..], Body::as_bytes));
         let differs_at = old.iter().zip(new).position(|(a, b)| a != b);
         let [recorded, came] =
             bodies.map(|body| body.map_or("no change".to_owned(), |body| show(&body, differs_at)));
@@ -170,8 +177,9 @@ impl Check<'_> {
 }
 
 fn route_after<'a>(table: &'a [Route], turn: &'a Turn, dest: Dest) -> Option<&'a Route> {
-    let find =
-        |routes: &'a [Route]| routes.get(routes.binary_search_by_key(&dest, |route| route.dest).ok()?);
+    let find = |routes: &'a [Route]| {
+        routes.get(routes.binary_search_by_key(&dest, |route| route.dest).ok()?)
+    };
     find(&turn.updated)
         .or_else(|| find(table).filter(|_| turn.withdrawn.binary_search(&dest).is_err()))
 }

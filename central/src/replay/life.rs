@@ -49,10 +49,14 @@ impl<'a> Life<'a> {
         }
         if turns.is_empty() {
             let name = excerpt(&scenario.router_name(router), 80);
-            return Err(match recording.records.iter().find(|record| record.turn(router).is_some()) {
-                Some(first) => format!("router {name} does not start until step {}", first.step),
-                None => format!("the trace ends before router {name} starts"),
-            });
+            return Err(
+                match recording.records.iter().find(|record| record.turn(router).is_some()) {
+                    Some(first) => {
+                        format!("router {name} does not start until step {}", first.step)
+                    }
+                    None => format!("the trace ends before router {name} starts"),
+                },
+            );
         }
         Ok(Self { recording, router, turns })
     }

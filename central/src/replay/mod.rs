@@ -12,7 +12,7 @@ mod verdict;
 
 use std::io;
 
-use routelab_process::{Alone, FdLayout, Program, StartError};
+use routelab_process::{Program, StandaloneOutput, StartError};
 use routelab_protocol::wire::Wire;
 
 use crate::limits::Limits;
@@ -25,14 +25,13 @@ const MOST_ROOM: u64 = 1 << 30;
 
 /// Runs `program` through `life`, on this process's terminal and with no limit on its time.
 pub fn run(life: &Life, program: &Program, wire: Wire) -> io::Result<Verdict> {
-    let plumbing =
-        if wire == Wire::Classic { FdLayout::Classic(life.router) } else { FdLayout::Stdio };
+    let fd_layout = crate::fleet::fd_layout(wire, life.router);
     let room = MOST_ROOM.min(LEAST_ROOM + ((life.turns.len() as u64) << 20));
-    match routelab_process::run_alone(program, plumbing, &life.input(wire)?, room) {
-        Ok(Alone { answers, ending }) => {
+    match routelab_process::run_standalone(program, fd_layout, &life.input(wire)?, room) {
+        Ok(StandaloneOutput { answers, termination }) => {
             let answers =
                 answers::read(life, wire, &answers, Limits::default().process.answer_bytes);
-            Ok(Verdict::new(life, answers, ending))
+            Ok(Verdict::new(life, answers, termination))
         }
         Err(StartError::Program(fault)) => Ok(Verdict::unstarted(life, fault)),
         Err(StartError::System(error)) => Err(error),

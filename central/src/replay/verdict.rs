@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use routelab_process::Ending;
+use routelab_process::Termination;
 use routelab_protocol::Step;
 use routelab_protocol::fault::{FailureKind, Fault};
 use routelab_text::excerpt;
@@ -25,36 +25,42 @@ pub struct Verdict {
 }
 
 impl Verdict {
-    pub(super) fn new(life: &Life, Answers { steps, flaw }: Answers, ending: Ending) -> Self {
+    pub(super) fn new(
+        life: &Life,
+        Answers { steps, flaw }: Answers,
+        termination: Termination,
+    ) -> Self {
         let unanswered = life.turns.get(steps.len()).map(|(record, _)| record.step);
         let crashed = |cause: &str| Some(Fault::new(FailureKind::Crashed, cause));
-        let fault = match (flaw, ending) {
-            (Some(Flaw::Broken(cause)), Ending::Died(death)) => {
+        let fault = match (flaw, termination) {
+            (Some(Flaw::Broken(cause)), Termination::Killed(death)) => {
                 crashed(&format!("{cause}; then it {death}"))
             }
             (Some(Flaw::Broken(cause)), _) => Some(Fault::new(FailureKind::BrokeWire, cause)),
-            (_, Ending::Died(death)) => crashed(&death),
-            (None, Ending::Exited(0) | Ending::DebuggerLeft) => None,
-            (None, Ending::Exited(code)) => {
+            (_, Termination::Killed(death)) => crashed(&death),
+            (None, Termination::Exited(0) | Termination::DebuggerExited) => None,
+            (None, Termination::Exited(code)) => {
                 crashed(&format!("gave every answer, and then exited with code {code}"))
             }
-            (Some(Flaw::Silent), Ending::DebuggerLeft) => {
+            (Some(Flaw::Silent), Termination::DebuggerExited) => {
                 crashed("had written nothing when the debugger ended")
             }
-            (Some(_), Ending::DebuggerLeft) => crashed("had not answered when the debugger ended"),
-            (Some(_), Ending::Exited(code)) => {
+            (Some(_), Termination::DebuggerExited) => {
+                crashed("had not answered when the debugger ended")
+            }
+            (Some(_), Termination::Exited(code)) => {
                 crashed(&format!("exited with code {code} and did not answer"))
             }
         };
         let step = unanswered.unwrap_or(life.steps().1);
-        Self { departures: departure::find(life, steps), ..Self::ending(life, step, fault) }
+        Self { departures: departure::find(life, steps), ..Self::termination(life, step, fault) }
     }
 
     pub(super) fn unstarted(life: &Life, fault: Fault) -> Self {
-        Self::ending(life, life.steps().0, Some(fault))
+        Self::termination(life, life.steps().0, Some(fault))
     }
 
-    fn ending(life: &Life, step: Step, fault: Option<Fault>) -> Self {
+    fn termination(life: &Life, step: Step, fault: Option<Fault>) -> Self {
         let router = life.recording.scenario.router_name(life.router);
         let failure = fault.map(|fault| Failure {
             id: life.router,

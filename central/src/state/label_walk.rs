@@ -123,7 +123,8 @@ impl State {
                 Err(end) => break end,
             };
             let ways = self.network.neighbours(here);
-            let ways = ways.filter(|way| way.peer == to && link.is_none_or(|chosen| chosen == way.link));
+            let ways =
+                ways.filter(|way| way.peer == to && link.is_none_or(|chosen| chosen == way.link));
             let Some(link) = ways.min_by_key(|way| way.cost).map(|way| way.link) else {
                 break LabelEnd::DeadHop(to);
             };

@@ -82,7 +82,8 @@ pub fn note_route_changes(table: &[Route], answer: &mut StepOutput, turn: &mut T
     let (mut in_table, mut in_answer) = (Cursor::default(), Cursor::default());
     let mut is_left_out = |dest| in_answer.seek(&routes, dest).is_none();
     if whole {
-        withdrawn = table.iter().map(|route| route.dest).filter(|&dest| is_left_out(dest)).collect();
+        withdrawn =
+            table.iter().map(|route| route.dest).filter(|&dest| is_left_out(dest)).collect();
     } else {
         withdrawn.dedup();
         withdrawn.retain(|&dest| find(table, dest).is_some() && is_left_out(dest));

@@ -52,14 +52,16 @@ impl OrderProbe {
             *tries += 1;
             should_retry |= *tries <= SCENARIOS_PER_MISTAKE;
         }
-        let mut still_failing: Vec<_> = judgement.findings.iter().map(|finding| finding.criterion).collect();
+        let mut still_failing: Vec<_> =
+            judgement.findings.iter().map(|finding| finding.criterion).collect();
         let mut passing_orders = Vec::new();
         for order in ORDERS.into_iter().filter(|&order| should_retry && order != seed) {
             let other = judge(order)?;
             if other.outcome.failure.is_some() {
                 break;
             }
-            let met = still_failing.extract_if(.., |criterion| other.wrong_on(*criterion).is_none());
+            let met =
+                still_failing.extract_if(.., |criterion| other.wrong_on(*criterion).is_none());
             passing_orders.extend(met.map(|criterion| (criterion, order)));
             if still_failing.is_empty() {
                 break;

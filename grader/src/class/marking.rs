@@ -46,7 +46,10 @@ impl TestResult {
     fn fatal_reason(&self, group: &Group) -> Option<&Reason> {
         let is_essential = |criterion| {
             group.criteria.is_empty()
-                || group.criteria.iter().any(|weighted| weighted.criterion == criterion && weighted.is_essential)
+                || group
+                    .criteria
+                    .iter()
+                    .any(|weighted| weighted.criterion == criterion && weighted.is_essential)
         };
         let fatal = self.unmet.iter().find(|(criterion, _)| is_essential(*criterion));
         let fatal = fatal.map(|(_, reason)| reason);
@@ -173,7 +176,12 @@ fn mark_group(group: &Group, results: &[TestResult]) -> (Points, Vec<TestReport>
             criteria: criteria.collect(),
         }
     });
-    let earned = if group.partial { shares.iter().flatten().map(Share::score).sum() } else if results.iter().all(|result| result.verdict == Verdict::Passed) { group.points } else { Points::default()
+    let earned = if group.partial {
+        shares.iter().flatten().map(Share::score).sum()
+    } else if results.iter().all(|result| result.verdict == Verdict::Passed) {
+        group.points
+    } else {
+        Points::default()
     };
     (earned, reports.collect())
 }
@@ -200,8 +208,11 @@ fn shares(group: &Group, results: &[TestResult]) -> Vec<Vec<Share>> {
     let shares_of_test = |(test, result): (&Test, &TestResult)| {
         let whole = group.points.value() * test.weight / scenario_weights;
         let can_earn = result.fatal_reason(group).is_none();
-        let share =
-            |exact, is_met| Share { exact, points: Points::default(), is_earned: can_earn && is_met };
+        let share = |exact, is_met| Share {
+            exact,
+            points: Points::default(),
+            is_earned: can_earn && is_met,
+        };
         let parts = group.criteria.iter().map(|weighted| {
             share(
                 whole * weighted.weight / criterion_weights,

@@ -52,7 +52,8 @@ impl RunPages {
     ) -> io::Result<()> {
         let visible = report::visible_tests(mark);
         let failures = suite.tests().zip(&mark.tests);
-        let failures = failures.filter(|(_, result)| can_be_shown(result) && visible.contains(result));
+        let failures =
+            failures.filter(|(_, result)| can_be_shown(result) && visible.contains(result));
         for (test, result) in failures.take(self.most) {
             let (options, about) = run_settings(test);
             let Some(mut recording) = record(test, options, &about)? else { continue };

@@ -55,7 +55,9 @@ pub(super) fn grade(grading: &Grading, submission: &Submission) -> io::Result<Gr
             SubmissionRunner { grading, root: &submission::project_root(scratch.path()), notes };
         let report = match runner.build()? {
             Ok((recipe, launch)) => runner.run_suite(&submission.name, &recipe, &launch),
-            Err(why) => build_failed_report(suite, &submission.name, runner.without_temp_path(&why)),
+            Err(why) => {
+                build_failed_report(suite, &submission.name, runner.without_temp_path(&why))
+            }
         };
         let mut report = report?;
         report.notes.splice(..0, runner.notes);

@@ -70,7 +70,11 @@ fn stems<'a>(names: impl Iterator<Item = &'a str> + Clone) -> BTreeMap<&'a str, 
     let mut taken: BTreeSet<_> = uses.keys().cloned().collect();
     let stem = |name: &'a str| {
         let kept = sanitise(name);
-        if kept == name && !name.is_empty() && !is_reserved_on_windows(name) && uses[&name.to_lowercase()] == 1 {
+        if kept == name
+            && !name.is_empty()
+            && !is_reserved_on_windows(name)
+            && uses[&name.to_lowercase()] == 1
+        {
             return (name, name.to_owned());
         }
         let mut digest = Sha256::digest(name);

@@ -209,7 +209,8 @@ impl GroupMark {
     /// Describes the required groups that block this group, if any do.
     pub(super) fn blockage(&self) -> Option<String> {
         let verb = if self.blocked_by.len() == 1 { "passes" } else { "pass" };
-        let blocked_score = self.ungated_score.map(|score| format!("; it would have earned {score}"));
+        let blocked_score =
+            self.ungated_score.map(|score| format!("; it would have earned {score}"));
         (!self.blocked_by.is_empty()).then(|| {
             format!(
                 "counts only once {} {verb}{}",

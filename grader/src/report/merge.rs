@@ -114,7 +114,8 @@ fn missing_shards(parts: &[(String, ClassReport)]) -> Result<Option<String>, Inp
     }
     let present: BTreeSet<_> = shards.iter().map(|(_, (part, _))| *part).collect();
     let absent = (1..=total).filter(|part| !present.contains(part));
-    let named: Vec<_> = absent.take(MAX_LISTED_SHARDS).map(|part| format!("{part}/{total}")).collect();
+    let named: Vec<_> =
+        absent.take(MAX_LISTED_SHARDS).map(|part| format!("{part}/{total}")).collect();
     Ok(match (&named[..], total - present.len() - named.len()) {
         ([], _) => None,
         ([only], _) => Some(format!("shard {only} is missing")),

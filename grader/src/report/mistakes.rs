@@ -91,7 +91,9 @@ impl SubmissionReport {
                 }));
             }
         }
-        if let Some((blocked_points, blocker)) = group.ungated_score.zip(self.blocking_failure(group)) {
+        if let Some((blocked_points, blocker)) =
+            group.ungated_score.zip(self.blocking_failure(group))
+        {
             losses.push((blocker, &blocker.reason, blocked_points));
         }
         losses

@@ -65,7 +65,8 @@ pub fn classroom(full: &SubmissionReport) -> String {
     // The value is passed in an environment variable, which Linux limits to 128 KiB.
     let max_bytes = (64 << 10) / view.mark.groups.len().max(1);
     let tests = view.mark.groups.iter().enumerate().map(|(index, group)| {
-        let message = build_error.filter(|_| index == 0).map_or_else(|| message(&view, group), printable);
+        let message =
+            build_error.filter(|_| index == 0).map_or_else(|| message(&view, group), printable);
         json!({
             "name": one_line(&group.name),
             "status": status(view.passed(group)),

@@ -74,7 +74,10 @@ impl StudentView {
         });
         let mut mark = SubmissionReport { groups, tests, ..full.clone() };
         mark.mistakes = mark.list_mistakes();
-        Self { with_hidden_failure: with_hidden_failure.map(|group| group.name.clone()).collect(), mark }
+        Self {
+            with_hidden_failure: with_hidden_failure.map(|group| group.name.clone()).collect(),
+            mark,
+        }
     }
 
     /// Returns a note that explains a group's score, if its visible scenarios do not explain it.

@@ -60,7 +60,9 @@ fn class(report: &ClassReport) -> String {
     if !causes.is_empty() {
         text += &format!("\n{STRONG}Submissions by their costliest mistake{STRONG:#}\n");
         text += &columns(
-            causes.iter().map(|(cause, affected)| vec![affected.len().to_string(), cause.to_string()]),
+            causes
+                .iter()
+                .map(|(cause, affected)| vec![affected.len().to_string(), cause.to_string()]),
         );
     }
     text

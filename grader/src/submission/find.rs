@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 
 use routelab_scenario::input::InputError;
 
-use super::{Submission, archive_stem, entries, file_name, is_archive, is_project};
+use super::Submission;
+use super::paths::{archive_stem, entries, file_name, is_archive, is_project};
 
 /// How to interpret the paths on the command line.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,10 +34,13 @@ pub fn find(
     let is_output = |path: &PathBuf| output.is_some() && path.canonicalize().ok() == output;
     let is_class = layout == Layout::Class
         || (layout == Layout::Guess && matches!(paths, [only] if is_class_folder(only)));
-    let (mut found, skipped) = if is_class { paths
+    let (mut found, skipped) = if is_class {
+        paths
             .iter()
             .flat_map(|path| entries(path))
-            .partition(|path| path.is_dir() || is_archive(path)) } else { (paths.to_vec(), Vec::new())
+            .partition(|path| path.is_dir() || is_archive(path))
+    } else {
+        (paths.to_vec(), Vec::new())
     };
     found.retain(|path| !is_output(path));
     found.sort();
@@ -53,7 +57,8 @@ fn is_class_folder(folder: &Path) -> bool {
     fn contains_submission(path: &Path, depth: u32) -> bool {
         is_archive(path)
             || is_project(path)
-            || (depth > 0 && entries(path).iter().any(|inner| contains_submission(inner, depth - 1)))
+            || (depth > 0
+                && entries(path).iter().any(|inner| contains_submission(inner, depth - 1)))
     }
     !is_project(folder)
         && entries(folder).iter().filter(|path| contains_submission(path, 1)).take(2).count() == 2

@@ -9,7 +9,7 @@ use routelab_text::excerpt;
 use sha2::{Digest, Sha256};
 use walkdir::WalkDir;
 
-use super::{entries, is_project};
+use super::paths::{entries, is_project};
 
 /// The magic numbers of compiled files: ELF, `ar`, Mach-O (64 and 32 bits), and Java classes or fat
 /// Mach-O.

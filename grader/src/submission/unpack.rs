@@ -13,8 +13,8 @@ use flate2::read::MultiGzDecoder;
 use routelab_text::excerpt;
 use walkdir::WalkDir;
 
-use super::tidy::project_root;
 use super::paths::{entries, is_archive, is_project};
+use super::tidy::project_root;
 
 const MAX_BYTES: u64 = 256 << 20;
 const MAX_ENTRIES: usize = 10_000;
@@ -57,7 +57,9 @@ pub(crate) fn unpack(submission: &Path, into: &Path) -> Result<Vec<String>, Unpa
     // Learning management systems wrap each upload in another folder or archive.
     let root = project_root(into);
     let archives: Vec<_> = entries(&root).into_iter().filter(|path| is_archive(path)).collect();
-    if let [inner] = &archives[..] && !is_project(&root) {
+    if let [inner] = &archives[..]
+        && !is_project(&root)
+    {
         copier.into = root;
         copier.archive(inner)?;
         fs::remove_file(inner)?;
@@ -162,7 +164,10 @@ impl Copier {
     fn destination(&mut self, name: &Path) -> Result<Option<PathBuf>, UnpackError> {
         let refuse = |why: String| Err(UnpackError::Submission(why));
         if name.components().any(|part| !matches!(part, Component::Normal(_) | Component::CurDir)) {
-            return refuse(format!("its entry `{}` would be outside its folder", display_name(name)));
+            return refuse(format!(
+                "its entry `{}` would be outside its folder",
+                display_name(name)
+            ));
         }
         if name.iter().any(is_ignored) {
             return Ok(None);
@@ -200,7 +205,8 @@ impl Copier {
 
     fn skip_special_file(&mut self, name: &Path) -> Result<(), UnpackError> {
         if self.destination(name)?.is_some() && self.notes.len() < MAX_NOTES {
-            self.notes.push(format!("`{}` was left out: it is a link or a device", display_name(name)));
+            self.notes
+                .push(format!("`{}` was left out: it is a link or a device", display_name(name)));
         }
         Ok(())
     }

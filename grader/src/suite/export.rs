@@ -19,7 +19,8 @@ impl Suite {
     pub fn export(&self) -> Result<BTreeMap<PathBuf, String>, InputError> {
         let (suite_path, suite_file) = &self.files[0];
         let folder = suite_path.parent().unwrap_or(Path::new(""));
-        let table = DeTable::parse(&suite_file.text).map_err(|error| suite_file.error(error.message()))?;
+        let table =
+            DeTable::parse(&suite_file.text).map_err(|error| suite_file.error(error.message()))?;
         let mut names = file_names(table.get_ref());
         // Files that keep their paths go first, so that a moved file cannot take one of those
         // paths.

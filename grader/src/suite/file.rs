@@ -185,7 +185,10 @@ impl Loader<'_> {
             let error =
                 self.source.error_at(unknown.span(), "no group above this one has that name");
             let near = did_you_mean(unknown.get_ref(), names());
-            return Err(match near { Some(suggestion) => error.help(suggestion), None => error });
+            return Err(match near {
+                Some(suggestion) => error.help(suggestion),
+                None => error,
+            });
         }
         let visible = table.visible.unwrap_or(true);
         let criteria = criteria::read(
@@ -204,7 +207,10 @@ impl Loader<'_> {
                 .source
                 .error_at(entry.span(), "a `weight` has no effect with `partial = false`"));
         }
-        let judged = if criteria.is_empty() { self.lab.default_criteria() } else { criteria.iter().map(|weighted| weighted.criterion).collect()
+        let judged = if criteria.is_empty() {
+            self.lab.default_criteria()
+        } else {
+            criteria.iter().map(|weighted| weighted.criterion).collect()
         };
         let tests = table.scenarios.into_iter().map(|entry| {
             let test = self.test(entry.span(), entry.into_inner().0, visible)?;
@@ -240,7 +246,11 @@ impl Loader<'_> {
             logs.push(source);
             goldens.push(path);
         }
-        let standard = if logs.is_empty() { Standard::of_lab(&scenario, self.lab).map_err(|error| source.error(error.to_string()))? } else { Standard::of_goldens(&logs, self.lab)?
+        let standard = if logs.is_empty() {
+            Standard::of_lab(&scenario, self.lab)
+                .map_err(|error| source.error(error.to_string()))?
+        } else {
+            Standard::of_goldens(&logs, self.lab)?
         };
         let visible = group_is_visible && table.visible.unwrap_or(true);
         let weight = table.weight.unwrap_or(1.0);
@@ -261,10 +271,13 @@ impl Loader<'_> {
 
     fn read(&mut self, name: &str, span: &Range<usize>) -> Result<(PathBuf, Source), InputError> {
         let path = if name.starts_with("builtin:") { name.into() } else { self.folder.join(name) };
-        let source = self.library.read(&path).map_err(|error| if path.exists() { error } else { self
-                .source
+        let source = self.library.read(&path).map_err(|error| {
+            if path.exists() {
+                return error;
+            }
+            self.source
                 .error_at(span.clone(), format!("there is no file {}", path.display()))
-                .help("paths start at the suite's own folder") }
+                .help("paths start at the suite's own folder")
         })?;
         if self.files.iter().all(|(known, _)| *known != path) {
             self.files.push((path.clone(), source.clone()));

@@ -119,6 +119,11 @@ impl Suite {
 
     /// Returns a hash of the contents of all the suite's files.
     pub fn digest(&self) -> String {
-        let mut hasher = Sha256::new(); for (_, source) in &self.files { hasher.update(&source.text); hasher.update([0]); } hex::encode(&hasher.finalize()[..8])
+        let mut hasher = Sha256::new();
+        for (_, source) in &self.files {
+            hasher.update(&source.text);
+            hasher.update([0]);
+        }
+        hex::encode(&hasher.finalize()[..8])
     }
 }

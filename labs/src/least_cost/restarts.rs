@@ -51,14 +51,18 @@ impl RestartHistory {
         expected: Option<&Route>,
     ) -> Option<Mistake> {
         let Dest::Router(to) = dest else { return None };
-let network = &state.network;
+        let network = &state.network;
         let cost = state.route(router, dest).map(|route| route.cost);
         if cost == expected.map(|route| route.cost) {
             return None;
         }
         let (&restarted, step) = self.restarted.iter().find(|&(&restarted, _)| {
             let links = network.running().flat_map(|from| {
-                let links = if from == restarted { self.old_links[&from].clone() } else { network.neighbours(from).collect() };
+                let links = if from == restarted {
+                    self.old_links[&from].clone()
+                } else {
+                    network.neighbours(from).collect()
+                };
                 links.into_iter().map(move |link| (from, link.peer, link.cost))
             });
             Paths::over(network.running(), links).cost(router, to) == cost

@@ -158,7 +158,10 @@ impl<'a> TableChecker<'a> {
         let (expected, actual) = match (expected, actual) {
             (Some(expected), Some(actual)) => (expected, actual),
             (None, _) if self.state.network.is_running(to) => {
-                return Mistake::symptom(STALE_ROUTE, format!("no path leads to {target}; {taken}"));
+                return Mistake::symptom(
+                    STALE_ROUTE,
+                    format!("no path leads to {target}; {taken}"),
+                );
             }
             (None, _) => {
                 return Mistake::symptom(STALE_ROUTE, format!("{target} is not running; {taken}"));

@@ -37,7 +37,7 @@ impl GeneratorProfile for Mpls {
         for link in case.links.iter_mut().filter(|_| random.random_ratio(1, 5)) {
             link.keys.insert("bandwidth".into(), "60Mbps".into());
         }
-        let mut generator = PathGenerator { case, features, random, ends: Vec::unvisited() };
+        let mut generator = PathGenerator { case, features, random, ends: Vec::new() };
         let max_paths = (2 + generator.case.routers.len()).min(MAX_PATHS);
         for number in 1..=generator.random.random_range(max_paths / 2..=max_paths) {
             generator.add_path(number);
@@ -110,11 +110,12 @@ impl PathGenerator<'_> {
         }
         self.case.tables.push(("path", keys));
         // A crashed router cannot receive a `configure` event.
-        let mut crashes_and_restarts = self.case.events.iter().filter_map(|event| match &event.action {
-            EventAction::Crash(router) if router == ingress => Some(false),
-            EventAction::Restart(router) if router == ingress => Some(true),
-            _ => None,
-        });
+        let mut crashes_and_restarts =
+            self.case.events.iter().filter_map(|event| match &event.action {
+                EventAction::Crash(router) if router == ingress => Some(false),
+                EventAction::Restart(router) if router == ingress => Some(true),
+                _ => None,
+            });
         let last_is_restart = crashes_and_restarts.next_back();
         let event = |this: &mut Self, key| Event {
             after: this.roll(Feature::Overlap, 3).then(|| this.random.random_range(1..6)),
@@ -158,8 +159,10 @@ impl PathGenerator<'_> {
             let links = self.case.links.iter().map(Link::members);
             let peers: Vec<_> = links.filter(|ends| ends.contains(&here)).flatten().collect();
             // Avoid parallel links, because a list of routers cannot select one of them.
-            let has_one_link = |peer: &&str| peers.iter().filter(|other| *other == peer).count() == 1;
-            let unvisited = peers.iter().copied().filter(|peer| !route.contains(peer) && has_one_link(peer));
+            let has_one_link =
+                |peer: &&str| peers.iter().filter(|other| *other == peer).count() == 1;
+            let unvisited =
+                peers.iter().copied().filter(|peer| !route.contains(peer) && has_one_link(peer));
             let Some(next) = unvisited.choose(self.random) else { break };
             route.push(next);
             here = next;

@@ -15,7 +15,6 @@ use routelab_scenario::{Capabilities, Scenario};
 
 use crate::machine::machine;
 
-
 const REFERENCE_ROUTERS: &[ReferenceRouter] =
     &[ReferenceRouter::new("reference", |hello| machine(routelab_router::mpls::start(hello)))];
 
@@ -40,7 +39,8 @@ impl Lab for Mpls {
         &Self
     }
 
-    fn read_keys(&self, scenario: &mut Scenario) -> Result<(), InputError> { keys::read(scenario)
+    fn read_keys(&self, scenario: &mut Scenario) -> Result<(), InputError> {
+        keys::read(scenario)
     }
 
     fn criteria(&self) -> &'static [Criterion] {
@@ -51,4 +51,3 @@ impl Lab for Mpls {
         Ok(Box::new(oracle::LabelOracle::new(scenario)?))
     }
 }
-

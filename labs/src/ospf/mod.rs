@@ -13,7 +13,6 @@ use routelab_scenario::{Capabilities, PacketFormat, Scenario};
 
 use crate::machine::machine;
 
-
 const ROUTERS: &[ReferenceRouter] =
     &[ReferenceRouter::new("reference", |hello| machine(routelab_router::ospf::start(hello)))];
 
@@ -43,7 +42,7 @@ impl Lab for Ospf {
     }
 
     fn read_keys(&self, scenario: &mut Scenario) -> Result<(), InputError> {
-keys::read(scenario)
+        keys::read(scenario)
     }
 
     fn criteria(&self) -> &'static [Criterion] {
@@ -54,4 +53,3 @@ keys::read(scenario)
         Ok(Box::new(oracle::Rfc2328::new(scenario)?))
     }
 }
-

@@ -1,7 +1,7 @@
 //! Reads the lab's `[settings]`, and chooses defaults that suit the scenario's network.
 
-use routelab_protocol::{Cost, Settings, Step};
 use routelab_protocol::shortest_path::{Config, Ties};
+use routelab_protocol::{Cost, Settings, Step};
 use routelab_scenario::input::InputError;
 use routelab_scenario::{Action, Change, MAX_STEP, Notification, Scenario, Time};
 use routelab_traffic::CostRule;
@@ -12,12 +12,18 @@ use crate::timing::{hellos_missed, sending_time};
 
 /// Stores the routers' config and the oracle's [`Requirements`] in the scenario.
 pub(super) fn read(scenario: &mut Scenario) -> Result<(), InputError> {
-let config = read_config(scenario)?;
-silent_failures::warn_of_hidden_repair(scenario);
-let within = scenario.settings.get::<Time>("within")?;
-scenario.rules = Settings::of(&Requirements { ties: config.ties, within: within.map(|time| time.steps(scenario.step_us)), messages: scenario.settings.get("messages")? });
-for router in &mut scenario.routers { router.config = Settings::of(&config); }
-Ok(())
+    let config = read_config(scenario)?;
+    silent_failures::warn_of_hidden_repair(scenario);
+    let within = scenario.settings.get::<Time>("within")?;
+    scenario.rules = Settings::of(&Requirements {
+        ties: config.ties,
+        within: within.map(|time| time.steps(scenario.step_us)),
+        messages: scenario.settings.get("messages")?,
+    });
+    for router in &mut scenario.routers {
+        router.config = Settings::of(&config);
+    }
+    Ok(())
 }
 
 /// Reads the config that every router gets. Also lengthens the default `quiet` period, so that the
@@ -31,9 +37,11 @@ fn read_config(scenario: &mut Scenario) -> Result<Config, InputError> {
     let (default_infinity, missed) = (path_cost_bound(scenario) + 1, hellos_missed(scenario));
 
     let settings = &mut scenario.settings;
-    let mut steps = |key| -> Result<_, InputError> { Ok(settings.get::<Time>(key)?.map(|time| time.steps(step_us))) };
+    let mut steps = |key| -> Result<_, InputError> {
+        Ok(settings.get::<Time>(key)?.map(|time| time.steps(step_us)))
+    };
     let hello = steps("hello")?.unwrap_or(default_hello);
-let dead = steps("dead")?;
+    let dead = steps("dead")?;
     if dead.is_some() && hello == 0 {
         return Err(settings.error_at("dead", "`dead` needs a `hello` interval"));
     } else if dead.is_some_and(|dead| dead <= hello) {
@@ -65,7 +73,8 @@ fn has_silent_change(scenario: &Scenario) -> bool {
 /// An upper bound on the cost of any least-cost path. Such a path has fewer links than there are
 /// routers, and uses no link twice.
 fn path_cost_bound(scenario: &Scenario) -> Cost {
-    let highest_end_costs = scenario.links.iter().map(|link| link.ends.iter().map(|end| end.cost).max());
+    let highest_end_costs =
+        scenario.links.iter().map(|link| link.ends.iter().map(|end| end.cost).max());
     let mut costs: Vec<Cost> = highest_end_costs.map(Option::unwrap_or_default).collect();
     for change in scenario.changes() {
         if let Change::Cost { link, cost, .. } = *change
@@ -74,7 +83,8 @@ fn path_cost_bound(scenario: &Scenario) -> Cost {
             *highest = cost.max(*highest);
         }
     }
-    if let Some(plan) = scenario.traffic.as_ref().filter(|plan| plan.costs.rule != CostRule::Fixed) {
+    if let Some(plan) = scenario.traffic.as_ref().filter(|plan| plan.costs.rule != CostRule::Fixed)
+    {
         costs.iter_mut().for_each(|cost| *cost = plan.costs.highest.max(*cost));
     }
     costs.sort_unstable();
@@ -85,9 +95,8 @@ fn path_cost_bound(scenario: &Scenario) -> Cost {
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) struct Requirements {
     pub ties: Ties,
-/// The most steps that convergence may take after each event.
-pub within: Option<Step>,
-/// The most messages that convergence may take after each event.
-pub messages: Option<u64>,
+    /// The most steps that convergence may take after each event.
+    pub within: Option<Step>,
+    /// The most messages that convergence may take after each event.
+    pub messages: Option<u64>,
 }
-

@@ -16,7 +16,6 @@ use routelab_scenario::input::InputError;
 
 use crate::machine::machine;
 
-
 const REFERENCE_ROUTERS: &[ReferenceRouter] = &[
     ReferenceRouter::new("flooding", |hello| machine(flooding::start(hello))),
     ReferenceRouter {
@@ -46,7 +45,8 @@ impl Lab for ShortestPath {
         &Self
     }
 
-    fn read_keys(&self, scenario: &mut Scenario) -> Result<(), InputError> { keys::read(scenario)
+    fn read_keys(&self, scenario: &mut Scenario) -> Result<(), InputError> {
+        keys::read(scenario)
     }
 
     fn criteria(&self) -> &'static [Criterion] {

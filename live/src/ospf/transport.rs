@@ -56,7 +56,7 @@ impl OspfTransport {
     fn check_carriers(&mut self, activity: &mut NetworkActivity) {
         let Ok(all) = if_addrs::get_if_addrs() else { return };
         for interface in &mut self.interfaces {
-            let (link, up) = (interface.config.link, interface.works(&all));
+            let (link, up) = (interface.config.link, interface.is_operational(&all));
             if std::mem::replace(&mut interface.is_up, up) != up {
                 activity.changes.push(Change::Link { link, up });
                 let verb = if up { "is up" } else { "is down" };

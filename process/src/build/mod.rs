@@ -16,8 +16,8 @@ use nix::unistd::Pid;
 
 use crate::group_leader::GroupLeader;
 use crate::limits::{POLL_INTERVAL, WALL_CLOCK_FACTOR};
-use crate::process_set::ProcessSet;
 use crate::os;
+use crate::process_set::ProcessSet;
 use crate::sandbox::Sandbox;
 use crate::scratch::{self, Scratch};
 
@@ -114,7 +114,8 @@ impl RunningBuild {
         let (mut next_poll, mut queued) = (start + POLL_INTERVAL, Duration::ZERO);
         let mut last_queued = Duration::ZERO;
         let exceeds_disk_limit = |unnamed: u64| {
-            let named: u64 = folders.iter().map(|folder| scratch::disk_usage(folder, MAX_DISK_BYTES)).sum();
+            let named: u64 =
+                folders.iter().map(|folder| scratch::disk_usage(folder, MAX_DISK_BYTES)).sum();
             !folders.is_empty() && named + unnamed > MAX_DISK_BYTES
         };
         let disk_limit = format!("wrote more than {} MiB, the disk limit", MAX_DISK_BYTES >> 20);
@@ -122,7 +123,9 @@ impl RunningBuild {
             self.read(POLL_INTERVAL);
             if self.output.len() > MAX_OUTPUT_BYTES {
                 let limit = MAX_OUTPUT_BYTES >> 20;
-                return BuildResult::Stopped(format!("printed more than {limit} MiB, the output limit"));
+                return BuildResult::Stopped(format!(
+                    "printed more than {limit} MiB, the output limit"
+                ));
             }
             if let Some(status) = self.leader.status() {
                 break status;
@@ -137,14 +140,18 @@ impl RunningBuild {
             let (elapsed, idle_time) = (start.elapsed(), time_limit.saturating_mul(2));
             if usage.memory > MAX_MEMORY_BYTES {
                 let limit = MAX_MEMORY_BYTES >> 20;
-                return BuildResult::Stopped(format!("used more than {limit} MiB, the memory limit"));
+                return BuildResult::Stopped(format!(
+                    "used more than {limit} MiB, the memory limit"
+                ));
             } else if exceeds_disk_limit(usage.unnamed_files) {
                 return BuildResult::Stopped(disk_limit);
             } else if usage.cpu > time_limit
                 || elapsed.saturating_sub(queued) > idle_time
                 || elapsed / WALL_CLOCK_FACTOR > idle_time
             {
-                return BuildResult::Stopped(format!("took more than {time_limit:?}, the time limit"));
+                return BuildResult::Stopped(format!(
+                    "took more than {time_limit:?}, the time limit"
+                ));
             }
             next_poll = Instant::now() + 2 * POLL_INTERVAL;
         };
@@ -154,7 +161,9 @@ impl RunningBuild {
             _ if exceeds_disk_limit(0) => BuildResult::Stopped(disk_limit),
             (Some(0), _) => BuildResult::Succeeded,
             (Some(code), _) => BuildResult::Failed(format!("failed with exit code {code}")),
-            (_, signal) => BuildResult::Failed(format!("was killed by signal {}", signal.unwrap_or(0))),
+            (_, signal) => {
+                BuildResult::Failed(format!("was killed by signal {}", signal.unwrap_or(0)))
+            }
         }
     }
 

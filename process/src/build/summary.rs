@@ -24,7 +24,8 @@ pub(super) fn summarise(output: &[u8], finished: bool, folder: &Path, home: &Pat
         return show(&lines).join("\n");
     }
     let last = lines.len() - LAST_LINES;
-    let start = lines.iter().position(|line| is_error(line)).unwrap_or(0).saturating_sub(CONTEXT_LINES);
+    let start =
+        lines.iter().position(|line| is_error(line)).unwrap_or(0).saturating_sub(CONTEXT_LINES);
     let first = start.min(last)..(start + FIRST_LINES).min(last);
     let gap = |lines: usize| match lines {
         0 => Vec::new(),
@@ -46,8 +47,9 @@ fn hide_temporary_paths(line: &str, folder: &Path, home: &Path) -> String {
     let mut plain = parts.next().unwrap_or_default().to_owned();
     for part in parts {
         plain += if part.starts_with('/') { "$TMPDIR/tmp" } else { "$TMPDIR" };
-        plain +=
-            part.strip_prefix('/').map_or(part, |file_name| file_name.trim_start_matches(char::is_alphanumeric));
+        plain += part
+            .strip_prefix('/')
+            .map_or(part, |file_name| file_name.trim_start_matches(char::is_alphanumeric));
     }
     if folder.is_absolute() { plain.replace(&*folder.to_string_lossy(), ".") } else { plain }
 }

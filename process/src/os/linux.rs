@@ -94,7 +94,8 @@ pub(crate) fn usages(groups: &[Pid]) -> Vec<Usage> {
     let mut usages = vec![Usage::default(); groups.len()];
     let mut peaks = vec![0; groups.len()];
     for pid in all_pids() {
-        let index = group_indices.get(&pid).or_else(|| group_indices.get(&getpgid(Some(pid)).ok()?));
+        let index =
+            group_indices.get(&pid).or_else(|| group_indices.get(&getpgid(Some(pid)).ok()?));
         let Some(&index): Option<&usize> = index else { continue };
         let usage = &mut usages[index];
         let fields = Stat::read(format!("/proc/{pid}/stat").as_ref());

@@ -30,7 +30,8 @@ pub(crate) unsafe fn launch(
     let words = std::iter::once(command.get_program()).chain(command.get_args());
     let words = words.map(c_string).collect::<io::Result<Vec<_>>>()?;
     let variables = environment(command, inherit_environment)?;
-    let folder = command.get_current_dir().map(|folder| c_string(folder.as_os_str())).transpose()?;
+    let folder =
+        command.get_current_dir().map(|folder| c_string(folder.as_os_str())).transpose()?;
     let (argv, envp) = (addresses(&words), addresses(&variables));
     let (mut verdict, mut complaint) = io::pipe()?;
     let mut stack = vec![0; STACK_BYTES + size_of_val(&argv[..])];

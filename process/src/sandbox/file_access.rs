@@ -57,7 +57,8 @@ impl ReadablePaths {
                 // Landlock has no deny rules. To exclude a secret inside this folder, allow the
                 // folder's other entries one by one.
                 let entries = path.read_dir().into_iter().flatten().flatten();
-                wanted.extend(entries.map(|entry| entry.path()).filter(|child| !child.is_symlink()));
+                wanted
+                    .extend(entries.map(|entry| entry.path()).filter(|child| !child.is_symlink()));
             } else if let Ok(file) = open_path(&path) {
                 let access = if path.is_dir() {
                     AccessFs::from_read(LANDLOCK_ABI)
@@ -67,7 +68,8 @@ impl ReadablePaths {
                 allowed.push((file, access));
             }
         }
-        let devices = ["/dev/null", "/dev/zero", "/dev/full"].map(|device| open_path(Path::new(device)));
+        let devices =
+            ["/dev/null", "/dev/zero", "/dev/full"].map(|device| open_path(Path::new(device)));
         let access = AccessFs::ReadFile | AccessFs::WriteFile;
         allowed.extend(devices.into_iter().flatten().map(|device| (device, access)));
         Self { secrets: secrets.to_owned(), allowed }

@@ -55,7 +55,8 @@ impl Identity {
     /// The identity of a build. The user id comes from the current thread, which must wait for the
     /// build.
     pub fn for_build(isolation: Isolation) -> Self {
-        let user = (isolation == Isolation::OwnUser).then(|| FIRST_USER_ID + gettid().as_raw().cast_unsigned());
+        let user = (isolation == Isolation::OwnUser)
+            .then(|| FIRST_USER_ID + gettid().as_raw().cast_unsigned());
         Self { user, ..Self::for_router(isolation) }
     }
 
@@ -182,7 +183,9 @@ impl ReadOnlyView {
         // The working folder still refers to the old, read-only mount, so enter the folder again.
         let mut current_folder = [0; libc::PATH_MAX as usize];
         // SAFETY: the length passed is the length of the buffer.
-        Errno::result(unsafe { libc::syscall(libc::SYS_getcwd, current_folder.as_mut_ptr(), current_folder.len()) })?;
+        Errno::result(unsafe {
+            libc::syscall(libc::SYS_getcwd, current_folder.as_mut_ptr(), current_folder.len())
+        })?;
         Ok(chdir(CStr::from_bytes_until_nul(&current_folder).map_err(|_| Errno::ENAMETOOLONG)?)?)
     }
 }

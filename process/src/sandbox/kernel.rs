@@ -9,7 +9,7 @@ use nix::sys::wait::{WaitStatus, waitpid};
 use nix::unistd::{ForkResult, fork};
 use seccompiler::BpfProgram;
 
-use super::identity::{self, Identity, ReadOnlyView, Isolation};
+use super::identity::{self, Identity, Isolation, ReadOnlyView};
 use super::rlimit::lower_limit;
 use super::role::Role;
 use super::seccomp::{self, Policy};
@@ -39,7 +39,9 @@ pub(super) struct Kernel {
 impl Kernel {
     fn probe() -> Self {
         let disabled_features = std::env::var(DISABLE_VARIABLE).unwrap_or_default();
-        let may_use = |feature: &str| !disabled_features.split(',').any(|disabled| disabled.trim() == feature);
+        let may_use = |feature: &str| {
+            !disabled_features.split(',').any(|disabled| disabled.trim() == feature)
+        };
         // Without a temporary folder nothing can be graded, and that is reported elsewhere.
         let scratch = Scratch::new().ok();
         let folder = scratch.as_ref().map(Scratch::path);

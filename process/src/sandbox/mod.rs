@@ -123,9 +123,3 @@ impl Sandbox {
         })
     }
 }
-
-/// Lowers a limit for good.
-fn lower_limit(resource: Resource, limit: u64) -> io::Result<()> {
-    let limit = getrlimit(resource)?.1.min(limit as nix::libc::rlim_t);
-    Ok(setrlimit(resource, limit, limit)?)
-}

@@ -143,7 +143,12 @@ fn compile_filter(
 ) -> Result<BpfProgram, seccompiler::BackendError> {
     let to_rule = |ArgumentTest { index, operator, value }| {
         let value = value.cast_unsigned().into();
-        SeccompRule::new(vec![SeccompCondition::new(index, SeccompCmpArgLen::Dword, operator, value)?])
+        SeccompRule::new(vec![SeccompCondition::new(
+            index,
+            SeccompCmpArgLen::Dword,
+            operator,
+            value,
+        )?])
     };
     let mut rules = BTreeMap::new();
     for (call, tests) in calls {
@@ -178,7 +183,11 @@ fn refusals(policy: Policy) -> BTreeMap<c_int, RefusedCalls> {
     // Refuse new user namespaces. Creating any other namespace needs a capability.
     refuse(EPERM, &[SYS_clone], &[masked(0, CLONE_NEWUSER, CLONE_NEWUSER)]);
     // Allow only connected Unix socket pairs: a datagram socket can send to any address.
-    let pairs = [masked(1, SOCK_TYPE_MASK, SOCK_DGRAM), masked(1, SOCK_TYPE_MASK, SOCK_RAW), is_not(0, AF_UNIX)];
+    let pairs = [
+        masked(1, SOCK_TYPE_MASK, SOCK_DGRAM),
+        masked(1, SOCK_TYPE_MASK, SOCK_RAW),
+        is_not(0, AF_UNIX),
+    ];
     refuse(EPERM, &[SYS_socketpair], &pairs);
     // Protect the limits of other processes, and `RLIMIT_LOCKS`, which holds the process's tag.
     refuse(EPERM, &[SYS_prlimit64], &[is_not(0, 0), is(1, RLIMIT_LOCKS as _)]);
@@ -188,8 +197,14 @@ fn refusals(policy: Policy) -> BTreeMap<c_int, RefusedCalls> {
     refuse(EPERM, &[SYS_prctl], &[is(0, PR_SET_PDEATHSIG), is(0, PR_SET_DUMPABLE)]);
     refuse(EPERM, SET_SCHEDULING, &[is_not(0, 0)]);
     // Typing into a terminal, setting a file's attributes, and reserving disk space.
-    let requests =
-        [TIOCSTI as _, FS_IOC_SETFLAGS as _, FS_IOC_FSSETXATTR, FS_IOC_RESVSP, FS_IOC_RESVSP64, FS_IOC_ZERO_RANGE];
+    let requests = [
+        TIOCSTI as _,
+        FS_IOC_SETFLAGS as _,
+        FS_IOC_FSSETXATTR,
+        FS_IOC_RESVSP,
+        FS_IOC_RESVSP64,
+        FS_IOC_ZERO_RANGE,
+    ];
     refuse(EPERM, &[SYS_ioctl], &requests.map(|request| is(1, request)));
     if policy.prevent_truncation {
         refuse(EPERM, &[SYS_truncate], ALWAYS);
@@ -291,7 +306,12 @@ mod tests {
         for (call, errno, refused, allowed) in [
             (SYS_clone, EPERM, [CLONE_NEWUSER | SIGCHLD, 0, 0], [SIGCHLD, 0, 0]),
             (SYS_prctl, EPERM, [PR_SET_DUMPABLE, 0, 0], [PR_SET_NAME, 0, 0]),
-            (SYS_socketpair, EPERM, [AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0], [AF_UNIX, SOCK_STREAM, 0]),
+            (
+                SYS_socketpair,
+                EPERM,
+                [AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0],
+                [AF_UNIX, SOCK_STREAM, 0],
+            ),
             (SYS_sched_setaffinity, EPERM, [1, 0, 0], [0, 0, 0]),
             (SYS_ioctl, EPERM, [0, FS_IOC_ZERO_RANGE, 0], [0, FIONREAD as _, 0]),
             (SYS_openat, EPERM, [0, 0, O_RDONLY | O_TRUNC], [0, 0, O_WRONLY | O_TRUNC]),

@@ -29,7 +29,8 @@ pub(super) fn readable() -> Vec<PathBuf> {
     let mut paths: Vec<_> = SYSTEM_PATHS.split_whitespace().map(PathBuf::from).collect();
     for entry in Path::new("/etc").read_dir().into_iter().flatten().flatten() {
         let name = entry.file_name();
-        if ETC_PREFIXES.split_whitespace().any(|prefix| name.to_string_lossy().starts_with(prefix)) {
+        if ETC_PREFIXES.split_whitespace().any(|prefix| name.to_string_lossy().starts_with(prefix))
+        {
             paths.push(entry.path());
         }
     }
@@ -64,7 +65,10 @@ pub(super) fn set_environment(command: &mut Command, home: &Path) {
     let own: Vec<(OsString, OsString)> = own.collect();
     let kept = TOOLCHAIN_VARIABLES.iter().chain(&OTHER_KEPT_VARIABLES);
     command.env_clear().envs(kept.filter_map(|name| Some((name, env::var_os(name)?))));
-    command.env("LC_ALL", "C.UTF-8").envs(rustup_home().map(|folder| ("RUSTUP_HOME", folder))).envs(own);
+    command
+        .env("LC_ALL", "C.UTF-8")
+        .envs(rustup_home().map(|folder| ("RUSTUP_HOME", folder)))
+        .envs(own);
     // Turn off LeakSanitizer, because it uses `ptrace`, which the sandbox forbids.
     command.env("ASAN_OPTIONS", "detect_leaks=0").env("HOME", home).env("TMPDIR", home);
 }
@@ -99,5 +103,7 @@ fn rustup_home() -> Option<PathBuf> {
 }
 
 fn cargo_registry() -> Option<PathBuf> {
-    tool_home("CARGO_HOME", ".cargo").map(|cargo| cargo.join("registry")).filter(|registry| registry.is_dir())
+    tool_home("CARGO_HOME", ".cargo")
+        .map(|cargo| cargo.join("registry"))
+        .filter(|registry| registry.is_dir())
 }

@@ -40,7 +40,10 @@ pub(super) fn gdb_arguments(
             "{EXTRA_OUTPUT_FD} {EXTRA_INPUT_FD} {id} {EXTRA_INPUT_FD}<{input} {EXTRA_OUTPUT_FD}>{answers}"
         ),
     };
-    fs::write(wrapper, format!("ulimit -f {}\nexec \"$@\" {redirections}\n", files.max_file_bytes / BLOCK_BYTES))?;
+    fs::write(
+        wrapper,
+        format!("ulimit -f {}\nexec \"$@\" {redirections}\n", files.max_file_bytes / BLOCK_BYTES),
+    )?;
 
     let setting = format!("set exec-wrapper /bin/sh {wrapper_word}");
     Ok(Some(match script(program).and_then(|script| script.trim_start().split_once(' ')) {

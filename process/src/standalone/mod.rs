@@ -70,13 +70,15 @@ pub fn run_standalone(
     let status = status.map_err(|error| spawn::classify_start_error(program, folder, error))?;
 
     let mut answers = Vec::new();
-    let read = File::open(&files.answers).and_then(|file| file.take(max_file_bytes).read_to_end(&mut answers));
+    let read = File::open(&files.answers)
+        .and_then(|file| file.take(max_file_bytes).read_to_end(&mut answers));
     read.map_err(StartError::System)?;
     let termination = match (status.signal(), status.code()) {
         (Some(libc::SIGINT), _) => Termination::Killed("was interrupted".to_owned()),
-        (Some(libc::SIGXFSZ), _) => {
-            Termination::Killed(format!("was stopped for writing more than {} MiB", max_file_bytes >> 20))
-        }
+        (Some(libc::SIGXFSZ), _) => Termination::Killed(format!(
+            "was stopped for writing more than {} MiB",
+            max_file_bytes >> 20
+        )),
         (None, _) if debuggers::is_debugger(program) => Termination::DebuggerExited,
         (None, Some(code @ (..129 | 160..))) => Termination::Exited(code),
         _ => Termination::Killed(exit_status::describe(status)),
@@ -119,7 +121,8 @@ fn command(program: &Program, files: &IoFiles, scratch: &Path, tag: u64) -> io::
 /// Makes `command` open the files on the descriptors that carry the pipes in a normal run.
 fn redirect_to_files(command: &mut Command, files: &IoFiles) -> io::Result<()> {
     let opened = [File::open(&files.input)?, File::create(&files.answers)?];
-    let (uses_extra_fds, max_file_bytes) = (matches!(files.layout, FdLayout::ExtraFds { .. }), files.max_file_bytes);
+    let (uses_extra_fds, max_file_bytes) =
+        (matches!(files.layout, FdLayout::ExtraFds { .. }), files.max_file_bytes);
     let descriptors = if uses_extra_fds { [EXTRA_INPUT_FD, EXTRA_OUTPUT_FD] } else { [0, 1] };
     let prepare = move || {
         let (soft, hard) = getrlimit(Resource::RLIMIT_FSIZE)?;
@@ -144,10 +147,15 @@ fn redirect_to_files(command: &mut Command, files: &IoFiles) -> io::Result<()> {
     Ok(())
 }
 
-fn ignoring_keyboard_signals(wait: impl FnOnce() -> io::Result<ExitStatus>) -> io::Result<ExitStatus> {
+fn ignoring_keyboard_signals(
+    wait: impl FnOnce() -> io::Result<ExitStatus>,
+) -> io::Result<ExitStatus> {
     // SAFETY: the only handler that this installs is the one that was installed before.
-    let set = |keyboard_signal, handler| unsafe { signal(keyboard_signal, handler) }.unwrap_or(SigHandler::SigDfl);
-    let before = KEYBOARD_SIGNALS.map(|keyboard_signal| (keyboard_signal, set(keyboard_signal, SigHandler::SigIgn)));
+    let set = |keyboard_signal, handler| {
+        unsafe { signal(keyboard_signal, handler) }.unwrap_or(SigHandler::SigDfl)
+    };
+    let before = KEYBOARD_SIGNALS
+        .map(|keyboard_signal| (keyboard_signal, set(keyboard_signal, SigHandler::SigIgn)));
     let status = wait();
     for (keyboard_signal, handler) in before {
         set(keyboard_signal, handler);

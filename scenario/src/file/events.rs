@@ -8,8 +8,8 @@ use routelab_text::count;
 use super::links;
 use crate::builder::Builder;
 use crate::change::Change;
-use crate::cost_texts::LinkSpec;
 use crate::input::{InputError, Keys};
+use crate::specs::LinkSpec;
 use crate::timeline::{Action, MessageFault, MessageFaultRule, Notification};
 use crate::units::Words;
 

@@ -28,7 +28,7 @@ impl TimeDistribution {
     fn sample(self, rng: &mut ChaCha8Rng, step_us: u64) -> Step {
         let steps = match self {
             TimeDistribution::Exponential(mean) => {
-                (-(1.0 - rng.rng::<f64>()).ln() * mean.steps(step_us) as f64).round() as Step
+                (-(1.0 - rng.random::<f64>()).ln() * mean.steps(step_us) as f64).round() as Step
             }
             TimeDistribution::Uniform(a, b) => {
                 let (a, b) = (a.steps(step_us), b.steps(step_us));

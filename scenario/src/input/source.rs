@@ -80,7 +80,7 @@ impl Source {
 
     /// An error about a range of bytes in the text.
     pub fn error_at(&self, span: Range<usize>, message: impl Into<String>) -> InputError {
-        self.error(message).offset(&self.text, span)
+        self.error(message).at(&self.text, span)
     }
 
     /// An error about `part`, which must be a slice of `self.text`.

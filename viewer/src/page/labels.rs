@@ -60,7 +60,8 @@ pub(super) fn pack(
     omissions: &mut Vec<String>,
 ) -> Option<Labels> {
     let mut state = State::new(scenario);
-    let reports_tables = |record: &StepRecord| record.turns.iter().any(|turn| turn.label_tables.is_some());
+    let reports_tables =
+        |record: &StepRecord| record.turns.iter().any(|turn| turn.label_tables.is_some());
     if !has_labels(scenario, &state) && !records.iter().any(reports_tables) {
         return None;
     }
@@ -84,12 +85,20 @@ pub(super) fn pack(
         }
         now.keys().for_each(|cargo| _ = by_class.entry(cargo.clone()).or_default());
         for (cargo, versions) in &mut by_class {
-            push_if_changed(versions, step, now.remove(cargo).map(|walk| trail(scenario, cargo, walk)));
+            push_if_changed(
+                versions,
+                step,
+                now.remove(cargo).map(|walk| trail(scenario, cargo, walk)),
+            );
         }
         let reporters =
             record.turns.iter().filter(|it| it.label_tables.is_some()).map(|it| it.router);
         for router in reporters.chain(record.reset_routers()) {
-            push_if_changed(paths.entry(router).or_default(), step, paths_from(scenario, &state, router));
+            push_if_changed(
+                paths.entry(router).or_default(),
+                step,
+                paths_from(scenario, &state, router),
+            );
         }
     }
     let named =

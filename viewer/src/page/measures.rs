@@ -58,10 +58,12 @@ pub(super) fn pack<'a>(
     for row in run.iter().flat_map(|run| &run.rows) {
         measures_by_subject.entry(row.of).or_default();
     }
-    let max_periods = (limit / measures_by_subject.values().map(BTreeSet::len).sum::<usize>().max(1)).max(1);
+    let max_periods =
+        (limit / measures_by_subject.values().map(BTreeSet::len).sum::<usize>().max(1)).max(1);
     if periods.len() > max_periods {
         let all = periods.len();
-        omissions.push(format!("Of {all} periods of traffic, the first {max_periods} are plotted."));
+        omissions
+            .push(format!("Of {all} periods of traffic, the first {max_periods} are plotted."));
         periods.truncate(max_periods);
     }
 

@@ -12,8 +12,8 @@ use routelab_text::excerpt;
 use serde::Serialize;
 use serde_json::json;
 
-use super::limits::Limits;
 use super::blocks::Blocks;
+use super::limits::Limits;
 
 const BODIES_PER_BLOCK: usize = 500;
 
@@ -85,7 +85,8 @@ pub(super) fn pack(
         blocks.add(&format!("bodies-{number}"), &block)?;
     }
 
-    if kept.len() < total && let (Some(first), Some(last)) = (packed.step.first(), packed.step.last())
+    if kept.len() < total
+        && let (Some(first), Some(last)) = (packed.step.first(), packed.step.last())
     {
         omissions.push(format!(
             "Of {total} messages, the page holds {}: those from step {first} to step {last}.",

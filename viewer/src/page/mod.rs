@@ -7,6 +7,7 @@ mod assets;
 mod blocks;
 mod labels;
 mod layout;
+mod limits;
 mod measures;
 mod messages;
 mod network;
@@ -19,7 +20,8 @@ use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use sha2::{Digest, Sha256};
 
-use crate::Subject;
+use crate::subject::Subject;
+use limits::LIMITS;
 
 /// A finished page.
 #[derive(Debug)]
@@ -30,32 +32,6 @@ pub struct Page {
     /// sentences.
     pub omissions: Vec<String>,
 }
-
-/// The limits on how much of a run a page contains.
-#[derive(Clone, Copy, Debug)]
-struct Limits {
-    messages: usize,
-    /// The total number of steps, network changes and route changes.
-    changes: usize,
-    /// The total size of the distinct message bodies, before compression.
-    body_bytes: usize,
-    /// The total size of the debugging tables, before compression. The routers' output has a
-    /// separate limit of the same size.
-    router_bytes: usize,
-    /// The number of values in the traffic time series.
-    measures: usize,
-    /// The number of hops followed through label tables.
-    label_hops: usize,
-}
-
-const LIMITS: Limits = Limits {
-    messages: 500_000,
-    changes: 2_000_000,
-    body_bytes: 128 << 20,
-    router_bytes: 64 << 20,
-    measures: 4_000_000,
-    label_hops: 2_000_000,
-};
 
 impl Page {
     /// Builds the page for `subject`. The same subject always gives the same bytes.

@@ -72,7 +72,9 @@ fn width_of(label: &str) -> f64 {
 fn add_link(graph: &mut Graph, scenario: &Scenario, link: &LinkSpec) -> Option<usize> {
     let index_of = |end: &End| scenario.routers.binary_search_by_key(&end.router, |it| it.id).ok();
     let members: Vec<_> = link.ends.iter().filter_map(index_of).collect();
-    if let [a, b] = members[..] && !link.shared {
+    if let [a, b] = members[..]
+        && !link.shared
+    {
         graph.edges.push((a.min(b), a.max(b)));
         return None;
     }

@@ -62,7 +62,13 @@ pub(super) fn pack(subject: &Subject, limits: Limits) -> io::Result<(Blocks, Vec
             .push(format!("Of {} packets, the first {MAX_PACKETS} are listed.", packets.total));
     }
     let messages = messages::pack(records, focus, dissect, limits, &mut blocks, &mut omissions)?;
-    routers::pack_router_blocks(recording, records, limits.router_bytes, &mut blocks, &mut omissions)?;
+    routers::pack_router_blocks(
+        recording,
+        records,
+        limits.router_bytes,
+        &mut blocks,
+        &mut omissions,
+    )?;
 
     let converged = records.iter().filter(|record| record.converged).map(|record| record.step);
     let shorten = |text: &str| excerpt(text, 400);

@@ -1,9 +1,9 @@
 //! The classic lab's event file.
 
+mod event;
 mod warnings;
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::fmt;
 
 use routelab_protocol::wire::classic::ROUTERS;
 use routelab_protocol::{Cost, Event, LinkId, RouterId, Step, link_state};
@@ -13,6 +13,8 @@ use routelab_scenario::{
     Medium, Notification, Recognition, RouterSpec, Scenario, TimedEvent,
 };
 use routelab_text::count;
+
+pub use event::ClassicEvent;
 
 /// How the scenario reader finds and reads event files.
 pub(super) const FORMAT: LabFormat =

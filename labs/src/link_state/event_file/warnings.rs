@@ -5,7 +5,7 @@ use petgraph::graphmap::UnGraphMap;
 use routelab_protocol::wire::classic::NO_ROUTE;
 use routelab_protocol::{Cost, RouterId};
 
-use super::ClassicEvent;
+use super::event::ClassicEvent;
 
 type Graph = UnGraphMap<RouterId, Cost>;
 

@@ -2,6 +2,7 @@
 
 mod draft;
 mod plan;
+mod search;
 mod shrink;
 
 use std::io;

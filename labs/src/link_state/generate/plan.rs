@@ -1,19 +1,9 @@
 //! The plan of one random event file.
 
-use std::io;
-
-use rand::SeedableRng;
-use rand_chacha::ChaCha8Rng;
-use routelab_judge::fairness::{FEW_ORDERS, ORDERS};
-use routelab_judge::generate::{ATTEMPTS, MAX_EVENTS, MAX_ROUTERS, Shape, find_kind};
+use routelab_judge::generate::{MAX_EVENTS, MAX_ROUTERS, Shape, find_kind};
 use routelab_protocol::Cost;
-use routelab_scenario::input::Source;
 use routelab_scenario::{MAX_COST, MAX_LINKS};
 use routelab_text::count;
-
-use super::draft::Draft;
-use crate::link_state::event_file::{self, ClassicEvent};
-use crate::link_state::fairness;
 
 /// The most routers and events in a plan.
 const LARGEST: (u32, u32) = (MAX_ROUTERS, MAX_EVENTS);
@@ -70,7 +60,7 @@ pub struct Plan {
 }
 
 impl Plan {
-    fn objection(&self) -> Option<String> {
+    pub(super) fn objection(&self) -> Option<String> {
         let (routers, events) = if self.fair { LARGEST_FAIR } else { LARGEST };
         let condition = if self.fair { "with --fair, " } else { "" };
         let joins = self.routers.saturating_sub(1);
@@ -88,5 +78,4 @@ impl Plan {
             return None;
         })
     }
-
 }

@@ -82,4 +82,3 @@ pub(super) fn reference_run(scenario: &Scenario) -> Transcript {
     let _ = routelab_central::run(scenario, &options, &mut [&mut transcript]);
     transcript
 }
-

@@ -11,8 +11,8 @@ use routelab_judge::explanation::{Explanation, Mistake};
 use routelab_protocol::{RouterId, Step};
 use routelab_text::count;
 
-use super::Evidence;
-use super::causes::{lsa_not_due, missing_reply, no_lsa_after_request, no_replies, number_reused};
+use super::evidence::Evidence;
+use super::explain::{lsa_not_due, missing_reply, no_lsa_after_request, no_replies, number_reused};
 use super::history::Reason;
 use super::transcript::{Content, LsaId, Mail};
 

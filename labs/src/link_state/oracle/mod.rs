@@ -9,31 +9,32 @@
 //! | `messages` | The criterion `messages` |
 //! | `lsdb`, `causes`, `ties` | What a router had been sent, and so why a row is wrong |
 
-mod causes;
+mod evidence;
+mod explain;
 mod history;
 mod lsdb;
 mod messages;
 mod packets;
+mod rows;
 mod tables;
-mod ties;
 mod transcript;
 
 use std::cell::OnceCell;
 use std::collections::BTreeMap;
 use std::io;
 
-use routelab_central::{Launch, Observer, Options, Outcome, State, StepRecord};
-use routelab_judge::explanation::{Explanation, Mistake};
+use routelab_central::{Observer, Outcome, State, StepRecord};
+use routelab_judge::explanation::Explanation;
 use routelab_judge::findings::{Criterion, Findings};
 use routelab_judge::oracle::{Oracle, Rerun, TableHistory};
+use routelab_protocol::Step;
 use routelab_protocol::wire::classic;
-use routelab_protocol::{Dest, RouterId, Step};
 use routelab_scenario::Scenario;
 
 use super::log::ClassicLog;
-use super::reference;
+use evidence::{Evidence, reference_run};
+use explain::ties::OVERLOOKED_PATH;
 use history::History;
-use ties::OVERLOOKED_PATH;
 use transcript::Transcript;
 
 const ROUTES: Criterion = Criterion::new(
@@ -169,5 +170,4 @@ impl Evidence<'_> {
         }
         Ok(judge(&Evidence { history: History::of(&longer), actual: &actual, ..*self }))
     }
-
 }

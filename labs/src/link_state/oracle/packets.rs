@@ -5,10 +5,10 @@ use std::collections::BTreeSet;
 use routelab_judge::explanation::{Explanation, Mistake};
 use routelab_protocol::{RouterId, Step};
 
-use super::Evidence;
-use super::causes::{LATE, ORDER_OF_WORK};
+use super::evidence::Evidence;
+use super::explain::{LATE, ORDER_OF_WORK};
 use super::history::PacketOrder;
-use super::tables::{WrongRow, row_in};
+use super::rows::{WrongRow, row_in};
 use super::transcript::Content;
 use crate::link_state::log::ClassicLog;
 use crate::link_state::log::model::hop_words;

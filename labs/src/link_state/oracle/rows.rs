@@ -59,4 +59,3 @@ pub(super) fn tables_agree(expected: &Tables, actual: &Tables) -> bool {
             others(router, expected).eq(others(router, actual))
         })
 }
-

@@ -7,15 +7,14 @@ use std::sync::Arc;
 
 use routelab_judge::explanation::{Explanation, Mistake};
 use routelab_judge::oracle::Rerun;
-use routelab_judge::shortest_paths::Paths;
-use routelab_protocol::wire::classic::NO_ROUTE;
 use routelab_protocol::{RouterId, Step};
 
-use super::Evidence;
-use super::causes::LATE;
+use super::evidence::Evidence;
+use super::explain::LATE;
 use super::lsdb::Lsdb;
+use super::rows::{WrongRow, row_in};
 use crate::link_state::log::ClassicLog;
-use crate::link_state::log::model::{Row, Tables, find_row, row_words};
+use crate::link_state::log::model::{find_row, row_words};
 
 /// The first wrong row of each kind.
 #[derive(Default)]

@@ -50,7 +50,15 @@ pub(super) fn read(
     }
     // Report the entry that is nearest to the fault, and not the entries that lead to it.
     let walks = entries.iter().map(|(router, label, entry, keys)| {
-        (walk_packet(|id| tables_by_router.get(&id), *router, entry, label.iter().copied().collect()), keys)
+        (
+            walk_packet(
+                |id| tables_by_router.get(&id),
+                *router,
+                entry,
+                label.iter().copied().collect(),
+            ),
+            keys,
+        )
     });
     let broken = walks.filter(|(walk, _)| walk.fault.is_some()).min_by_key(|(walk, _)| walk.hops);
     if let Some((walk, keys)) = broken {

@@ -10,7 +10,8 @@ use routelab_protocol::{Event, RouterId, Settings, Step};
 use routelab_scenario::input::{InputError, Keys};
 use routelab_scenario::{Action, Scenario, TimedEvent, Words};
 
-use super::paths::{self, PathSpec};
+use super::path_spec::PathSpec;
+use super::paths;
 
 /// Reads the `configure` events, and adds events for the paths' `start` and `end` times. A path
 /// with no start time and no start event starts in the step `default_start`.
@@ -28,7 +29,9 @@ pub(super) fn read(
             start: read_ids(keys, "start", router, paths)?,
         };
         for (ids, starts) in [(&patch.end, false), (&patch.start, true)] {
-            for id in ids { started_by_event.entry(id.clone()).or_insert(starts); }
+            for id in ids {
+                started_by_event.entry(id.clone()).or_insert(starts);
+            }
         }
         event.configure(&patch, describe_patch(&patch));
     }
@@ -71,7 +74,8 @@ fn read_ids(
 ) -> Result<Vec<PathId>, InputError> {
     let Words(ids) = keys.get(key)?.unwrap_or_default();
     for id in &ids {
-        if paths::find(id, paths).map_err(|message| keys.error_at(key, message))?.ingress != router {
+        if paths::find(id, paths).map_err(|message| keys.error_at(key, message))?.ingress != router
+        {
             return Err(keys.error_at(key, format!("this router is not the ingress of `{id}`")));
         }
     }

@@ -8,7 +8,8 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::names;
-use super::paths::{self, PathSpec};
+use super::path_spec::PathSpec;
+use super::paths;
 
 /// The MPLS expectations of one `[[expect]]` table.
 #[derive(Serialize, Deserialize)]
@@ -21,7 +22,7 @@ pub(crate) struct LabExpectations {
 #[serde(rename_all = "snake_case")]
 pub(crate) enum LabExpectation {
     /// An expectation about the path with this ingress and id.
-    PathSpec(RouterId, PathId, PathExpectation),
+    Path(RouterId, PathId, PathExpectation),
     /// The total number of incoming labels in all routers.
     Labels(usize),
     /// The total number of reservations in all routers.
@@ -80,7 +81,11 @@ fn read_table(
             return Err(keys.error_at("stack", "`stack` names two neighbours, as \"A B\""));
         };
         let depth = keys.get_in("depth", 0..=MAX_DEPTH)?;
-        all.push(LabExpectation::Stack(from, to, depth.ok_or_else(|| keys.error("`depth` is missing"))?));
+        all.push(LabExpectation::Stack(
+            from,
+            to,
+            depth.ok_or_else(|| keys.error("`depth` is missing"))?,
+        ));
     }
     keys.finish()?;
     match (id, expectations.is_empty()) {
@@ -92,13 +97,21 @@ fn read_table(
         }
         (Some(id), false) => {
             let path = paths::find(&id, paths).map_err(|message| keys.error_at("lsp", message))?;
-            all.splice(..0, expectations.into_iter().map(|expectation| LabExpectation::PathSpec(path.ingress, id.clone(), expectation)));
+            all.splice(
+                ..0,
+                expectations
+                    .into_iter()
+                    .map(|expectation| LabExpectation::Path(path.ingress, id.clone(), expectation)),
+            );
         }
     }
     Ok(all)
 }
 
-fn read_path_expectations(keys: &mut Keys, scenario: &Scenario) -> Result<Vec<PathExpectation>, InputError> {
+fn read_path_expectations(
+    keys: &mut Keys,
+    scenario: &Scenario,
+) -> Result<Vec<PathExpectation>, InputError> {
     let mut expectations = Vec::new();
     expectations.extend(match keys.get("up")? {
         None => None,
@@ -106,10 +119,13 @@ fn read_path_expectations(keys: &mut Keys, scenario: &Scenario) -> Result<Vec<Pa
         Some(route) => Some(PathExpectation::Up(routers(keys, "up", route, scenario)?)),
     });
     if let Some(down) = keys.get::<Value>("down")? {
-        let message = (down != Value::Bool(true)).then(|| keys.interpret("down", down)).transpose()?;
-        expectations.push(PathExpectation::Down(message, names::router(keys, "failed_at", scenario)?));
+        let message =
+            (down != Value::Bool(true)).then(|| keys.interpret("down", down)).transpose()?;
+        expectations
+            .push(PathExpectation::Down(message, names::router(keys, "failed_at", scenario)?));
     }
-    let mut steps = |key| keys.get::<Time>(key).map(|value| value.map(|time| time.steps(scenario.step_us)));
+    let mut steps =
+        |key| keys.get::<Time>(key).map(|value| value.map(|time| time.steps(scenario.step_us)));
     expectations.extend(steps("up_within")?.map(|most| PathExpectation::UpAfter(0, most)));
     expectations.extend(steps("up_after")?.map(|steps| PathExpectation::UpAfter(steps, steps)));
     expectations.extend(keys.get("signals")?.map(|Words(types)| PathExpectation::Signals(types)));

@@ -48,13 +48,18 @@ pub(super) fn find<'a, T>(
 pub(super) fn link(scenario: &Scenario, words: &[String]) -> Result<LinkId, String> {
     match words {
         [name] => named_link(scenario, name).ok_or_else(|| format!("there is no link `{name}`")),
-        [a, b] => link_between(scenario, [scenario.find_router(a)?, scenario.find_router(b)?], None),
+        [a, b] => {
+            link_between(scenario, [scenario.find_router(a)?, scenario.find_router(b)?], None)
+        }
         _ => Err("name one link: by its name, or by its two ends".to_owned()),
     }
 }
 
 pub(super) fn named_link(scenario: &Scenario, name: &str) -> Option<LinkId> {
-    (0..).zip(&scenario.links).find(|(_, link)| link.name.as_deref() == Some(name)).map(|(id, _)| id)
+    (0..)
+        .zip(&scenario.links)
+        .find(|(_, link)| link.name.as_deref() == Some(name))
+        .map(|(id, _)| id)
 }
 
 /// The link or segment that joins two routers. If several do, `named` must select one.
@@ -63,7 +68,9 @@ pub(super) fn link_between(
     ends: [RouterId; 2],
     named: Option<LinkId>,
 ) -> Result<LinkId, String> {
-    let joins = |link: &LinkSpec| ends[0] != ends[1] && ends.iter().all(|&router| is_attached(link, router));
+    let joins = |link: &LinkSpec| {
+        ends[0] != ends[1] && ends.iter().all(|&router| is_attached(link, router))
+    };
     let links = (0..).zip(&scenario.links).filter(|(_, link)| joins(link)).map(|(id, _)| id);
     let mut links = links.filter(|&id| named.is_none_or(|named| named == id));
     let [a, b] = ends.map(|router| scenario.router_name(router));

@@ -18,4 +18,3 @@ pub(super) struct PathSpec {
     /// The table's keys, kept so that a later error can point at a line.
     pub keys: Keys,
 }
-

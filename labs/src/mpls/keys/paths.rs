@@ -56,7 +56,8 @@ fn read_path(
     let fec = fecs::named(&mut keys, fecs, ingress, scenario)?;
     let (metric, reroute) = (keys.get("metric")?, keys.get("reroute")?.unwrap_or(false));
     if metric.is_some() && route.is_some() && !reroute {
-        let message = "`metric` is for a computed route: leave out `route`, or add `reroute = true`";
+        let message =
+            "`metric` is for a computed route: leave out `route`, or add `reroute = true`";
         return Err(keys.error_at("metric", message));
     }
     let config = PathConfig {
@@ -70,7 +71,8 @@ fn read_path(
         backup: backup.map(|route| route.hops),
         reroute,
     };
-    let mut time = |key| keys.get::<Time>(key).map(|value| value.map(|time| time.steps(scenario.step_us))) ;
+    let mut time =
+        |key| keys.get::<Time>(key).map(|value| value.map(|time| time.steps(scenario.step_us)));
     let (start, end) = (time("start")?, time("end")?);
     keys.finish()?;
     Ok(PathSpec { ingress, config, start, end, depth, keys })
@@ -112,7 +114,8 @@ fn stack_depth(
         let mut hops = routes.into_iter().flatten().flat_map(|route| &route.hops);
         if !hops.any(|hop| hop.via == Via::Tunnel(config.id.clone())) {
             let [from, to] = [*ingress, config.egress].map(|router| scenario.router_name(router));
-            let message = format!("to use the tunnel `{}`, `route` needs the hop \"{from} {to}\"", config.id);
+            let message =
+                format!("to use the tunnel `{}`, `route` needs the hop \"{from} {to}\"", config.id);
             return Err(keys.error_at("inside", message));
         }
     }

@@ -31,7 +31,11 @@ pub(super) fn read(
     route.transpose().map_err(|message| keys.error_at(key, message))
 }
 
-fn parse(words: &[String], tunnels: &[&PathSpec], scenario: &Scenario) -> Result<ExplicitRoute, String> {
+fn parse(
+    words: &[String],
+    tunnels: &[&PathSpec],
+    scenario: &Scenario,
+) -> Result<ExplicitRoute, String> {
     let [first, middle @ .., last] = words else {
         return Err("a route names two routers or more, as \"A B C\"".to_owned());
     };
@@ -51,7 +55,8 @@ fn parse(words: &[String], tunnels: &[&PathSpec], scenario: &Scenario) -> Result
         if to == ingress || hops.iter().any(|hop| hop.to == to) {
             return Err(format!("this route comes to {word} twice"));
         }
-        let tunnel = tunnels.iter().find(|tunnel| (tunnel.ingress, tunnel.config.egress) == (from, to));
+        let tunnel =
+            tunnels.iter().find(|tunnel| (tunnel.ingress, tunnel.config.egress) == (from, to));
         let via = match (tunnel, link.take()) {
             (Some(tunnel), None) => Via::Tunnel(tunnel.config.id.clone()),
             (_, link) => Via::Link(names::link_between(scenario, [from, to], link)?),

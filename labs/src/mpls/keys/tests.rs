@@ -42,7 +42,8 @@ fn the_config_of_an_ingress_has_its_fecs_and_paths_as_plain_json() {
         "route": [{ "to": 2, "via": 0 }, { "to": 4, "via": "1" }], "backup": null, "reroute": false,
     });
     assert_eq!(config["paths"], json!([path]));
-    let events: Vec<_> = scenario.timeline[1..].iter().map(|event| (event.step, &event.words[..])).collect();
+    let events: Vec<_> =
+        scenario.timeline[1..].iter().map(|event| (event.step, &event.words[..])).collect();
     assert_eq!(events, [(4, "path p starts"), (7, "path 1 starts"), (9, "path 1 ends")]);
 }
 

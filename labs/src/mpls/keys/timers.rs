@@ -34,7 +34,8 @@ impl Timers {
         Ok(Self {
             hello: interval(settings, "hello", step_us)?.unwrap_or(timeout.max(DEFAULT_HELLO)),
             k: settings.get_in("k", 2..=1000)?.unwrap_or(missed),
-            retry: interval(settings, "retry", step_us)?.unwrap_or((2 * network_time).max(DEFAULT_HELLO)),
+            retry: interval(settings, "retry", step_us)?
+                .unwrap_or((2 * network_time).max(DEFAULT_HELLO)),
             discovery: network_time,
             timeout,
             hop_time,

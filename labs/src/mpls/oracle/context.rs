@@ -44,7 +44,8 @@ impl PathRequests {
     /// Applies the starts, ends and router resets of one step.
     pub fn observe(&mut self, record: &StepRecord) {
         for router in record.reset_routers() {
-            self.active.retain(|id| self.paths.get(id).is_some_and(|request| request.ingress != router));
+            self.active
+                .retain(|id| self.paths.get(id).is_some_and(|request| request.ingress != router));
         }
         for patch in patches(record) {
             patch.end.iter().for_each(|id| _ = self.active.remove(id));
@@ -107,7 +108,11 @@ impl Context<'_> {
 
     /// The links that work from one router to the other.
     pub fn links(self, from: RouterId, to: RouterId) -> impl Iterator<Item = LinkId> {
-        self.state.network.neighbours(from).filter(move |neighbour| neighbour.peer == to).map(|neighbour| neighbour.link)
+        self.state
+            .network
+            .neighbours(from)
+            .filter(move |neighbour| neighbour.peer == to)
+            .map(|neighbour| neighbour.link)
     }
 
     pub fn name(self, router: RouterId) -> String {

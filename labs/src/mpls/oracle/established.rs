@@ -8,7 +8,7 @@ use std::iter::once;
 use routelab_protocol::RouterId;
 use routelab_protocol::mpls::{Hop, PathId, Status, Via};
 
-use super::context::{CheckResult, PathRequest, Context};
+use super::context::{CheckResult, Context, PathRequest};
 
 const BROKEN_PATH: &str = "a broken path";
 
@@ -40,7 +40,11 @@ pub(super) fn find(context: Context<'_>) -> CheckResult<EstablishedPaths<'_>> {
         let Some(route) = route_of(context, request) else { continue };
         let path_hops = hops_of(context, request, route)?;
         for path_hop in &path_hops {
-            established.users.entry((path_hop.from, path_hop.via.clone())).or_default().push(request);
+            established
+                .users
+                .entry((path_hop.from, path_hop.via.clone()))
+                .or_default()
+                .push(request);
         }
         established.paths.insert(&request.config.id, (request, path_hops));
     }
@@ -53,15 +57,18 @@ fn check_reports(context: Context) -> CheckResult {
         let id = &request.config.id;
         if !context.state.switching(request.ingress).paths.contains_key(id) {
             let texts = [format!("a row for path {id} in `paths`"), "none".to_owned()];
-            let evidence = "a `configure` event has started it, and its ingress must report its state";
+            let evidence =
+                "a `configure` event has started it, and its ingress must report its state";
             return context.fail(request.ingress, texts, "a missing path", evidence);
         }
     }
     for router in context.state.network.running() {
-        let is_own =
-            |id: &PathId| context.requests.paths.get(id).is_some_and(|request| request.ingress == router);
+        let is_own = |id: &PathId| {
+            context.requests.paths.get(id).is_some_and(|request| request.ingress == router)
+        };
         let mut reported = context.state.switching(router).paths.keys();
-        if let Some(id) = reported.find(|id| !is_own(id) || !context.requests.active.contains(*id)) {
+        if let Some(id) = reported.find(|id| !is_own(id) || !context.requests.active.contains(*id))
+        {
             let texts = [format!("no row for path {id} in `paths`"), "there is one".to_owned()];
             let evidence = "only its ingress reports a path, and only from its start to its end";
             return context.fail(router, texts, "a leftover path", evidence);
@@ -92,25 +99,40 @@ pub(super) fn explicit_routes(request: &PathRequest) -> impl Iterator<Item = Vec
 
 /// The routers that the hops visit, in order.
 pub(super) fn routers(path_hops: &[PathHop]) -> Vec<RouterId> {
-    path_hops.iter().take(1).map(|path_hop| path_hop.from).chain(path_hops.iter().map(|path_hop| path_hop.to)).collect()
+    path_hops
+        .iter()
+        .take(1)
+        .map(|path_hop| path_hop.from)
+        .chain(path_hops.iter().map(|path_hop| path_hop.to))
+        .collect()
 }
 
 /// The hops of a reported route. A reported route lists only routers, so several links or tunnels
 /// may match it. This function picks the allowed route that agrees best with the tables.
-pub(super) fn hops_of(context: Context, request: &PathRequest, route: &[RouterId]) -> CheckResult<Vec<PathHop>> {
+pub(super) fn hops_of(
+    context: Context,
+    request: &PathRequest,
+    route: &[RouterId],
+) -> CheckResult<Vec<PathHop>> {
     let id = &request.config.id;
     let candidates = explicit_routes(request).filter(|path_hops| routers(path_hops) == route);
     let candidates = candidates.chain(computed_route(context, request, route));
     let mismatch = |path_hops: &Vec<PathHop>| {
-        let unreserved = path_hops.iter().filter(|path_hop| !is_reserved(context, request, path_hop)).count();
+        let unreserved =
+            path_hops.iter().filter(|path_hop| !is_reserved(context, request, path_hop)).count();
         // A reservation shows that a hop takes a link, and not a tunnel between the same routers.
         let links = path_hops.iter().filter(|path_hop| matches!(path_hop.via, Via::Link(_)));
         let reserved = if request.bandwidth() > 0 { links.count() } else { 0 };
-        (path_hops.iter().any(|path_hop| !is_working(context, path_hop)), unreserved, Reverse(reserved))
+        (
+            path_hops.iter().any(|path_hop| !is_working(context, path_hop)),
+            unreserved,
+            Reverse(reserved),
+        )
     };
     let actual = format!("path {id} is up on {}", context.route(route));
     let Some(path_hops) = candidates.min_by_key(mismatch) else {
-        let mut allowed: Vec<_> = explicit_routes(request).map(|path_hops| context.route(&routers(&path_hops))).collect();
+        let mut allowed: Vec<_> =
+            explicit_routes(request).map(|path_hops| context.route(&routers(&path_hops))).collect();
         let ends = [request.ingress, request.config.egress].map(|router| context.name(router));
         let any = format!("links from {} to {}, with no router twice", ends[0], ends[1]);
         allowed.extend(request.may_compute_route().then_some(any));
@@ -131,10 +153,16 @@ pub(super) fn hops_of(context: Context, request: &PathRequest, route: &[RouterId
 }
 
 /// The hops of `route`, if the ingress was allowed to compute that route.
-fn computed_route(context: Context, request: &PathRequest, route: &[RouterId]) -> Option<Vec<PathHop>> {
+fn computed_route(
+    context: Context,
+    request: &PathRequest,
+    route: &[RouterId],
+) -> Option<Vec<PathHop>> {
     let is_simple = route.iter().collect::<BTreeSet<_>>().len() == route.len();
     let ends = (route.first(), route.last());
-    if !(request.may_compute_route() && is_simple && ends == (Some(&request.ingress), Some(&request.config.egress)))
+    if !(request.may_compute_route()
+        && is_simple
+        && ends == (Some(&request.ingress), Some(&request.config.egress)))
     {
         return None;
     }
@@ -143,8 +171,11 @@ fn computed_route(context: Context, request: &PathRequest, route: &[RouterId]) -
         let links = network.links_of(from).iter();
         let links = links.filter(|&&link| network.members(link).any(|member| member == to));
         let is_link_known = request.bandwidth() > 0;
-        let path_hops = links.map(|&link| PathHop { from, to, via: Via::Link(link), is_link_known });
-        path_hops.min_by_key(|path_hop| (!is_reserved(context, request, path_hop), !is_working(context, path_hop)))
+        let path_hops =
+            links.map(|&link| PathHop { from, to, via: Via::Link(link), is_link_known });
+        path_hops.min_by_key(|path_hop| {
+            (!is_reserved(context, request, path_hop), !is_working(context, path_hop))
+        })
     });
     path_hops.collect()
 }
@@ -152,8 +183,12 @@ fn computed_route(context: Context, request: &PathRequest, route: &[RouterId]) -
 /// Whether the link or the tunnel of this hop is up.
 pub(super) fn is_working(context: Context, path_hop: &PathHop) -> bool {
     match &path_hop.via {
-        Via::Link(link) => context.links(path_hop.from, path_hop.to).any(|working| working == *link),
-        Via::Tunnel(id) => context.requests.paths.get(id).and_then(|tunnel| route_of(context, tunnel)).is_some(),
+        Via::Link(link) => {
+            context.links(path_hop.from, path_hop.to).any(|working| working == *link)
+        }
+        Via::Tunnel(id) => {
+            context.requests.paths.get(id).and_then(|tunnel| route_of(context, tunnel)).is_some()
+        }
     }
 }
 
@@ -161,7 +196,9 @@ pub(super) fn is_working(context: Context, path_hop: &PathHop) -> bool {
 pub(super) fn is_reserved(context: Context, request: &PathRequest, path_hop: &PathHop) -> bool {
     let Via::Link(link) = path_hop.via else { return true };
     let mut reservations = context.state.switching(path_hop.from).reservations.iter();
-    request.bandwidth() == 0 || reservations.any(|reservation| reservation.link == link && reservation.path == request.config.id)
+    request.bandwidth() == 0
+        || reservations
+            .any(|reservation| reservation.link == link && reservation.path == request.config.id)
 }
 
 impl EstablishedPaths<'_> {

@@ -11,7 +11,7 @@ use routelab_scenario::Scenario;
 use routelab_text::count;
 
 use super::criteria::RESOURCES;
-use crate::mpls::keys::expectations::{PathExpectation, LabExpectation, LabExpectations};
+use crate::mpls::keys::expectations::{LabExpectation, LabExpectations, PathExpectation};
 
 /// The most signalling messages recorded for one path. A path that never comes up is retried for
 /// ever.
@@ -47,7 +47,11 @@ impl<'a> ExpectationChecker<'a> {
             let received = turn.inbox.iter().filter(|message| !message.corrupted);
             let signals = received.chain(&turn.sent).filter_map(|message| message.body.parse());
             for (id, kind) in signals.filter_map(|signal| path_and_type(turn.router, signal)) {
-                if let Some(history) = histories.get_mut(&id) && history.signals.len() < MAX_SIGNALS { history.signals.push(kind); }
+                if let Some(history) = histories.get_mut(&id)
+                    && history.signals.len() < MAX_SIGNALS
+                {
+                    history.signals.push(kind);
+                }
             }
             let paths = turn.label_tables.iter().flat_map(|tables| &tables.paths);
             for (id, _) in paths.filter(|(_, path)| path.state == Status::Up) {
@@ -61,7 +65,10 @@ impl<'a> ExpectationChecker<'a> {
     /// Checks all expectations of `claim`. Returns the first that fails, or the first of all if
     /// none fails.
     pub fn check(&self, claim: &Settings, state: &State) -> Check {
-        let expectations = claim.parse::<LabExpectations>().map(|expectations| expectations.all).unwrap_or_default();
+        let expectations = claim
+            .parse::<LabExpectations>()
+            .map(|expectations| expectations.all)
+            .unwrap_or_default();
         let checks = expectations.iter().map(|expectation| self.check_one(expectation, state));
         let unknown = || Check::new(false, "an expectation of this lab", "none that it knows");
         checks.min_by_key(|check| check.holds).unwrap_or_else(unknown)
@@ -72,7 +79,9 @@ impl<'a> ExpectationChecker<'a> {
             LabExpectation::Path(ingress, ref id, ref expectation) => {
                 self.check_path(ingress, id, expectation, state).about(ingress, None)
             }
-            LabExpectation::Labels(expected) => self.check_total(state, expected, "label", |tables| tables.labels.len()),
+            LabExpectation::Labels(expected) => {
+                self.check_total(state, expected, "label", |tables| tables.labels.len())
+            }
             LabExpectation::Reservations(expected) => {
                 self.check_total(state, expected, "reservation", |tables| tables.reservations.len())
             }
@@ -85,7 +94,13 @@ impl<'a> ExpectationChecker<'a> {
         }
     }
 
-    fn check_path(&self, ingress: RouterId, id: &PathId, expectation: &PathExpectation, state: &State) -> Check {
+    fn check_path(
+        &self,
+        ingress: RouterId,
+        id: &PathId,
+        expectation: &PathExpectation,
+        state: &State,
+    ) -> Check {
         let path = state.switching(ingress).paths.get(id);
         let history = self.histories.get(&ingress).and_then(|histories| histories.get(id));
         let texts = |path: &PathState| format!("is {}", path_words(self.scenario, path));
@@ -106,7 +121,11 @@ impl<'a> ExpectationChecker<'a> {
                 });
                 let at = at.map(|at| format!(" at {}", self.scenario.router_name(at)));
                 let reason = reason.map(|reason| format!(": {reason}"));
-                (holds, format!("is down{}{}", at.unwrap_or_default(), reason.unwrap_or_default()), actual_state)
+                (
+                    holds,
+                    format!("is down{}{}", at.unwrap_or_default(), reason.unwrap_or_default()),
+                    actual_state,
+                )
             }
             &PathExpectation::UpAfter(least, most) => {
                 let took = history.and_then(|history| Some(history.first_up? - history.start));
@@ -136,9 +155,10 @@ impl<'a> ExpectationChecker<'a> {
         noun: &str,
         count_rows: fn(&Switching) -> usize,
     ) -> Check {
-        let rows = state.network.running().map(|router| (router, count_rows(state.switching(router))));
+        let rows =
+            state.network.running().map(|router| (router, count_rows(state.switching(router))));
         let rows: Vec<_> = rows.filter(|(_, rows)| *rows > 0).collect();
-        let total: usize = rows.iter().map(|(_, rows)| rows).saturating_sum();
+        let total: usize = rows.iter().map(|(_, rows)| rows).sum();
         let mut actual = count(total, noun);
         for (at, (router, rows)) in rows.into_iter().enumerate() {
             let separator = if at == 0 { ':' } else { ',' };

@@ -3,7 +3,7 @@
 use routelab_central::{LabelEnd, LabelWalk};
 use routelab_protocol::mpls::{Label, MAX_DEPTH, PathId, Via};
 
-use super::context::{Context, CheckResult};
+use super::context::{CheckResult, Context};
 use super::established::PathHop;
 
 const WRONG_LABEL: &str = "a wrong label";
@@ -19,9 +19,16 @@ pub(super) fn shared_hops(walk: &LabelWalk, path_hops: &[&PathHop]) -> usize {
 
 /// Reports the router at which the packet leaves the path. For an unknown label, reports the router
 /// that sent the label.
-pub(super) fn wrong_walk(context: Context, fec: &str, walk: &LabelWalk, id: &PathId, path_hops: &[&PathHop]) -> CheckResult {
+pub(super) fn wrong_walk(
+    context: Context,
+    fec: &str,
+    walk: &LabelWalk,
+    id: &PathId,
+    path_hops: &[&PathHop],
+) -> CheckResult {
     let first_wrong_hop = walk.hops.get(shared_hops(walk, path_hops));
-    let (last, sender) = (context.name(walk.last), walk.hops.last().map_or(walk.last, |hop| hop.from));
+    let (last, sender) =
+        (context.name(walk.last), walk.hops.last().map_or(walk.last, |hop| hop.from));
     let (at_fault, mistake, evidence) = match (first_wrong_hop, walk.end) {
         (Some(hop), _) => {
             let (to, link) = (context.name(hop.to), context.describe_via(&Via::Link(hop.link)));
@@ -39,9 +46,11 @@ pub(super) fn wrong_walk(context: Context, fec: &str, walk: &LabelWalk, id: &Pat
             let evidence = format!("the entry names no working link to {}", context.name(to));
             (walk.last, "a misrouted packet", evidence)
         }
-        (_, LabelEnd::TooDeep) => {
-            (walk.last, "a label stack overflow", format!("a packet has at most {MAX_DEPTH} labels"))
-        }
+        (_, LabelEnd::TooDeep) => (
+            walk.last,
+            "a label stack overflow",
+            format!("a packet has at most {MAX_DEPTH} labels"),
+        ),
         (_, LabelEnd::Loop) => (walk.last, "a label loop", "it never loses its label".into()),
         (_, LabelEnd::Arrived | LabelEnd::NoRoute) => (
             walk.last,
@@ -49,9 +58,14 @@ pub(super) fn wrong_walk(context: Context, fec: &str, walk: &LabelWalk, id: &Pat
             format!("at {last} it has no label left, and is forwarded as IP"),
         ),
     };
-    let routers = path_hops.iter().take(1).map(|path_hop| path_hop.from).chain(path_hops.iter().map(|path_hop| path_hop.to));
+    let routers = path_hops
+        .iter()
+        .take(1)
+        .map(|path_hop| path_hop.from)
+        .chain(path_hops.iter().map(|path_hop| path_hop.to));
     let route = context.route(&routers.collect::<Vec<_>>());
-    let texts = [format!("FEC {fec} follows path {id}: {route}"), describe_walk(context, fec, walk)];
+    let texts =
+        [format!("FEC {fec} follows path {id}: {route}"), describe_walk(context, fec, walk)];
     context.fail(at_fault, texts, mistake, evidence)
 }
 

@@ -9,8 +9,8 @@ use routelab_protocol::RouterId;
 use routelab_protocol::mpls::{Entry, Label, PathId};
 
 use super::context::{CheckResult, Context};
+use super::established::{EstablishedPaths, PathHop};
 use super::explain::{describe_walk, shared_hops, wrong_walk};
-use super::established::{PathHop, EstablishedPaths};
 
 const MISSING_STATIC_ENTRY: &str = "a hand-written entry left out";
 
@@ -23,12 +23,19 @@ pub(super) fn check(context: Context, established: &EstablishedPaths) -> CheckRe
     let mut seen = SeenLabels::new();
     for router in context.state.network.running() {
         let requests = established.paths.values().map(|(request, _)| request);
-let carried: Vec<_> = requests.filter(|request| request.ingress == router).filter_map(|request| Some((request.config.fec.as_ref()?, &request.config.id))).collect();
-let mut fecs: BTreeSet<_> = context.state.switching(router).fecs.keys().collect();
-fecs.extend(carried.iter().map(|&(fec, _)| fec));
-for fec in fecs {
-let paths: Vec<_> = carried.iter().filter(|&&(carried_fec, _)| carried_fec == fec).map(|&(_, id)| (id, established.links_under(id))).collect();
-check_fec(context, router, fec, &paths, &mut seen)?;
+        let carried: Vec<_> = requests
+            .filter(|request| request.ingress == router)
+            .filter_map(|request| Some((request.config.fec.as_ref()?, &request.config.id)))
+            .collect();
+        let mut fecs: BTreeSet<_> = context.state.switching(router).fecs.keys().collect();
+        fecs.extend(carried.iter().map(|&(fec, _)| fec));
+        for fec in fecs {
+            let paths: Vec<_> = carried
+                .iter()
+                .filter(|&&(carried_fec, _)| carried_fec == fec)
+                .map(|&(_, id)| (id, established.links_under(id)))
+                .collect();
+            check_fec(context, router, fec, &paths, &mut seen)?;
         }
     }
     Ok(seen)
@@ -37,7 +44,8 @@ check_fec(context, router, fec, &paths, &mut seen)?;
 /// Checks that `router` reports its static entries. Only the first hop of an entry is checked,
 /// because the scenario defines the rest.
 fn check_static_entries(context: Context, router: RouterId) -> CheckResult {
-    let (configured, reported) = (context.requests.static_tables(router), context.state.switching(router));
+    let (configured, reported) =
+        (context.requests.static_tables(router), context.state.switching(router));
     let texts = |entry: Option<&Entry>| {
         entry.map_or("no entry".to_owned(), |entry| entry_words(context.scenario, entry))
     };
@@ -54,8 +62,8 @@ fn check_static_entries(context: Context, router: RouterId) -> CheckResult {
             let is_reported = reported.entries_for_fec(fec).any(|other| other == entry);
             let mut links = entry.next_hop.into_iter().flat_map(|to| context.links(router, to));
             let is_working = links.any(|link| entry.link == Some(link));
-            let texts =
-                [is_working, is_reported].map(|is_present| format!("FEC {fec}: {}", texts(is_present.then_some(entry))));
+            let texts = [is_working, is_reported]
+                .map(|is_present| format!("FEC {fec}: {}", texts(is_present.then_some(entry))));
             if is_working && !is_reported {
                 return context.fail(router, texts, MISSING_STATIC_ENTRY, evidence);
             } else if is_reported && !is_working {
@@ -78,10 +86,13 @@ fn check_fec(
 ) -> CheckResult {
     let configured = context.requests.static_tables(router);
     let entries = context.state.switching(router).entries_for_fec(fec);
-    let signalled = entries.filter(|entry| configured.entries_for_fec(fec).all(|other| other != *entry));
+    let signalled =
+        entries.filter(|entry| configured.entries_for_fec(fec).all(|other| other != *entry));
     let walks: Vec<_> = signalled.map(|entry| context.state.walk_entry(router, entry)).collect();
     for walk in &walks {
-        seen.extend(walk.hops.iter().flat_map(|hop| hop.labels.iter().map(|&label| (hop.to, label))));
+        seen.extend(
+            walk.hops.iter().flat_map(|hop| hop.labels.iter().map(|&label| (hop.to, label))),
+        );
         let nearest = paths.iter().max_by_key(|(_, path_hops)| shared_hops(walk, path_hops));
         let Some((id, path_hops)) = nearest else {
             let texts = [format!("FEC {fec} is not active"), describe_walk(context, fec, walk)];
@@ -107,4 +118,3 @@ fn follows(walk: &LabelWalk, path_hops: &[&PathHop]) -> bool {
     let is_whole = walk.end == LabelEnd::Arrived && walk.hops.len() == path_hops.len();
     is_whole && shared_hops(walk, path_hops) == path_hops.len()
 }
-

@@ -48,7 +48,8 @@ pub(super) struct LabelOracle<'a> {
 
 impl<'a> LabelOracle<'a> {
     pub fn new(scenario: &'a Scenario) -> Result<Self, String> {
-        let (expectations, requests) = (ExpectationChecker::new(scenario), PathRequests::new(scenario)?);
+        let (expectations, requests) =
+            (ExpectationChecker::new(scenario), PathRequests::new(scenario)?);
         Ok(Self {
             scenario,
             expectations,
@@ -70,7 +71,8 @@ fn judge_paths(context: Context, findings: &mut Findings) {
         Err(wrong) => return findings.add(PATHS, *wrong),
     };
     findings.add(RESOURCES, failure_of(resources::check_demanded_bandwidth(context, &established)));
-    let seen = forwarding::check(context, &established).map_err(|wrong| findings.add(PATHS, *wrong));
+    let seen =
+        forwarding::check(context, &established).map_err(|wrong| findings.add(PATHS, *wrong));
     findings.add(RESOURCES, failure_of(resources::check_reservations(context, &established)));
     if let Ok(seen) = seen {
         findings.add(RESOURCES, failure_of(resources::check_labels(context, &established, &seen)));
@@ -91,11 +93,16 @@ impl Oracle for LabelOracle<'_> {
             findings.add(PREEMPTION, failure_of(self.preemption.observe(context, record)));
         }
         for turn in record.turns.iter().filter(|turn| turn.label_tables.is_some()) {
-            findings.add(RESOURCES, failure_of(resources::check_reserved_bandwidth(context, turn.router)));
+            findings.add(
+                RESOURCES,
+                failure_of(resources::check_reserved_bandwidth(context, turn.router)),
+            );
         }
         if record.converged {
             let checker = TableChecker::new(self.scenario, state, Ties::Any);
-            if let Some(warning) = checker.own_row_warning().filter(|_| findings.warnings.is_empty()) {
+            if let Some(warning) =
+                checker.own_row_warning().filter(|_| findings.warnings.is_empty())
+            {
                 findings.warn(warning);
             }
             findings.add(ROUTES, checker.explain_first_wrong_row(&self.restarts));

@@ -16,7 +16,8 @@ use super::context::{CheckResult, Context, PathRequest, format_rate, patches, sa
 use super::established::{hops_of, is_reserved, route_of};
 
 const WITHOUT_PRIORITY: &str = "pre-emption without a better priority";
-const PRIORITY_RULE: &str = "a setup priority must be strictly better, so lower, than the hold priority";
+const PRIORITY_RULE: &str =
+    "a setup priority must be strictly better, so lower, than the hold priority";
 
 /// The links of one router, each paired with the paths that have a reservation on it.
 type Reservations = BTreeSet<(LinkId, PathId)>;
@@ -55,9 +56,12 @@ impl PreemptionCheck {
             return Ok(());
         }
         let link_changes = self.link_changes(context, record);
-        let up = context.requests.active().filter_map(|request| Some((request, route_of(context, request)?)));
+        let up = context
+            .requests
+            .active()
+            .filter_map(|request| Some((request, route_of(context, request)?)));
         let up: Vec<_> = up.collect();
-let mut newly_up = Vec::new();
+        let mut newly_up = Vec::new();
         for &(request, route) in &up {
             if self.routes.get(&request.config.id).is_none_or(|old| old != route) {
                 self.stable.remove(&request.config.id);
@@ -69,23 +73,29 @@ let mut newly_up = Vec::new();
         for request in link_changes.values().flat_map(|changes| &changes.gained) {
             self.stable.remove(&request.config.id);
         }
-        link_changes
-            .iter()
-            .try_for_each(|(&(router, link), changes)| self.check(context, router, link, changes))?;
+        link_changes.iter().try_for_each(|(&(router, link), changes)| {
+            self.check(context, router, link, changes)
+        })?;
         check_reports(context, record)?;
 
         for request in link_changes.values().flat_map(|changes| &changes.lost) {
             self.stable.remove(&request.config.id);
         }
-        self.routes = up.iter().map(|(request, route)| (request.config.id.clone(), route.to_vec())).collect();
+        self.routes =
+            up.iter().map(|(request, route)| (request.config.id.clone(), route.to_vec())).collect();
         self.stable.retain(|id| self.routes.contains_key(id));
         self.has_network_changed &= !record.converged;
         for (request, route) in if record.converged { up } else { newly_up } {
             // A path that has just moved may still have reservations on its old route.
-            let held =
-                self.reservations.values().flatten().filter(|(_, id)| *id == request.config.id).count();
+            let held = self
+                .reservations
+                .values()
+                .flatten()
+                .filter(|(_, id)| *id == request.config.id)
+                .count();
             let is_fully_reserved = hops_of(context, request, route).is_ok_and(|path_hops| {
-                held == path_hops.len() && path_hops.iter().all(|path_hop| is_reserved(context, request, path_hop))
+                held == path_hops.len()
+                    && path_hops.iter().all(|path_hop| is_reserved(context, request, path_hop))
             });
             // The reservations do not show what happens to a path inside a tunnel.
             if is_fully_reserved && !self.has_network_changed && !request.uses_tunnel() {
@@ -105,7 +115,8 @@ let mut newly_up = Vec::new();
         for turn in &record.turns {
             let Some(tables) = &turn.label_tables else { continue };
             let rows = tables.reservations.iter().filter(|reservation| reservation.bandwidth > 0);
-            let new: Reservations = rows.map(|reservation| (reservation.link, reservation.path.clone())).collect();
+            let new: Reservations =
+                rows.map(|reservation| (reservation.link, reservation.path.clone())).collect();
             let old = self.reservations.remove(&turn.router).unwrap_or_default();
             for reservation in old.union(&new) {
                 let Some(request) = context.requests.paths.get(&reservation.1) else { continue };
@@ -122,26 +133,37 @@ let mut newly_up = Vec::new();
     }
 
     /// Checks each pre-emption on one link of one router.
-    fn check(&self, context: Context, router: RouterId, link: LinkId, changes: &LinkChanges) -> CheckResult {
+    fn check(
+        &self,
+        context: Context,
+        router: RouterId,
+        link: LinkId,
+        changes: &LinkChanges,
+    ) -> CheckResult {
         let LinkChanges { gained, kept, lost } = changes;
-        let Some(preemptor) = gained.iter().min_by_key(|request| request.config.demand.priority) else {
+        let Some(preemptor) = gained.iter().min_by_key(|request| request.config.demand.priority)
+        else {
             return Ok(());
         };
         let is_stable = |request: &PathRequest| self.stable.contains(&request.config.id);
-        let total =
-            |requests: &mut dyn Iterator<Item = &&PathRequest>| saturating_sum(requests.map(|request| request.bandwidth()));
+        let total = |requests: &mut dyn Iterator<Item = &&PathRequest>| {
+            saturating_sum(requests.map(|request| request.bandwidth()))
+        };
         let victims: Vec<_> = lost.iter().copied().filter(|victim| is_stable(victim)).collect();
         // A reservation that was released for another reason may still have existed when the setup
         // was handled.
         let demanded = total(&mut gained.iter().chain(kept).chain(lost));
-        let shortfall = context.capacity(&Via::Link(link)).map_or(0, |capacity| demanded.saturating_sub(capacity));
+        let shortfall = context
+            .capacity(&Via::Link(link))
+            .map_or(0, |capacity| demanded.saturating_sub(capacity));
         let freed = total(&mut victims.iter());
         for victim in &victims {
             let (id, hold) = (&victim.config.id, victim.config.demand.hold);
             let (preemptor_id, setup) = (&preemptor.config.id, preemptor.config.demand.priority);
             let fail = |mistake, evidence: String| {
                 let link = context.describe_via(&Via::Link(link));
-                let actual = format!("path {preemptor_id}, of setup priority {setup}, has taken it");
+                let actual =
+                    format!("path {preemptor_id}, of setup priority {setup}, has taken it");
                 let expected =
                     format!("path {id}, of hold priority {hold}, keeps its share of {link}");
                 context.fail_with(router, [expected, actual], Mistake::cause(mistake, evidence))
@@ -152,7 +174,9 @@ let mut newly_up = Vec::new();
             // If a second path could pre-empt, the right victims depend on the order of the
             // router's inbox.
             let mut unstable_paths = context.requests.active().filter(|other| !is_stable(other));
-            let may_preempt = |other: &PathRequest| other.config.id != *preemptor_id && other.config.demand.priority < hold;
+            let may_preempt = |other: &PathRequest| {
+                other.config.id != *preemptor_id && other.config.demand.priority < hold
+            };
             if gained.len() > 1 || preemptor.uses_tunnel() || unstable_paths.any(may_preempt) {
                 continue;
             }
@@ -160,7 +184,10 @@ let mut newly_up = Vec::new();
             let worse: Vec<_> =
                 holders.copied().filter(|holder| holder.config.demand.hold > hold).collect();
             if freed - victim.bandwidth() >= shortfall {
-                let evidence = format!("{} more was needed, and the new path fits without pre-empting {id}", format_rate(shortfall));
+                let evidence = format!(
+                    "{} more was needed, and the new path fits without pre-empting {id}",
+                    format_rate(shortfall)
+                );
                 return fail("more pre-emption than needed", evidence);
             } else if total(&mut worse.iter()) >= shortfall {
                 let ids: Vec<_> = worse.iter().map(|holder| &holder.config.id[..]).collect();
@@ -182,10 +209,15 @@ fn check_reports(context: Context, record: &StepRecord) -> CheckResult {
     let paths =
         record.turns.iter().flat_map(|turn| &turn.label_tables).flat_map(|tables| &tables.paths);
     for (id, path) in paths {
-        let Some((failure, request)) = path.failure.zip(context.requests.paths.get(id)) else { continue };
+        let Some((failure, request)) = path.failure.zip(context.requests.paths.get(id)) else {
+            continue;
+        };
         let (hold, mut all) = (request.config.demand.hold, context.requests.paths.values());
-        if failure.why == Reason::Preempted && all.all(|other| other.config.demand.priority >= hold) {
-            let expected = format!("path {id}, of hold priority {hold}, cannot be pre-empted by any path here");
+        if failure.why == Reason::Preempted && all.all(|other| other.config.demand.priority >= hold)
+        {
+            let expected = format!(
+                "path {id}, of hold priority {hold}, cannot be pre-empted by any path here"
+            );
             let texts = [expected, "its ingress reports that it was pre-empted".to_owned()];
             return context.fail(failure.at, texts, WITHOUT_PRIORITY, PRIORITY_RULE);
         }

@@ -36,7 +36,7 @@ impl Clash {
 }
 
 #[derive(Default)]
-pub(super) struct Plan {
+pub(super) struct AddressPlan {
     /// With the number of claims. Only those of one link may overlap, as it is renumbered.
     networks: BTreeMap<Prefix, (Owner, usize)>,
     /// Every length that a network has had.
@@ -46,7 +46,7 @@ pub(super) struct Plan {
     next_free: BTreeMap<Prefix, u32>,
 }
 
-impl Plan {
+impl AddressPlan {
     pub fn claim(&mut self, wanted: Prefix, owner: Owner) -> Result<(), Clash> {
         let is_own_link = |other| other == owner && matches!(owner, Owner::Link(_));
         if let Some((taken, owner)) = self.overlaps(wanted).find(|(_, it)| !is_own_link(*it)) {

@@ -52,8 +52,12 @@ impl TryFrom<String> for OnSubnet {
         let address = with_mask(&text)?;
         match address.prefix_len() {
             32 => Err("a /32 mask leaves no address for a neighbour".to_owned()),
-            ..=30 if address.addr() == address.network() => Err(format!("{address} names a subnet, not a host")),
-            ..=30 if address.addr() == address.broadcast() => Err(format!("{address} is a broadcast address")),
+            ..=30 if address.addr() == address.network() => {
+                Err(format!("{address} names a subnet, not a host"))
+            }
+            ..=30 if address.addr() == address.broadcast() => {
+                Err(format!("{address} is a broadcast address"))
+            }
             _ => Ok(OnSubnet(address)),
         }
     }

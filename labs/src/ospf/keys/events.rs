@@ -7,14 +7,14 @@ use routelab_protocol::{LinkId, RouterId};
 use routelab_scenario::input::{InputError, Keys};
 use routelab_scenario::{Action, Change, Scenario, TimedEvent, Words};
 
+use super::address_plan::AddressPlan;
 use super::addresses::OnSubnet;
-use super::plan::Plan;
 use super::{links, routers};
 
 pub(super) fn read(
     scenario: &mut Scenario,
     configs: BTreeMap<RouterId, Config>,
-    plan: Plan,
+    plan: AddressPlan,
 ) -> Result<(), InputError> {
     let mut timeline = std::mem::take(&mut scenario.timeline);
     let mut sequels = std::mem::take(&mut scenario.sequels);
@@ -28,7 +28,7 @@ pub(super) fn read(
 struct Reader<'a> {
     scenario: &'a Scenario,
     configs: BTreeMap<RouterId, Config>,
-    plan: Plan,
+    plan: AddressPlan,
 }
 
 impl Reader<'_> {

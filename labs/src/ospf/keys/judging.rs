@@ -19,13 +19,13 @@ pub enum Topic {
 
 /// The oracle's `rules`.
 #[derive(Serialize, Deserialize)]
-pub(super) struct Judged {
+pub struct Judged {
     pub topics: Vec<Topic>,
 }
 
 /// Whom a segment's Hellos must name.
 #[derive(Serialize, Deserialize)]
-pub(super) struct RoleClaim {
+pub struct RoleClaim {
     pub segment: LinkId,
     /// The names of the DR and the BDR, or `none`, as far as they are stated.
     pub roles: [Option<String>; 2],

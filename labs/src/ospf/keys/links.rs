@@ -8,10 +8,10 @@ use routelab_protocol::{Cost, LinkId, Prefix, RouterId};
 use routelab_scenario::input::{InputError, Keys};
 use routelab_scenario::{End, Rate, Scenario, Time};
 
-use super::NANOS_A_SECOND;
+use super::address_plan::{AddressPlan, Owner};
 use super::addresses::{OnSubnet, Subnet};
-use super::plan::{Owner, Plan};
 
+pub(super) const NANOS_PER_SECOND: u64 = 1_000_000_000;
 pub(super) const USUAL_COST: u16 = 10;
 /// The bit rate that costs 1.
 const REFERENCE_BANDWIDTH: u64 = 100_000_000;
@@ -70,8 +70,8 @@ fn seconds(keys: &mut Keys, key: &'static str, step_us: u64) -> Result<Option<u1
     let Some(nanos) = keys.get::<Time>(key)?.map(|time| time.nanos(step_us)) else {
         return Ok(None);
     };
-    match u16::try_from(nanos / NANOS_A_SECOND) {
-        Ok(seconds @ 1..) if nanos % NANOS_A_SECOND == 0 => Ok(Some(seconds)),
+    match u16::try_from(nanos / NANOS_PER_SECOND) {
+        Ok(seconds @ 1..) if nanos % NANOS_PER_SECOND == 0 => Ok(Some(seconds)),
         _ => {
             Err(keys.error_at(key, format!("`{key}` is whole seconds, from \"1s\" to \"65535s\"")))
         }
@@ -85,7 +85,10 @@ pub(super) struct Stated {
 }
 
 /// Also settles each end's cost.
-pub(super) fn read(scenario: &mut Scenario, plan: &mut Plan) -> Result<Vec<Stated>, InputError> {
+pub(super) fn read(
+    scenario: &mut Scenario,
+    plan: &mut AddressPlan,
+) -> Result<Vec<Stated>, InputError> {
     let step_us = scenario.step_us;
     let usual = Tuning::default().overlay(&mut scenario.settings, step_us)?;
     let mut all = Vec::new();
@@ -128,7 +131,7 @@ impl Stated {
         &mut self,
         id: LinkId,
         scenario: &Scenario,
-        plan: &mut Plan,
+        plan: &mut AddressPlan,
     ) -> Result<(), InputError> {
         let link = &scenario.links[id as usize];
         if let Some(end) = link.ends.iter().max_by_key(|end| end.cost) {
@@ -157,7 +160,7 @@ impl Stated {
 pub(super) fn complete(
     scenario: &Scenario,
     stated: Vec<Stated>,
-    plan: &mut Plan,
+    plan: &mut AddressPlan,
     configs: &mut BTreeMap<RouterId, Config>,
 ) -> Result<(), InputError> {
     for ((id, link), Stated { subnet, ends }) in (0..).zip(&scenario.links).zip(stated) {

@@ -22,31 +22,31 @@ const MAX_STEP_US: u64 = 1_000_000;
 
 /// Reads and checks all of the lab's keys.
 pub(super) fn read(scenario: &mut Scenario) -> Result<(), InputError> {
-        if scenario.step_us > MAX_STEP_US {
-            return Err(scenario.keys.error_at("step", "in this lab a step must last at most \"1s\""));
-        }
-        if scenario.traffic.as_ref().is_some_and(|it| it.costs.highest > u16::MAX.into()) {
-            let why = "`max_cost` is too high: OSPF's costs go from 1 to 65535";
-            return Err(scenario.keys.error_at("traffic", why));
-        }
-        // Reserve every address in the file before assigning defaults, so that no default conflicts.
-        let mut plan = Plan::default();
-        let router_keys = routers::read(scenario, &mut plan)?;
-        let link_keys = links::read(scenario, &mut plan)?;
-        let mut configs = routers::complete(scenario, router_keys, &mut plan)?;
-        links::complete(scenario, link_keys, &mut plan, &mut configs)?;
+    if scenario.step_us > MAX_STEP_US {
+        return Err(scenario.keys.error_at("step", "in this lab a step must last at most \"1s\""));
+    }
+    if scenario.traffic.as_ref().is_some_and(|it| it.costs.highest > u16::MAX.into()) {
+        let why = "`max_cost` is too high: OSPF's costs go from 1 to 65535";
+        return Err(scenario.keys.error_at("traffic", why));
+    }
+    // Reserve every address in the file before assigning defaults, so that no default conflicts.
+    let mut plan = AddressPlan::default();
+    let router_keys = routers::read(scenario, &mut plan)?;
+    let link_keys = links::read(scenario, &mut plan)?;
+    let mut configs = routers::complete(scenario, router_keys, &mut plan)?;
+    links::complete(scenario, link_keys, &mut plan, &mut configs)?;
 
-        for (router, config) in scenario.routers.iter_mut().zip(configs.values()) {
-            routers::check_size(config, &router.name, &router.keys)?;
-            router.config = Settings::of(config);
-            router.alias = Some(config.router_id.to_string());
-            router.prefixes = config.loopbacks.iter().map(|&address| address.into()).collect();
-        }
-        let quiet = quiet_period(scenario, configs.values());
-        scenario.ending.quiet.get_or_insert(quiet);
-        scenario.medium.carrier_only = true;
-        judging::read(scenario)?;
-        events::read(scenario, configs, plan)
+    for (router, config) in scenario.routers.iter_mut().zip(configs.values()) {
+        routers::check_size(config, &router.name, &router.keys)?;
+        router.config = Settings::of(config);
+        router.alias = Some(config.router_id.to_string());
+        router.prefixes = config.loopbacks.iter().map(|&address| address.into()).collect();
+    }
+    let quiet = quiet_period(scenario, configs.values());
+    scenario.ending.quiet.get_or_insert(quiet);
+    scenario.medium.carrier_only = true;
+    judging::read(scenario)?;
+    events::read(scenario, configs, plan)
 }
 
 /// The longest time for which the routes can stay unchanged before they change again.
@@ -59,5 +59,5 @@ fn quiet_period<'a>(scenario: &Scenario, configs: impl Iterator<Item = &'a Confi
         u64::from(it.dead_interval) + u64::from(it.hello_interval) + retransmissions
     });
     let seconds = seconds.max().unwrap_or(0) + 10;
-    Time::Nanos(seconds * NANOS_A_SECOND).steps(scenario.step_us) + 20 * scenario.longest_delay()
+    Time::Nanos(seconds * NANOS_PER_SECOND).steps(scenario.step_us) + 20 * scenario.longest_delay()
 }

@@ -9,9 +9,9 @@ use routelab_scenario::Scenario;
 use routelab_scenario::input::{InputError, Keys};
 use serde_json::Value;
 
+use super::address_plan::{AddressPlan, Owner};
 use super::addresses::{Host, Subnet, is_unicast};
 use super::links::USUAL_COST;
-use super::plan::{Owner, Plan};
 
 /// The ids that the file leaves open follow this one.
 const BEFORE_FIRST_ID: Ipv4Addr = Ipv4Addr::new(10, 255, 0, 0);
@@ -24,7 +24,10 @@ pub(super) struct Stated {
     networks: Patch,
 }
 
-pub(super) fn read(scenario: &mut Scenario, plan: &mut Plan) -> Result<Vec<Stated>, InputError> {
+pub(super) fn read(
+    scenario: &mut Scenario,
+    plan: &mut AddressPlan,
+) -> Result<Vec<Stated>, InputError> {
     let mut stated = Vec::new();
     let mut ids = BTreeMap::new();
     for at in 0..scenario.routers.len() {
@@ -73,7 +76,7 @@ pub(super) fn claim_networks(
     router: RouterId,
     keys: &Keys,
     scenario: &Scenario,
-    plan: &mut Plan,
+    plan: &mut AddressPlan,
 ) -> Result<(), InputError> {
     let loopbacks = networks.loopbacks.iter().flatten().map(|&it| ("loopbacks", it.into()));
     let stubs = networks.stubs.iter().flatten().map(|stub| ("stubs", stub.prefix));
@@ -87,7 +90,7 @@ pub(super) fn claim_networks(
 pub(super) fn complete(
     scenario: &Scenario,
     stated: Vec<Stated>,
-    plan: &mut Plan,
+    plan: &mut AddressPlan,
 ) -> Result<BTreeMap<RouterId, Config>, InputError> {
     let mut taken: Vec<_> = stated.iter().filter_map(|router| router.id).collect();
     taken.sort_unstable();

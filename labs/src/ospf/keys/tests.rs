@@ -1,6 +1,8 @@
 use routelab_protocol::ospf::Mode;
 
 use super::*;
+use crate::ospf::Ospf;
+use routelab_judge::lab::Lab;
 
 fn read(text: &str) -> Result<Scenario, String> {
     let lab: &dyn Lab = &Ospf;

@@ -3,11 +3,11 @@
 use routelab_central::State;
 use routelab_judge::explanation::{Explanation, Mistake};
 
-use super::bytes::{Key, NETWORK_LSA, ROUTER_LSA};
+use super::decoder::{Key, NETWORK_LSA, ROUTER_LSA};
 use super::hellos;
-use super::truth::{Transit, Truth};
-use super::watch::Watch;
-use super::world::{Interface, SECOND, World, seconds};
+use super::model::{Interface, SECOND, World, seconds};
+use super::monitor::Watch;
+use super::topology::{Transit, Truth};
 
 pub struct Settled<'a> {
     pub world: &'a World<'a>,

@@ -4,7 +4,7 @@ use routelab_judge::explanation::Explanation;
 use routelab_judge::findings::{Criterion, Findings};
 use routelab_scenario::Scenario;
 
-use crate::ospf::judging::Topic;
+use crate::ospf::keys::judging::Topic;
 
 pub const ROUTES: Criterion = Criterion::new("routes", "the converged tables are the true ones");
 pub const ATTACHED: Criterion = Criterion::new(

@@ -4,9 +4,9 @@ use std::net::Ipv4Addr;
 
 use routelab_judge::explanation::Explanation;
 
-use super::bytes::Hello;
-use super::port::{Heard, Port};
-use super::world::{Interface, Place, World, seconds};
+use super::decoder::Hello;
+use super::interface_state::{Heard, Port};
+use super::model::{Interface, Place, World, seconds};
 
 const NOBODY: Ipv4Addr = Ipv4Addr::UNSPECIFIED;
 

@@ -3,8 +3,8 @@
 use routelab_judge::explanation::Explanation;
 use routelab_protocol::RouterId;
 
-use super::bytes::Description;
-use super::world::{Interface, Place, Time, World, seconds};
+use super::decoder::Description;
+use super::model::{Interface, Place, Time, World, seconds};
 
 /// One side's part in it.
 #[derive(Default)]

@@ -8,11 +8,11 @@ use routelab_judge::explanation::{Explanation, Mistake};
 use routelab_protocol::ospf::Mode;
 use routelab_protocol::{Prefix, Route, RouterId};
 
-use super::bytes::{self, Key, ROUTER_LSA};
-use super::databases::Own;
-use super::settled::{Settled, network_key, router_key};
-use super::truth::Transit;
-use super::world::{cite, seconds};
+use super::converged::{Settled, network_key, router_key};
+use super::decoder::{self, Key, ROUTER_LSA};
+use super::lsdbs::Own;
+use super::model::{cite, seconds};
+use super::topology::Transit;
 
 /// Which rows of the routing tables are judged.
 #[derive(Clone, Copy)]
@@ -110,7 +110,7 @@ impl Settled<'_> {
             let (right, given): (BTreeSet<_>, BTreeSet<_>) = match is_router {
                 true => (
                     self.links(owner),
-                    bytes::router_links(bytes).into_iter().map(link_words).collect(),
+                    decoder::router_links(bytes).into_iter().map(link_words).collect(),
                 ),
                 false => {
                     let led = self
@@ -121,7 +121,7 @@ impl Settled<'_> {
                     let right = led.flat_map(|it| &it.members).map(|it| it.1.router_id.to_string());
                     (
                         right.collect(),
-                        bytes::attached_routers(bytes).map(|it| it.to_string()).collect(),
+                        decoder::attached_routers(bytes).map(|it| it.to_string()).collect(),
                     )
                 }
             };

@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use routelab_judge::explanation::Explanation;
 use routelab_protocol::RouterId;
 
-use super::bytes::{Instance, Key, ROUTER_LSA};
-use super::databases::Seen;
-use super::world::{Interface, Place, SECOND, Time, World, seconds};
+use super::decoder::{Instance, Key, ROUTER_LSA};
+use super::lsdbs::Seen;
+use super::model::{Interface, Place, SECOND, Time, World, seconds};
 
 /// How long a request, or an acknowledgment, is held to bear on what is sent.
 const MEMORY: Time = 60 * SECOND;

@@ -2,9 +2,9 @@
 
 use routelab_judge::explanation::Explanation;
 
-use super::bytes::{Hello, Packet};
-use super::port::Port;
-use super::world::{Interface, Place, World, seconds};
+use super::decoder::{Hello, Packet};
+use super::interface_state::Port;
+use super::model::{Interface, Place, World, seconds};
 
 /// Whether a correct router takes this Hello (8.2, 10.5).
 pub fn is_acceptable(own: &Interface, packet: &Packet, hello: &Hello) -> bool {

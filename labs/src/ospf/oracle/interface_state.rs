@@ -6,10 +6,10 @@ use std::net::Ipv4Addr;
 
 use routelab_protocol::RouterId;
 
-use super::bytes::{Hello, Packet};
+use super::decoder::{Hello, Packet};
 use super::exchange::Exchange;
 use super::flooding::Flooding;
-use super::world::{Interface, Time};
+use super::model::{Interface, Time};
 
 #[derive(Default)]
 pub struct Port {

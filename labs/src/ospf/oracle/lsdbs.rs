@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 
 use routelab_protocol::RouterId;
 
-use super::bytes::{Instance, Key};
-use super::world::{SECOND, Time};
+use super::decoder::{Instance, Key};
+use super::model::{SECOND, Time};
 
 #[derive(Default)]
 pub struct Databases(pub BTreeMap<RouterId, Database>);

@@ -3,20 +3,20 @@
 //! It must never accuse a router that follows RFC 2328, whose sections are cited. So it goes only by
 //! what a router has been told and sent, and says nothing where that leaves a doubt.
 
-mod bytes;
-mod causes;
+mod converged;
 mod criteria;
-mod databases;
+mod decoder;
 mod election;
 mod exchange;
+mod explain;
 mod flooding;
-mod form;
 mod hellos;
-mod port;
-mod settled;
-mod truth;
-mod watch;
-mod world;
+mod interface_state;
+mod lsdbs;
+mod model;
+mod monitor;
+mod packet_checks;
+mod topology;
 
 use std::collections::BTreeMap;
 
@@ -26,17 +26,17 @@ use routelab_judge::oracle::{Check, Oracle};
 use routelab_protocol::{Route, RouterId, Settings};
 use routelab_scenario::Scenario;
 
-use super::judging::{Judged, RoleClaim, Topic};
-use causes::Rows;
+use super::keys::judging::{Judged, RoleClaim, Topic};
+use converged::Settled;
 pub(super) use criteria::CRITERIA;
 use criteria::{
     ADJACENCY, ATTACHED, ELECTION, HELLOS, LSA_DID_NOT_ARRIVE, NO_RETRANSMISSION, ORIGINATION,
     ROUTES, TopicFilter, WRONG_ELECTION,
 };
-use settled::Settled;
-use truth::Truth;
-use watch::Watch;
-use world::World;
+use explain::Rows;
+use model::World;
+use monitor::Watch;
+use topology::Truth;
 
 pub(super) struct Rfc2328<'a> {
     world: World<'a>,

@@ -9,7 +9,7 @@ use routelab_protocol::ospf::{Config, InterfaceConfig, Mode, NetworkType};
 use routelab_protocol::{Event, LinkId, RouterId, Step};
 use routelab_scenario::{Change, Scenario};
 
-use super::bytes::{self, Content};
+use super::decoder::{self, Content};
 
 /// Microseconds since step 0.
 pub type Time = i64;
@@ -105,7 +105,7 @@ impl<'a> World<'a> {
                 };
                 if let Some(link) = message.link.filter(is_shared)
                     && let Some(interface) = self.interfaces.get_mut(&(turn.router, link))
-                    && let Ok(packet) = bytes::read(message.body.as_bytes())
+                    && let Ok(packet) = decoder::read(message.body.as_bytes())
                     && let Content::Hello(hello) = packet.content
                 {
                     interface.announced = Some(hello.roles);

@@ -7,13 +7,13 @@ use routelab_protocol::ospf::ALL_SPF_ROUTERS;
 use routelab_protocol::{LinkId, RouterId, Step};
 use routelab_scenario::Change;
 
-use super::bytes::{self, Content, Flaw, Packet};
 use super::criteria::{ADJACENCY, ELECTION, FLOODING, HELLOS, ORIGINATION, PACKETS, TopicFilter};
-use super::databases::Databases;
-use super::port::Port;
-use super::world::{Interface, Place, SECOND, Time, World};
-use super::{election, exchange, flooding, form, hellos};
-use crate::ospf::judging::Topic;
+use super::decoder::{self, Content, Flaw, Packet};
+use super::interface_state::Port;
+use super::lsdbs::Databases;
+use super::model::{Interface, Place, SECOND, Time, World};
+use super::{election, exchange, flooding, hellos, packet_checks};
+use crate::ospf::keys::judging::Topic;
 
 #[derive(Default)]
 pub struct Watch {
@@ -89,7 +89,7 @@ impl Watch {
     fn on_received(&mut self, world: &World, message: &Message) -> Option<()> {
         let (place, now, slack) = ((message.to, message.link?), world.now, world.slack);
         let (own, packet) =
-            (world.interfaces.get(&place)?, bytes::read(message.body.as_bytes()).ok()?);
+            (world.interfaces.get(&place)?, decoder::read(message.body.as_bytes()).ok()?);
         if let Content::Update(lsas) = &packet.content {
             for (lsa, _) in lsas {
                 self.databases.note_arrival(place.0, *lsa, message.from, now);
@@ -131,7 +131,7 @@ impl Watch {
         // In the step in which an interface changes, a router may still speak as it was.
         let own = world.interfaces.get(&place)?;
         let is_steady = own.since < now;
-        let packet = match bytes::read(message.body.as_bytes()) {
+        let packet = match decoder::read(message.body.as_bytes()) {
             Ok(packet) => packet,
             Err(Flaw(name, rule, actual)) => {
                 let wrong = world.blame(place, name, "a sound packet", actual, rule);
@@ -140,7 +140,7 @@ impl Watch {
             }
         };
         if is_steady {
-            form::judge(world, place, own, &packet, found);
+            packet_checks::judge(world, place, own, &packet, found);
         }
         if message.due.is_none() || message.corrupted {
             self.on_lost(world, message, own, &packet);

@@ -2,9 +2,9 @@
 
 use routelab_protocol::ospf::{ALL_D_ROUTERS, ALL_SPF_ROUTERS};
 
-use super::bytes::{self, Content, Packet};
 use super::criteria::{HELLOS, PACKETS, TopicFilter};
-use super::world::{Interface, Place, World};
+use super::decoder::{self, Content, Packet};
+use super::model::{Interface, Place, World};
 
 pub fn judge(
     world: &World,
@@ -34,7 +34,7 @@ pub fn judge(
             world.blame(place, "the wrong destination", right, format!("one to {to}"), rule);
         found.add(None, PACKETS, Some(wrong));
     } else if let Content::Update(lsas) = &packet.content
-        && let Some((lsa, _)) = lsas.iter().find(|(_, bytes)| !bytes::is_intact(bytes))
+        && let Some((lsa, _)) = lsas.iter().find(|(_, bytes)| !decoder::is_intact(bytes))
     {
         let rule = "an LSA has Fletcher's checksum over all of it but its age (12.1.7)";
         let actual = format!("{lsa}, whose checksum fails");

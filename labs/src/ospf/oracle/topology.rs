@@ -7,7 +7,7 @@ use routelab_judge::shortest_paths::Paths;
 use routelab_protocol::ospf::Mode;
 use routelab_protocol::{Cost, Dest, LinkId, Prefix, Route, RouterId};
 
-use super::world::{Interface, World};
+use super::model::{Interface, World};
 
 /// Routers that forward to each other over one link.
 pub struct Transit<'a> {

@@ -42,8 +42,9 @@ pub(super) struct CausalityCheck<'a> {
 
 impl<'a> CausalityCheck<'a> {
     pub fn new(scenario: &'a Scenario) -> Self {
-        let is_silent =
-            |action: &Action| matches!(action, Action::Tamper(_) | Action::Change(_, Notification::Nobody));
+        let is_silent = |action: &Action| {
+            matches!(action, Action::Tamper(_) | Action::Change(_, Notification::Nobody))
+        };
         let may_lose_messages =
             |link: &routelab_scenario::LinkSpec| link.loss > 0.0 || link.bandwidth.is_some();
         Self {
@@ -65,7 +66,8 @@ impl<'a> CausalityCheck<'a> {
         if self.has_relayed {
             return None;
         }
-        self.has_relayed = record.sent().any(|message| message.link.is_none() && message.due.is_some());
+        self.has_relayed =
+            record.sent().any(|message| message.link.is_none() && message.due.is_some());
         if !record.changes.is_empty() {
             self.record_changes(record, &state.network);
         }
@@ -96,7 +98,8 @@ impl<'a> CausalityCheck<'a> {
                 | Change::Cost { link, .. }
                 | Change::Delay { link, .. } => (std::slice::from_ref(link), None),
             };
-            for router in links.iter().flat_map(|&link| network.members(link)).chain(changed_router) {
+            for router in links.iter().flat_map(|&link| network.members(link)).chain(changed_router)
+            {
                 self.change_origins.entry(router).or_insert(record.step);
             }
         }
@@ -108,9 +111,9 @@ impl<'a> CausalityCheck<'a> {
         });
         let temporary = temporary
             .flat_map(|(link, from, cost)| network.members(link).map(move |to| (from, to, cost)));
-        let current = network
-            .running()
-            .flat_map(|from| network.neighbours(from).map(move |neighbour| (from, neighbour.peer, neighbour.cost)));
+        let current = network.running().flat_map(|from| {
+            network.neighbours(from).map(move |neighbour| (from, neighbour.peer, neighbour.cost))
+        });
         for (from, to, cost) in current.chain(temporary) {
             let cost_history = self.cost_history.entry((from, to)).or_default();
             if cost_history.last().is_none_or(|&(_, least)| cost < least) {
@@ -132,7 +135,8 @@ impl<'a> CausalityCheck<'a> {
         let mut rows = updated.chain(turn.withdrawn.iter().map(|&dest| (dest, None)));
         rows.find_map(|(dest, cost)| {
             let Dest::Router(to) = dest else { return None };
-            let reflects_change = cost == self.true_paths.cost(router, to) && cost != converged_paths.cost(router, to);
+            let reflects_change = cost == self.true_paths.cost(router, to)
+                && cost != converged_paths.cost(router, to);
             reflects_change.then_some((to, earliest))
         })
     }
@@ -147,9 +151,15 @@ impl<'a> CausalityCheck<'a> {
         let mut knowable_paths = None;
         turn.updated.iter().find_map(|route| {
             let Dest::Router(to) = route.dest else { return None };
-            let earliest = *self.earliest_knowledge.get(&router)?.get(&to).filter(|&&known_from| step < known_from)?;
+            let earliest = *self
+                .earliest_knowledge
+                .get(&router)?
+                .get(&to)
+                .filter(|&&known_from| step < known_from)?;
             self.true_paths.cost(router, to).filter(|&least| least == route.cost)?;
-            let best = knowable_paths.get_or_insert_with(|| self.knowable_paths(router, step)).cost(router, to);
+            let best = knowable_paths
+                .get_or_insert_with(|| self.knowable_paths(router, step))
+                .cost(router, to);
             best.is_none_or(|best| route.cost < best).then_some((to, earliest))
         })
     }
@@ -162,7 +172,8 @@ impl<'a> CausalityCheck<'a> {
         let mut steps = BTreeMap::from([(router, Step::MIN)]);
         for (to, _) in nearest_first {
             let step_via = |from: RouterId| {
-                let (cost, cost_history) = (self.true_paths.link(from, to)?, self.cost_history.get(&(from, to))?);
+                let (cost, cost_history) =
+                    (self.true_paths.link(from, to)?, self.cost_history.get(&(from, to))?);
                 let (since, _) = cost_history.iter().find(|(_, past_cost)| *past_cost <= cost)?;
                 Some((since + self.delay_from_link(router, from, to)?).max(*steps.get(&from)?))
             };
@@ -176,7 +187,8 @@ impl<'a> CausalityCheck<'a> {
     fn knowable_paths(&self, router: RouterId, step: Step) -> Paths {
         let links = self.cost_history.iter().filter_map(|(&(from, to), cost_history)| {
             let delay_from_link = self.delay_from_link(router, from, to)?;
-            let (_, cost) = cost_history.iter().rfind(|(since, _)| since + delay_from_link <= step)?;
+            let (_, cost) =
+                cost_history.iter().rfind(|(since, _)| since + delay_from_link <= step)?;
             Some((from, to, *cost))
         });
         Paths::over(self.delays.routers().iter().copied(), links)
@@ -201,7 +213,7 @@ impl<'a> CausalityCheck<'a> {
             self.scenario.router_name(router)
         );
         let expected = format!("no such change before step {earliest}");
-        Explanation::origin(self.scenario, state.step, router, Some(dest), expected, actual)
+        Explanation::at(self.scenario, state.step, router, Some(dest), expected, actual)
             .because(Mistake::cause("knowing too early", evidence))
     }
 }
@@ -213,14 +225,18 @@ fn delays(scenario: &Scenario) -> Paths {
         let Action::Change(changes, _) = &event.action else { continue };
         for change in changes {
             if let Change::Delay { link, router, delay } = *change {
-                least.entry((link, router)).and_modify(|lowest| *lowest = delay.min(*lowest)).or_insert(delay);
+                least
+                    .entry((link, router))
+                    .and_modify(|lowest| *lowest = delay.min(*lowest))
+                    .or_insert(delay);
             }
         }
     }
     let mut backward = Vec::new();
     for (id, link) in (0..).zip(&scenario.links) {
         for from in &link.ends {
-            let delay = least.get(&(id, from.router)).map_or(from.delay, |&lowest| lowest.min(from.delay));
+            let delay =
+                least.get(&(id, from.router)).map_or(from.delay, |&lowest| lowest.min(from.delay));
             backward.extend(link.ends.iter().map(|to| (to.router, from.router, delay.max(1))));
         }
     }

@@ -41,7 +41,7 @@ impl WrongTie {
                 raised.push(link);
             }
         }
-        for event in scenario .events_mut() {
+        for event in scenario.events_mut() {
             let Action::Change(changes, _) = &mut event.action else { continue };
             for change in changes {
                 if let Change::Cost { link, router, cost } = change

@@ -49,7 +49,15 @@ impl<'a> LeastCostOracle<'a> {
     pub fn new(scenario: &'a Scenario) -> Result<Self, String> {
         let requirements = scenario.rules.parse()?;
         let (phase, restarts) = Default::default();
-        Ok(Self { scenario, requirements, causality: None, phase, restarts, event_count: 0, wrong_tie: None })
+        Ok(Self {
+            scenario,
+            requirements,
+            causality: None,
+            phase,
+            restarts,
+            event_count: 0,
+            wrong_tie: None,
+        })
     }
 
     /// Explains the first budget that the routers exceeded while they converged.
@@ -64,7 +72,8 @@ impl<'a> LeastCostOracle<'a> {
             let advice = "send only what has changed, in one message per neighbour per step";
             (Check::of_messages(&self.phase, limit), advice)
         });
-        let (check, advice) = step_budget.into_iter().chain(message_budget).find(|(check, _)| !check.holds)?;
+        let (check, advice) =
+            step_budget.into_iter().chain(message_budget).find(|(check, _)| !check.holds)?;
         let symptom = Mistake::symptom(check.mistake, advice);
         Some(Explanation::of(check.into_difference(self.scenario, step)).because(symptom))
     }
@@ -76,7 +85,8 @@ impl Oracle for LeastCostOracle<'_> {
         self.restarts.observe(record, state);
         self.event_count += record.event_texts.len();
         if findings.is_open(ROUTES) {
-            let causality = self.causality.get_or_insert_with(|| CausalityCheck::new(self.scenario));
+            let causality =
+                self.causality.get_or_insert_with(|| CausalityCheck::new(self.scenario));
             findings.add(ROUTES, causality.judge(record, state));
         }
         if !record.converged {

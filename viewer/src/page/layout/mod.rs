@@ -29,7 +29,11 @@ const STRETCH: f64 = 1.15;
 /// the first nodes. If at least half of its entries are set, those nodes keep their relative
 /// positions and the other nodes are placed among their neighbours.
 pub(super) fn place(graph: &Graph, given: &[Option<Point>]) -> Vec<Point> {
-    let has_enough_given = 2 * given.iter().flatten().count() >= given.len().max(1); let mut positions = if has_enough_given { spacing::separate(graph, fill_in_positions(graph, given)) } else { automatic_layout(graph)
+    let has_enough_given = 2 * given.iter().flatten().count() >= given.len().max(1);
+    let mut positions = if has_enough_given {
+        spacing::separate(graph, fill_in_positions(graph, given))
+    } else {
+        automatic_layout(graph)
     };
     positions.as_flattened_mut().iter_mut().for_each(|value| *value = value.round());
     positions
@@ -58,7 +62,10 @@ fn automatic_layout(graph: &Graph) -> Vec<Point> {
     }
     let mean_width = graph.widths.iter().sum::<f64>() / nodes.max(1) as f64;
     let hop_length = mean_width + (150.0 - 3.0 * nodes as f64).max(60.0);
-    spacing::separate(graph, positions.iter().map(|[x, y]| [x * hop_length * STRETCH, y * hop_length]).collect())
+    spacing::separate(
+        graph,
+        positions.iter().map(|[x, y]| [x * hop_length * STRETCH, y * hop_length]).collect(),
+    )
 }
 
 /// Places the nodes on a circle, where no edge can pass through a node. Many tiny rotations replace
@@ -119,7 +126,8 @@ mod tests {
         let edges = across.chain((0..12).map(|node| (node, node + 4))).collect();
         let graph = Graph { widths: vec![30.0; 16], edges };
         let positions = place(&graph, &[]);
-        let lines: Vec<_> = graph.edges.iter().map(|&(a, b)| [positions[a], positions[b]]).collect();
+        let lines: Vec<_> =
+            graph.edges.iter().map(|&(a, b)| [positions[a], positions[b]]).collect();
         assert!(lines.iter().all(|&a| lines.iter().all(|&b| !polish::crosses(a, b))));
     }
 

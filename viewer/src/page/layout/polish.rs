@@ -11,7 +11,11 @@ const CLEARANCE: f64 = 0.33;
 
 /// Moves nodes at random, and keeps each move that reduces the clutter. Positions are in hop
 /// lengths.
-pub(super) fn polish(graph: &Graph, mut positions: Vec<Point>, random: &mut impl Rng) -> Vec<Point> {
+pub(super) fn polish(
+    graph: &Graph,
+    mut positions: Vec<Point>,
+    random: &mut impl Rng,
+) -> Vec<Point> {
     for round in 0..ROUNDS {
         let remaining = 1.0 - f64::from(round) / f64::from(ROUNDS);
         let max_move = 0.05 + 2.0 * remaining * remaining;

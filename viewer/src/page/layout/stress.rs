@@ -76,8 +76,8 @@ fn hops_from(start: usize, neighbours: &[Vec<usize>]) -> Vec<Option<u32>> {
 
 /// Rotates the layout so that its principal axis is horizontal, with the first node on the left.
 pub(super) fn align_horizontally(mut positions: Vec<Point>) -> Vec<Point> {
-    let mean =
-        [0, 1].map(|axis| positions.iter().map(|it| it[axis]).sum::<f64>() / positions.len() as f64);
+    let mean = [0, 1]
+        .map(|axis| positions.iter().map(|it| it[axis]).sum::<f64>() / positions.len() as f64);
     positions.iter_mut().for_each(|it| *it = [it[0] - mean[0], it[1] - mean[1]]);
     let moment = |a: usize, b: usize| positions.iter().map(|it| it[a] * it[b]).sum::<f64>();
     let (half, mixed) = ((moment(0, 0) - moment(1, 1)) / 2.0, moment(0, 1));

@@ -1,24 +1,26 @@
 //! Finds out why a row is wrong. A cause is named only if it accounts for the very row that the
 //! router gave. Otherwise the symptom is described.
 
+pub(super) mod ties;
+
 use routelab_judge::explanation::Mistake;
 use routelab_protocol::wire::classic::NO_ROUTE;
 use routelab_protocol::{RouterId, Step};
 
-use super::Evidence;
-use super::history::{Links, Reason, ends};
-use super::lsdb::Lsdb;
-use super::tables::{WrongRow, row_in};
-use super::transcript::{Content, Mail, Transcript};
+use crate::link_state::oracle::evidence::Evidence;
+use crate::link_state::oracle::history::{Links, Reason, ends};
+use crate::link_state::oracle::lsdb::Lsdb;
+use crate::link_state::oracle::rows::{WrongRow, row_in};
+use crate::link_state::oracle::transcript::{Content, Mail, Transcript};
 
-pub(super) const LATE: &str = "a step late";
-pub(super) const ORDER_OF_WORK: &str =
+pub(in crate::link_state::oracle) const LATE: &str = "a step late";
+pub(in crate::link_state::oracle) const ORDER_OF_WORK: &str =
     "in one step a router handles its messages, then its event, and then computes its table";
 const REMOVED_LINK: &str = "a removed link still in use";
 const IGNORED_LINK: &str = "an added link is ignored";
 
 impl Evidence<'_> {
-    pub(super) fn diagnose(&self, row: WrongRow) -> Mistake {
+    pub(in crate::link_state::oracle) fn diagnose(&self, row: WrongRow) -> Mistake {
         (self.badly_marked(row))
             .or_else(|| self.wrong_input(row))
             .or_else(|| self.wrong_time(row))
@@ -190,7 +192,7 @@ impl Evidence<'_> {
     }
 
     /// `router` did not send `peer` its request in `step`.
-    pub(super) fn why_no_request(
+    pub(in crate::link_state::oracle) fn why_no_request(
         &self,
         router: RouterId,
         peer: RouterId,
@@ -348,35 +350,48 @@ impl Evidence<'_> {
     }
 }
 
-pub(super) fn lsa_not_due(router: RouterId, step: Step) -> Mistake {
+pub(in crate::link_state::oracle) fn lsa_not_due(router: RouterId, step: Step) -> Mistake {
     let evidence = format!(
         "router {router} made an LSA in step {step}; a router makes one only when it gets a request or loses a link"
     );
     Mistake::cause("an LSA that is not due", evidence)
 }
 
-pub(super) fn number_reused(router: RouterId, step: Step) -> Mistake {
+pub(in crate::link_state::oracle) fn number_reused(router: RouterId, step: Step) -> Mistake {
     let evidence = format!(
         "in step {step} router {router} sent its LSA with a number that it had used; each new LSA takes the next number"
     );
     Mistake::cause("an LSA without a new number", evidence)
 }
 
-pub(super) fn no_replies(router: RouterId, asker: RouterId, step: Step) -> Mistake {
+pub(in crate::link_state::oracle) fn no_replies(
+    router: RouterId,
+    asker: RouterId,
+    step: Step,
+) -> Mistake {
     let evidence = format!(
         "router {router} got a request from {asker} in step {step} and sent no reply; one is due for each LSA that it holds"
     );
     Mistake::cause("no database replies", evidence)
 }
 
-pub(super) fn missing_reply(router: RouterId, asker: RouterId, step: Step, lsa: &str) -> Mistake {
+pub(in crate::link_state::oracle) fn missing_reply(
+    router: RouterId,
+    asker: RouterId,
+    step: Step,
+    lsa: &str,
+) -> Mistake {
     let evidence = format!(
         "router {router} had been sent {lsa}, and left it out of its replies to {asker} in step {step}"
     );
     Mistake::cause("an LSA is left out of the replies", evidence)
 }
 
-pub(super) fn no_lsa_after_request(router: RouterId, asker: RouterId, step: Step) -> Mistake {
+pub(in crate::link_state::oracle) fn no_lsa_after_request(
+    router: RouterId,
+    asker: RouterId,
+    step: Step,
+) -> Mistake {
     let evidence = format!(
         "router {router} got a request from {asker} in step {step}, and sent no new LSA of its own"
     );

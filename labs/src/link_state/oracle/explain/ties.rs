@@ -8,19 +8,23 @@ use routelab_protocol::RouterId;
 use routelab_scenario::Scenario;
 use routelab_scenario::input::Source;
 
-use super::Evidence;
-use super::history::ends;
-use super::tables::{WrongRow, row_in};
 use crate::link_state::event_file::{self, ClassicEvent};
 use crate::link_state::log::model::row_words;
 use crate::link_state::log::recorder::LogRecorder;
+use crate::link_state::oracle::evidence::Evidence;
+use crate::link_state::oracle::history::ends;
+use crate::link_state::oracle::rows::{WrongRow, row_in};
 
-pub(super) const OVERLOOKED_PATH: &str = "a path that is overlooked";
+pub(in crate::link_state::oracle) const OVERLOOKED_PATH: &str = "a path that is overlooked";
 
 impl Evidence<'_> {
     /// A router that breaks ties wrongly and one that does not know the other path give the same row.
     /// So the path that it took is made dearer: only the first kind then takes the other.
-    pub(super) fn diagnose_tie(&self, row: WrongRow, rerun: Option<Rerun>) -> io::Result<Mistake> {
+    pub(in crate::link_state::oracle) fn diagnose_tie(
+        &self,
+        row: WrongRow,
+        rerun: Option<Rerun>,
+    ) -> io::Result<Mistake> {
         let WrongRow { step, router, expected, actual } = row;
         let (low, high) = (expected.next_hop, actual.next_hop);
         let rule = format!(
