@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
-use routelab_judge::lab::Lab;
 use routelab_labs::LABS;
 use routelab_live::pcap;
 use routelab_scenario::Scenario;

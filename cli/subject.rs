@@ -4,7 +4,6 @@
 use clap::Args;
 use routelab_central::Options;
 use routelab_central::trace::{self, Recording};
-use routelab_judge::lab::Lab;
 use routelab_judge::standard::Standard;
 use routelab_labs::LABS;
 use routelab_viewer::Subject;

@@ -3,7 +3,6 @@
 use std::path::{Path, PathBuf};
 
 use routelab_grader::suite::{self, Library, Suite};
-use routelab_judge::lab::Lab;
 use routelab_labs::LABS;
 use routelab_scenario::input::{InputError, Source};
 

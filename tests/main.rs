@@ -1,5 +1,6 @@
 //! End-to-end tests: each drives the real binary in a scratch folder.
 
+mod architecture;
 mod bgp_lab;
 mod bgp_scenarios;
 mod change_logs;

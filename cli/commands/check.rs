@@ -5,7 +5,6 @@ use std::path::PathBuf;
 use clap::{Args, ValueHint};
 use routelab_judge::fairness::{self, Fairness};
 use routelab_judge::fairness_check;
-use routelab_judge::lab::Lab;
 use routelab_labs::LABS;
 use routelab_text::excerpt;
 

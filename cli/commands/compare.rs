@@ -2,7 +2,6 @@
 
 use clap::{Args, ValueHint};
 use routelab_judge::compare::RouterComparison;
-use routelab_judge::lab::Lab;
 use routelab_judge::standard::Standard;
 use routelab_labs::LABS;
 use routelab_protocol::wire::Wire;

@@ -13,7 +13,6 @@ use routelab_grader::submission::{self, Layout, Submission};
 use routelab_grader::suite::Suite;
 use routelab_judge::fairness::{self, Fairness};
 use routelab_judge::fairness_check;
-use routelab_judge::lab::Lab;
 use routelab_labs::LABS;
 use routelab_text::{count, excerpt};
 use routelab_viewer::{Page, Subject};

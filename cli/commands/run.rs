@@ -10,7 +10,6 @@ use routelab_judge::convergence::{ConvergenceObserver, ConvergenceReport};
 use routelab_judge::expectations::ExpectationResults;
 use routelab_judge::findings::Finding;
 use routelab_judge::judgement::Judgement;
-use routelab_judge::lab::Lab;
 use routelab_judge::standard::Standard;
 use routelab_judge::{log, summary};
 use routelab_labs::LABS;
