@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueHint};
-use routelab_central::trace::About;
+use routelab_central::trace::RunInfo;
 use routelab_central::{Launch, Limits, Options};
 use routelab_judge::lab::{Lab, ReferenceRouter};
 use routelab_judge::log;
@@ -173,7 +173,7 @@ impl RouterFlags {
     }
 
     /// Describes the routers for the header of a trace.
-    pub fn about(&self, scenario: &Scenario, options: &Options) -> About {
+    pub fn about(&self, scenario: &Scenario, options: &Options) -> RunInfo {
         let name = || {
             let lab = LABS.named(&scenario.lab).ok()?;
             Some(match self.choose(lab).ok()? {
@@ -182,7 +182,7 @@ impl RouterFlags {
             })
         };
         let wire = if let Launch::Processes(_, wire) = options.launch { Some(wire) } else { None };
-        About { router: name().unwrap_or_default(), wire, seed: options.seed }
+        RunInfo { router: name().unwrap_or_default(), wire, seed: options.seed }
     }
 
     /// Decides how to start the routers. If a project's router is used, this builds it first.

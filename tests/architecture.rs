@@ -37,7 +37,8 @@ fn modules(root: &Path) -> BTreeMap<ModulePath, String> {
     let mut modules = BTreeMap::new();
     for file in files_under(root, "rs") {
         let relative = file.strip_prefix(root).unwrap().with_extension("");
-        let mut path: ModulePath = relative.iter().map(|part| part.to_string_lossy().into_owned()).collect();
+        let mut path: ModulePath =
+            relative.iter().map(|part| part.to_string_lossy().into_owned()).collect();
         path.pop_if(|last| ["mod", "lib", "main"].contains(&last.as_str()));
         if !path.iter().any(|part| part.starts_with("test")) {
             modules.insert(path, fs::read_to_string(file).unwrap());
@@ -69,7 +70,8 @@ fn imports(module: &ModulePath, source: &str) -> Vec<ModulePath> {
         Item::Use(import) => flatten(&import.tree, Vec::new()),
         _ => Vec::new(),
     });
-    let from_root = |path: ModulePath| match path.iter().take_while(|part| *part == "super").count() {
+    let from_root = |path: ModulePath| match path.iter().take_while(|part| *part == "super").count()
+    {
         0 => (path[0] == "crate").then(|| path[1..].to_vec()),
         ups => Some([&module[..module.len() - ups], &path[ups..]].concat()),
     };
@@ -80,9 +82,13 @@ fn imports(module: &ModulePath, source: &str) -> Vec<ModulePath> {
 fn crates_use_each_other_in_one_direction() {
     for (name, allowed) in CRATES {
         let manifest = fs::read_to_string(project_file(&format!("{name}/Cargo.toml"))).unwrap();
-        let used = manifest.lines().filter_map(|line| line.strip_prefix("routelab-")?.split_once('.'));
+        let used =
+            manifest.lines().filter_map(|line| line.strip_prefix("routelab-")?.split_once('.'));
         for (other, _) in used {
-            assert!(["protocol", "text"].contains(&other) || allowed.contains(&other), "{name} uses {other}");
+            assert!(
+                ["protocol", "text"].contains(&other) || allowed.contains(&other),
+                "{name} uses {other}"
+            );
         }
     }
 }
@@ -92,7 +98,7 @@ fn modules_import_each_other_in_one_direction_and_by_their_own_paths() {
     let roots = CRATES.iter().map(|(name, _)| format!("{name}/src")).chain(["cli".to_owned()]);
     let mut faults = Vec::new();
     for root in roots {
-        let (modules, mut edges) = (modules(&project_file(&root)), BTreeSet::new());
+        let (modules, mut edges) = (modules(project_file(&root).as_ref()), BTreeSet::new());
         for (module, source) in modules.iter().filter(|(module, _)| !module.is_empty()) {
             for mut target in imports(module, source) {
                 while !modules.contains_key(&target) {
@@ -126,7 +132,7 @@ fn modules_import_each_other_in_one_direction_and_by_their_own_paths() {
 fn the_engine_names_no_lab() {
     // This released field of a trace is the one exception.
     const TRACE_FIELD: &str = r#"#[serde(rename = "mpls")]"#;
-    for (module, source) in modules(&project_file("central/src")) {
+    for (module, source) in modules(project_file("central/src").as_ref()) {
         let source = source.replace(TRACE_FIELD, "").to_lowercase().replace('_', "-");
         for lab in routelab_labs::LABS.names() {
             assert!(!source.contains(lab), "{module:?} names {lab}");
@@ -141,8 +147,11 @@ fn anchor(heading: &str) -> String {
 
 #[test]
 fn every_link_of_the_manual_leads_somewhere() {
-    let mut pages = files_under(&project_file("docs"), "md");
-    pages.extend(["README.md", "CONTRIBUTING.md", "SECURITY.md", "starters/README.md"].map(project_file));
+    let mut pages = files_under(project_file("docs").as_ref(), "md");
+    pages.extend(
+        ["README.md", "CONTRIBUTING.md", "SECURITY.md", "starters/README.md"]
+            .map(|page| project_file(page).into()),
+    );
     let mut broken = Vec::new();
     for page in pages {
         let text = fs::read_to_string(&page).unwrap();

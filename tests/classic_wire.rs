@@ -128,7 +128,7 @@ fn only_relay_any_delivers_to_a_router_that_is_no_neighbour() {
     let relayed = scratch.routelab(&[&run[..], &["--relay-any"]].concat()).exits(0);
     insta::assert_snapshot!(strict.stderr + &relayed.stderr, @r"
     warning: router 0, step 6: sent a message to 2, which is not its neighbour; not delivered
-    warning: router 0, step 6: sent a message to 2, which is not its neighbour; relayed all the same
+    warning: router 0, step 6: sent a message to 2, which is not its neighbour; relayed anyway
     ");
 }
 

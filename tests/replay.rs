@@ -52,14 +52,14 @@ fn a_changed_router_is_shown_its_first_departure() {
     let tie = c_router(&["WRONG_TIE"]);
     // From 0, router 3 is 2 + 3 away through 1 and through 2, whose LSAs arrive in step 6.
     insta::assert_snapshot!(replay(&scratch, &tie, &["--at", "0"]).exits(1).stdout, @r"
-    router 0, step 6: leaves the recording in its route to 3
+    router 0, step 6: differs from the recording in its route to 3
       recorded  cost 5 via 1
-      came      cost 5 via 2
+      actual    cost 5 via 2
     ");
     replay(&scratch, &tie, &["--at", "0", "--until", "5"]).exits(0).prints("steps -1 to 5");
     replay(&scratch, &c_router(&["IGNORE_LINK_ADDED"]), &["--at", "1"])
         .exits(1)
-        .prints("router 1, step 6: leaves the recording in its message")
+        .prints("router 1, step 6: differs from the recording in its message")
         .prints("recorded  to 2: type=2 creator=1")
         .prints("came      no such message");
 }
@@ -70,7 +70,7 @@ fn uninitialised_bytes_do_not_hide_a_later_departure() {
     replay(&scratch, &c_router(&["UNINITIALISED", "WRONG_TIE"]), &["--at", "0"])
         .exits(1)
         .prints("never initialised")
-        .prints("step 6: leaves the recording in its route to 3");
+        .prints("step 6: differs from the recording in its route to 3");
 }
 
 #[test]

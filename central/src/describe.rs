@@ -1,4 +1,4 @@
-//! Routes, paths, label entries and measures as text, for logs, explanations and viewers.
+//! Formats routes, paths, label entries and traffic measures for logs, explanations and viewers.
 
 use std::borrow::Cow;
 
@@ -24,7 +24,7 @@ pub fn route(scenario: &Scenario, route: Option<&Route>) -> String {
     }
 }
 
-/// `A → B → C`, and how it ends.
+/// The path of a packet and its result, such as `A → B → C, at cost 7`.
 pub fn walk(scenario: &Scenario, walk: &Walk) -> String {
     let path = names(scenario, &walk.routers, " → ");
     match walk.end {
@@ -38,7 +38,7 @@ pub fn walk(scenario: &Scenario, walk: &Walk) -> String {
 }
 
 /// Such as `swap 20 via C`. The link is named only if it has a name of its own.
-pub fn entry_words(scenario: &Scenario, entry: &Entry) -> String {
+pub fn label_entry(scenario: &Scenario, entry: &Entry) -> String {
     let op = match entry.op {
         Op::Push => "push",
         Op::Swap => "swap",
@@ -53,7 +53,7 @@ pub fn entry_words(scenario: &Scenario, entry: &Entry) -> String {
 }
 
 /// Such as `up on A B C`, or `down at B toward C: not enough bandwidth`.
-pub fn path_words(scenario: &Scenario, path: &PathState) -> String {
+pub fn path_state(scenario: &Scenario, path: &PathState) -> String {
     match (path.state, path.failure) {
         (Status::Signalling, _) => "signalling".to_owned(),
         (Status::Up, _) if path.route.is_empty() => "up".to_owned(),
@@ -73,7 +73,8 @@ fn name(scenario: &Scenario, router: RouterId) -> String {
     word(&scenario.router_name(router)).into_owned()
 }
 
-/// A name as one word of a line: as it is, or else as a JSON string.
+/// Formats a name as one word. A name with spaces, quotes or control characters becomes a JSON
+/// string.
 pub fn word(name: &str) -> Cow<'_, str> {
     let is_odd = |c: char| c.is_whitespace() || c == '"';
     if !name.is_empty() && !name.contains(is_odd) && printable(name) == name {

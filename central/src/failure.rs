@@ -1,4 +1,4 @@
-//! Why a run ended early.
+//! The reason why a run ended early.
 
 use std::fmt;
 
@@ -7,19 +7,19 @@ use routelab_protocol::{RouterId, Step};
 use routelab_text::excerpt;
 use serde::{Deserialize, Serialize};
 
-/// A fault, with who made it and when.
+/// A fault, with the router that caused it and the step.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Failure {
     /// The router's id.
     pub id: RouterId,
-    /// Its name.
+    /// The router's name.
     pub router: String,
-    /// The step that it did not finish.
+    /// The step that the router did not finish.
     pub step: Step,
-    /// What it did.
+    /// What the router did wrong.
     #[serde(flatten)]
     pub fault: Fault,
-    /// The last lines of its debugging output.
+    /// The last lines of the router's debugging output.
     pub output: String,
 }
 

@@ -34,7 +34,6 @@
 pub mod describe;
 mod engine;
 mod failure;
-mod fleet;
 mod limits;
 mod network;
 mod observer;
@@ -43,6 +42,7 @@ mod outcome;
 pub mod packet_paths;
 mod record;
 pub mod replay;
+mod routers;
 mod state;
 #[cfg(test)]
 mod test_scenarios;
@@ -56,4 +56,4 @@ pub use observer::Observer;
 pub use options::{Factory, Launch, Machine, Options};
 pub use outcome::Outcome;
 pub use record::{Message, StepRecord, Turn, Violation, ViolationKind};
-pub use state::{LabelEnd, LabelHop, LabelWalk, State, Walk, WalkEnd, note_route_changes};
+pub use state::{LabelEnd, LabelHop, LabelWalk, State, Walk, WalkEnd, record_route_changes};

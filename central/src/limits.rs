@@ -8,7 +8,7 @@ use routelab_scenario::Scenario;
 pub struct Limits {
     /// Time and memory, for routers that are processes.
     pub process: ProcessLimits,
-    /// The total size of the messages in flight, in bytes. A large network is given more.
+    /// The total size of the messages in flight, in bytes. The limit is raised for a large network.
     pub in_flight_bytes: u64,
 }
 
@@ -16,13 +16,14 @@ impl Limits {
     /// The most rows in one routing table.
     pub(crate) const ROUTES: usize = 100_000;
 
-    /// When a network starts, an update from every router may be crossing every link at once.
+    /// The limit on bytes in flight for `scenario`. When a network starts, an update from every
+    /// router may be crossing every link at once.
     pub(crate) fn in_flight_bytes_in(&self, scenario: &Scenario) -> u64 {
         const UPDATE_BYTES: u64 = 256;
-        const MOST: u64 = 4 << 30;
+        const MAX_BYTES: u64 = 4 << 30;
         let ends: usize = scenario.links.iter().map(|link| link.ends.len()).sum();
         let at_start = UPDATE_BYTES * scenario.routers.len() as u64 * ends as u64;
-        self.in_flight_bytes.max(at_start.min(MOST))
+        self.in_flight_bytes.max(at_start.min(MAX_BYTES))
     }
 }
 

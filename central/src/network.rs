@@ -3,7 +3,7 @@
 use routelab_protocol::{Attachment, Cost, LinkId, RouterId, Step};
 use routelab_scenario::{Change, Scenario};
 
-/// Which routers run, which links work, and at what cost. At first nothing is up.
+/// Which routers are running, which links are up, and their costs. Initially everything is down.
 #[derive(Clone, Debug)]
 pub struct Network {
     ids: Vec<RouterId>,
@@ -23,7 +23,7 @@ struct EndState {
     router: RouterId,
     cost: Cost,
     delay: Step,
-    plugged: bool,
+    attached: bool,
 }
 
 impl Network {
@@ -45,7 +45,7 @@ impl Network {
                     router: end.router,
                     cost: end.cost,
                     delay: end.delay,
-                    plugged: true,
+                    attached: true,
                 });
             }
             network.links.push(LinkState { up: false, ends });
@@ -53,7 +53,7 @@ impl Network {
         network
     }
 
-    /// The router's place in the scenario's list.
+    /// The router's index in the scenario's list.
     pub fn index(&self, router: RouterId) -> Option<usize> {
         if self.ids.get(router as usize) == Some(&router) {
             return Some(router as usize);
@@ -61,7 +61,7 @@ impl Network {
         self.ids.binary_search(&router).ok()
     }
 
-    /// Makes `change` true. One that names nothing in the network does nothing.
+    /// Applies `change`. A change to an unknown router or link is ignored.
     pub fn apply(&mut self, change: Change) {
         match change {
             Change::Router { router, up } => {
@@ -76,7 +76,7 @@ impl Network {
             }
             Change::End { link, router, up } => {
                 if let Some(end) = self.end_mut(link, router) {
-                    end.plugged = up;
+                    end.attached = up;
                 }
             }
             Change::Delay { link, router, delay } => {
@@ -92,35 +92,36 @@ impl Network {
         }
     }
 
-    /// Whether `change` would start what is up already, or stop what is down.
-    pub(crate) fn is_needless(&self, change: Change) -> bool {
+    /// Whether `change` would bring up something that is already up, or take down something that is
+    /// already down.
+    pub(crate) fn is_redundant(&self, change: Change) -> bool {
         match change {
             Change::Router { router, up } => self.is_running(router) == up,
             Change::Link { link, up } => self.is_up(link) == up,
             Change::End { link, router, up } => {
-                self.end(link, router).is_none_or(|end| end.plugged == up)
+                self.end(link, router).is_none_or(|end| end.attached == up)
             }
             Change::Cost { .. } | Change::Delay { .. } => false,
         }
     }
 
-    /// Whether the link itself works, whatever its ends do.
+    /// Whether the link itself is up, regardless of its ends.
     pub fn is_up(&self, link: LinkId) -> bool {
         self.links.get(link as usize).is_some_and(|link| link.up)
     }
 
-    /// The cost of `router`'s end of `link`, if that end works, whether or not anyone listens.
+    /// The cost of `router`'s interface on `link`, if the interface is up. It does not need a peer.
     pub fn interface_cost(&self, router: RouterId, link: LinkId) -> Option<Cost> {
-        let end = self.end(link, router).filter(|end| end.plugged)?;
+        let end = self.end(link, router).filter(|end| end.attached)?;
         (self.is_up(link) && self.is_running(router)).then_some(end.cost)
     }
 
-    /// Whether the router runs.
+    /// Whether the router is running.
     pub fn is_running(&self, router: RouterId) -> bool {
         self.index(router).is_some_and(|index| self.running[index])
     }
 
-    /// The routers that run, by ascending id.
+    /// The running routers, by ascending id.
     pub fn running(&self) -> impl Iterator<Item = RouterId> {
         self.ids.iter().zip(&self.running).filter(|(_, runs)| **runs).map(|(id, _)| *id)
     }
@@ -135,23 +136,28 @@ impl Network {
         self.ends(link).iter().map(|end| end.router)
     }
 
-    /// Whom `router` can reach over `link` now, and at what cost.
+    /// The peers that `router` can reach over `link`, with their costs.
     pub fn peers_on(&self, router: RouterId, link: LinkId) -> impl Iterator<Item = Attachment> {
         let cost = self.interface_cost(router, link);
         let others = self.ends(link).iter();
         let others = others
-            .filter(move |end| end.router != router && end.plugged && self.is_running(end.router));
+            .filter(move |end| end.router != router && end.attached && self.is_running(end.router));
         others.filter_map(move |end| Some(Attachment { link, peer: end.router, cost: cost? }))
     }
 
-    /// The way from `router` to `peer` over `link`, if it works now.
-    pub(crate) fn way(&self, router: RouterId, link: LinkId, peer: RouterId) -> Option<Attachment> {
+    /// The attachment from `router` to `peer` over `link`, if it is up.
+    pub(crate) fn attachment(
+        &self,
+        router: RouterId,
+        link: LinkId,
+        peer: RouterId,
+    ) -> Option<Attachment> {
         self.end(link, peer)
-            .filter(|end| end.plugged && peer != router && self.is_running(peer))?;
+            .filter(|end| end.attached && peer != router && self.is_running(peer))?;
         Some(Attachment { link, peer, cost: self.interface_cost(router, link)? })
     }
 
-    /// Whom `router` can reach in one hop now.
+    /// All the peers that `router` can reach in one hop.
     pub fn neighbours(&self, router: RouterId) -> impl Iterator<Item = Attachment> {
         self.links_of(router).iter().flat_map(move |&link| self.peers_on(router, link))
     }

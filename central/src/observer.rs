@@ -11,7 +11,7 @@ pub trait Observer {
     /// Takes the next record, and the state at the end of its step.
     fn step(&mut self, record: &StepRecord, state: &State) -> io::Result<()>;
 
-    /// The run is over, well or badly.
+    /// Called once when the run ends, also if a router failed.
     fn finish(&mut self, _outcome: &Outcome) -> io::Result<()> {
         Ok(())
     }

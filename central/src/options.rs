@@ -15,12 +15,12 @@ pub type Machine = Box<dyn FnMut(&StepInput) -> StepOutput>;
 /// Makes a [`Machine`], or says what is wrong with the router's settings.
 pub type Factory = Arc<dyn Fn(&Hello) -> Result<Machine, String> + Send + Sync>;
 
-/// What the routers of a run are.
+/// How the routers of a run are started.
 #[derive(Clone)]
 pub enum Launch {
     /// State machines in this process.
     InProcess(Factory),
-    /// One process each.
+    /// One child process for each router.
     Processes(Program, Wire),
 }
 
@@ -37,22 +37,23 @@ impl Launch {
 /// How to run a scenario.
 #[derive(Clone)]
 pub struct Options {
-    /// What the routers are.
+    /// How the routers are started.
     pub launch: Launch,
-    /// Plays the routers that the scenario gives to the lab's reference.
+    /// Starts the routers that the scenario assigns to the lab's reference router.
     pub reference: Option<Factory>,
-    /// Interleaves each inbox's senders; none orders them by id.
+    /// The seed for shuffling the senders in each inbox. With `None`, senders are ordered by id.
     pub seed: Option<u64>,
-    /// Deliver messages to routers that are no neighbours.
+    /// Whether to deliver messages to routers that are not neighbours.
     pub relay_any: bool,
-    /// Ask for the routers' own tables, and record their debugging output step by step.
+    /// Whether to ask for the routers' debugging tables, and record their debugging output in each
+    /// step.
     pub trace: bool,
-    /// What the routers may use.
+    /// The resource limits.
     pub limits: Limits,
 }
 
 impl Options {
-    /// The defaults, with these routers.
+    /// The default options for `launch`.
     pub fn new(launch: Launch) -> Self {
         Self {
             launch,

@@ -1,4 +1,4 @@
-//! What a run comes to.
+//! The result of a run.
 
 use routelab_scenario::Scenario;
 use routelab_traffic::Report;
@@ -7,7 +7,7 @@ use crate::failure::Failure;
 use crate::record::{StepRecord, Violation};
 use crate::state::State;
 
-/// A router can breach the contract with every message, so only the first breaches are kept.
+/// A router can cause a violation with every message, so only the first violations are kept.
 const KEPT_VIOLATIONS: usize = 100;
 
 /// The final state and the totals of a run.
@@ -17,13 +17,13 @@ pub struct Outcome {
     pub state: State,
     /// How many messages were sent.
     pub messages: u64,
-    /// The size of their bodies.
+    /// The total size of the message bodies, in bytes.
     pub bytes: u64,
     /// The first violations.
     pub violations: Vec<Violation>,
-    /// How many there were in all.
+    /// The total number of violations.
     pub violation_count: u64,
-    /// The measures of its traffic, less the warm-up, once that has ended.
+    /// The traffic measures of the whole run, excluding the warm-up. `None` until the traffic ends.
     pub traffic: Option<Report>,
     /// Why the run ended early, if it did.
     pub failure: Option<Failure>,
@@ -43,7 +43,7 @@ impl Outcome {
         }
     }
 
-    /// Takes in the next record.
+    /// Updates the state and the totals with the next record.
     pub fn add(&mut self, record: &StepRecord) {
         self.state.apply(record);
         for message in record.sent() {

@@ -11,24 +11,24 @@ use crate::observer::Observer;
 use crate::record::{StepRecord, Turn};
 use crate::state::State;
 
-/// A packet that goes in circles is followed no further than this.
+/// The maximum number of hops followed, so that a looping packet has a finite path.
 const MAX_HOPS: usize = 1000;
 
-/// One packet's way.
+/// The path of one data packet.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct PacketPath {
-    /// When its source was told to send it.
+    /// The step in which the source was told to send the packet.
     pub step: Step,
-    /// Who it is for.
+    /// The packet's destination.
     pub target: RouterId,
-    /// The routers that it came to, from its source on.
+    /// The routers that the packet visited, starting with its source.
     pub routers: Vec<RouterId>,
     /// The ids of the messages that carried it.
     pub messages: Vec<u64>,
 }
 
 impl PacketPath {
-    /// Whether it stopped at its target.
+    /// Whether the packet's path ends at its destination.
     pub fn arrived(&self) -> bool {
         self.routers.last() == Some(&self.target)
     }
@@ -39,12 +39,12 @@ impl PacketPath {
 pub struct PacketPaths {
     /// In order of sending.
     pub paths: Vec<PacketPath>,
-    /// How many packets there were, followed or not.
+    /// The total number of packets, including those past the limit.
     pub total: usize,
     limit: usize,
     data_header: Option<DataHeaderReader>,
-    /// Places in `paths` of the packets on their way, with the creator and number that they carry.
-    moving: Vec<(usize, (i32, i32))>,
+    /// The packets in flight: an index into `paths`, and the packet's creator and sequence number.
+    in_flight: Vec<(usize, (i32, i32))>,
 }
 
 impl PacketPaths {
@@ -56,11 +56,14 @@ impl PacketPaths {
     fn follow(&mut self, step: Step, turn: &Turn, state: &State) {
         let Some(data_header) = self.data_header else { return };
         let paths = &mut self.paths;
-        let has_come = |(at, _): &mut (usize, _)| {
+        let has_arrived = |(at, _): &mut (usize, _)| {
             turn.inbox.iter().any(|message| paths[*at].messages.last() == Some(&message.id))
         };
-        let mut held: Vec<_> =
-            self.moving.extract_if(.., has_come).map(|(at, mark)| (at, Some(mark))).collect();
+        let mut held: Vec<_> = self
+            .in_flight
+            .extract_if(.., has_arrived)
+            .map(|(at, packet_id)| (at, Some(packet_id)))
+            .collect();
         for event in &turn.events {
             if let Event::Packet { target } = *event {
                 self.total += 1;
@@ -82,19 +85,19 @@ impl PacketPaths {
             let Some(header) = data_header(&message.body, step, message.from, message.to) else {
                 continue;
             };
-            let mark = (header.creator, header.seq_no);
-            // A wrong router may change the fields, so its table counts too.
+            let packet_id = (header.creator, header.seq_no);
+            // A faulty router may change the header, so also match the packet by the routing table.
             let likelihood = |&place: &usize| {
                 let (at, carried) = held[place];
                 let route = state.route(turn.router, Dest::Router(paths[at].target));
                 let follows_table = route.is_some_and(|route| route.next_hop == Some(message.to));
-                (carried == Some(mark), follows_table)
+                (carried == Some(packet_id), follows_table)
             };
             let (at, _) = held.remove((0..held.len()).max_by_key(likelihood).unwrap_or_default());
             paths[at].routers.push(message.to);
             paths[at].messages.push(message.id);
             if paths[at].messages.len() < MAX_HOPS {
-                self.moving.push((at, mark));
+                self.in_flight.push((at, packet_id));
             }
         }
     }

@@ -16,23 +16,24 @@ use serde::{Deserialize, Serialize};
 pub struct StepRecord {
     /// The step.
     pub step: Step,
-    /// The scenario's events, in words.
+    /// A description of each scenario event in this step.
     pub event_texts: Vec<String>,
-    /// What those did to the true network.
+    /// The changes that those events made to the network.
     pub changes: Vec<Change>,
     /// The routers that were called, by ascending id.
     pub turns: Vec<Turn>,
     /// The ids of the messages in flight that a failure destroyed.
     pub lost: Vec<u64>,
-    /// What routers did that they should not have.
+    /// The rules that routers broke in this step.
     pub violations: Vec<Violation>,
     /// Routers whose table of this step is not known, because the run failed first.
     pub unreported: Vec<RouterId>,
-    /// Whether the routers have just been found to have settled.
+    /// Whether convergence was detected in this step.
     pub converged: bool,
     /// What the scenario expects to hold at the end of this step.
     pub expectations: Vec<Expectation>,
-    /// The measures of the periods of traffic that have just ended; after the last, of the run.
+    /// The traffic measures of the periods that ended in this step. After the last period comes a
+    /// report for the whole run.
     pub measures: Vec<Report>,
 }
 
@@ -42,7 +43,7 @@ impl StepRecord {
         self.turns.binary_search_by_key(&router, |turn| turn.router).ok().map(|at| &self.turns[at])
     }
 
-    /// The routers that stop or start in this step, and so forget all that they knew.
+    /// The routers that stop or start in this step, and so lose all their state.
     pub fn reset_routers(&self) -> impl Iterator<Item = RouterId> {
         self.changes.iter().filter_map(|change| match *change {
             Change::Router { router, .. } => Some(router),
@@ -56,38 +57,42 @@ impl StepRecord {
     }
 }
 
-/// One call of one router.
+/// One call of one router: its input and its output.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Turn {
-    /// Who was called.
+    /// The router that was called.
     pub router: RouterId,
-    /// Its mail, in the order given to it.
+    /// The messages that the router received, in order of delivery.
     pub inbox: Vec<Message>,
-    /// What it was told.
+    /// The events that the router received.
     pub events: Vec<Event>,
     /// The event file's line behind `events`, which the classic wire passes on as text.
     pub event_line: Option<String>,
-    /// What it sent. A message to a whole segment stands once for each receiver.
+    /// The messages that the router sent. A message to a whole segment appears once for each
+    /// receiver.
     pub sent: Vec<Message>,
     /// Routes that are new or changed, by destination.
     pub updated: Vec<Route>,
-    /// Destinations that left its table.
+    /// The destinations that were removed from the routing table.
     pub withdrawn: Vec<Dest>,
-    /// Its label tables in full, if they changed.
+    /// The complete label tables, if they changed.
     pub label_tables: Option<Arc<Switching>>,
-    /// When it asked to be called.
+    /// The step in which the router asked to be called again.
     pub wake: Option<Step>,
-    /// The tables of its own that it showed.
+    /// The debugging tables that the router reported.
     pub tables: Vec<Table>,
-    /// Its debugging output, if the run is traced.
+    /// The router's debugging output, if the run is traced.
     pub output: String,
 }
 
 impl Turn {
     /// The frame that the router was given.
     pub fn input(&self, step: Step) -> StepInput {
-        let incoming =
-            |mail: &Message| Incoming { from: mail.from, link: mail.link, body: mail.body.clone() };
+        let incoming = |message: &Message| Incoming {
+            from: message.from,
+            link: message.link,
+            body: message.body.clone(),
+        };
         StepInput {
             step,
             inbox: self.inbox.iter().map(incoming).collect(),
@@ -106,27 +111,29 @@ impl Turn {
     }
 }
 
-/// A message from one router to one other.
+/// A message from one router to another.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Message {
-    /// Its place among all the run's messages, from 0.
+    /// The message's index among all the messages of the run.
     pub id: u64,
     /// The sender.
     pub from: RouterId,
     /// The receiver.
     pub to: RouterId,
-    /// The link; none if the two have none in common.
+    /// The link, or `None` if the two routers share no link.
     pub link: Option<LinkId>,
-    /// The step in which it is to arrive; none if it was lost or refused at once.
+    /// The step in which the message arrives, or `None` if it was dropped or refused when it was
+    /// sent.
     pub due: Option<Step>,
-    /// What it says.
+    /// The content.
     pub body: Body,
-    /// Whether it is damaged on the way.
+    /// Whether the message is corrupted in transit.
     pub corrupted: bool,
 }
 
 impl Message {
-    /// The message as its receiver gets it. Damage inverts a packet's first byte, and leaves `null` of JSON.
+    /// The message as its receiver gets it. Corruption inverts the first byte of a binary body, and
+    /// replaces a JSON body with `null`.
     pub fn as_delivered(&self) -> Self {
         let body = match &self.body {
             body if !self.corrupted => body.clone(),
@@ -141,14 +148,14 @@ impl Message {
     }
 }
 
-/// A breach of the contract that is worth a warning but does not end the run.
+/// A broken rule that causes a warning but does not end the run.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Violation {
-    /// When.
+    /// The step in which the rule was broken.
     pub step: Step,
-    /// Who.
+    /// The router that broke the rule.
     pub router: RouterId,
-    /// What.
+    /// The rule that was broken.
     #[serde(flatten)]
     pub kind: ViolationKind,
 }
@@ -157,26 +164,26 @@ pub struct Violation {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "kebab-case")]
 pub enum ViolationKind {
-    /// A message to a router that is no neighbour.
+    /// A message to a router that is not a neighbour.
     NotNeighbour {
-        /// The id that it named, which may be negative.
+        /// The id of the receiver. It may be negative on the classic wire.
         target: i32,
-        /// Whether `--relay-any` delivered it all the same.
+        /// Whether the message was delivered anyway, because of `--relay-any`.
         delivered: bool,
     },
     /// A message on a link that the router is not on, or with no address at all.
     NoSuchLink {
-        /// The link that it named.
+        /// The link given in the message.
         link: Option<LinkId>,
     },
-    /// A field of a JSON answer that means nothing.
+    /// An unknown field in a JSON answer.
     UnknownField {
-        /// Its name.
+        /// The field's name.
         field: String,
     },
-    /// A classic table that carries another step than the present one.
+    /// A table on the classic wire whose `time` is not the current step.
     WrongClock {
-        /// The step that it carried.
+        /// The value of `time`.
         time: i32,
     },
 }
@@ -185,8 +192,8 @@ impl fmt::Display for ViolationKind {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::NotNeighbour { target, delivered } => {
-                let fate = if *delivered { "relayed all the same" } else { "not delivered" };
-                write!(f, "sent a message to {target}, which is not its neighbour; {fate}")
+                let fault = if *delivered { "relayed anyway" } else { "not delivered" };
+                write!(f, "sent a message to {target}, which is not its neighbour; {fault}")
             }
             Self::NoSuchLink { link: Some(link) } => {
                 write!(f, "sent a message on link {link}, which it is not on; not delivered")

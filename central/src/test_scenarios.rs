@@ -19,8 +19,8 @@ pub fn star(spokes: u32) -> Scenario {
         ending: Ending {
             not_before: 2 * i64::from(spokes),
             quiet: None,
-            step_patience: 200,
-            message_patience: 100_000,
+            step_limit: 200,
+            message_limit: 100_000,
         },
         medium: Medium { drains: true, ..Medium::default() },
         step_us: 1_000_000,

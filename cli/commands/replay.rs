@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueHint};
 use routelab_central::Launch;
-use routelab_central::replay::{self, Life};
+use routelab_central::replay::{self, RouterHistory};
 use routelab_labs::LABS;
 use routelab_protocol::Step;
 use routelab_protocol::wire::Wire;
@@ -53,7 +53,8 @@ pub struct Replay {
 impl Replay {
     pub fn execute(self) -> CommandResult {
         let recording = open_trace(&self.trace)?;
-        let life = Life::of(&recording, self.at.as_deref(), self.until).map_err(Error::Usage)?;
+        let life =
+            RouterHistory::of(&recording, self.at.as_deref(), self.until).map_err(Error::Usage)?;
         let lab = LABS.named(&recording.scenario.lab).map_err(Error::Usage)?;
         // A reference router's JSON or binary wire is not a good default for another program.
         let was_reference = lab.reference(Some(&recording.about.router)).is_some();
@@ -85,7 +86,7 @@ impl Replay {
         Ok(Status::success_if(verdict.agrees()))
     }
 
-    fn write_input(&self, life: &Life, wire: Wire, path: &Path) -> CommandResult {
+    fn write_input(&self, life: &RouterHistory, wire: Wire, path: &Path) -> CommandResult {
         life.check(wire).map_err(Error::Usage)?;
         let mut file = create_output(path, &self.trace)?;
         file.write_all(&life.input(wire)?)?;

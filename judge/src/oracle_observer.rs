@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::io;
 
-use routelab_central::trace::{Checked, Comparison, Recording};
+use routelab_central::trace::{CheckedExpectation, Comparison, Recording};
 use routelab_central::{Message, Observer, Outcome, State, StepRecord};
 use routelab_protocol::{Event, RouterId, Step};
 use routelab_scenario::Scenario;
@@ -74,7 +74,7 @@ impl<'a> OracleObserver<'a> {
     }
 
     /// Returns the result of each expectation in a recorded run.
-    pub fn expectations_in(mut self, recording: &Recording) -> io::Result<Vec<Checked>> {
+    pub fn expectations_in(mut self, recording: &Recording) -> io::Result<Vec<CheckedExpectation>> {
         if self.expectations.results.total() > 0 {
             recording.play(&mut [&mut self])?;
         }

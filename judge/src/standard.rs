@@ -3,7 +3,7 @@
 use std::io;
 use std::sync::Arc;
 
-use routelab_central::trace::{Checked, Comparison, Recording};
+use routelab_central::trace::{CheckedExpectation, Comparison, Recording};
 use routelab_central::{Observer, Options};
 use routelab_scenario::Scenario;
 use routelab_scenario::input::{InputError, Source};
@@ -84,7 +84,7 @@ impl Standard {
     }
 
     /// The result of each of the scenario's expectations in a recorded run.
-    pub fn expectations_in(&self, recording: &Recording) -> io::Result<Vec<Checked>> {
+    pub fn expectations_in(&self, recording: &Recording) -> io::Result<Vec<CheckedExpectation>> {
         self.observer(&recording.scenario)?.expectations_in(recording)
     }
 

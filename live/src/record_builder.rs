@@ -61,7 +61,7 @@ impl<'a, 'o> RecordBuilder<'a, 'o> {
         self.advance_to(step)?;
 
         let mut turn = mem::take(self.turn(LIVE_ROUTER_ID));
-        routelab_central::note_route_changes(
+        routelab_central::record_route_changes(
             self.outcome.state.table(LIVE_ROUTER_ID),
             &mut output,
             &mut turn,

@@ -162,12 +162,12 @@ impl Builder {
     /// if `after` is `None`, when the routers have converged.
     pub fn then(&mut self, after: Option<Step>, event: TimedEvent) -> Result<(), String> {
         self.check_event_limit()?;
-        self.scenario.sequels.push(DeferredEvent { after, event });
+        self.scenario.deferred_events.push(DeferredEvent { after, event });
         Ok(())
     }
 
     fn check_event_limit(&self) -> Result<(), String> {
-        if self.scenario.timeline.len() + self.scenario.sequels.len() >= MAX_EVENTS {
+        if self.scenario.timeline.len() + self.scenario.deferred_events.len() >= MAX_EVENTS {
             return Err(format!("this is past the limit of {MAX_EVENTS} events"));
         }
         Ok(())

@@ -164,12 +164,12 @@ impl Scenario {
 
         let longest_delay = self.longest_delay();
         let quiet = *self.ending.quiet.get_or_insert((100 + 20 * longest_delay).min(MAX_STEP));
-        if self.ending.step_patience == 0 {
+        if self.ending.step_limit == 0 {
             let longest_path_delay = (self.routers.len() as Step * longest_delay).min(MAX_STEP);
-            self.ending.step_patience = 1000 + 10 * quiet + 10 * longest_path_delay;
+            self.ending.step_limit = 1000 + 10 * quiet + 10 * longest_path_delay;
         }
         let neighbour_pairs: usize = self.links.iter().map(|link| link.ends.len().pow(2) / 4).sum();
-        self.ending.message_patience = 100_000 + 50 * (self.routers.len() * neighbour_pairs) as u64;
+        self.ending.message_limit = 100_000 + 50 * (self.routers.len() * neighbour_pairs) as u64;
         Ok(())
     }
 

@@ -28,7 +28,7 @@ pub struct Scenario {
     pub timeline: Vec<TimedEvent>,
     /// The events that wait for convergence or for an earlier deferred event, in order.
     #[serde(rename = "sequels")]
-    pub sequels: Vec<DeferredEvent>,
+    pub deferred_events: Vec<DeferredEvent>,
     /// The conditions that end the run.
     #[serde(rename = "ending")]
     pub ending: Ending,
@@ -78,12 +78,14 @@ impl Scenario {
 
     /// Every event and expectation.
     pub fn events(&self) -> impl Iterator<Item = &TimedEvent> {
-        self.timeline.iter().chain(self.sequels.iter().map(|deferred| &deferred.event))
+        self.timeline.iter().chain(self.deferred_events.iter().map(|deferred| &deferred.event))
     }
 
     /// Every event and expectation, mutably, so that a lab can read their keys and complete them.
     pub fn events_mut(&mut self) -> impl Iterator<Item = &mut TimedEvent> {
-        self.timeline.iter_mut().chain(self.sequels.iter_mut().map(|deferred| &mut deferred.event))
+        self.timeline
+            .iter_mut()
+            .chain(self.deferred_events.iter_mut().map(|deferred| &mut deferred.event))
     }
 
     /// Every change that an event makes to the network.

@@ -116,11 +116,11 @@ pub struct Ending {
     pub quiet: Option<Step>,
     /// The routers have failed to converge if they need more steps than this after the last event.
     #[serde(rename = "step_patience")]
-    pub step_patience: Step,
+    pub step_limit: Step,
     /// The routers have failed to converge if they send more messages than this after any one
     /// event.
     #[serde(rename = "message_patience")]
-    pub message_patience: u64,
+    pub message_limit: u64,
 }
 
 /// A line of a CS438 `messagefile`. The log shows the path of the message each time the routers

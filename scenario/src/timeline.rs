@@ -94,7 +94,7 @@ pub struct MessageFaultRule {
     pub to: RouterId,
     /// The fault to apply.
     #[serde(rename = "fate")]
-    pub fate: MessageFault,
+    pub fault: MessageFault,
     /// The number of messages to apply the fault to.
     pub count: u32,
     /// If set, the fault applies only to messages whose body contains this text.

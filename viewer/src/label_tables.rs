@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use routelab_central::StepRecord;
-use routelab_central::describe::{entry_words, path_words, quantity};
+use routelab_central::describe::{label_entry, path_state, quantity};
 use routelab_central::trace::TableEdit;
 use routelab_protocol::label_switching::{EntryId, Op, Switching};
 use routelab_protocol::{RouterId, Table};
@@ -37,7 +37,7 @@ pub(super) fn edits(
 fn tables(scenario: &Scenario, router: RouterId, switching: &Switching) -> [Table; 5] {
     let Switching { fecs, labels, entries, reservations, paths } = switching;
     let lead = |key: String, id: &EntryId| {
-        let does = entries.get(id).map(|entry| entry_words(scenario, entry));
+        let does = entries.get(id).map(|entry| label_entry(scenario, entry));
         [key, id.to_string(), does.unwrap_or_else(|| "no such entry".to_owned())]
     };
     let fecs = fecs.iter().flat_map(|(fec, ids)| ids.iter().map(|id| lead(fec.clone(), id)));
@@ -59,7 +59,7 @@ fn tables(scenario: &Scenario, router: RouterId, switching: &Switching) -> [Tabl
         let bandwidth = quantity(Measure::Throughput, it.bandwidth as f64);
         [link, it.path.clone(), it.class.to_string(), bandwidth, it.hold.to_string()]
     });
-    let paths = paths.iter().map(|(id, path)| [id.clone(), path_words(scenario, path)]);
+    let paths = paths.iter().map(|(id, path)| [id.clone(), path_state(scenario, path)]);
     [
         Table::new("mpls-fecs", ["FEC", "entry", "does"], fecs),
         Table::new("mpls-labels", ["label", "entry", "does"], labels),

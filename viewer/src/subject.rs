@@ -1,6 +1,6 @@
 //! The input of every viewer.
 
-use routelab_central::trace::{Checked, Comparison, Recording};
+use routelab_central::trace::{CheckedExpectation, Comparison, Recording};
 
 use crate::label_tables;
 
@@ -12,7 +12,7 @@ pub struct Subject {
     /// What the routers should have done, if the run was judged.
     pub comparison: Option<Comparison>,
     /// The results of the scenario's expectations.
-    pub expectations: Vec<Checked>,
+    pub expectations: Vec<CheckedExpectation>,
 }
 
 impl Subject {
@@ -20,7 +20,7 @@ impl Subject {
     pub fn new(
         mut recording: Recording,
         comparison: Option<Comparison>,
-        expectations: Vec<Checked>,
+        expectations: Vec<CheckedExpectation>,
     ) -> Self {
         recording.add_derived_edits(label_tables::edits(&recording.scenario, &recording.records));
         Self { recording, comparison, expectations }

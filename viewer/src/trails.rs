@@ -46,7 +46,7 @@ pub(crate) fn trails(
 }
 
 /// What becomes of the packet, such as `lost at C: no entry for label 16`.
-pub(crate) fn fate(scenario: &Scenario, cargo: &Cargo, walk: &LabelWalk) -> String {
+pub(crate) fn fault(scenario: &Scenario, cargo: &Cargo, walk: &LabelWalk) -> String {
     let last = scenario.router_name(walk.last);
     let why = match walk.end {
         LabelEnd::Arrived if cargo.kind == "flow" => return format!("delivered at {last}"),

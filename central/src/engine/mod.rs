@@ -1,16 +1,16 @@
-//! The step engine. In each step the scenario's events change the network, the routers that have
-//! mail, news or a timer are called, and what they send is put in the post.
+//! The step engine. Each step applies the scenario's events, calls every router that has a message,
+//! an event or an expired timer, and queues the messages that the routers send.
 
-mod agenda;
-mod happenings;
-mod lanes;
-mod news;
-mod post;
-mod progress;
+mod convergence;
+mod event_queue;
+mod events;
+#[cfg(test)]
+mod fault_tests;
+mod link_events;
+mod link_model;
+mod message_queue;
 #[cfg(test)]
 mod tests;
-#[cfg(test)]
-mod tests_of_faults;
 mod timers;
 mod traffic;
 
@@ -21,22 +21,22 @@ use routelab_protocol::fault::{FailureKind, Fault};
 use routelab_protocol::{Event, RouterId, Step, StepOutput};
 use routelab_scenario::Scenario;
 
-use crate::fleet::{Answer, Fleet, Stop};
 use crate::limits::Limits;
 use crate::network::Network;
 use crate::observer::Observer;
 use crate::options::Options;
 use crate::outcome::Outcome;
 use crate::record::{StepRecord, Turn, Violation};
-use crate::state::{note_label_changes, note_route_changes};
-use agenda::Agenda;
-use news::Beliefs;
-use post::Post;
-use progress::Progress;
+use crate::routers::{Answer, Routers, Stop};
+use crate::state::{record_label_changes, record_route_changes};
+use convergence::ConvergenceDetector;
+use event_queue::EventQueue;
+use link_events::ReportedLinks;
+use message_queue::MessageQueue;
 use timers::Timers;
 use traffic::Traffic;
 
-/// A later wish is as good as none, and would overflow sums of steps.
+/// Later wake-up times are reduced to this one, so that sums of steps cannot overflow.
 const LAST_WAKE: Step = 1 << 52;
 
 /// Runs `scenario` to its end. A router's failure is part of the outcome; an error means that
@@ -50,13 +50,13 @@ pub fn run(
         scenario,
         options,
         observers,
-        fleet: Fleet::new(scenario, options),
+        routers: Routers::new(scenario, options),
         network: Network::new(scenario),
-        beliefs: Beliefs::new(scenario.medium),
-        post: Post::new(scenario, options),
+        reported_links: ReportedLinks::new(scenario.medium),
+        message_queue: MessageQueue::new(scenario, options),
         timers: Timers::default(),
-        agenda: Agenda::new(scenario),
-        progress: Progress::new(scenario),
+        event_queue: EventQueue::new(scenario),
+        convergence: ConvergenceDetector::new(scenario),
         traffic: Traffic::new(scenario),
         starting: BTreeSet::new(),
         new_settings: BTreeMap::new(),
@@ -67,8 +67,8 @@ pub fn run(
     if let Some(record) = engine.held.take() {
         engine.publish(&record)?;
     }
-    let Engine { fleet, mut outcome, observers, .. } = engine;
-    drop(fleet);
+    let Engine { routers, mut outcome, observers, .. } = engine;
+    drop(routers);
     match ended {
         Ok(()) => {}
         Err(Stop::Router(failure)) => outcome.failure = Some(*failure),
@@ -82,18 +82,20 @@ struct Engine<'a, 'o> {
     scenario: &'a Scenario,
     options: &'a Options,
     observers: &'a mut [&'o mut dyn Observer],
-    fleet: Fleet<'a>,
-    /// The network of the present step. The outcome's follows the records, so it may be a step behind.
+    routers: Routers<'a>,
+    /// The network in the current step. The copy in `outcome` follows the published records, so it
+    /// may be one step behind.
     network: Network,
-    beliefs: Beliefs,
-    post: Post<'a>,
+    reported_links: ReportedLinks,
+    message_queue: MessageQueue<'a>,
     timers: Timers,
-    agenda: Agenda<'a>,
-    progress: Progress,
+    event_queue: EventQueue<'a>,
+    convergence: ConvergenceDetector,
     traffic: Traffic<'a>,
     /// The routers that start in the present step.
     starting: BTreeSet<RouterId>,
-    /// Each router's changes of settings so far, which it is told again when it restarts.
+    /// The `configure` events sent to each router so far. A router receives them again when it
+    /// restarts.
     new_settings: BTreeMap<RouterId, Vec<Event>>,
     /// The classic wire gives a step's tables during the next step, so its record waits here.
     held: Option<StepRecord>,
@@ -113,12 +115,12 @@ impl Engine<'_, '_> {
             if let Some(previous) = self.held.take() {
                 self.publish(&previous)?;
             }
-            if self.fleet.is_classic() {
+            if self.routers.is_classic() {
                 record.unreported = self.network.running().collect();
                 self.held = Some(record);
             } else {
                 self.publish(&record)?;
-                if let Some(transmissions) = &mut self.post.lanes.transmissions {
+                if let Some(transmissions) = &mut self.message_queue.link_model.transmissions {
                     self.traffic.follow(&record, &self.outcome.state, transmissions);
                     transmissions.clear();
                 }
@@ -126,50 +128,50 @@ impl Engine<'_, '_> {
             checked?;
             match self.next_step(step) {
                 Some(next) => step = next,
-                None => return self.dismiss_routers(step),
+                None => return self.shut_down_routers(step),
             }
         }
     }
 
-    /// Applies the step's events, and opens a turn for each router that is to be called.
+    /// Applies the step's events, and creates a turn for each router that must be called.
     fn prepare(&mut self, record: &mut StepRecord) -> Result<(), Stop> {
         let step = record.step;
         let mut turns = BTreeMap::<RouterId, Turn>::new();
         self.starting.clear();
-        self.post.begin_step();
+        self.message_queue.begin_step();
         if let Some(costs) = self.traffic.advance(record, &self.network)? {
-            self.happen(&costs, record, &mut turns);
+            self.apply_event(&costs, record, &mut turns);
         }
-        while let Some(timed) = self.agenda.take_due(step) {
-            self.happen(timed, record, &mut turns);
+        while let Some(timed) = self.event_queue.take_due(step) {
+            self.apply_event(timed, record, &mut turns);
         }
-        let everyone =
-            self.network.running().take(if self.fleet.is_classic() { usize::MAX } else { 0 });
-        let mail = self.post.deliver(step);
-        let mut called: Vec<_> = everyone.chain(self.timers.take_due(step)).collect();
+        let always_called =
+            self.network.running().take(if self.routers.is_classic() { usize::MAX } else { 0 });
+        let inboxes = self.message_queue.deliver(step);
+        let mut called: Vec<_> = always_called.chain(self.timers.take_due(step)).collect();
         called.extend(
-            self.starting.iter().chain(turns.keys()).chain(mail.iter().map(|inbox| &inbox.0)),
+            self.starting.iter().chain(turns.keys()).chain(inboxes.iter().map(|inbox| &inbox.0)),
         );
         called.sort_unstable();
         called.dedup();
-        let mut mail = mail.into_iter().peekable();
+        let mut inboxes = inboxes.into_iter().peekable();
         let open = |router| {
-            let inbox = mail.next_if(|(to, _)| *to == router).unwrap_or_default().1;
+            let inbox = inboxes.next_if(|(to, _)| *to == router).unwrap_or_default().1;
             Turn { router, inbox, ..turns.remove(&router).unwrap_or_default() }
         };
         record.turns = called.into_iter().map(open).collect();
         record.unreported = record.turns.iter().map(|turn| turn.router).collect();
-        self.fleet.start(&self.starting, record)
+        self.routers.start(&self.starting, record)
     }
 
     fn call_routers(&mut self, record: &mut StepRecord) -> Result<(), Stop> {
         let step = record.step;
         for turn in &record.turns {
-            self.fleet.post(step, turn)?;
+            self.routers.send_input(step, turn)?;
         }
         for at in 0..record.turns.len() {
             let mut answer = Answer::default();
-            let collected = self.fleet.collect(step, &mut record.turns[at], &mut answer);
+            let collected = self.routers.collect(step, &mut record.turns[at], &mut answer);
             self.take_late_table(record.turns[at].router, &mut answer);
             let taken = collected.and_then(|()| self.take_answer(record, at, answer));
             if taken.is_err() {
@@ -198,7 +200,7 @@ impl Engine<'_, '_> {
 
         let is_new = self.starting.contains(&router);
         let table = if is_new { &[] } else { self.outcome.state.table(router) };
-        note_route_changes(table, &mut output, turn);
+        record_route_changes(table, &mut output, turn);
         let rows = || {
             table.len() - turn.withdrawn.len()
                 + turn
@@ -211,16 +213,16 @@ impl Engine<'_, '_> {
         };
         if table.len() + turn.updated.len() > Limits::ROUTES && rows() > Limits::ROUTES {
             let cause = format!("has more than {} routes in its table", Limits::ROUTES);
-            return Err(self.fleet.blame(
+            return Err(self.routers.blame(
                 router,
                 step,
                 Fault::new(FailureKind::OutputLimit, cause),
             ));
         }
         let labels = (!is_new).then(|| self.outcome.state.switching(router));
-        if let Err(cause) = note_label_changes(labels, &mut output, turn) {
+        if let Err(cause) = record_label_changes(labels, &mut output, turn) {
             let fault = Fault::new(FailureKind::OutputLimit, cause);
-            return Err(self.fleet.blame(router, step, fault));
+            return Err(self.routers.blame(router, step, fault));
         }
 
         if let Some(wake) = output.wake {
@@ -232,23 +234,24 @@ impl Engine<'_, '_> {
         }
         turn.sent.reserve_exact(output.send.len());
         for outgoing in output.send {
-            let refused = self.post.send(step, turn, outgoing, &self.network, &self.beliefs);
+            let refused =
+                self.message_queue.send(step, turn, outgoing, &self.network, &self.reported_links);
             record.violations.extend(refused.map(|kind| Violation { step, router, kind }));
-            if let Some(fault) = self.post.overflow() {
-                return Err(self.fleet.blame(router, step, fault));
+            if let Some(fault) = self.message_queue.overflow() {
+                return Err(self.routers.blame(router, step, fault));
             }
         }
         Ok(())
     }
 
-    /// Completes the held record with a table that came a step late.
+    /// Adds a table from the classic wire to the held record of the previous step.
     fn take_late_table(&mut self, router: RouterId, answer: &mut Answer) {
         let (Some(held), Some(late)) = (&mut self.held, answer.late_table.take()) else { return };
         if late.routes.is_some()
             && let Some(turn) = held.turns.iter_mut().find(|turn| turn.router == router)
         {
             let mut output = StepOutput { routes: late.routes, ..StepOutput::default() };
-            note_route_changes(self.outcome.state.table(router), &mut output, turn);
+            record_route_changes(self.outcome.state.table(router), &mut output, turn);
         }
         held.violations.extend(late.violation.map(|kind| Violation {
             step: held.step,
@@ -258,49 +261,55 @@ impl Engine<'_, '_> {
         held.unreported.retain(|&other| other != router);
     }
 
-    /// Notes whether the routers have settled, and gives up on those that go on for too long.
+    /// Records whether the routers have converged, and stops the run if they take too long.
     fn check_progress(&mut self, record: &mut StepRecord) -> Result<(), Stop> {
-        let (in_flight, waiting) = (self.post.next_due().is_some(), self.timers.next().is_some());
-        record.converged = self.progress.note_step(record, in_flight, waiting, self.post.sent());
-        if self.progress.is_settled() {
-            self.agenda.note_settled(record);
+        let (in_flight, waiting) =
+            (self.message_queue.next_due().is_some(), self.timers.next().is_some());
+        record.converged =
+            self.convergence.record_step(record, in_flight, waiting, self.message_queue.sent());
+        if self.convergence.is_converged() {
+            self.event_queue.on_convergence(record);
         }
-        match self.progress.lose_patience(record, self.post.sent(), self.traffic.is_flowing()) {
+        match self.convergence.check_timeout(
+            record,
+            self.message_queue.sent(),
+            self.traffic.is_flowing(),
+        ) {
             Some((router, mut fault)) => {
                 if self.traffic.waits_for_routers() {
                     fault.cause += "; so the traffic, which has no `start`, never began";
                 }
-                Err(self.fleet.blame(router, record.step, fault))
+                Err(self.routers.blame(router, record.step, fault))
             }
             None => Ok(()),
         }
     }
 
-    /// The next step in which anything is due; none if the run is over.
+    /// The next step in which anything is due, or `None` if the run is over.
     fn next_step(&self, step: Step) -> Option<Step> {
         let earliest_end = Some(self.scenario.ending.not_before).filter(|&end| end > step);
         let earliest_end = earliest_end.into_iter().chain(self.traffic.next_step()).min();
-        if self.progress.is_settled() && self.agenda.is_done() && earliest_end.is_none() {
+        if self.convergence.is_converged() && self.event_queue.is_done() && earliest_end.is_none() {
             return None;
-        } else if self.fleet.is_classic() {
+        } else if self.routers.is_classic() {
             return Some(step + 1);
         }
-        let (event, quiet) = (self.agenda.next_step(step), self.progress.quiet_at());
-        [earliest_end, event, quiet, self.post.next_due(), self.timers.next()]
+        let (event, quiet) = (self.event_queue.next_step(step), self.convergence.quiet_at());
+        [earliest_end, event, quiet, self.message_queue.next_due(), self.timers.next()]
             .into_iter()
             .flatten()
             .min()
     }
 
-    fn dismiss_routers(&mut self, step: Step) -> Result<(), Stop> {
-        if self.fleet.is_classic() {
+    fn shut_down_routers(&mut self, step: Step) -> Result<(), Stop> {
+        if self.routers.is_classic() {
             for router in self.network.running().collect::<Vec<_>>() {
                 let mut answer = Answer::default();
-                self.fleet.last_table(router, step, &mut answer)?;
+                self.routers.last_table(router, step, &mut answer)?;
                 self.take_late_table(router, &mut answer);
             }
         }
-        self.fleet.dismiss(step)
+        self.routers.shut_down(step)
     }
 
     fn publish(&mut self, record: &StepRecord) -> io::Result<()> {

@@ -47,10 +47,10 @@ pub(super) fn sending(messages: impl IntoIterator<Item = (RouterId, u32)>) -> St
 
 /// Each delivery as step, receiver and body.
 pub(super) fn deliveries(records: &[StepRecord]) -> Vec<(Step, RouterId, u32)> {
-    let mail = records.iter().flat_map(|record| {
+    let inboxes = records.iter().flat_map(|record| {
         record.turns.iter().flat_map(|turn| &turn.inbox).map(|message| (record.step, message))
     });
-    mail.map(|(step, message)| (step, message.to, message.body.parse().unwrap())).collect()
+    inboxes.map(|(step, message)| (step, message.to, message.body.parse().unwrap())).collect()
 }
 
 fn all_write_to_hub(id: RouterId, input: &StepInput) -> StepOutput {
@@ -78,7 +78,7 @@ fn a_larger_network_may_have_more_in_flight() {
 }
 
 #[test]
-fn mail_comes_one_step_later_by_sender_then_by_order() {
+fn messages_arrive_one_step_later_by_sender_then_by_order() {
     let (_, records) = play_scenario(&star(3), &scripted(all_write_to_hub));
     assert_eq!(deliveries(&records), [10, 11, 12, 20, 21, 22, 30, 31, 32].map(|text| (6, 0, text)));
 }
@@ -112,7 +112,7 @@ fn only_routers_with_something_due_are_called() {
 }
 
 #[test]
-fn a_message_to_a_stranger_is_a_violation_and_arrives_only_if_relayed() {
+fn a_message_to_a_non_neighbour_is_a_violation_and_arrives_only_if_relayed() {
     let script: Script = |id, input| sending((id == 3 && input.step == 4).then_some((1, 7)));
     for relay_any in [false, true] {
         let (outcome, records) =

@@ -1,4 +1,4 @@
-//! When each router asked to be called.
+//! Each router's wake-up timer.
 
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -1,5 +1,5 @@
-//! Runs the data plane beside the routers. All that happens in a step, happens to packets at the
-//! step's first nanosecond.
+//! Runs the data plane beside the routers. Packets see all the changes of a step at the step's
+//! first nanosecond.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::io;
@@ -13,10 +13,10 @@ use crate::network::Network;
 use crate::record::StepRecord;
 use crate::state::State;
 
-/// How many new costs an event's words name.
+/// The maximum number of new costs listed in an event's description.
 const NAMED_COSTS: usize = 8;
 
-/// A routing message that a router has put on a link, and its bytes.
+/// A routing message on a link: the link, the sender and the size in bytes.
 pub(super) type Transmission = (LinkId, RouterId, usize);
 
 pub(super) struct Traffic<'a> {
@@ -33,11 +33,11 @@ enum Stage<'a> {
 
 struct Flowing {
     plane: Plane,
-    /// When the plane's clock began.
+    /// The time at which the data plane started.
     start: Nanos,
-    /// What stands in tables for each of its targets.
+    /// The address to look up in routing tables for each of the data plane's targets.
     addresses: Vec<Dest>,
-    /// The FECs of each ingress.
+    /// The forwarding equivalence classes (FECs) of each ingress router.
     fecs: BTreeMap<RouterId, Vec<Fec>>,
 }
 
@@ -55,7 +55,7 @@ impl<'a> Traffic<'a> {
         matches!(self.stage, Stage::Waiting(Plan { start: None, .. }))
     }
 
-    /// The step in which it starts, or in which its period has ended.
+    /// The step in which the traffic starts, or in which the current measurement period ends.
     pub fn next_step(&self) -> Option<Step> {
         let step = match &self.stage {
             Stage::Waiting(plan) => plan.start? / self.step_ns,
@@ -67,7 +67,8 @@ impl<'a> Traffic<'a> {
         Some(step as Step)
     }
 
-    /// Moves the packets up to `record`'s step. Returns the change of costs that is then due.
+    /// Simulates the packets up to `record`'s step. Returns an event if the measured load changes
+    /// link costs.
     pub fn advance(
         &mut self,
         record: &mut StepRecord,
@@ -75,21 +76,21 @@ impl<'a> Traffic<'a> {
     ) -> io::Result<Option<TimedEvent>> {
         let now = self.time_of(record.step);
         let Stage::Flowing(flowing) = &mut self.stage else { return Ok(None) };
-        // The last nanosecond that can be counted ends all periods.
+        // When the clock saturates, end all remaining periods.
         let until = if now == Nanos::MAX { now } else { now.saturating_sub(flowing.start) };
         let reports = flowing.plane.advance(until);
         self.add(reports, record)?;
         Ok(if record.measures.is_empty() { None } else { self.new_costs(record.step, network) })
     }
 
-    /// Ends it early, as a router has failed.
+    /// Stops the traffic early, because a router has failed.
     pub fn stop(&mut self, record: &mut StepRecord) -> io::Result<()> {
         let Stage::Flowing(flowing) = &mut self.stage else { return Ok(()) };
         let reports = flowing.plane.stop();
         self.add(reports, record)
     }
 
-    /// Tells the plane what the step has changed, or starts it.
+    /// Starts the data plane if it is due, and passes it the changes of the step.
     pub fn follow(&mut self, record: &StepRecord, state: &State, sent: &[Transmission]) {
         let (scenario, now, network) = (self.scenario, self.time_of(record.step), &state.network);
         let is_due = self.next_step().map_or(record.converged, |step| step <= record.step);
@@ -176,7 +177,8 @@ impl Flowing {
         Self { plane, start, addresses, fecs: fecs.filter(|(_, fecs)| !fecs.is_empty()).collect() }
     }
 
-    /// What fails loses its packets, even if it is back by the end of the step.
+    /// Takes failed links and routers down. Their packets are lost even if they come back up in the
+    /// same step.
     fn fail(&mut self, change: Change, scenario: &Scenario, network: &Network) {
         let plane = &mut self.plane;
         let mut fail = |link, router| plane.set_end(link, router, false, 0);
@@ -207,17 +209,18 @@ impl Flowing {
     fn set_router(&mut self, router: RouterId, state: &State) {
         self.plane.set_router(router, state.network.is_running(router));
         let mut neighbours: Vec<_> = state.network.neighbours(router).collect();
-        neighbours.sort_by_key(|way| (way.peer, way.cost));
+        neighbours.sort_by_key(|attachment| (attachment.peer, attachment.cost));
         // Of several links to a neighbour, packets take the cheapest, as messages do.
         let link_to = |peer| {
-            let first = neighbours.get(neighbours.partition_point(|way| way.peer < peer));
-            first.filter(|way| way.peer == peer).map(|way| way.link)
+            let first =
+                neighbours.get(neighbours.partition_point(|attachment| attachment.peer < peer));
+            first.filter(|attachment| attachment.peer == peer).map(|attachment| attachment.link)
         };
         for (target, &address) in self.addresses.iter().enumerate() {
             self.plane.set_route(router, target, state.best_match(router, address), link_to);
         }
         let fecs = self.fecs.get(&router).map_or(&[][..], Vec::as_slice);
-        let ways = neighbours.iter().map(|way| (way.peer, way.link));
-        self.plane.set_labels(router, state.switching(router), fecs, ways);
+        let attachments = neighbours.iter().map(|attachment| (attachment.peer, attachment.link));
+        self.plane.set_labels(router, state.switching(router), fecs, attachments);
     }
 }

@@ -1,14 +1,14 @@
-//! Feeds one router its recorded input, and holds its answers to the recording.
+//! Replays one router's recorded input, and compares its answers with the recording.
 //!
-//! The whole input is one file and the answers go to another. Nothing waits on anything, so the
-//! router may sit in a debugger for as long as it likes, and be run again from there.
+//! The router reads all its input from one file and writes its answers to another. routelab sets no
+//! time limit, so the router can be stopped in a debugger, and restarted from there.
 
 mod answers;
-mod departure;
-mod life;
+mod divergence;
+mod report;
+mod router_history;
 #[cfg(test)]
 mod tests;
-mod verdict;
 
 use std::io;
 
@@ -16,24 +16,29 @@ use routelab_process::{Program, StandaloneOutput, StartError};
 use routelab_protocol::wire::Wire;
 
 use crate::limits::Limits;
-pub use life::Life;
-pub use verdict::Verdict;
+pub use report::ReplayReport;
+pub use router_history::RouterHistory;
 
-/// The room for a router's answers: this much, a mebibyte more for each step, and at most the limit.
-const LEAST_ROOM: u64 = 256 << 20;
-const MOST_ROOM: u64 = 1 << 30;
+/// The size limit of the answers file is this base plus 1 MiB for each step, up to the maximum.
+const BASE_FILE_BYTES: u64 = 256 << 20;
+const MAX_FILE_BYTES: u64 = 1 << 30;
 
-/// Runs `program` through `life`, on this process's terminal and with no limit on its time.
-pub fn run(life: &Life, program: &Program, wire: Wire) -> io::Result<Verdict> {
-    let fd_layout = crate::fleet::fd_layout(wire, life.router);
-    let room = MOST_ROOM.min(LEAST_ROOM + ((life.turns.len() as u64) << 20));
-    match routelab_process::run_standalone(program, fd_layout, &life.input(wire)?, room) {
+/// Runs `program` on the recorded input, attached to the user's terminal and with no time limit.
+pub fn run(history: &RouterHistory, program: &Program, wire: Wire) -> io::Result<ReplayReport> {
+    let fd_layout = crate::routers::fd_layout(wire, history.router);
+    let max_file_bytes = MAX_FILE_BYTES.min(BASE_FILE_BYTES + ((history.turns.len() as u64) << 20));
+    match routelab_process::run_standalone(
+        program,
+        fd_layout,
+        &history.input(wire)?,
+        max_file_bytes,
+    ) {
         Ok(StandaloneOutput { answers, termination }) => {
             let answers =
-                answers::read(life, wire, &answers, Limits::default().process.answer_bytes);
-            Ok(Verdict::new(life, answers, termination))
+                answers::read(history, wire, &answers, Limits::default().process.answer_bytes);
+            Ok(ReplayReport::new(history, answers, termination))
         }
-        Err(StartError::Program(fault)) => Ok(Verdict::unstarted(life, fault)),
+        Err(StartError::Program(fault)) => Ok(ReplayReport::not_started(history, fault)),
         Err(StartError::System(error)) => Err(error),
     }
 }

@@ -9,14 +9,14 @@ use routelab_traffic::{LabelFault, Labels, choice};
 
 use super::State;
 
-/// Where a packet would go, and with which labels.
+/// The path of a labelled packet.
 #[derive(Clone, Debug, PartialEq)]
 pub struct LabelWalk {
-    /// The links that it crosses.
+    /// The links that the packet crosses.
     pub hops: Vec<LabelHop>,
-    /// The router at which it ends.
+    /// The router at which the packet stops.
     pub last: RouterId,
-    /// Why it goes no further.
+    /// Why the packet stops.
     pub end: LabelEnd,
 }
 
@@ -29,31 +29,31 @@ pub struct LabelHop {
     pub to: RouterId,
     /// The link.
     pub link: LinkId,
-    /// Its labels on that link. The last is on top; with none, it is IP.
+    /// The packet's label stack on this link, with the top label last. It is empty for plain IP.
     pub labels: Vec<Label>,
-    /// The FEC that took it at `from`, if one did.
+    /// The forwarding equivalence class (FEC) that `from` assigned the packet to, if any.
     pub fec: Option<String>,
 }
 
 /// How a [`LabelWalk`] ends.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum LabelEnd {
-    /// A flow's packet is at its target; an entry's has no label left.
+    /// The packet reached its destination or, for [`State::walk_entry`], has no label left.
     Arrived,
-    /// It has no label, and the router has no route.
+    /// The packet has no label, and the router has no route.
     NoRoute,
-    /// The router's next hop is this one, which it cannot reach.
+    /// The router cannot reach this next hop.
     DeadHop(RouterId),
-    /// It has been here before with the same labels.
+    /// The packet has already been here with the same labels.
     Loop,
     /// The router has no entry for this label.
     UnknownLabel(Label),
-    /// The router puts on more labels than fit.
+    /// The router pushes more labels than the stack can hold.
     TooDeep,
 }
 
-/// Where a router sends a packet: to whom, by which link if it says, and for which FEC.
-type Sending = (RouterId, Option<LinkId>, Option<String>);
+/// A forwarding decision: the next hop, the link if the entry names one, and the FEC.
+type Forwarding = (RouterId, Option<LinkId>, Option<String>);
 
 impl State {
     /// Follows a packet that `router` hands to `entry`, until it has no label left. With
@@ -94,13 +94,13 @@ impl State {
         }))
     }
 
-    /// None if the packet is left without a label.
+    /// Applies `router`'s label tables to `labels`. Returns `None` if no label is left.
     fn switch(
         &self,
         router: RouterId,
         of_fec: Option<&Entry>,
         labels: &mut Labels,
-    ) -> Result<Option<Sending>, LabelEnd> {
+    ) -> Result<Option<Forwarding>, LabelEnd> {
         match labels.switch(self.switching(router), of_fec) {
             Ok(entry) => Ok(entry.and_then(|entry| Some((entry.next_hop?, entry.link, None)))),
             Err(LabelFault::Unknown(label)) => Err(LabelEnd::UnknownLabel(label)),
@@ -109,11 +109,12 @@ impl State {
         }
     }
 
-    /// `decide` is given a router, the link by which the packet came, and its labels.
+    /// Follows a packet from `source`. `decide` gets the current router, the incoming link and the
+    /// packet's labels.
     fn walk_by(
         &self,
         source: RouterId,
-        mut decide: impl FnMut(RouterId, Option<LinkId>, &mut Labels) -> Result<Sending, LabelEnd>,
+        mut decide: impl FnMut(RouterId, Option<LinkId>, &mut Labels) -> Result<Forwarding, LabelEnd>,
     ) -> LabelWalk {
         let (mut hops, mut here) = (Vec::<LabelHop>::new(), source);
         let (mut labels, mut seen) = (Labels::default(), HashSet::new());
@@ -122,13 +123,17 @@ impl State {
                 Ok(sending) => sending,
                 Err(end) => break end,
             };
-            let ways = self.network.neighbours(here);
-            let ways =
-                ways.filter(|way| way.peer == to && link.is_none_or(|chosen| chosen == way.link));
-            let Some(link) = ways.min_by_key(|way| way.cost).map(|way| way.link) else {
+            let attachments = self.network.neighbours(here);
+            let attachments = attachments.filter(|attachment| {
+                attachment.peer == to && link.is_none_or(|chosen| chosen == attachment.link)
+            });
+            let Some(link) = attachments
+                .min_by_key(|attachment| attachment.cost)
+                .map(|attachment| attachment.link)
+            else {
                 break LabelEnd::DeadHop(to);
             };
-            // Four labels can count for very long before they repeat.
+            // A stack of four labels can go through very many values before it repeats.
             if !seen.insert((to, link, labels)) || hops.len() > MAX_ROUTERS {
                 break LabelEnd::Loop;
             }

@@ -1,4 +1,4 @@
-//! What the records so far add up to: the true network and every routing table.
+//! The state that results from the records so far: the true network and every routing table.
 
 mod label_walk;
 mod routes;
@@ -14,7 +14,7 @@ use routelab_scenario::Scenario;
 use crate::network::Network;
 use crate::record::{StepRecord, Turn};
 pub use label_walk::{LabelEnd, LabelHop, LabelWalk};
-pub use routes::note_route_changes;
+pub use routes::record_route_changes;
 use routes::{edit, find};
 pub use walk::{Walk, WalkEnd};
 
@@ -42,7 +42,7 @@ impl State {
         }
     }
 
-    /// Moves on to the end of `record`'s step.
+    /// Advances the state to the end of `record`'s step.
     pub fn apply(&mut self, record: &StepRecord) {
         self.step = record.step;
         record.changes.iter().for_each(|&change| self.network.apply(change));
@@ -79,8 +79,9 @@ impl State {
     }
 }
 
-/// Notes in `turn` the answer's label tables, if they are not the `old` ones. A new router has none.
-pub(crate) fn note_label_changes(
+/// Stores the answer's label tables in `turn` if they differ from `old`. For a router that has just
+/// started, `old` is `None`.
+pub(crate) fn record_label_changes(
     old: Option<&Switching>,
     answer: &mut StepOutput,
     turn: &mut Turn,

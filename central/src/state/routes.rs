@@ -1,4 +1,4 @@
-//! One routing table, sorted by destination: what an answer changes in it, and making the change.
+//! Computes and applies changes to a routing table that is sorted by destination.
 
 use routelab_protocol::{Dest, Route, StepOutput};
 
@@ -8,8 +8,7 @@ pub(super) fn find(table: &[Route], dest: Dest) -> Option<&Route> {
     table.binary_search_by_key(&dest, |route| route.dest).ok().map(|at| &table[at])
 }
 
-/// Finds destinations that are asked for in ascending order. The nearer each is to the last, the
-/// less it costs.
+/// A galloping search for destinations that are looked up in ascending order.
 #[derive(Default)]
 struct Cursor(usize);
 
@@ -54,8 +53,9 @@ pub(super) fn edit(table: &mut Vec<Route>, withdrawn: &[Dest], updated: &[Route]
     *table = merged;
 }
 
-/// Notes in `turn` what the answer really changes in `table`, however the router chose to say it.
-pub fn note_route_changes(table: &[Route], answer: &mut StepOutput, turn: &mut Turn) {
+/// Stores in `turn` the routes that `answer` really changes in `table`. The answer may give a whole
+/// table, updates and withdrawals, or both.
+pub fn record_route_changes(table: &[Route], answer: &mut StepOutput, turn: &mut Turn) {
     let mut withdrawn = std::mem::take(&mut answer.withdraw);
     withdrawn.sort_unstable();
     let (whole, mut routes) = (answer.routes.is_some(), std::mem::take(&mut answer.update));
@@ -65,12 +65,12 @@ pub fn note_route_changes(table: &[Route], answer: &mut StepOutput, turn: &mut T
         routes = all;
     }
     if !routes.is_sorted_by(|a, b| a.dest < b.dest) {
-        // Of two rows for one destination, the later stands.
+        // If a destination has two rows, the later row wins.
         routes.reverse();
         routes.sort_by_key(|route| route.dest);
         routes.dedup_by_key(|route| route.dest);
     }
-    // A router's row for itself goes without saying.
+    // A router's default row for itself is not stored.
     let own = Dest::Router(turn.router);
     if let Some(at) = Cursor::default().seek(&routes, own)
         && routes[at] == Route::local(own, 0)
@@ -117,7 +117,7 @@ mod tests {
         };
         for mut answer in [whole, changes] {
             let mut turn = Turn::default();
-            note_route_changes(&table, &mut answer, &mut turn);
+            record_route_changes(&table, &mut answer, &mut turn);
             assert_eq!(turn.withdrawn, [Dest::Router(2)]);
             assert_eq!(turn.updated, [route(3, 7), route(4, 4)]);
             let mut edited = table.to_vec();

@@ -4,14 +4,14 @@ use routelab_protocol::{Cost, Dest, Prefix, Route, RouterId};
 
 use super::State;
 
-/// Where a packet would go.
+/// The path that a packet would take.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Walk {
-    /// The routers that it comes to, from its source on. After a loop, the last is there twice.
+    /// The routers visited, starting with the source. In a loop, the last router appears twice.
     pub routers: Vec<RouterId>,
-    /// The true cost of the links that it crosses.
+    /// The true cost of the links crossed.
     pub cost: Cost,
-    /// Why it goes no further.
+    /// Why the packet stops.
     pub end: WalkEnd,
 }
 
@@ -22,14 +22,14 @@ pub enum WalkEnd {
     Arrived,
     /// At a router that has no route.
     NoRoute,
-    /// At a router whose next hop is this one, which it cannot reach.
+    /// At a router that cannot reach this next hop.
     DeadHop(RouterId),
-    /// At a router where it has been before.
+    /// At a router that the packet has already visited.
     Loop,
 }
 
 impl State {
-    /// The route by which `router` forwards to `dest`. For a prefix it is the longest that covers it.
+    /// The route that `router` uses for `dest`. For a prefix, this is the longest-prefix match.
     pub(crate) fn best_match(&self, router: RouterId, dest: Dest) -> Option<&Route> {
         let Dest::Prefix(prefix) = dest else { return self.route(router, dest) };
         let covering = std::iter::successors(Some(prefix), Prefix::supernet);
@@ -46,8 +46,9 @@ impl State {
                 (Some(_), Dest::Prefix(_)) => break WalkEnd::Arrived,
                 _ => break WalkEnd::NoRoute,
             };
-            let ways = self.network.neighbours(here).filter(|way| way.peer == hop);
-            let Some(link_cost) = ways.map(|way| way.cost).min() else {
+            let attachments =
+                self.network.neighbours(here).filter(|attachment| attachment.peer == hop);
+            let Some(link_cost) = attachments.map(|attachment| attachment.cost).min() else {
                 break WalkEnd::DeadHop(hop);
             };
             let is_loop = routers.contains(&hop);

@@ -1,11 +1,12 @@
-//! Holds a trace's numbers to the limits of a scenario, on which the oracles' sums rely.
+//! Checks a trace's numbers against the limits of a scenario, so that the oracles' sums cannot
+//! overflow.
 
 use std::ops::Range;
 
 use routelab_protocol::Step;
 use routelab_scenario::{Change, MAX_COST, MAX_STEP, Scenario};
 
-/// The classic lab begins in step -1, and the page counts exactly only so far.
+/// The valid steps. An event file begins in step -1, and JavaScript numbers are exact up to 2^53.
 pub(super) const STEPS: Range<Step> = -1..1 << 53;
 
 pub(super) fn check_scenario(scenario: &Scenario) -> Result<(), String> {
@@ -35,8 +36,8 @@ pub(super) fn check_change(change: &Change) -> Result<(), String> {
     }
 }
 
-fn check(what: &str, number: i64, most: i64) -> Result<(), String> {
-    match (0..=most).contains(&number) {
+fn check(what: &str, number: i64, max: i64) -> Result<(), String> {
+    match (0..=max).contains(&number) {
         true => Ok(()),
         false => Err(format!("no link can have a {what} of {number}")),
     }

@@ -4,42 +4,43 @@ use std::collections::BTreeMap;
 
 use routelab_protocol::{Dest, Route, RouterId, Step};
 
-/// A run beside the standard that it is held to.
+/// The comparison of a run with the expected result.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Comparison {
-    /// Where it first went wrong; none if it was right.
+    /// The first wrong answer, or `None` if the run was correct.
     pub finding: Option<Finding>,
-    /// Each router's right table from each listed step on, as far as the standard tells.
+    /// Each router's expected table, from each listed step onwards, where the expected table is
+    /// known.
     pub expected: BTreeMap<RouterId, BTreeMap<Step, Vec<Route>>>,
 }
 
-/// One of a scenario's expectations, as it came due.
+/// The result of checking one of a scenario's expectations.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Checked {
-    /// When.
+pub struct CheckedExpectation {
+    /// The step of the check.
     pub step: Step,
-    /// What it says.
+    /// The expectation, as text.
     pub expected: String,
-    /// What was found instead; none if it held.
+    /// What was found instead, or `None` if the expectation held.
     pub instead: Option<String>,
 }
 
 /// The first wrong answer.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Finding {
-    /// When.
+    /// The step of the wrong answer.
     pub step: Step,
-    /// Whose, if it is one router's.
+    /// The router at fault, if there is a single one.
     pub router: Option<RouterId>,
-    /// Which route, if it is about one.
+    /// The destination, if the finding is about one route.
     pub dest: Option<Dest>,
-    /// What was right, in words.
+    /// The expected result, as text.
     pub expected: String,
     /// What the router did.
     pub actual: String,
-    /// The usual mistake that the evidence fits.
+    /// The common mistake that fits the evidence.
     pub cause: Option<String>,
-    /// Whether the evidence establishes `cause`. If not, that only describes the symptom.
+    /// Whether the evidence proves `cause`. If not, `cause` only describes the symptom.
     pub is_established: bool,
 }
 

@@ -8,7 +8,7 @@ use routelab_scenario::{Change, Expectation, Scenario};
 use routelab_traffic::Report;
 use serde::{Deserialize, Serialize};
 
-use super::About;
+use super::RunInfo;
 use super::table_edit::TableEdit;
 use crate::failure::Failure;
 use crate::record::Violation;
@@ -16,9 +16,9 @@ use crate::record::Violation;
 pub(super) const FORMAT: u32 = 1;
 pub(super) const KIND: &str = "routelab-trace";
 
-/// What every version of the header has.
+/// The header fields that every format version has.
 #[derive(Deserialize)]
-pub(super) struct Stamp {
+pub(super) struct Version {
     pub format: u32,
     pub kind: String,
 }
@@ -27,7 +27,7 @@ pub(super) struct Stamp {
 pub(super) struct Header<'a> {
     pub format: u32,
     pub kind: Cow<'a, str>,
-    pub about: Cow<'a, About>,
+    pub about: Cow<'a, RunInfo>,
     pub scenario: Cow<'a, Scenario>,
 }
 
@@ -36,7 +36,8 @@ pub(super) struct Header<'a> {
 pub(super) struct Line<'a> {
     pub step: Step,
     #[serde(skip_serializing_if = "is_empty")]
-    pub happenings: Cow<'a, [String]>,
+    #[serde(rename = "happenings")]
+    pub event_texts: Cow<'a, [String]>,
     #[serde(skip_serializing_if = "is_empty")]
     pub changes: Cow<'a, [Change]>,
     #[serde(skip_serializing_if = "is_empty")]
@@ -48,12 +49,13 @@ pub(super) struct Line<'a> {
     #[serde(skip_serializing_if = "is_empty")]
     pub unreported: Cow<'a, [RouterId]>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
-    pub settled: bool,
+    #[serde(rename = "settled")]
+    pub converged: bool,
     #[serde(skip_serializing_if = "is_empty")]
     pub expectations: Cow<'a, [Expectation]>,
     #[serde(skip_serializing_if = "is_empty")]
     pub measures: Cow<'a, [Report]>,
-    /// Only the last line has this, and nothing else but its step.
+    /// Set only in the last line, whose only other field is `step`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub end: Option<EndLine>,
 }
@@ -68,7 +70,8 @@ pub(super) struct EndLine {
 #[serde(default)]
 pub(super) struct TurnLine<'a> {
     pub router: RouterId,
-    /// Ids of messages, which count from 0 in the order in which the trace lists them as sent.
+    /// The ids of the received messages. Ids count from 0, in the order in which the trace lists
+    /// sent messages.
     #[serde(skip_serializing_if = "is_empty")]
     pub inbox: Vec<u64>,
     #[serde(skip_serializing_if = "is_empty")]
@@ -99,10 +102,11 @@ pub(super) struct SentLine {
     pub link: Option<LinkId>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub due: Option<Step>,
-    /// Left out if it is the same as the message's before, as in a flood.
+    /// Left out if it equals the previous message's body, as happens in flooding.
     #[serde(default, skip_serializing_if = "Option::is_none", deserialize_with = "present")]
     pub body: Option<Body>,
-    /// Where zero bytes were cut from the body, and how many: classic frames are mostly those.
+    /// The offset and length of a run of zero bytes cut from the body. Classic frames are mostly
+    /// zeros.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub zeros: Option<(usize, u16)>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
@@ -113,7 +117,7 @@ fn is_empty<T>(list: &[T]) -> bool {
     list.is_empty()
 }
 
-/// A body of `null` is a body.
+/// Reads a field that is present as `Some`, even if its value is `null`.
 fn present<'de, D: serde::Deserializer<'de>>(from: D) -> Result<Option<Body>, D::Error> {
     Body::deserialize(from).map(Some)
 }

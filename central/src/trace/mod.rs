@@ -1,7 +1,7 @@
-//! Traces: everything that happened in a run, as gzipped lines of JSON.
+//! Traces: everything that happened in a run, as gzipped JSON Lines.
 //!
-//! A [`Writer`] flushes after each step, so a trace that is cut short still opens up to the cut.
-//! A [`Recording`] is a trace read back, in which viewers seek.
+//! A [`Writer`] flushes after each step, so a truncated trace can still be opened. A [`Recording`]
+//! is a trace loaded into memory, in which the viewers can seek.
 
 mod bounds;
 mod comparison;
@@ -16,19 +16,19 @@ mod writer;
 use routelab_protocol::wire::Wire;
 use serde::{Deserialize, Serialize};
 
-pub use comparison::{Checked, Comparison, Finding};
+pub use comparison::{CheckedExpectation, Comparison, Finding};
 pub use recording::{End, Recording};
-pub use table_edit::{Piece, TableEdit};
+pub use table_edit::{RowRange, TableEdit};
 pub use writer::Writer;
 
 /// How the routers of a traced run were started.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub struct About {
-    /// The command or the reference router's name, to show. It is never run from here.
+pub struct RunInfo {
+    /// The router's command or the reference router's name. It is only displayed, never run.
     pub router: String,
-    /// None if they ran in process.
+    /// The wire, or `None` if the routers ran in process.
     pub wire: Option<Wire>,
-    /// The arrival order.
+    /// The seed of the arrival order.
     pub seed: Option<u64>,
 }

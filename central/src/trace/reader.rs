@@ -10,16 +10,16 @@ use routelab_protocol::{Body, RouterId};
 use routelab_scenario::input::InputError;
 
 use super::bounds::{self, STEPS};
-use super::lines::{FORMAT, Header, KIND, Line, SentLine, Stamp, TurnLine};
+use super::lines::{FORMAT, Header, KIND, Line, SentLine, TurnLine, Version};
 use super::recording::{End, Recording};
 use crate::record::{Message, StepRecord, Turn};
 
-/// The most text that a trace may unpack to, since the viewers hold it all in memory.
+/// The maximum uncompressed size of a trace. The viewers hold all of it in memory.
 const MAX_BYTES: u64 = 2 << 30;
 const GZIP: &[u8] = b"\x1f\x8b";
 
 impl Recording {
-    /// Whether the file begins as a trace does, packed or not.
+    /// Whether the file starts like a trace, compressed or not.
     pub fn is_trace(path: &Path) -> bool {
         let mut head = Vec::new();
         let read = |file: File| file.take(64).read_to_end(&mut head);
@@ -34,14 +34,14 @@ impl Recording {
         Self::read(&path.display().to_string(), BufReader::new(file))
     }
 
-    /// Reads a trace, which errors call `name`.
+    /// Reads a trace. `name` is the file name used in errors.
     pub fn read(name: &str, mut bytes: impl BufRead) -> Result<Self, InputError> {
-        let is_packed = bytes.fill_buf().is_ok_and(|head| head.starts_with(GZIP));
+        let is_compressed = bytes.fill_buf().is_ok_and(|head| head.starts_with(GZIP));
         let text: Box<dyn Read> =
-            if is_packed { Box::new(GzDecoder::new(bytes)) } else { Box::new(bytes) };
+            if is_compressed { Box::new(GzDecoder::new(bytes)) } else { Box::new(bytes) };
         let mut text = BufReader::new(text.take(MAX_BYTES));
         let mut line = Vec::new();
-        // Whatever ends the text early, the whole lines before it stand.
+        // If the text ends early for any reason, keep the complete lines before that point.
         let mut next_line = |line: &mut Vec<u8>| {
             line.clear();
             text.read_until(b'\n', line).is_ok() && line.ends_with(b"\n")
@@ -52,8 +52,8 @@ impl Recording {
 
         next_line(&mut line);
         match serde_json::from_slice(&line) {
-            Ok(Stamp { format: FORMAT, kind }) if kind == KIND => {}
-            Ok(Stamp { format, kind }) if kind == KIND => {
+            Ok(Version { format: FORMAT, kind }) if kind == KIND => {}
+            Ok(Version { format, kind }) if kind == KIND => {
                 return Err(InputError::new(
                     name,
                     format!(
@@ -81,7 +81,7 @@ impl Recording {
             let parsed = serde_json::from_slice(&line).map_err(|error| error.to_string());
             parsed.and_then(|line| reader.add(line)).map_err(|why| damaged(number, why))?;
         }
-        // Only past the last line does gzip hold the text to its checksum.
+        // gzip verifies its checksum only when it is read past the last line.
         if reader.recording.end != End::Cut
             && let Err(error) = text.fill_buf()
             && error.kind() != ErrorKind::UnexpectedEof
@@ -110,13 +110,13 @@ impl Reader {
     fn add(&mut self, line: Line) -> Result<(), String> {
         let Line {
             step,
-            happenings,
+            event_texts,
             changes,
             turns,
             lost,
             violations,
             unreported,
-            settled,
+            converged,
             expectations,
             measures,
             end,
@@ -134,20 +134,20 @@ impl Reader {
         changes.iter().try_for_each(bounds::check_change)?;
         let turns: Vec<_> =
             turns.into_iter().map(|turn| self.turn(turn)).collect::<Result<_, _>>()?;
-        // Only now, since a doubled message stands twice in its inbox.
+        // Remove them only now, because a duplicated message appears twice in its inbox.
         for id in turns.iter().flat_map(|turn| &turn.inbox).map(|message| &message.id).chain(&*lost)
         {
             self.in_flight.remove(id);
         }
         self.recording.records.push(StepRecord {
             step,
-            event_texts: happenings.into(),
+            event_texts: event_texts.into(),
             changes: changes.into(),
             turns,
             lost: lost.into(),
             violations: violations.into(),
             unreported: unreported.into(),
-            converged: settled,
+            converged: converged,
             expectations: expectations.into(),
             measures: measures.into(),
         });
@@ -159,10 +159,10 @@ impl Reader {
         if self.recording.scenario.router(router).is_none() {
             return Err(format!("there is no router {router}"));
         }
-        let mail = |id| {
+        let message = |id| {
             self.in_flight.get(id).cloned().ok_or_else(|| format!("message {id} was never sent"))
         };
-        let inbox = line.inbox.iter().map(mail).collect::<Result<_, _>>()?;
+        let inbox = line.inbox.iter().map(message).collect::<Result<_, _>>()?;
         self.recording.add_edits(router, line.tables);
         let mut updated = line.updated.into_owned();
         updated.sort_by_key(|route| route.dest);

@@ -1,4 +1,4 @@
-//! A whole run in memory, in which any step is quickly found.
+//! A whole run in memory, with fast access to any step.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::io;
@@ -7,7 +7,7 @@ use std::sync::Arc;
 use routelab_protocol::{RouterId, Step, Table};
 use routelab_scenario::Scenario;
 
-use super::About;
+use super::RunInfo;
 use super::table_edit::TableEdit;
 use crate::failure::Failure;
 use crate::observer::Observer;
@@ -15,22 +15,23 @@ use crate::outcome::Outcome;
 use crate::record::{Message, StepRecord};
 use crate::state::State;
 
-/// How many states are kept along the run, for seeks to start from.
+/// The number of saved states from which a seek can start.
 const CHECKPOINTS: usize = 16;
 
-/// A run as its trace tells it. An index is a place in `records`.
+/// A run loaded from a trace. In its methods, `index` is an index into `records`.
 #[derive(Clone, Debug)]
 pub struct Recording {
-    /// What was run.
+    /// The scenario that was run.
     pub scenario: Scenario,
-    /// With what.
-    pub about: About,
-    /// The steps in which something happened. The routers' own tables are not in their turns, but
-    /// in [`tables_at`](Self::tables_at).
+    /// How the routers were started.
+    pub about: RunInfo,
+    /// The steps in which something happened. The routers' debugging tables are not stored in the
+    /// turns; use [`tables_at`](Self::tables_at).
     pub records: Vec<StepRecord>,
-    /// How it ended.
+    /// How the run ended.
     pub end: End,
-    /// Each router's edits to its own tables and to its label tables, with the index of their record.
+    /// The edits to each router's debugging tables and label tables, with the index of their
+    /// record.
     edits: BTreeMap<RouterId, Vec<(usize, TableEdit)>>,
     /// The state before every `stride`th record.
     checkpoints: Vec<State>,
@@ -41,16 +42,16 @@ pub struct Recording {
 /// How a recorded run ended.
 #[derive(Clone, Debug, PartialEq)]
 pub enum End {
-    /// It ran to its end.
+    /// The run finished.
     Complete,
     /// A router failed.
     Failed(Box<Failure>),
-    /// The trace stops before the run did.
+    /// The trace is truncated.
     Cut,
 }
 
 impl Recording {
-    pub(super) fn new(scenario: Scenario, about: About) -> Self {
+    pub(super) fn new(scenario: Scenario, about: RunInfo) -> Self {
         let (records, edits, checkpoints) = Default::default();
         Self {
             scenario,
@@ -92,7 +93,7 @@ impl Recording {
         }
     }
 
-    /// The last record at or before `step`; the first, if there is none so early.
+    /// The index of the last record at or before `step`, or 0 if there is none.
     pub fn index_at(&self, step: Step) -> usize {
         self.records.partition_point(|record| record.step <= step).saturating_sub(1)
     }
@@ -109,13 +110,14 @@ impl Recording {
         state
     }
 
-    /// Every version of the router's own tables, with its record's index. Its start or crash
-    /// takes all its tables away.
+    /// Every edit to the router's debugging tables, with its record's index. A start or a crash of
+    /// the router clears all its tables.
     pub fn table_edits(&self, router: RouterId) -> &[(usize, TableEdit)] {
         self.edits.get(&router).map_or(&[], Vec::as_slice)
     }
 
-    /// The router's own tables at the end of a record, in the order in which it first showed them.
+    /// The router's debugging tables at the end of a record, in the order in which they first
+    /// appeared.
     pub fn tables_at(&self, router: RouterId, index: usize) -> Vec<Table> {
         let so_far = self.records.get(..=index).unwrap_or(&self.records);
         let since = so_far
@@ -143,7 +145,7 @@ impl Recording {
         tables.into_iter().map(whole).collect()
     }
 
-    /// Every version of the router's own tables in full, with its step.
+    /// Every version of the router's debugging tables in full, with its step.
     pub fn table_versions(&self, router: RouterId) -> impl Iterator<Item = (Step, Table)> {
         let mut latest = BTreeMap::<&str, (Vec<String>, Vec<Arc<[String]>>)>::new();
         self.table_edits(router).iter().filter_map(move |(index, edit)| {
@@ -156,7 +158,7 @@ impl Recording {
         })
     }
 
-    /// The messages on their way at the end of a record, each with the step in which it was sent.
+    /// The messages in flight at the end of a record, each with the step in which it was sent.
     pub fn in_flight(&self, index: usize) -> Vec<(Step, &Message)> {
         let Some(now) = self.records.get(index).map(|record| record.step) else {
             return Vec::new();
@@ -168,7 +170,8 @@ impl Recording {
         sent.filter(|(_, message)| message.due > Some(now) && !lost.contains(&message.id)).collect()
     }
 
-    /// Shows the run to `observers` as the engine did. One that was cut is never finished.
+    /// Plays the records to `observers`, as the engine did. If the trace is truncated,
+    /// [`Observer::finish`] is not called.
     pub fn play(&self, observers: &mut [&mut dyn Observer]) -> io::Result<Outcome> {
         let mut outcome = Outcome::new(&self.scenario);
         for record in &self.records {

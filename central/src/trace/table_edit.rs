@@ -1,4 +1,4 @@
-//! A new version of a router's own table, told by how it differs from the one before.
+//! Delta encoding for a router's debugging tables.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -6,30 +6,30 @@ use std::sync::Arc;
 use routelab_protocol::Table;
 use serde::{Deserialize, Serialize};
 
-/// One version of a table.
+/// One version of a table, as a difference from the previous version.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct TableEdit {
-    /// The table.
+    /// The table's name.
     pub name: String,
-    /// Its headings, if they are new.
+    /// The column headings, if they changed.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub columns: Option<Vec<String>>,
-    /// Its rows, in order.
-    pub rows: Vec<Piece>,
+    /// The rows, in order.
+    pub rows: Vec<RowRange>,
 }
 
 /// Some rows of a table's new version.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(untagged)]
-pub enum Piece {
-    /// Rows of the version before: the first one's place, and how many.
+pub enum RowRange {
+    /// Rows copied from the previous version: the index of the first, and their number.
     Kept(usize, usize),
     /// A new row.
     Row(Arc<[String]>),
 }
 
 impl TableEdit {
-    /// What makes `new` of `old`; none if they are the same.
+    /// The edit that turns `old` into `new`, or `None` if they are equal.
     pub fn between(old: Option<&Table>, new: &Table) -> Option<Self> {
         if old == Some(new) {
             return None;
@@ -41,9 +41,11 @@ impl TableEdit {
         let mut rows = Vec::new();
         for row in &new.rows {
             match (places.remove(row), rows.last_mut()) {
-                (Some(at), Some(Piece::Kept(first, count))) if at == *first + *count => *count += 1,
-                (Some(at), _) => rows.push(Piece::Kept(at, 1)),
-                (None, _) => rows.push(Piece::Row(row[..].into())),
+                (Some(at), Some(RowRange::Kept(first, count))) if at == *first + *count => {
+                    *count += 1
+                }
+                (Some(at), _) => rows.push(RowRange::Kept(at, 1)),
+                (None, _) => rows.push(RowRange::Row(row[..].into())),
             }
         }
         let columns = old.is_none_or(|old| old.columns != new.columns).then(|| new.columns.clone());
@@ -53,10 +55,10 @@ impl TableEdit {
     /// The new version's rows.
     pub(super) fn apply(&self, old: &[Arc<[String]>]) -> Vec<Arc<[String]>> {
         let rows = self.rows.iter().flat_map(|piece| match piece {
-            Piece::Kept(first, count) => {
+            RowRange::Kept(first, count) => {
                 old.get(*first..first.saturating_add(*count)).unwrap_or_default()
             }
-            Piece::Row(row) => std::slice::from_ref(row),
+            RowRange::Row(row) => std::slice::from_ref(row),
         });
         rows.take(old.len() + self.rows.len()).cloned().collect()
     }

@@ -48,7 +48,7 @@ fn traced() -> (Vec<u8>, Witness) {
         Ok(Box::new(move |input| chatter(id, input)))
     }));
     let (mut bytes, mut witness) = (Vec::new(), Witness::default());
-    let mut writer = Writer::new(&scenario, &About::default(), &mut bytes).unwrap();
+    let mut writer = Writer::new(&scenario, &RunInfo::default(), &mut bytes).unwrap();
     crate::run(
         &scenario,
         &Options { trace: true, ..Options::new(launch) },

@@ -1,4 +1,4 @@
-//! Writes a trace as the run goes.
+//! Writes a trace during a run.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -10,7 +10,7 @@ use routelab_protocol::{Body, RouterId, Table};
 use routelab_scenario::Scenario;
 use serde::Serialize;
 
-use super::About;
+use super::RunInfo;
 use super::lines::{EndLine, FORMAT, Header, KIND, Line, SentLine, TurnLine};
 use super::table_edit::TableEdit;
 use crate::observer::Observer;
@@ -18,20 +18,20 @@ use crate::outcome::Outcome;
 use crate::record::{Message, StepRecord, Turn};
 use crate::state::State;
 
-/// The most tables of its own that are recorded for one router.
+/// The maximum number of debugging tables recorded for one router.
 const MAX_TABLES: usize = 64;
 
 /// The observer that writes a trace. The run's options must have `trace` set.
 pub struct Writer<W: Write> {
     out: GzEncoder<W>,
-    /// The latest version of each router's own tables.
+    /// The latest version of each router's debugging tables.
     tables: BTreeMap<RouterId, BTreeMap<String, Table>>,
     last_body: Option<Body>,
 }
 
 impl<W: Write> Writer<W> {
     /// Writes the header.
-    pub fn new(scenario: &Scenario, about: &About, out: W) -> io::Result<Self> {
+    pub fn new(scenario: &Scenario, about: &RunInfo, out: W) -> io::Result<Self> {
         let mut writer = Self {
             out: GzEncoder::new(out, Compression::new(3)),
             tables: BTreeMap::new(),
@@ -93,9 +93,10 @@ impl<W: Write> Writer<W> {
     }
 }
 
-/// Where the longest run of zero bytes begins and how long it is, if it is worth cutting.
+/// The offset and length of the longest run of zero bytes, if it is long enough to be worth
+/// cutting.
 fn longest_zeros(bytes: &[u8]) -> Option<(usize, u16)> {
-    const FEWEST: usize = 16;
+    const MIN_LENGTH: usize = 16;
     let (mut at, mut longest) = (0, (0, 0));
     while at < bytes.len() {
         let count = bytes[at..].iter().take_while(|&&byte| byte == 0).count();
@@ -104,7 +105,7 @@ fn longest_zeros(bytes: &[u8]) -> Option<(usize, u16)> {
         }
         at += count + 1;
     }
-    (longest.1 >= FEWEST).then(|| (longest.0, u16::try_from(longest.1).unwrap_or(u16::MAX)))
+    (longest.1 >= MIN_LENGTH).then(|| (longest.0, u16::try_from(longest.1).unwrap_or(u16::MAX)))
 }
 
 impl<W: Write> Observer for Writer<W> {
@@ -112,13 +113,13 @@ impl<W: Write> Observer for Writer<W> {
         record.reset_routers().for_each(|router| _ = self.tables.remove(&router));
         let line = Line {
             step: record.step,
-            happenings: record.event_texts[..].into(),
+            event_texts: record.event_texts[..].into(),
             changes: record.changes[..].into(),
             turns: record.turns.iter().map(|turn| self.turn(turn)).collect(),
             lost: record.lost[..].into(),
             violations: record.violations[..].into(),
             unreported: record.unreported[..].into(),
-            settled: record.converged,
+            converged: record.converged,
             expectations: record.expectations[..].into(),
             measures: record.measures[..].into(),
             end: None,

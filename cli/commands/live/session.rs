@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::{Args, ValueHint};
 use routelab_central::Observer;
-use routelab_central::trace::{self, About};
+use routelab_central::trace::{self, RunInfo};
 use routelab_live::{Report, Session, pcap};
 use routelab_protocol::Prefix;
 use routelab_scenario::input::InputError;
@@ -56,7 +56,7 @@ impl SessionFlags {
         })?;
 
         let scenario = session.scenario();
-        let about = About { router: "reference".to_owned(), ..About::default() };
+        let about = RunInfo { router: "reference".to_owned(), ..RunInfo::default() };
         let tracer = trace_file.as_mut().map(|file| trace::Writer::new(&scenario, &about, file));
         let capture = pcap_file.map(|file| capture::begin(&scenario, link.as_deref(), file));
         let mut capture = capture.transpose()?;

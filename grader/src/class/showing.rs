@@ -5,7 +5,7 @@
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use routelab_central::trace::{self, About, Comparison, End, Recording};
+use routelab_central::trace::{self, Comparison, End, Recording, RunInfo};
 use routelab_central::{Observer, Options, Outcome, State, StepRecord, Turn};
 use routelab_judge::verdict::Verdict;
 use routelab_text::output::write_atomically;
@@ -48,7 +48,7 @@ impl RunPages {
         suite: &Suite,
         mark: &SubmissionReport,
         root: &Path,
-        run_settings: impl Fn(&Test) -> (Options, About),
+        run_settings: impl Fn(&Test) -> (Options, RunInfo),
     ) -> io::Result<()> {
         let visible = report::visible_tests(mark);
         let failures = suite.tests().zip(&mark.tests);
@@ -85,7 +85,7 @@ fn can_be_shown(test: &TestReport) -> bool {
 
 /// Runs `test` with a trace. Returns `None` if the router's wire does not support the scenario, or
 /// if the trace cannot be read back.
-fn record(test: &Test, options: Options, about: &About) -> io::Result<Option<Recording>> {
+fn record(test: &Test, options: Options, about: &RunInfo) -> io::Result<Option<Recording>> {
     if options.launch.check(&test.scenario).is_err() {
         return Ok(None);
     }

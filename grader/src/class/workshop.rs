@@ -4,7 +4,7 @@ use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
-use routelab_central::trace::About;
+use routelab_central::trace::RunInfo;
 use routelab_central::{Launch, Options};
 use routelab_judge::findings::Finding;
 use routelab_judge::verdict::Verdict;
@@ -131,8 +131,11 @@ impl SubmissionRunner<'_> {
         report.notes.extend(warning);
         if let Some(pages) = &self.grading.pages {
             pages.write(suite, &report, self.root, |test| {
-                let about =
-                    About { router: recipe.run.clone(), wire: Some(recipe.wire), seed: test.seed };
+                let about = RunInfo {
+                    router: recipe.run.clone(),
+                    wire: Some(recipe.wire),
+                    seed: test.seed,
+                };
                 (self.options(test, launch), about)
             })?;
         }

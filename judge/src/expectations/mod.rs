@@ -5,7 +5,7 @@ mod measures;
 
 use std::fmt;
 
-use routelab_central::trace::Checked;
+use routelab_central::trace::CheckedExpectation;
 use routelab_central::{Outcome, State, StepRecord};
 use routelab_protocol::Step;
 use routelab_protocol::fault::FailureKind;
@@ -97,7 +97,7 @@ pub(crate) struct ExpectationChecker<'a> {
     phase: Phase,
     events_seen: usize,
     pub results: ExpectationResults,
-    pub checked: Vec<Checked>,
+    pub checked: Vec<CheckedExpectation>,
     /// Whether the run failed to converge and the scenario expects exactly that.
     pub failure_is_expected: bool,
 }
@@ -167,7 +167,7 @@ impl<'a> ExpectationChecker<'a> {
             .zip(check.dest)
             .map(|(router, dest)| format!("{router} to {}: ", self.scenario.dest_name(dest)));
         let expected = subject.unwrap_or_default() + &check.expected;
-        self.checked.push(Checked {
+        self.checked.push(CheckedExpectation {
             step,
             expected,
             instead: (!check.holds).then(|| check.actual.clone()),

@@ -1,7 +1,7 @@
 //! The label-switched paths at the end of a run, as their ingress routers report them.
 
 use routelab_central::State;
-use routelab_central::describe::path_words;
+use routelab_central::describe::path_state;
 use routelab_protocol::label_switching::{PathId, PathState, Reason, Status};
 use routelab_scenario::{RouterSpec, Scenario};
 use routelab_text::whole_columns;
@@ -52,7 +52,7 @@ pub(super) fn text(scenario: &Scenario, state: &State) -> String {
     }
     paths.sort_by_key(|(_, _, path)| path.state == Status::Up);
     let rows = paths.iter().take(SHOWN_PATHS).map(|(ingress, id, path)| {
-        vec![id.to_string(), format!("from {}", ingress.name), path_words(scenario, path)]
+        vec![id.to_string(), format!("from {}", ingress.name), path_state(scenario, path)]
     });
     let mut text = format!("\nPaths\n{}", whole_columns(rows));
     if paths.len() > SHOWN_PATHS {

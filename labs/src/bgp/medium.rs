@@ -23,7 +23,7 @@ pub(super) fn prepare(scenario: &mut Scenario) -> Result<(), InputError> {
     let top = scenario.keys.without_keys();
     for event in scenario.events_mut() {
         match &mut event.action {
-            Action::Tamper(tamper) if tamper.fate != MessageFault::Corrupted => {
+            Action::Tamper(tamper) if tamper.fault != MessageFault::Corrupted => {
                 let keys = event.keys.as_deref().unwrap_or(&top);
                 return Err(keys.error("the bgp lab has no `drop` or `double`").help(HIDDEN));
             }
@@ -56,14 +56,14 @@ pub(super) fn warn_of_unnoticed_failure(scenario: &mut Scenario, timers: &[Timer
         }
     };
     let quiet = scenario.ending.quiet.unwrap_or(0);
-    let sequels = scenario.sequels.iter().scan(0, |step: &mut Step, sequel| {
+    let deferred_events = scenario.deferred_events.iter().scan(0, |step: &mut Step, sequel| {
         if !matches!(sequel.event.action, Action::Expect(_)) {
             *step = step.saturating_add(sequel.after.unwrap_or(quiet)).max(sequel.event.step);
         }
         Some((*step, &sequel.event))
     });
     let (mut failed_at, mut unnoticed) = (HashMap::new(), None);
-    for (step, event) in scenario.timeline.iter().map(|it| (it.step, it)).chain(sequels) {
+    for (step, event) in scenario.timeline.iter().map(|it| (it.step, it)).chain(deferred_events) {
         let Action::Change(changes, news) = &event.action else { continue };
         for change in changes {
             let (Change::Link { link, up } | Change::End { link, up, .. }) = *change else {

@@ -88,7 +88,7 @@ fn read_run_settings(top: &mut Keys, scenario: &mut Scenario) -> Result<(), Inpu
         |key| Ok::<_, InputError>(top.get::<Time>(key)?.map(|time| time.steps(step_us)));
     scenario.ending.not_before = steps("until")?.unwrap_or(0);
     scenario.ending.quiet = steps("quiet")?.map(|quiet| quiet.max(1));
-    scenario.ending.step_patience = steps("patience")?.unwrap_or(0);
+    scenario.ending.step_limit = steps("patience")?.unwrap_or(0);
     Ok(())
 }
 

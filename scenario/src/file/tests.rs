@@ -41,7 +41,7 @@ fn the_order_in_the_file_is_the_order_in_time() {
     let scenario = read(&format!("{THREE_ROUTERS}{items}")).unwrap();
     assert_eq!(scenario.timeline.iter().map(|event| event.step).collect::<Vec<_>>(), [0, 10, 13]);
     let deferred: Vec<_> = scenario
-        .sequels
+        .deferred_events
         .iter()
         .map(|deferred| (deferred.after, deferred.event.step, &deferred.event.words[..]))
         .collect();
@@ -49,7 +49,7 @@ fn the_order_in_the_file_is_the_order_in_time() {
         deferred,
         [(None, 13, "link A-B comes up"), (Some(2), 13, "C crashes"), (None, 13, "")]
     );
-    let Action::Expect(last) = &scenario.sequels[2].event.action else { panic!() };
+    let Action::Expect(last) = &scenario.deferred_events[2].event.action else { panic!() };
     assert_eq!(
         *last,
         Expectation { line: Some(13), claim: Claim::Path(vec![vec![1, 2]], Dest::Router(2)) }

@@ -1,7 +1,7 @@
 //! A run written out step by step, with all that the classic lab lacks: names, prefixes, a segment,
 //! delays, sparse steps, a crash, a lost message and text that would steer a terminal.
 
-use routelab_central::trace::{About, Comparison, Finding, Recording, Writer};
+use routelab_central::trace::{Comparison, Finding, Recording, RunInfo, Writer};
 use routelab_central::{Message, Observer, State, StepRecord, Turn, Violation, ViolationKind};
 use routelab_protocol::{Body, Dest, Event, Route, RouterId, Table};
 use routelab_scenario::{
@@ -95,7 +95,7 @@ fn records(routers: u32) -> Vec<StepRecord> {
 /// The trace is never finished, and so is cut.
 pub fn subject(routers: u32) -> Subject {
     let (scenario, mut bytes) = (scenario(routers), Vec::new());
-    let mut writer = Writer::new(&scenario, &About::default(), &mut bytes).unwrap();
+    let mut writer = Writer::new(&scenario, &RunInfo::default(), &mut bytes).unwrap();
     for record in records(routers) {
         writer.step(&record, &State::new(&scenario)).unwrap();
     }

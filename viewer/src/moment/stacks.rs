@@ -3,7 +3,7 @@
 use routelab_protocol::RouterId;
 
 use super::{Mark, Moment, OwnTable};
-use crate::trails::{fate, has_labels, trails};
+use crate::trails::{fault, has_labels, trails};
 
 const MOST_ROWS: usize = 10_000;
 
@@ -21,7 +21,7 @@ impl Moment<'_> {
                 let stack = if labels.is_empty() { "IP".to_owned() } else { labels.join(" ") };
                 vec![of.clone(), scenario.name_of_direction(hop.link, hop.from), stack]
             });
-            let end = vec![of.clone(), String::new(), fate(scenario, &cargo, &walk)];
+            let end = vec![of.clone(), String::new(), fault(scenario, &cargo, &walk)];
             hops.chain([end]).collect::<Vec<_>>()
         });
         let rows: Vec<_> = rows.take(MOST_ROWS).map(|row| (Mark::Same, row)).collect();

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use routelab_central::describe::path_words;
+use routelab_central::describe::path_state;
 use routelab_central::{LabelEnd, LabelWalk, State, StepRecord};
 use routelab_protocol::label_switching::{Label, Status};
 use routelab_protocol::{LinkId, RouterId, Step};
@@ -10,7 +10,7 @@ use routelab_scenario::Scenario;
 use routelab_text::printable;
 use serde::Serialize;
 
-use crate::trails::{Cargo, fate, has_labels, trails};
+use crate::trails::{Cargo, fault, has_labels, trails};
 
 #[derive(Serialize)]
 pub(super) struct Labels {
@@ -31,7 +31,7 @@ struct Trail {
     hops: Vec<Hop>,
     last: RouterId,
     arrives: bool,
-    fate: String,
+    fault: String,
 }
 
 #[derive(PartialEq, Serialize)]
@@ -113,7 +113,7 @@ fn push_if_changed<T: PartialEq>(versions: &mut Versions<T>, step: Step, new: T)
 }
 
 fn trail(scenario: &Scenario, cargo: &Cargo, walk: LabelWalk) -> Trail {
-    let fate = printable(&fate(scenario, cargo, &walk));
+    let fault = printable(&fault(scenario, cargo, &walk));
     let hops = walk.hops.into_iter().map(|hop| Hop {
         from: hop.from,
         to: hop.to,
@@ -121,7 +121,7 @@ fn trail(scenario: &Scenario, cargo: &Cargo, walk: LabelWalk) -> Trail {
         labels: hop.labels,
         fec: hop.fec.as_deref().map(printable),
     });
-    Trail { hops: hops.collect(), last: walk.last, arrives: walk.end == LabelEnd::Arrived, fate }
+    Trail { hops: hops.collect(), last: walk.last, arrives: walk.end == LabelEnd::Arrived, fault }
 }
 
 fn paths_from(scenario: &Scenario, state: &State, router: RouterId) -> Vec<ReportedPath> {
@@ -129,7 +129,7 @@ fn paths_from(scenario: &Scenario, state: &State, router: RouterId) -> Vec<Repor
         name: printable(id),
         state: path.state,
         route: path.route.clone(),
-        words: printable(&path_words(scenario, path)),
+        words: printable(&path_state(scenario, path)),
     });
     paths.collect()
 }

@@ -150,7 +150,7 @@ mod tests {
     use std::fmt::Write;
     use std::sync::Arc;
 
-    use routelab_central::trace::{About, Recording, Writer};
+    use routelab_central::trace::{Recording, RunInfo, Writer};
     use routelab_central::{Launch, Options};
     use routelab_scenario::Scenario;
     use routelab_scenario::input::Source;
@@ -162,7 +162,7 @@ mod tests {
         let scenario =
             Scenario::parse(&Source::new("net.in", "1\n1 1 1 0 1\n"), Default::default()).unwrap();
         let mut header = Vec::new();
-        Writer::new(&scenario, &About::default(), &mut header).unwrap();
+        Writer::new(&scenario, &RunInfo::default(), &mut header).unwrap();
         let mut text = io::read_to_string(flate2::read::GzDecoder::new(&header[..])).unwrap();
         for step in 0..10 {
             let sent = json!([{ "to": 1, "due": step + 1, "body": step }]);
@@ -180,7 +180,7 @@ mod tests {
         let scenario = Scenario::parse(&Source::new("net.toml", text), Default::default()).unwrap();
         let silent = Launch::InProcess(Arc::new(|_| Ok(Box::new(|_| Default::default()))));
         let mut trace = Vec::new();
-        let mut writer = Writer::new(&scenario, &About::default(), &mut trace).unwrap();
+        let mut writer = Writer::new(&scenario, &RunInfo::default(), &mut trace).unwrap();
         routelab_central::run(&scenario, &Options::new(silent), &mut [&mut writer]).unwrap();
         drop(writer);
         let subject =

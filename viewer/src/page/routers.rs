@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 
 use routelab_central::StepRecord;
-use routelab_central::trace::{Comparison, Piece, Recording, TableEdit};
+use routelab_central::trace::{Comparison, Recording, RowRange, TableEdit};
 use routelab_protocol::{Cost, Dest, Route, RouterId, Step};
 use routelab_text::{count, printable};
 use serde::Serialize;
@@ -128,8 +128,8 @@ fn truncate_to<T>(
 fn size_of_edit(edit: &TableEdit) -> usize {
     let of_cells = |cells: &[String]| cells.iter().map(|cell| cell.len() + 3).sum::<usize>();
     let rows = edit.rows.iter().map(|piece| match piece {
-        Piece::Kept(..) => 8,
-        Piece::Row(cells) => of_cells(cells) + 2,
+        RowRange::Kept(..) => 8,
+        RowRange::Row(cells) => of_cells(cells) + 2,
     });
     edit.name.len() + edit.columns.as_deref().map_or(0, of_cells) + rows.sum::<usize>() + 24
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use routelab_central::StepRecord;
-use routelab_central::describe::{entry_words, path_words, word};
+use routelab_central::describe::{label_entry, path_state, word};
 use routelab_protocol::RouterId;
 use routelab_protocol::label_switching::{EntryId, Switching};
 use routelab_scenario::Scenario;
@@ -43,7 +43,7 @@ impl LabelChanges {
 
 fn rows(scenario: &Scenario, tables: &Switching) -> LabelRows {
     let entry = |id: &EntryId| match tables.entries.get(id) {
-        Some(entry) => entry_words(scenario, entry),
+        Some(entry) => label_entry(scenario, entry),
         None => format!("missing entry {id}"),
     };
     let mut rows = LabelRows::new();
@@ -63,7 +63,7 @@ fn rows(scenario: &Scenario, tables: &Switching) -> LabelRows {
         );
     }
     for (id, path) in &tables.paths {
-        rows.insert(format!("path {}", word(id)), path_words(scenario, path));
+        rows.insert(format!("path {}", word(id)), path_state(scenario, path));
     }
     rows
 }

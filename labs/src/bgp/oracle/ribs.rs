@@ -10,7 +10,7 @@ use routelab_scenario::Scenario;
 
 use super::peering::Peering;
 use super::sent::{IGNORED_FILTER, LEAK, LOOP, valley_words};
-use super::system::{Bar, Choice, Path, System, filter_words, path_words};
+use super::system::{Bar, Choice, Path, System, filter_words, path_state};
 use super::{ROUTES, ROWS, Slip};
 
 /// A longer path may not fit in a message, and then it is not sent (RFC 4271 §9.2).
@@ -109,7 +109,7 @@ impl Ribs<'_> {
     ) -> Mistake {
         let (system, peers) = (self.system, &self.system.config.peers);
         let offer =
-            |from: usize, path: &Path| format!("{}'s {}", system.names[from], path_words(path));
+            |from: usize, path: &Path| format!("{}'s {}", system.names[from], path_state(path));
         let best = match best {
             Some(Choice { from: None, .. }) => {
                 return Mistake::symptom(OWN, "it always wins, with cost 0 and no next hop");
@@ -234,7 +234,7 @@ impl Ribs<'_> {
             ),
         };
         let [right, wrong] = [expected, actual].map(|path| match path {
-            Some(path) => format!("{name} is offered {}", path_words(path)),
+            Some(path) => format!("{name} is offered {}", path_state(path)),
             None => format!("{name} is offered no route"),
         });
         Err(Slip::new(ROUTES, mistake, right, wrong))

@@ -5,7 +5,7 @@ use routelab_protocol::Step;
 use routelab_protocol::bgp::{Attributes, Message, Notification, Open, Update};
 
 use super::peering::{self, Decoded, Exchange, Occasion, Peering};
-use super::system::{System, denies, filter_words, is_valley, path_words};
+use super::system::{System, denies, filter_words, is_valley, path_state};
 use super::{MESSAGES, ROUTES, Slip};
 
 const OUT_OF_TURN: &str = "a message out of turn";
@@ -159,7 +159,7 @@ fn check_route(
     let (config, name, path) = (&system.config, &system.names[to], attributes.as_path.numbers());
     let (peer, asn) = (&config.peers[to], config.asn);
     let slip = |mistake, evidence: String, expected: String| {
-        let actual = format!("{} sent to {name}", path_words(path));
+        let actual = format!("{} sent to {name}", path_state(path));
         Err(Slip::new(ROUTES, Mistake::cause(mistake, evidence), expected, actual))
     };
     let nothing = || format!("no such route sent to {name}");
@@ -172,7 +172,7 @@ fn check_route(
             peer.prepend
         );
         let right = [&vec![asn; copies], rest].concat();
-        return slip(WRONG_PATH, evidence, format!("{} sent to {name}", path_words(&right)));
+        return slip(WRONG_PATH, evidence, format!("{} sent to {name}", path_state(&right)));
     } else if rest.contains(&asn) {
         let evidence = format!("it has used a path that holds its own AS, {asn}");
         return slip(LOOP, evidence, nothing());

@@ -188,7 +188,7 @@ pub(super) fn filter_words(
 }
 
 /// `path 65002 65003`.
-pub(super) fn path_words(path: &[Asn]) -> String {
+pub(super) fn path_state(path: &[Asn]) -> String {
     match path {
         [] => "an empty path".to_owned(),
         _ => path.iter().fold("path".to_owned(), |words, asn| format!("{words} {asn}")),

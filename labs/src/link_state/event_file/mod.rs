@@ -289,8 +289,8 @@ impl<'a> Builder<'a> {
             ending: Ending {
                 not_before: 2 * events as Step,
                 quiet: None,
-                step_patience: 200 + 2 * routers as Step,
-                message_patience: 100_000 + 10 * (routers * links) as u64,
+                step_limit: 200 + 2 * routers as Step,
+                message_limit: 100_000 + 10 * (routers * links) as u64,
             },
             step_us: 1_000_000,
             medium: Medium { drains: true, ..Medium::default() },

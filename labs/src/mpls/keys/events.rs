@@ -59,7 +59,7 @@ pub(super) fn read(
     }
     scenario.timeline.sort_by_key(|timed| timed.step);
     // An event that waits for convergence must not happen before all paths have started.
-    for sequel in &mut scenario.sequels {
+    for sequel in &mut scenario.deferred_events {
         sequel.event.step = sequel.event.step.max(last_start);
     }
     Ok(())

@@ -51,8 +51,10 @@ pub(crate) enum PathExpectation {
 pub(super) fn read(scenario: &mut Scenario, paths: &[PathSpec]) -> Result<(), InputError> {
     // Take the events out, so that they can be changed while the rest of the scenario is borrowed.
     let mut timeline = std::mem::take(&mut scenario.timeline);
-    let mut sequels = std::mem::take(&mut scenario.sequels);
-    for event in timeline.iter_mut().chain(sequels.iter_mut().map(|sequel| &mut sequel.event)) {
+    let mut deferred_events = std::mem::take(&mut scenario.deferred_events);
+    for event in
+        timeline.iter_mut().chain(deferred_events.iter_mut().map(|sequel| &mut sequel.event))
+    {
         if let (Action::Expect(Expectation { claim: Claim::OfLab(claim), .. }), Some(keys)) =
             (&mut event.action, &mut event.keys)
         {
@@ -63,7 +65,7 @@ pub(super) fn read(scenario: &mut Scenario, paths: &[PathSpec]) -> Result<(), In
             }
         }
     }
-    (scenario.timeline, scenario.sequels) = (timeline, sequels);
+    (scenario.timeline, scenario.deferred_events) = (timeline, deferred_events);
     Ok(())
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use routelab_central::describe::path_words;
+use routelab_central::describe::path_state;
 use routelab_central::{State, StepRecord, Turn};
 use routelab_judge::oracle::Check;
 use routelab_protocol::mpls::{Patch, PathId, PathState, Signal, Status, Switching};
@@ -103,7 +103,7 @@ impl<'a> ExpectationChecker<'a> {
     ) -> Check {
         let path = state.switching(ingress).paths.get(id);
         let history = self.histories.get(&ingress).and_then(|histories| histories.get(id));
-        let texts = |path: &PathState| format!("is {}", path_words(self.scenario, path));
+        let texts = |path: &PathState| format!("is {}", path_state(self.scenario, path));
         let actual_state = path.map_or("is not reported".to_owned(), texts);
         let (holds, expected, actual) = match expectation {
             PathExpectation::Up(route) => {

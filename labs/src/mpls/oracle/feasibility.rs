@@ -3,7 +3,7 @@
 
 use petgraph::algo::astar;
 use petgraph::graphmap::DiGraphMap;
-use routelab_central::describe::path_words;
+use routelab_central::describe::path_state;
 use routelab_protocol::RouterId;
 use routelab_protocol::mpls::Via;
 use routelab_scenario::{Action, Scenario};
@@ -29,7 +29,7 @@ pub(super) fn check(context: Context, established: &EstablishedPaths) -> CheckRe
     };
     let id = &request.config.id;
     let state = context.state.switching(request.ingress).paths.get(id);
-    let state = state.map(|path| path_words(context.scenario, path)).unwrap_or_default();
+    let state = state.map(|path| path_state(context.scenario, path)).unwrap_or_default();
     let evidence = format!(
         "each hop of {} works, and has {} that is free or held at a priority worse than {}",
         context.route(&route),

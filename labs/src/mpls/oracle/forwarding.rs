@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use routelab_central::describe::entry_words;
+use routelab_central::describe::label_entry;
 use routelab_central::{LabelEnd, LabelWalk};
 use routelab_protocol::RouterId;
 use routelab_protocol::mpls::{Entry, Label, PathId};
@@ -47,7 +47,7 @@ fn check_static_entries(context: Context, router: RouterId) -> CheckResult {
     let (configured, reported) =
         (context.requests.static_tables(router), context.state.switching(router));
     let texts = |entry: Option<&Entry>| {
-        entry.map_or("no entry".to_owned(), |entry| entry_words(context.scenario, entry))
+        entry.map_or("no entry".to_owned(), |entry| label_entry(context.scenario, entry))
     };
     let evidence = "report `config.tables` as it is, together with the signalled entries";
     for &label in configured.labels.keys() {

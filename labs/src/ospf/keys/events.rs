@@ -17,11 +17,11 @@ pub(super) fn read(
     plan: AddressPlan,
 ) -> Result<(), InputError> {
     let mut timeline = std::mem::take(&mut scenario.timeline);
-    let mut sequels = std::mem::take(&mut scenario.sequels);
+    let mut deferred_events = std::mem::take(&mut scenario.deferred_events);
     let mut reader = Reader { scenario, configs, plan };
-    let mut events = timeline.iter_mut().chain(sequels.iter_mut().map(|it| &mut it.event));
+    let mut events = timeline.iter_mut().chain(deferred_events.iter_mut().map(|it| &mut it.event));
     let read = events.try_for_each(|event| reader.read(event));
-    (scenario.timeline, scenario.sequels) = (timeline, sequels);
+    (scenario.timeline, scenario.deferred_events) = (timeline, deferred_events);
     read
 }
 

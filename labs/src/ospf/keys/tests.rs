@@ -52,7 +52,8 @@ fn an_end_overrides_its_link_and_a_link_the_settings() {
 fn an_address_that_was_given_up_can_be_taken() {
     let text = "links = ['A B']\n[[event]]\nconfigure = 'A'\nloopbacks = []\n\
         [[event]]\nconfigure = 'B'\nloopbacks = '10.255.0.1'\naddress = '172.16.0.9/24'";
-    let words: Vec<_> = read(text).unwrap().sequels.into_iter().map(|it| it.event.words).collect();
+    let words: Vec<_> =
+        read(text).unwrap().deferred_events.into_iter().map(|it| it.event.words).collect();
     let second = "B now has loopbacks 10.255.0.1, address 172.16.0.9/24 on A-B";
     assert_eq!(words, ["A now has no loopbacks", second]);
 }

@@ -59,13 +59,13 @@ pub(crate) fn message(scenario: &Scenario, mail: &Mail) -> Section {
     let mut section =
         Section::titled(format!("Message {}: {} from {from} to {to}", message.id, content.kind));
     let way = message.link.map_or("no link".to_owned(), |link| words::link(scenario, link));
-    let (tone, fate) = match (message.due, lost_in) {
+    let (tone, fault) = match (message.due, lost_in) {
         (None, _) => (Tone::Warning, "not delivered".to_owned()),
         (_, Some(step)) => (Tone::Warning, format!("lost in step {step}")),
         (Some(due), None) => (Tone::Plain, format!("due in step {due}")),
     };
     section.say(Tone::Plain, &content.summary);
-    section.say(tone, format!("sent in step {sent_in} on {way}; {fate}"));
+    section.say(tone, format!("sent in step {sent_in} on {way}; {fault}"));
     section.say(Tone::Plain, "");
     add_tree(&mut section, &content.fields, "");
     section.say(Tone::Plain, "");

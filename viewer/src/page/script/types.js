@@ -106,7 +106,7 @@
 
 /** @typedef {{ kind: 'flow' | 'FEC', name: string, from: number, share: number }} Cargo Which packets are followed. */
 /** @typedef {{ from: number, to: number, link: number, labels: number[], fec: string | null }} LabelHop The last label is on top. */
-/** @typedef {{ hops: LabelHop[], last: number, arrives: boolean, fate: string }} Trail */
+/** @typedef {{ hops: LabelHop[], last: number, arrives: boolean, fault: string }} Trail */
 /** @typedef {{ name: string, state: 'signalling' | 'up' | 'down', route: number[], words: string }} ReportedPath */
 
 /**

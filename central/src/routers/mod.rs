@@ -1,11 +1,12 @@
-//! The routers of one run, whether they are processes or state machines in this one.
+//! The routers of one run: child processes, or state machines in this process.
 //!
-//! A step's calls are all posted first and then collected in order of id, so routers compute side
-//! by side and yet the same one is blamed every time.
+//! In each step, the engine first sends every router its input, and then collects the answers in
+//! order of id. So the routers compute in parallel, but the same router is reported if several
+//! fail.
 
 mod classic;
 mod framed;
-mod piped;
+mod router_process;
 
 use std::collections::BTreeSet;
 use std::io;
@@ -20,8 +21,8 @@ use routelab_scenario::Scenario;
 use crate::failure::Failure;
 use crate::options::{Launch, Machine, Options};
 use crate::record::{StepRecord, Turn, ViolationKind};
-use piped::Piped;
-pub(crate) use piped::fd_layout;
+use router_process::RouterProcess;
+pub(crate) use router_process::fd_layout;
 
 /// How long all routers together get to exit by themselves, so that they can save coverage data
 /// or report leaks.
@@ -39,7 +40,7 @@ impl From<io::Error> for Stop {
     }
 }
 
-/// What came of one call. After a fault it holds what had come until then.
+/// The result of calling a router. After a fault, it holds whatever was received before the fault.
 #[derive(Default)]
 pub(crate) struct Answer {
     pub output: StepOutput,
@@ -48,22 +49,23 @@ pub(crate) struct Answer {
     pub edition: Edition,
 }
 
-/// What the frames of the classic wire have shown of a program's edition, from the weakest sign up.
+/// The evidence about which edition of the homework a classic program was written for, from weakest
+/// to strongest.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Edition {
     #[default]
     Unknown,
-    /// A router has given its table, and has not had its id in `sender`.
+    /// A router has sent its table, but no frame with its id in `sender`.
     NotCurrent,
     /// Router 0's first table is like those of the 2012 edition.
     Suspected2012,
-    /// A router has had its id in `sender`.
+    /// A router has sent a frame with its id in `sender`.
     Current,
 }
 
-/// The table of the step before, as the classic wire gives it.
+/// The previous step's table, which the classic wire delivers one step late.
 pub(crate) struct LateTable {
-    /// None if it is as it was.
+    /// `None` if the table is unchanged.
     pub routes: Option<Vec<Route>>,
     pub violation: Option<ViolationKind>,
 }
@@ -71,22 +73,23 @@ pub(crate) struct LateTable {
 enum Member {
     Absent,
     InProcess(Machine),
-    Piped(Box<Piped>),
+    RouterProcess(Box<RouterProcess>),
 }
 
-pub(crate) struct Fleet<'a> {
+pub(crate) struct Routers<'a> {
     scenario: &'a Scenario,
     options: &'a Options,
     /// In the scenario's order.
     members: Vec<Member>,
-    /// Dropped after the members, to end what they leave behind.
+    /// Declared after `members`, so that it is dropped last and kills any processes that they
+    /// leave.
     processes: ProcessSet,
     run_monitor: RunMonitor,
     affinity: Option<CpuAffinity>,
     edition: Edition,
 }
 
-impl<'a> Fleet<'a> {
+impl<'a> Routers<'a> {
     pub fn new(scenario: &'a Scenario, options: &'a Options) -> Self {
         let members = scenario.routers.iter().map(|_| Member::Absent).collect();
         let affinity = matches!(options.launch, Launch::Processes(..)).then(CpuAffinity::new);
@@ -122,8 +125,8 @@ impl<'a> Fleet<'a> {
                     })
                 }
                 (None, Launch::Processes(program, wire)) => {
-                    Piped::start(program, *wire, &hello, &mut self.processes)
-                        .map(|piped| Member::Piped(piped.into()))
+                    RouterProcess::start(program, *wire, &hello, &mut self.processes)
+                        .map(|router_process| Member::RouterProcess(router_process.into()))
                 }
             };
             self.members[index] = match member {
@@ -133,8 +136,9 @@ impl<'a> Fleet<'a> {
             };
         }
         for turn in record.turns.iter_mut().filter(|turn| routers.contains(&turn.router)) {
-            let greeted =
-                self.listen(turn.router, step, |piped, monitor| piped.await_greeting(monitor));
+            let greeted = self.wait_for(turn.router, step, |router_process, monitor| {
+                router_process.await_greeting(monitor)
+            });
             if greeted.is_err() {
                 turn.output = self.take_output(turn.router);
                 return greeted;
@@ -143,21 +147,22 @@ impl<'a> Fleet<'a> {
         Ok(())
     }
 
-    /// Ends a router without a word, as a crash would.
+    /// Kills a router without notice, to simulate a crash.
     pub fn kill(&mut self, router: RouterId) {
         let member =
             self.index(router).map(|at| std::mem::replace(&mut self.members[at], Member::Absent));
-        if let Some(Member::Piped(piped)) = member {
-            piped.process.kill(&mut self.processes);
+        if let Some(Member::RouterProcess(router_process)) = member {
+            router_process.process.kill(&mut self.processes);
         }
     }
 
     /// Gives a router process its turn's input.
-    pub fn post(&mut self, step: Step, turn: &Turn) -> io::Result<()> {
-        self.piped(turn.router).map_or(Ok(()), |piped| piped.post(step, turn))
+    pub fn send_input(&mut self, step: Step, turn: &Turn) -> io::Result<()> {
+        self.router_process(turn.router)
+            .map_or(Ok(()), |router_process| router_process.send_input(step, turn))
     }
 
-    /// Waits for the answer to `turn`, and notes in it the router's debugging output.
+    /// Waits for the answer to `turn`, and stores the router's debugging output in `turn`.
     pub fn collect(
         &mut self,
         step: Step,
@@ -170,8 +175,9 @@ impl<'a> Fleet<'a> {
             answer.output = machine(&turn.input(step));
             return Ok(());
         }
-        let collected =
-            self.listen(turn.router, step, |piped, monitor| piped.collect(step, monitor, answer));
+        let collected = self.wait_for(turn.router, step, |router_process, monitor| {
+            router_process.collect(step, monitor, answer)
+        });
         turn.output = self.take_output(turn.router);
         self.edition = self.edition.max(answer.edition);
         let is_decisive = collected.is_err() || answer.edition == Edition::NotCurrent;
@@ -188,73 +194,79 @@ impl<'a> Fleet<'a> {
         step: Step,
         answer: &mut Answer,
     ) -> Result<(), Stop> {
-        self.listen(router, step, |piped, monitor| piped.last_table(step, monitor, answer))
+        self.wait_for(router, step, |router_process, monitor| {
+            router_process.last_table(step, monitor, answer)
+        })
     }
 
-    /// Tells the routers that the run is over, and gives them a moment to go.
-    pub fn dismiss(&mut self, step: Step) -> Result<(), Stop> {
+    /// Tells the routers that the run is over, and waits briefly for them to exit.
+    pub fn shut_down(&mut self, step: Step) -> Result<(), Stop> {
         let routers = || self.scenario.routers.iter().map(|router| router.id);
         let routers: Vec<_> = routers().collect();
         let limits = self.options.limits.process;
         for &router in &routers {
-            if let Some(Err(fault)) =
-                self.piped(router).map(|piped| piped.process.check_peak_memory(&limits, true))
+            if let Some(Err(fault)) = self
+                .router_process(router)
+                .map(|router_process| router_process.process.check_peak_memory(&limits, true))
             {
                 return Err(self.blame(router, step, fault));
             }
         }
         for &router in &routers {
-            self.piped(router).map(Piped::say_goodbye);
+            self.router_process(router).map(RouterProcess::request_exit);
         }
         let deadline = Instant::now() + EXIT_GRACE;
         for router in routers {
-            self.listen(router, step, |piped, _| piped.await_exit(deadline))?;
+            self.wait_for(router, step, |router_process, _| router_process.await_exit(deadline))?;
         }
         Ok(())
     }
 
-    /// Ends the run with `fault` as this router's.
+    /// Builds the failure that ends the run, for a `fault` of `router`.
     pub fn blame(&mut self, router: RouterId, step: Step, fault: Fault) -> Stop {
-        let output = self.piped(router).map(Piped::last_output).unwrap_or_default();
+        let output =
+            self.router_process(router).map(RouterProcess::last_output).unwrap_or_default();
         let name = self.scenario.router_name(router);
         Stop::Router(Box::new(Failure { id: router, router: name, step, fault, output }))
     }
 
-    fn listen(
+    fn wait_for(
         &mut self,
         router: RouterId,
         step: Step,
-        to: impl FnOnce(&mut Piped, &mut AnswerMonitor) -> Result<(), Fault>,
+        to: impl FnOnce(&mut RouterProcess, &mut AnswerMonitor) -> Result<(), Fault>,
     ) -> Result<(), Stop> {
-        let Some(Member::Piped(piped)) = self.index(router).map(|at| &mut self.members[at]) else {
+        let Some(Member::RouterProcess(router_process)) =
+            self.index(router).map(|at| &mut self.members[at])
+        else {
             return Ok(());
         };
         let (limits, since) = (&self.options.limits.process, Instant::now());
-        let heard = to(piped, &mut AnswerMonitor::new(limits, &self.processes));
-        let heard = heard.and_then(|()| piped.process.check_peak_memory(limits, false));
-        heard.map_err(|fault| self.blame(router, step, fault))?;
+        let result = to(router_process, &mut AnswerMonitor::new(limits, &self.processes));
+        let result = result.and_then(|()| router_process.process.check_peak_memory(limits, false));
+        result.map_err(|fault| self.blame(router, step, fault))?;
         self.affinity.iter_mut().for_each(|affinity| affinity.record_answer(&self.processes));
-        if self.run_monitor.record_wait(since) { self.run_audit(step) } else { Ok(()) }
+        if self.run_monitor.record_wait(since) { self.check_run_limits(step) } else { Ok(()) }
     }
 
-    fn run_audit(&mut self, step: Step) -> Result<(), Stop> {
+    fn check_run_limits(&mut self, step: Step) -> Result<(), Stop> {
         let members = self.scenario.routers.iter().zip(&self.members);
         let processes = members.filter_map(|(spec, member)| match member {
-            Member::Piped(piped) => Some((spec.id, &piped.process)),
+            Member::RouterProcess(router_process) => Some((spec.id, &router_process.process)),
             _ => None,
         });
-        let audited =
+        let checked =
             self.run_monitor.check(&self.options.limits.process, &processes.collect::<Vec<_>>());
-        audited.map_err(|(router, fault)| self.blame(router, step, fault))
+        checked.map_err(|(router, fault)| self.blame(router, step, fault))
     }
 
     fn take_output(&mut self, router: RouterId) -> String {
-        self.piped(router).map(Piped::take_output).unwrap_or_default()
+        self.router_process(router).map(RouterProcess::take_output).unwrap_or_default()
     }
 
-    fn piped(&mut self, router: RouterId) -> Option<&mut Piped> {
+    fn router_process(&mut self, router: RouterId) -> Option<&mut RouterProcess> {
         match self.index(router).map(|at| &mut self.members[at]) {
-            Some(Member::Piped(piped)) => Some(piped),
+            Some(Member::RouterProcess(router_process)) => Some(router_process),
             _ => None,
         }
     }

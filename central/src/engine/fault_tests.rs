@@ -16,7 +16,7 @@ fn arrivals(file: &str) -> Vec<(Step, u32)> {
         .collect()
 }
 
-fn told(records: &[StepRecord], router: RouterId) -> Vec<(Step, Event)> {
+fn reported(records: &[StepRecord], router: RouterId) -> Vec<(Step, Event)> {
     let turns = records.iter().filter_map(|record| Some((record.step, record.turn(router)?)));
     turns
         .flat_map(|(step, turn)| turn.events.iter().map(move |event| (step, event.clone())))
@@ -26,16 +26,16 @@ fn told(records: &[StepRecord], router: RouterId) -> Vec<(Step, Event)> {
 const SLOW: &str = "[[link]]\nends = 'A B'\ndelay = 3\n";
 
 #[test]
-fn a_failed_link_loses_what_is_on_it_and_an_untold_sender_is_not_blamed() {
-    let events = |told| {
+fn a_silent_link_failure_loses_messages_and_is_not_the_senders_fault() {
+    let events = |reported| {
         format!(
-            "{SLOW}[[event]]\nat = 4\ndown = 'A B'\ntold = {told}\n[[event]]\nat = 8\nup = 'A B'"
+            "{SLOW}[[event]]\nat = 4\ndown = 'A B'\ntold = {reported}\n[[event]]\nat = 8\nup = 'A B'"
         )
     };
     assert_eq!(arrivals(&events(false)), [(3, 0), (11, 8), (12, 9)]);
     let (outcome, records) = play(&events(false), &scripted(TICKER));
     assert_eq!(
-        (outcome.violation_count, &records[4].lost[..], told(&records, 1).len()),
+        (outcome.violation_count, &records[4].lost[..], reported(&records, 1).len()),
         (0, &[1, 2, 3][..], 1)
     );
     assert_eq!(play(&events(true), &scripted(TICKER)).0.violation_count, 4);
@@ -86,10 +86,10 @@ fn a_restart_forgets_the_table_and_the_timer_and_the_peer_is_told() {
         play("links = 'A B'\n[[event]]\nat = 5\nrestart = 'B'", &scripted(script));
     let up = |peer| Event::LinkUp(Attachment { link: 0, peer, cost: 1 });
     assert_eq!(
-        told(&records, 1),
+        reported(&records, 1),
         [(0, up(2)), (5, Event::LinkDown { link: 0, peer: 2 }), (5, up(2))]
     );
-    assert_eq!(told(&records, 2), [(0, up(1)), (5, up(1))]);
+    assert_eq!(reported(&records, 2), [(0, up(1)), (5, up(1))]);
     assert!(outcome.state.table(2).is_empty() && outcome.steps() == 6);
 }
 
@@ -109,7 +109,7 @@ fn a_segment_carries_one_message_to_all_that_a_partition_leaves_on_it() {
 }
 
 #[test]
-fn routers_that_talk_forever_settle_once_their_tables_are_quiet() {
+fn routers_that_send_forever_converge_once_their_tables_are_quiet() {
     let script: Script = |id, input| StepOutput {
         routes: Some(vec![Route::via(Dest::Router(3 - id), input.step.min(4), 3 - id)]),
         ..sending([(3 - id, 0)])
@@ -127,7 +127,7 @@ fn routers_that_talk_forever_settle_once_their_tables_are_quiet() {
 }
 
 #[test]
-fn tables_that_never_rest_end_the_run() {
+fn tables_that_never_stop_changing_end_the_run() {
     let script: Script = |id, input| StepOutput {
         routes: Some(vec![Route::via(Dest::Router(3 - id), input.step, 3 - id)]),
         ..sending([(3 - id, 0)])

@@ -1,4 +1,4 @@
-//! Turns changes to the network into the events that routers are told.
+//! Turns changes to the network into the link events that routers receive.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -7,29 +7,31 @@ use routelab_scenario::{Change, Medium, Notification};
 
 use crate::network::Network;
 
-/// What each router was last told of each of its links.
-pub(super) struct Beliefs {
-    /// The peers and their costs. Where only the carrier is told, the router stands for its interface.
-    told: BTreeMap<(RouterId, LinkId), BTreeMap<RouterId, Cost>>,
+/// The state of each router's links, as last reported to that router.
+pub(super) struct ReportedLinks {
+    /// The peers on each link, with their costs. If only the carrier is reported, the single entry
+    /// has the router's own id.
+    reported: BTreeMap<(RouterId, LinkId), BTreeMap<RouterId, Cost>>,
     carrier_only: bool,
 }
 
-impl Beliefs {
+impl ReportedLinks {
     pub fn new(medium: Medium) -> Self {
-        Self { told: BTreeMap::new(), carrier_only: medium.carrier_only }
+        Self { reported: BTreeMap::new(), carrier_only: medium.carrier_only }
     }
 
-    /// Whether `router` has reason to think that it can reach `peer` over `link`.
+    /// Whether `router` was last told that it can reach `peer` over `link`.
     pub fn may_expect(&self, router: RouterId, link: LinkId, peer: RouterId) -> bool {
         self.carrier_only
-            || self.told.get(&(router, link)).is_some_and(|peers| peers.contains_key(&peer))
+            || self.reported.get(&(router, link)).is_some_and(|peers| peers.contains_key(&peer))
     }
 
-    /// The events that bring routers up to date with `changes`, which `network` has already had.
+    /// Returns the events that report `changes` to the routers. `network` already includes the
+    /// changes.
     pub fn update(
         &mut self,
         changes: &[Change],
-        news: Notification,
+        notification: Notification,
         network: &Network,
     ) -> Vec<(RouterId, Event)> {
         let mut started = BTreeSet::new();
@@ -38,27 +40,27 @@ impl Beliefs {
                 network
                     .links_of(router)
                     .iter()
-                    .for_each(|&link| drop(self.told.remove(&(router, link))));
+                    .for_each(|&link| drop(self.reported.remove(&(router, link))));
                 started.extend(up.then_some(router));
             }
         }
-        let mut told = Vec::new();
+        let mut reported = Vec::new();
         for link in touched_links(changes, network) {
             let listeners = network.members(link).filter(|&router| network.is_running(router));
-            for router in
-                listeners.filter(|router| news != Notification::Nobody || started.contains(router))
+            for router in listeners
+                .filter(|router| notification != Notification::Nobody || started.contains(router))
             {
                 let events = match self.carrier_only {
                     true => self.refresh_carrier(router, link, network),
                     false => self.refresh(router, link, &started, network),
                 };
-                told.extend(events.into_iter().map(|event| (router, event)));
+                reported.extend(events.into_iter().map(|event| (router, event)));
             }
         }
-        match news {
-            Notification::Ends | Notification::Nobody => told,
+        match notification {
+            Notification::Ends | Notification::Nobody => reported,
             Notification::Joiner(joiner) => {
-                let own = told.into_iter().filter(|(router, _)| *router == joiner);
+                let own = reported.into_iter().filter(|(router, _)| *router == joiner);
                 let links = own.filter_map(|(_, event)| match event {
                     Event::LinkUp(link) => Some(link),
                     _ => None,
@@ -70,14 +72,15 @@ impl Beliefs {
 
     fn refresh_carrier(&mut self, router: RouterId, link: LinkId, network: &Network) -> Vec<Event> {
         let cost = network.interface_cost(router, link);
-        let truth: BTreeMap<_, _> = cost.map(|cost| (router, cost)).into_iter().collect();
-        if self.told.insert((router, link), truth.clone()).unwrap_or_default() == truth {
+        let actual: BTreeMap<_, _> = cost.map(|cost| (router, cost)).into_iter().collect();
+        if self.reported.insert((router, link), actual.clone()).unwrap_or_default() == actual {
             return Vec::new();
         }
         vec![cost.map_or(Event::InterfaceDown { link }, |cost| Event::InterfaceUp { link, cost })]
     }
 
-    /// A peer that has `started` anew is told as gone and come again.
+    /// Reports the changes among `router`'s peers on `link`. A peer that has restarted is reported
+    /// as down and then up.
     fn refresh(
         &mut self,
         router: RouterId,
@@ -85,16 +88,16 @@ impl Beliefs {
         started: &BTreeSet<RouterId>,
         network: &Network,
     ) -> Vec<Event> {
-        let truth: BTreeMap<_, _> = network
+        let actual: BTreeMap<_, _> = network
             .peers_on(router, link)
             .map(|attachment| (attachment.peer, attachment.cost))
             .collect();
-        let believed = self.told.entry((router, link)).or_default();
+        let previous = self.reported.entry((router, link)).or_default();
         let gone =
-            believed.keys().filter(|peer| !truth.contains_key(peer) || started.contains(peer));
+            previous.keys().filter(|peer| !actual.contains_key(peer) || started.contains(peer));
         let mut events: Vec<_> = gone.map(|&peer| Event::LinkDown { link, peer }).collect();
-        for (&peer, &cost) in &truth {
-            match believed.get(&peer).filter(|_| !started.contains(&peer)) {
+        for (&peer, &cost) in &actual {
+            match previous.get(&peer).filter(|_| !started.contains(&peer)) {
                 None => events.push(Event::LinkUp(Attachment { link, peer, cost })),
                 Some(&old) if old != cost => {
                     events.push(Event::LinkCost(Attachment { link, peer, cost }))
@@ -102,12 +105,12 @@ impl Beliefs {
                 Some(_) => {}
             }
         }
-        *believed = truth;
+        *previous = actual;
         events
     }
 }
 
-/// Each link that `changes` bear on, once, in their order.
+/// The links affected by `changes`, in order and without duplicates.
 fn touched_links(changes: &[Change], network: &Network) -> Vec<LinkId> {
     let links = changes.iter().flat_map(|change| match change {
         Change::Router { router, .. } => network.links_of(*router),

@@ -1,4 +1,4 @@
-//! Carries out the scenario's events.
+//! Applies the scenario's events to the network.
 
 use std::collections::BTreeMap;
 
@@ -11,18 +11,20 @@ use crate::record::{StepRecord, Turn};
 type Turns = BTreeMap<RouterId, Turn>;
 
 impl Engine<'_, '_> {
-    /// Makes `timed` happen, and adds what routers are told of it to their `turns`.
-    pub(super) fn happen(
+    /// Applies `timed`, and adds the events that it causes to the routers' `turns`.
+    pub(super) fn apply_event(
         &mut self,
         timed: &TimedEvent,
         record: &mut StepRecord,
         turns: &mut Turns,
     ) {
-        let told = match &timed.action {
+        let reported = match &timed.action {
             Action::Expect(expectation) => return record.expectations.push(expectation.clone()),
-            Action::Change(changes, news) => self.change(changes, *news, record, turns),
-            Action::Tamper(tamper) => {
-                self.post.lanes.arm(tamper.clone());
+            Action::Change(changes, notification) => {
+                self.change(changes, *notification, record, turns)
+            }
+            Action::Tamper(rule) => {
+                self.message_queue.link_model.add_fault_rule(rule.clone());
                 Vec::new()
             }
             Action::Tell(router, event) => {
@@ -32,10 +34,10 @@ impl Engine<'_, '_> {
                 vec![(*router, event.clone())]
             }
         };
-        self.progress.note_event(record.step, self.post.sent());
+        self.convergence.record_event(record.step, self.message_queue.sent());
         record.event_texts.push(timed.words.clone());
         for (router, event) in
-            told.into_iter().filter(|(router, _)| self.network.is_running(*router))
+            reported.into_iter().filter(|(router, _)| self.network.is_running(*router))
         {
             let turn = turns.entry(router).or_default();
             turn.events.push(event);
@@ -46,27 +48,27 @@ impl Engine<'_, '_> {
     fn change(
         &mut self,
         changes: &[Change],
-        news: Notification,
+        notification: Notification,
         record: &mut StepRecord,
         turns: &mut Turns,
     ) -> Vec<(RouterId, Event)> {
         let first = record.changes.len();
-        let mut told = Vec::new();
+        let mut reported = Vec::new();
         for &change in changes {
-            if self.network.is_needless(change) {
+            if self.network.is_redundant(change) {
                 continue;
             }
-            self.post.before_change(change, &self.network, &mut record.lost);
+            self.message_queue.before_change(change, &self.network, &mut record.lost);
             self.network.apply(change);
             record.changes.push(change);
             match change {
                 Change::Router { router, up: true } => {
                     self.starting.insert(router);
                     let settings = self.new_settings.get(&router).into_iter().flatten();
-                    told.extend(settings.map(|event| (router, event.clone())));
+                    reported.extend(settings.map(|event| (router, event.clone())));
                 }
                 Change::Router { router, up: false } => {
-                    self.fleet.kill(router);
+                    self.routers.kill(router);
                     self.timers.cancel(router);
                     self.starting.remove(&router);
                     turns.remove(&router);
@@ -74,7 +76,11 @@ impl Engine<'_, '_> {
                 _ => {}
             }
         }
-        told.extend(self.beliefs.update(&record.changes[first..], news, &self.network));
-        told
+        reported.extend(self.reported_links.update(
+            &record.changes[first..],
+            notification,
+            &self.network,
+        ));
+        reported
     }
 }

@@ -1,4 +1,4 @@
-//! What a link does to a message: how long it takes, and whether it arrives whole.
+//! The link model: when a message arrives, and whether it is dropped, duplicated or corrupted.
 
 use std::collections::HashMap;
 
@@ -13,27 +13,28 @@ use super::traffic::Transmission;
 use crate::network::Network;
 use crate::record::Message;
 
-pub(super) struct Lanes<'a> {
+pub(super) struct LinkModel<'a> {
     links: &'a [LinkSpec],
     step_ns: u128,
-    /// Whether a later message could overtake an earlier one, if nothing held it back.
+    /// Whether any link's delay changes during the run. A later message could then overtake an
+    /// earlier one, which the model must prevent.
     delays_change: bool,
-    lanes: HashMap<(LinkId, RouterId), Lane>,
-    tampers: Vec<MessageFaultRule>,
-    chance: ChaCha8Rng,
-    /// What the present step has put on links, if there is traffic to share them with.
+    queues: HashMap<(LinkId, RouterId), TransmitQueue>,
+    fault_rules: Vec<MessageFaultRule>,
+    loss_rng: ChaCha8Rng,
+    /// The messages sent in this step. They are recorded only if data traffic shares the links.
     pub transmissions: Option<Vec<Transmission>>,
 }
 
-/// What one end of a link has sent.
+/// The transmit queue at one end of a link.
 #[derive(Default)]
-struct Lane {
-    /// The nanosecond at which its last bit leaves.
+struct TransmitQueue {
+    /// The time, in nanoseconds, at which the last queued bit is sent.
     busy_until: u128,
     last_due: Step,
 }
 
-impl<'a> Lanes<'a> {
+impl<'a> LinkModel<'a> {
     pub fn new(scenario: &'a Scenario) -> Self {
         let sets_delay = |change: &Change| matches!(change, Change::Delay { .. });
         let mut actions = scenario.events().map(|event| &event.action);
@@ -43,20 +44,20 @@ impl<'a> Lanes<'a> {
             delays_change: actions.any(
                 |action| matches!(action, Action::Change(changes, _) if changes.iter().any(sets_delay)),
             ),
-            lanes: HashMap::new(),
-            tampers: Vec::new(),
-            chance: ChaCha8Rng::seed_from_u64(scenario.seed),
+            queues: HashMap::new(),
+            fault_rules: Vec::new(),
+            loss_rng: ChaCha8Rng::seed_from_u64(scenario.seed),
             transmissions: scenario.traffic.is_some().then(Vec::new),
         }
     }
 
-    pub fn arm(&mut self, tamper: MessageFaultRule) {
-        self.tampers.push(tamper);
+    pub fn add_fault_rule(&mut self, rule: MessageFaultRule) {
+        self.fault_rules.push(rule);
     }
 
-    /// What was waiting to be sent is gone with its link or its router.
-    pub fn note(&mut self, change: Change, network: &Network) {
-        let mut clear = |link, router| _ = self.lanes.remove(&(link, router));
+    /// Clears the transmit queues of a link or router that goes down.
+    pub fn on_change(&mut self, change: Change, network: &Network) {
+        let mut clear = |link, router| _ = self.queues.remove(&(link, router));
         match change {
             Change::Link { link, up: false } => {
                 network.members(link).for_each(|router| clear(link, router))
@@ -86,41 +87,41 @@ impl<'a> Lanes<'a> {
         if bandwidth.is_none() && !self.delays_change {
             return due;
         }
-        let lane = self.lanes.entry((link, from)).or_default();
-        if let Some(bits_a_second) = bandwidth {
+        let queue = self.queues.entry((link, from)).or_default();
+        if let Some(bits_per_second) = bandwidth {
             let now = step.max(0) as u128 * self.step_ns;
             let bits = 8 * body.as_bytes().len() as u128;
-            lane.busy_until =
-                lane.busy_until.max(now) + bits * 1_000_000_000 / u128::from(bits_a_second.max(1));
-            due += ((lane.busy_until - now) / self.step_ns).min(MAX_STEP as u128) as Step;
+            queue.busy_until = queue.busy_until.max(now)
+                + bits * 1_000_000_000 / u128::from(bits_per_second.max(1));
+            due += ((queue.busy_until - now) / self.step_ns).min(MAX_STEP as u128) as Step;
         }
-        lane.last_due = lane.last_due.max(due);
-        lane.last_due
+        queue.last_due = queue.last_due.max(due);
+        queue.last_due
     }
 
-    /// The accident that befalls `message`, if any does.
-    pub fn fate(&mut self, message: &Message) -> Option<MessageFault> {
-        let holds = |text: &String| {
+    /// The fault to apply to `message`, from a scenario event or from the link's loss rate.
+    pub fn fault(&mut self, message: &Message) -> Option<MessageFault> {
+        let contains_text = |text: &String| {
             message
                 .body
                 .as_bytes()
                 .windows(text.len().max(1))
                 .any(|window| window == text.as_bytes())
         };
-        let aims_at = |rule: &MessageFaultRule| {
+        let applies = |rule: &MessageFaultRule| {
             (rule.from, rule.to) == (message.from, message.to)
-                && rule.containing.as_ref().is_none_or(holds)
+                && rule.containing.as_ref().is_none_or(contains_text)
         };
-        if let Some(at) = self.tampers.iter().position(aims_at) {
-            let tamper = &mut self.tampers[at];
-            tamper.count = tamper.count.saturating_sub(1);
-            return Some(if tamper.count == 0 {
-                self.tampers.remove(at).fate
+        if let Some(at) = self.fault_rules.iter().position(applies) {
+            let rule = &mut self.fault_rules[at];
+            rule.count = rule.count.saturating_sub(1);
+            return Some(if rule.count == 0 {
+                self.fault_rules.remove(at).fault
             } else {
-                tamper.fate
+                rule.fault
             });
         }
         let loss = self.links.get(message.link? as usize)?.loss;
-        (loss > 0.0 && self.chance.random::<f64>() < loss).then_some(MessageFault::Dropped)
+        (loss > 0.0 && self.loss_rng.random::<f64>() < loss).then_some(MessageFault::Dropped)
     }
 }

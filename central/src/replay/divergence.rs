@@ -1,4 +1,4 @@
-//! Where a router's answers leave the recording.
+//! Finds where a replayed router's answers diverge from the recording.
 
 use std::collections::BTreeSet;
 use std::fmt;
@@ -10,56 +10,58 @@ use routelab_scenario::Scenario;
 use routelab_text::excerpt;
 use serde_json::Value;
 
-use super::life::Life;
+use super::router_history::RouterHistory;
 use crate::record::{Message, Turn};
-use crate::state::{State, note_label_changes, note_route_changes};
+use crate::state::{State, record_label_changes, record_route_changes};
 
-/// How much of a body is shown before the first byte that differs, and in all.
+/// How many characters of a body are shown before the first difference, and in total.
 const SHOWN_BEFORE: usize = 80;
 const SHOWN: usize = 160;
 const SHOWN_BYTES: usize = 16;
 
 /// One difference.
 #[derive(Clone, Debug)]
-pub(super) struct Departure {
+pub(super) struct Divergence {
     step: Step,
     subject: String,
     recorded: String,
-    came: String,
-    /// It lies in a part of a classic frame that programs often leave uninitialised.
-    may_be_noise: bool,
+    actual: String,
+    /// Whether the difference is in a part of a classic frame that programs often leave
+    /// uninitialised.
+    may_be_uninitialised: bool,
 }
 
-/// The first departure. If that may be noise, the first certain one follows it.
-pub(super) fn find(life: &Life, answers: Vec<StepOutput>) -> Vec<Departure> {
-    let scenario = &life.recording.scenario;
+/// Returns the first divergence. If that one may be caused by uninitialised bytes, the first
+/// certain divergence follows it.
+pub(super) fn find(history: &RouterHistory, answers: Vec<StepOutput>) -> Vec<Divergence> {
+    let scenario = &history.recording.scenario;
     let mut state = State::new(scenario);
-    let mut records = life.recording.records.iter().peekable();
+    let mut records = history.recording.records.iter().peekable();
     let mut found = Vec::new();
-    for (at, (&(record, turn), mut answer)) in life.turns.iter().zip(answers).enumerate() {
+    for (at, (&(record, turn), mut answer)) in history.turns.iter().zip(answers).enumerate() {
         while let Some(earlier) = records.next_if(|other| other.step < record.step) {
             state.apply(earlier);
         }
-        let table = if at == 0 { Vec::new() } else { state.table(life.router).to_vec() };
-        let labels = (at > 0).then(|| state.switching(life.router).clone());
+        let table = if at == 0 { Vec::new() } else { state.table(history.router).to_vec() };
+        let labels = (at > 0).then(|| state.switching(history.router).clone());
         records.next().into_iter().for_each(|this| state.apply(this));
         let check = Check { scenario, state: &state, step: record.step, turn };
 
         let mut all = Vec::new();
-        if life.holds_messages(record) {
+        if history.has_messages(record) {
             all = check.messages(&answer.send);
         }
-        let lacks_table = life.is_classic() && answer.routes.is_none();
-        if life.holds_table(record) && !lacks_table {
+        let lacks_table = history.is_classic() && answer.routes.is_none();
+        if history.has_table(record) && !lacks_table {
             all.extend(check.routes(&table, &mut answer).or_else(|| check.wake(answer.wake)));
             all.extend(check.labels(labels.as_ref(), &mut answer));
         }
-        for departure in all {
-            if !departure.may_be_noise {
-                found.push(departure);
+        for divergence in all {
+            if !divergence.may_be_uninitialised {
+                found.push(divergence);
                 return found;
             } else if found.is_empty() {
-                found.push(departure);
+                found.push(divergence);
             }
         }
     }
@@ -68,49 +70,56 @@ pub(super) fn find(life: &Life, answers: Vec<StepOutput>) -> Vec<Departure> {
 
 struct Check<'a> {
     scenario: &'a Scenario,
-    /// At the end of the step.
+    /// The state at the end of the step.
     state: &'a State,
     step: Step,
     turn: &'a Turn,
 }
 
 impl Check<'_> {
-    fn departure(&self, subject: String, [recorded, came]: [String; 2]) -> Departure {
-        Departure { step: self.step, subject, recorded, came, may_be_noise: false }
+    fn divergence(&self, subject: String, [recorded, actual]: [String; 2]) -> Divergence {
+        Divergence { step: self.step, subject, recorded, actual, may_be_uninitialised: false }
     }
 
-    fn messages(&self, sent: &[Outgoing]) -> Vec<Departure> {
+    fn messages(&self, sent: &[Outgoing]) -> Vec<Divergence> {
         let mut recorded = self.turn.sent.iter().peekable();
         let mut found = Vec::new();
-        for (at, came) in sent.iter().enumerate() {
+        for (at, actual) in sent.iter().enumerate() {
             // A message to a whole link is recorded once for each receiver, of which there may be none.
             let mut receivers = BTreeSet::new();
-            while (came.to.is_none() || receivers.is_empty())
+            while (actual.to.is_none() || receivers.is_empty())
                 && recorded
-                    .next_if(|message| is_same(message, came) && receivers.insert(message.to))
+                    .next_if(|message| is_same(message, actual) && receivers.insert(message.to))
                     .is_some()
             {}
-            let mut ways = self.state.network.neighbours(self.turn.router);
-            let has_receiver = came.to.is_some() || ways.any(|way| Some(way.link) == came.link);
+            let mut attachments = self.state.network.neighbours(self.turn.router);
+            let has_receiver = actual.to.is_some()
+                || attachments.any(|attachment| Some(attachment.link) == actual.link);
             if receivers.is_empty() && has_receiver {
-                found.push(self.message(at, recorded.next(), Some(came)));
+                found.push(self.message(at, recorded.next(), Some(actual)));
             }
         }
         found.extend(recorded.next().map(|missing| self.message(sent.len(), Some(missing), None)));
         found
     }
 
-    fn message(&self, at: usize, recorded: Option<&Message>, came: Option<&Outgoing>) -> Departure {
+    fn message(
+        &self,
+        at: usize,
+        recorded: Option<&Message>,
+        actual: Option<&Outgoing>,
+    ) -> Divergence {
         let recorded = recorded.map(|message| Outgoing {
             to: Some(message.to),
             link: message.link,
             body: message.body.clone(),
         });
-        let both = [recorded.as_ref(), came];
+        let both = [recorded.as_ref(), actual];
         let [old, new] =
             both.map(|message| message.map_or(&[][..], |message| message.body.as_bytes()));
         let differs_at = old.iter().zip(new).position(|(a, b)| a != b);
-        let has_one_receiver = both[0].map(|message| message.to) == came.map(|message| message.to);
+        let has_one_receiver =
+            both[0].map(|message| message.to) == actual.map(|message| message.to);
         let describe = |message: &Outgoing| {
             let to =
                 message.to.map(|to| format!("to {} ", excerpt(&self.scenario.router_name(to), 80)));
@@ -119,24 +128,24 @@ impl Check<'_> {
             let address = to.unwrap_or_default() + &link.unwrap_or_default();
             format!("{}: {}", address.trim_end(), show(&message.body, differs_at))
         };
-        let gist = |frame| {
+        let key_fields = |frame| {
             Header::split(frame)
                 .map(|(header, _)| (header.kind, header.creator, header.seq_no, header.next_hop))
         };
         let words = both.map(|message| message.map_or("no such message".to_owned(), describe));
-        Departure {
-            may_be_noise: has_one_receiver
-                && gist(old).is_some()
-                && gist(old) == gist(new)
-                && came.is_some_and(|message| matches!(message.body, Body::Bytes(_))),
-            ..self.departure(format!("its message {}", at + 1), words)
+        Divergence {
+            may_be_uninitialised: has_one_receiver
+                && key_fields(old).is_some()
+                && key_fields(old) == key_fields(new)
+                && actual.is_some_and(|message| matches!(message.body, Body::Bytes(_))),
+            ..self.divergence(format!("its message {}", at + 1), words)
         }
     }
 
-    fn routes(&self, table: &[Route], answer: &mut StepOutput) -> Option<Departure> {
-        let mut came = Turn { router: self.turn.router, ..Turn::default() };
-        note_route_changes(table, answer, &mut came);
-        let turns = [self.turn, &came];
+    fn routes(&self, table: &[Route], answer: &mut StepOutput) -> Option<Divergence> {
+        let mut actual = Turn { router: self.turn.router, ..Turn::default() };
+        record_route_changes(table, answer, &mut actual);
+        let turns = [self.turn, &actual];
         let changed = turns.iter().flat_map(|turn| {
             turn.updated.iter().map(|route| route.dest).chain(turn.withdrawn.iter().copied())
         });
@@ -147,32 +156,33 @@ impl Check<'_> {
             let via = if hops.is_empty() { "" } else { " via " };
             excerpt(&format!("cost {}{via}{}", route.cost, hops.join(", ")), SHOWN)
         };
-        Some(self.departure(
+        Some(self.divergence(
             format!("its route to {}", excerpt(&self.scenario.dest_name(dest), 80)),
             routes_to(dest).map(|route| route.map_or("no route".to_owned(), describe)),
         ))
     }
 
-    fn labels(&self, old: Option<&Switching>, answer: &mut StepOutput) -> Option<Departure> {
-        let mut came = Turn::default();
-        let refusal = note_label_changes(old, answer, &mut came).err();
-        if refusal.is_none() && came.label_tables == self.turn.label_tables {
+    fn labels(&self, old: Option<&Switching>, answer: &mut StepOutput) -> Option<Divergence> {
+        let mut actual = Turn::default();
+        let refusal = record_label_changes(old, answer, &mut actual).err();
+        if refusal.is_none() && actual.label_tables == self.turn.label_tables {
             return None;
         }
-        let bodies = [self.turn, &came].map(|turn| turn.label_tables.as_deref().map(Body::json));
+        let bodies = [self.turn, &actual].map(|turn| turn.label_tables.as_deref().map(Body::json));
         let [old, new] =
             bodies.each_ref().map(|body| body.as_ref().map_or(&[][..], Body::as_bytes));
         let differs_at = old.iter().zip(new).position(|(a, b)| a != b);
-        let [recorded, came] =
+        let [recorded, actual] =
             bodies.map(|body| body.map_or("no change".to_owned(), |body| show(&body, differs_at)));
-        Some(self.departure("its label tables".to_owned(), [recorded, refusal.unwrap_or(came)]))
+        Some(self.divergence("its label tables".to_owned(), [recorded, refusal.unwrap_or(actual)]))
     }
 
-    fn wake(&self, came: Option<Step>) -> Option<Departure> {
+    fn wake(&self, actual: Option<Step>) -> Option<Divergence> {
         let describe =
             |wake: Option<Step>| wake.map_or("none".to_owned(), |step| format!("step {step}"));
-        (came != self.turn.wake)
-            .then(|| self.departure("its `wake`".to_owned(), [self.turn.wake, came].map(describe)))
+        (actual != self.turn.wake).then(|| {
+            self.divergence("its `wake`".to_owned(), [self.turn.wake, actual].map(describe))
+        })
     }
 }
 
@@ -184,17 +194,17 @@ fn route_after<'a>(table: &'a [Route], turn: &'a Turn, dest: Dest) -> Option<&'a
         .or_else(|| find(table).filter(|_| turn.withdrawn.binary_search(&dest).is_err()))
 }
 
-/// The order of an object's keys is no difference.
-fn is_same(recorded: &Message, came: &Outgoing) -> bool {
+/// Compares a recorded message with a new one, ignoring the order of JSON keys.
+fn is_same(recorded: &Message, actual: &Outgoing) -> bool {
     let same_value =
-        || recorded.body.parse::<Value>().is_some_and(|value| Some(value) == came.body.parse());
-    came.to.is_none_or(|to| to == recorded.to)
-        && (came.link == recorded.link
-            || (came.to.is_some() && came.link.and(recorded.link).is_none()))
-        && (recorded.body == came.body || same_value())
+        || recorded.body.parse::<Value>().is_some_and(|value| Some(value) == actual.body.parse());
+    actual.to.is_none_or(|to| to == recorded.to)
+        && (actual.link == recorded.link
+            || (actual.to.is_some() && actual.link.and(recorded.link).is_none()))
+        && (recorded.body == actual.body || same_value())
 }
 
-/// The part of a body around the byte at which it differs.
+/// Formats the part of a body around the first differing byte.
 fn show(body: &Body, differs_at: Option<usize>) -> String {
     let (bytes, at) = (body.as_bytes(), differs_at.unwrap_or(0));
     if let Body::Json(_) = body {
@@ -214,14 +224,14 @@ fn show(body: &Body, differs_at: Option<usize>) -> String {
     }
 }
 
-impl fmt::Display for Departure {
+impl fmt::Display for Divergence {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let Self { step, subject, recorded, came, may_be_noise } = self;
+        let Self { step, subject, recorded, actual, may_be_uninitialised } = self;
         write!(
             f,
-            "step {step}: leaves the recording in {subject}\n  recorded  {recorded}\n  came      {came}"
+            "step {step}: differs from the recording in {subject}\n  recorded  {recorded}\n  actual    {actual}"
         )?;
-        if *may_be_noise {
+        if *may_be_uninitialised {
             f.write_str("\n  help: bytes that were never initialised change with a new build or a debugger; memset each frame")?;
         }
         Ok(())

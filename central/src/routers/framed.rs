@@ -13,9 +13,9 @@ use super::Answer;
 use crate::record::ViolationKind;
 
 /// How many characters of a bad answer are shown.
-const QUOTED: usize = 160;
+const QUOTED_CHARS: usize = 160;
 
-/// How many meaningless fields are reported for one router.
+/// The maximum number of unknown fields reported for one router.
 const REPORTED_FIELDS: usize = 10;
 
 pub(super) struct Framed {
@@ -46,7 +46,7 @@ impl Framed {
         })
     }
 
-    pub fn post(&self, process: &mut Process, input: &StepInput) -> io::Result<()> {
+    pub fn send_input(&self, process: &mut Process, input: &StepInput) -> io::Result<()> {
         let sent = process.send(|out| match self.wire {
             Wire::Json => json::encode(input, out),
             _ => binary::encode(input, out),
@@ -77,9 +77,9 @@ impl Framed {
         Ok(())
     }
 
-    /// A router that answers twice is a step behind from then on. Only at its end is that certain,
-    /// whatever the timing.
-    pub fn check_surplus(&self, process: &Process) -> Result<(), Fault> {
+    /// Fails if the router wrote more answers than it was asked for. The check runs after the
+    /// router exits, because only then is the result independent of timing.
+    pub fn check_extra_answers(&self, process: &Process) -> Result<(), Fault> {
         let unread = process.received().trim_ascii_start();
         if unread.is_empty() || (self.wire == Wire::Json && !unread.starts_with(b"{")) {
             return Ok(());
@@ -101,7 +101,9 @@ fn read_json(
         else {
             searched = received.len();
             monitor.check_size(searched)?;
-            process.receive(monitor).map_err(|fault| json_stall(fault, process.received()))?;
+            process
+                .receive(monitor)
+                .map_err(|fault| explain_json_stall(fault, process.received()))?;
             continue;
         };
         monitor.check_size(end)?;
@@ -109,7 +111,7 @@ fn read_json(
         // Some Windows tools begin a stream with a byte-order mark.
         let line = line.strip_prefix(b"\xef\xbb\xbf").unwrap_or(line);
         let answer = json::decode_answer(line).map_err(|error| {
-            Fault::new(FailureKind::BrokeWire, format!("wrote a line that is not an answer ({error}): {}", quote(line, QUOTED)))
+            Fault::new(FailureKind::BrokeWire, format!("wrote a line that is not an answer ({error}): {}", quote(line, QUOTED_CHARS)))
                 .help("stdout is for answers alone, one JSON object a line; print anything else to stderr")
         });
         process.consume(end + 1);
@@ -117,9 +119,10 @@ fn read_json(
     }
 }
 
-fn json_stall(fault: Fault, unfinished: &[u8]) -> Fault {
+fn explain_json_stall(fault: Fault, unfinished: &[u8]) -> Fault {
     if !unfinished.is_empty() {
-        let cause = format!("{}, after half a line: {}", fault.cause, quote(unfinished, QUOTED));
+        let cause =
+            format!("{}, after half a line: {}", fault.cause, quote(unfinished, QUOTED_CHARS));
         return Fault { cause, ..fault }.help("end each answer with a newline");
     }
     match fault.kind {
@@ -141,7 +144,7 @@ fn read_binary(process: &mut Process, monitor: &mut AnswerMonitor) -> Result<Ste
             if monitor.check_size(length).is_err() {
                 return Err(broke(format!(
                     "began a frame of {length} bytes, which is past the limit: {}",
-                    quote(received, QUOTED)
+                    quote(received, QUOTED_CHARS)
                 )));
             }
             if let Some(frame) = received[binary::PREFIX_BYTES..].get(..length) {

@@ -1,4 +1,4 @@
-//! Holds each message until it is due, and sorts the mail.
+//! Holds the messages in flight, and delivers each in the step in which it is due.
 
 use std::collections::BTreeMap;
 
@@ -9,51 +9,51 @@ use routelab_protocol::fault::{FailureKind, Fault};
 use routelab_protocol::{Attachment, Body, LinkId, Outgoing, RouterId, Step};
 use routelab_scenario::{Change, MessageFault, Scenario};
 
-use super::lanes::Lanes;
-use super::news::Beliefs;
+use super::link_events::ReportedLinks;
+use super::link_model::LinkModel;
 use crate::network::Network;
 use crate::options::Options;
 use crate::record::{Message, Turn, ViolationKind};
 
-pub(super) struct Post<'a> {
+pub(super) struct MessageQueue<'a> {
     options: &'a Options,
     drains: bool,
-    pub lanes: Lanes<'a>,
+    pub link_model: LinkModel<'a>,
     in_flight: BTreeMap<Step, Vec<Message>>,
     in_flight_bytes: usize,
     in_flight_limit: u64,
     next_id: u64,
-    /// Who could reach whom over the draining links that went down in this step.
-    lingering: Vec<(RouterId, Attachment)>,
-    interleaver: Option<ChaCha8Rng>,
+    /// The neighbours on draining links that went down in this step. A draining link still carries
+    /// the messages that are sent in that step.
+    draining: Vec<(RouterId, Attachment)>,
+    shuffle_rng: Option<ChaCha8Rng>,
 }
 
-impl<'a> Post<'a> {
+impl<'a> MessageQueue<'a> {
     pub fn new(scenario: &'a Scenario, options: &'a Options) -> Self {
         Self {
             options,
             drains: scenario.medium.drains,
-            lanes: Lanes::new(scenario),
+            link_model: LinkModel::new(scenario),
             in_flight: BTreeMap::new(),
             in_flight_bytes: 0,
             in_flight_limit: options.limits.in_flight_bytes_in(scenario),
             next_id: 0,
-            lingering: Vec::new(),
-            interleaver: options.seed.map(ChaCha8Rng::seed_from_u64),
+            draining: Vec::new(),
+            shuffle_rng: options.seed.map(ChaCha8Rng::seed_from_u64),
         }
     }
 
     pub fn begin_step(&mut self) {
-        self.lingering.clear();
+        self.draining.clear();
     }
 
-    /// Destroys what `change` takes with it, and notes the ids in `lost`.
+    /// Drops the messages in flight that `change` destroys, and adds their ids to `lost`.
     pub fn before_change(&mut self, change: Change, network: &Network, lost: &mut Vec<u64>) {
         match change {
             Change::Link { link, up: false } if self.drains => {
                 for router in network.members(link) {
-                    self.lingering
-                        .extend(network.peers_on(router, link).map(|peer| (router, peer)));
+                    self.draining.extend(network.peers_on(router, link).map(|peer| (router, peer)));
                 }
             }
             Change::Router { router, up: false } => {
@@ -61,7 +61,7 @@ impl<'a> Post<'a> {
                 self.destroy(lost, |message| {
                     message.to == router || (message.from == router && !drains)
                 });
-                self.lingering.retain(|(_, way)| way.peer != router);
+                self.draining.retain(|(_, attachment)| attachment.peer != router);
             }
             Change::Link { link, up: false } => {
                 self.destroy(lost, |message| message.link == Some(link))
@@ -73,13 +73,13 @@ impl<'a> Post<'a> {
             }
             _ => {}
         }
-        self.lanes.note(change, network);
+        self.link_model.on_change(change, network);
     }
 
     fn destroy(&mut self, lost: &mut Vec<u64>, is_hit: impl Fn(&Message) -> bool) {
         self.in_flight.retain(|_, messages| {
             for message in messages.extract_if(.., |message| is_hit(message)) {
-                self.in_flight_bytes -= footprint(&message);
+                self.in_flight_bytes -= memory_size(&message);
                 lost.push(message.id);
             }
             !messages.is_empty()
@@ -95,52 +95,56 @@ impl<'a> Post<'a> {
         self.in_flight.keys().next().copied()
     }
 
-    /// Posts one message of `turn`'s router, and says what is wrong with its address, if anything.
+    /// Queues one message from `turn`'s router. Returns a violation if the message is wrongly
+    /// addressed.
     pub fn send(
         &mut self,
         step: Step,
         turn: &mut Turn,
         outgoing: Outgoing,
         network: &Network,
-        beliefs: &Beliefs,
+        reported_links: &ReportedLinks,
     ) -> Option<ViolationKind> {
         let Outgoing { to, link, body } = outgoing;
         let from = turn.router;
         let links = link.as_ref().map_or(network.links_of(from), std::slice::from_ref);
-        let lingering = self
-            .lingering
+        let draining = self
+            .draining
             .iter()
-            .filter(|(router, way)| *router == from && links.contains(&way.link))
-            .map(|(_, way)| *way);
+            .filter(|(router, attachment)| *router == from && links.contains(&attachment.link))
+            .map(|(_, attachment)| *attachment);
 
         let Some(to) = to else {
             let Some(link) = link.filter(|link| network.links_of(from).contains(link)) else {
                 return Some(ViolationKind::NoSuchLink { link });
             };
-            let peers: Vec<_> =
-                network.peers_on(from, link).chain(lingering).map(|way| way.peer).collect();
+            let peers: Vec<_> = network
+                .peers_on(from, link)
+                .chain(draining)
+                .map(|attachment| attachment.peer)
+                .collect();
             if !peers.is_empty() {
-                let due = self.lanes.arrival(step, link, from, &body, network);
+                let due = self.link_model.arrival(step, link, from, &body, network);
                 peers.into_iter().for_each(|peer| {
                     self.dispatch(turn, peer, Some(link), Some(due), body.clone())
                 });
             }
             return None;
         };
-        let ways = links.iter().filter_map(|&link| network.way(from, link, to));
-        let ways = ways.chain(lingering.filter(|way| way.peer == to));
-        if let Some(way) = ways.min_by_key(|way| way.cost) {
-            let due = self.lanes.arrival(step, way.link, from, &body, network);
-            self.dispatch(turn, to, Some(way.link), Some(due), body);
+        let attachments = links.iter().filter_map(|&link| network.attachment(from, link, to));
+        let attachments = attachments.chain(draining.filter(|attachment| attachment.peer == to));
+        if let Some(attachment) = attachments.min_by_key(|attachment| attachment.cost) {
+            let due = self.link_model.arrival(step, attachment.link, from, &body, network);
+            self.dispatch(turn, to, Some(attachment.link), Some(due), body);
             return None;
         }
-        // A router cannot be blamed for a failure of which it was not told.
+        // A router is not at fault for using a link whose failure was never reported to it.
         let joins = |link: LinkId| {
             from != to
                 && [from, to].iter().all(|&end| network.members(link).any(|member| member == end))
         };
         if let Some(&link) =
-            links.iter().find(|&&link| joins(link) && beliefs.may_expect(from, link, to))
+            links.iter().find(|&&link| joins(link) && reported_links.may_expect(from, link, to))
         {
             self.dispatch(turn, to, Some(link), None, body);
             return None;
@@ -162,20 +166,20 @@ impl<'a> Post<'a> {
         let mut message =
             Message { id: self.next_id, from: turn.router, to, link, due, body, corrupted: false };
         self.next_id += 1;
-        let fate = due.and_then(|_| self.lanes.fate(&message));
-        message.corrupted = fate == Some(MessageFault::Corrupted);
-        message.due = due.filter(|_| fate != Some(MessageFault::Dropped));
+        let fault = due.and_then(|_| self.link_model.fault(&message));
+        message.corrupted = fault == Some(MessageFault::Corrupted);
+        message.due = due.filter(|_| fault != Some(MessageFault::Dropped));
         if let Some(due) = message.due {
-            for _ in 0..if fate == Some(MessageFault::Doubled) { 2 } else { 1 } {
+            for _ in 0..if fault == Some(MessageFault::Doubled) { 2 } else { 1 } {
                 let delivered = message.as_delivered();
-                self.in_flight_bytes += footprint(&delivered);
+                self.in_flight_bytes += memory_size(&delivered);
                 self.in_flight.entry(due).or_default().push(delivered);
             }
         }
         turn.sent.push(message);
     }
 
-    /// The fault of whoever has just sent, if the post now holds more than it may.
+    /// The fault of the latest sender, if the messages in flight now exceed the limit.
     pub fn overflow(&self) -> Option<Fault> {
         let limit = self.in_flight_limit;
         (self.in_flight_bytes as u64 > limit).then(|| {
@@ -184,28 +188,28 @@ impl<'a> Post<'a> {
                 limit >> 20
             );
             Fault::new(FailureKind::OutputLimit, cause)
-                .help("pass on only what is news to the router")
+                .help("forward only information that is new to the router")
         })
     }
 
-    /// The inbox of each router that has mail in `step`.
+    /// Removes the messages that are due in `step`, and returns one inbox for each receiver.
     pub fn deliver(&mut self, step: Step) -> Vec<(RouterId, Vec<Message>)> {
         let due = self.in_flight.remove(&step).unwrap_or_default();
-        self.in_flight_bytes -= due.iter().map(footprint).sum::<usize>();
+        self.in_flight_bytes -= due.iter().map(memory_size).sum::<usize>();
         let mut inboxes = sort_by_receiver(due);
         for (_, inbox) in &mut inboxes {
             inbox.sort_unstable_by_key(|message| (message.from, message.id));
         }
-        if let Some(random) = &mut self.interleaver {
+        if let Some(random) = &mut self.shuffle_rng {
             inboxes.iter_mut().for_each(|(_, inbox)| interleave(inbox, random));
         }
         inboxes
     }
 }
 
-/// Moves each message once, into an inbox of the right size. Those for one router keep their order.
+/// Groups messages by receiver, keeping their order. Each inbox is allocated once.
 fn sort_by_receiver(messages: Vec<Message>) -> Vec<(RouterId, Vec<Message>)> {
-    // A router's messages to one neighbour mostly follow one another.
+    // Messages to the same neighbour are usually consecutive.
     let runs = messages.chunk_by(|a, b| a.to == b.to);
     let mut sizes: Vec<_> = runs.map(|run| (run[0].to, run.len())).collect();
     sizes.sort_unstable_by_key(|&(to, _)| to);
@@ -223,15 +227,17 @@ fn sort_by_receiver(messages: Vec<Message>) -> Vec<(RouterId, Vec<Message>)> {
     inboxes
 }
 
-/// Counts the message's own record too, or a flood of empty messages would weigh nothing.
-fn footprint(message: &Message) -> usize {
+/// The memory that a message uses. It includes the header, so that empty messages also count
+/// towards the limit.
+fn memory_size(message: &Message) -> usize {
     message.body.as_bytes().len() + 2 * size_of::<Message>()
 }
 
 /// Shuffles an inbox that is sorted by sender, keeping each sender's messages in order.
 fn interleave(inbox: &mut Vec<Message>, random: &mut ChaCha8Rng) {
     let mut senders: Vec<_> = inbox.chunk_by(|a, b| a.from == b.from).map(<[_]>::iter).collect();
-    let turns = senders.iter().enumerate().flat_map(|(sender, mail)| vec![sender; mail.len()]);
+    let turns =
+        senders.iter().enumerate().flat_map(|(sender, inboxes)| vec![sender; inboxes.len()]);
     let mut turns: Vec<_> = turns.collect();
     turns.shuffle(random);
     *inbox = turns.into_iter().filter_map(|sender| senders[sender].next().cloned()).collect();

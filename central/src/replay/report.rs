@@ -1,4 +1,4 @@
-//! What a replay comes to.
+//! The result of a replay.
 
 use std::fmt;
 
@@ -7,42 +7,44 @@ use routelab_protocol::Step;
 use routelab_protocol::fault::{FailureKind, Fault};
 use routelab_text::excerpt;
 
-use super::answers::{Answers, Flaw};
-use super::departure::{self, Departure};
-use super::life::Life;
+use super::answers::{Answers, OutputError};
+use super::divergence::{self, Divergence};
+use super::router_history::RouterHistory;
 use crate::failure::Failure;
 
-/// How a replay compares with its recording. It displays as the report.
+/// How a replay compares with its recording. `Display` prints the report.
 #[derive(Clone, Debug)]
-pub struct Verdict {
+pub struct ReplayReport {
     router: String,
     steps: (Step, Step),
-    departures: Vec<Departure>,
+    divergences: Vec<Divergence>,
     /// How the router failed this time.
     failure: Option<Failure>,
     /// How it failed in the recording.
     recorded_failure: Option<Failure>,
 }
 
-impl Verdict {
+impl ReplayReport {
     pub(super) fn new(
-        life: &Life,
-        Answers { steps, flaw }: Answers,
+        history: &RouterHistory,
+        Answers { steps, error }: Answers,
         termination: Termination,
     ) -> Self {
-        let unanswered = life.turns.get(steps.len()).map(|(record, _)| record.step);
+        let unanswered = history.turns.get(steps.len()).map(|(record, _)| record.step);
         let crashed = |cause: &str| Some(Fault::new(FailureKind::Crashed, cause));
-        let fault = match (flaw, termination) {
-            (Some(Flaw::Broken(cause)), Termination::Killed(death)) => {
-                crashed(&format!("{cause}; then it {death}"))
+        let fault = match (error, termination) {
+            (Some(OutputError::Malformed(cause)), Termination::Killed(signal)) => {
+                crashed(&format!("{cause}; then it {signal}"))
             }
-            (Some(Flaw::Broken(cause)), _) => Some(Fault::new(FailureKind::BrokeWire, cause)),
-            (_, Termination::Killed(death)) => crashed(&death),
+            (Some(OutputError::Malformed(cause)), _) => {
+                Some(Fault::new(FailureKind::BrokeWire, cause))
+            }
+            (_, Termination::Killed(signal)) => crashed(&signal),
             (None, Termination::Exited(0) | Termination::DebuggerExited) => None,
             (None, Termination::Exited(code)) => {
                 crashed(&format!("gave every answer, and then exited with code {code}"))
             }
-            (Some(Flaw::Silent), Termination::DebuggerExited) => {
+            (Some(OutputError::Empty), Termination::DebuggerExited) => {
                 crashed("had written nothing when the debugger ended")
             }
             (Some(_), Termination::DebuggerExited) => {
@@ -52,45 +54,48 @@ impl Verdict {
                 crashed(&format!("exited with code {code} and did not answer"))
             }
         };
-        let step = unanswered.unwrap_or(life.steps().1);
-        Self { departures: departure::find(life, steps), ..Self::termination(life, step, fault) }
+        let step = unanswered.unwrap_or(history.steps().1);
+        Self {
+            divergences: divergence::find(history, steps),
+            ..Self::with_fault(history, step, fault)
+        }
     }
 
-    pub(super) fn unstarted(life: &Life, fault: Fault) -> Self {
-        Self::termination(life, life.steps().0, Some(fault))
+    pub(super) fn not_started(history: &RouterHistory, fault: Fault) -> Self {
+        Self::with_fault(history, history.steps().0, Some(fault))
     }
 
-    fn termination(life: &Life, step: Step, fault: Option<Fault>) -> Self {
-        let router = life.recording.scenario.router_name(life.router);
+    fn with_fault(history: &RouterHistory, step: Step, fault: Option<Fault>) -> Self {
+        let router = history.recording.scenario.router_name(history.router);
         let failure = fault.map(|fault| Failure {
-            id: life.router,
+            id: history.router,
             router: router.clone(),
             step,
             fault,
             output: String::new(),
         });
-        let recorded_failure = life.failure().cloned();
-        Self { router, steps: life.steps(), departures: Vec::new(), failure, recorded_failure }
+        let recorded_failure = history.failure().cloned();
+        Self { router, steps: history.steps(), divergences: Vec::new(), failure, recorded_failure }
     }
 
-    /// Whether the router gave every answer, each as recorded, and ended well.
+    /// Whether the router gave every answer as recorded, and exited normally.
     pub fn agrees(&self) -> bool {
-        self.departures.is_empty() && self.failure.is_none()
+        self.divergences.is_empty() && self.failure.is_none()
     }
 }
 
-impl fmt::Display for Verdict {
+impl fmt::Display for ReplayReport {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let (router, (first, last)) = (excerpt(&self.router, 80), self.steps);
-        for departure in &self.departures {
-            writeln!(f, "router {router}, {departure}")?;
+        for divergence in &self.divergences {
+            writeln!(f, "router {router}, {divergence}")?;
         }
         match &self.failure {
-            Some(failure) if self.departures.is_empty() && failure.step > first => {
+            Some(failure) if self.divergences.is_empty() && failure.step > first => {
                 writeln!(f, "{failure}\n  until then its answers agree with the recording")?
             }
             Some(failure) => writeln!(f, "{failure}")?,
-            None if self.departures.is_empty() => {
+            None if self.divergences.is_empty() => {
                 writeln!(f, "router {router} agrees with the recording in steps {first} to {last}")?
             }
             None => {}

@@ -19,11 +19,11 @@ pub(super) struct Classic {
     id: RouterId,
     /// A router is not asked for a table in the step in which it joins.
     joining: bool,
-    /// Whether the router is asked to show its own tables.
+    /// Whether the router is asked for its debugging tables.
     trace: bool,
     clock_reported: bool,
     last_header: Option<Header>,
-    /// The last table, as it came.
+    /// The bytes of the last table, kept to detect changes.
     table: Vec<u8>,
 }
 
@@ -33,7 +33,7 @@ impl Classic {
         Self { id, joining: true, trace, clock_reported: false, last_header, table }
     }
 
-    pub fn post(&self, process: &mut Process, step: Step, turn: &Turn) {
+    pub fn send_input(&self, process: &mut Process, step: Step, turn: &Turn) {
         process.send(|out| turn.encode_classic(step, self.joining, self.trace, out));
     }
 
@@ -61,11 +61,11 @@ impl Classic {
         self.read_until(kind::TABLE, process, step, monitor, answer)
     }
 
-    pub fn say_exit(process: &mut Process) {
+    pub fn send_exit(process: &mut Process) {
         process.send(|out| Header::order(kind::EXIT, 0).encode(&[], out));
     }
 
-    /// Reads up to the frame that is `awaited` for `step`. A type 5 or 10 out of turn is passed over.
+    /// Reads frames until one has the type `awaited`. An unexpected type 5 or 10 is ignored.
     fn read_until(
         &mut self,
         awaited: i32,
@@ -78,9 +78,9 @@ impl Classic {
         loop {
             let frame = process.received().get(..FRAME_BYTES);
             let Some((frame, (header, payload))) = frame.zip(frame.and_then(Header::split)) else {
-                process
-                    .receive(monitor)
-                    .map_err(|fault| self.stall(fault, awaited, step, process.received()))?;
+                process.receive(monitor).map_err(|fault| {
+                    self.explain_stall(fault, awaited, step, process.received())
+                })?;
                 continue;
             };
             self.last_header = Some(header);
@@ -119,8 +119,8 @@ impl Classic {
         Some(classic::decode_table(self.id, table))
     }
 
-    /// What a frame shows of the edition that its program is for. Router 0 can only raise a suspicion,
-    /// since its id looks the same in any field.
+    /// Guesses from one frame which edition of the homework the program was written for. A frame
+    /// from router 0 is never proof, because an id of 0 looks like an unset field.
     fn edition_of(&self, header: Header, payload: &[u8], step: Step) -> Edition {
         let id = self.id.cast_signed();
         if id != 0 && header.sender == id {
@@ -153,8 +153,8 @@ impl Classic {
         Ok(first.then_some(ViolationKind::WrongClock { time: header.time }))
     }
 
-    /// Adds to a fault what the wire was waiting for.
-    fn stall(&self, fault: Fault, awaited: i32, step: Step, unfinished: &[u8]) -> Fault {
+    /// Adds to `fault` the frame that routelab was waiting for.
+    fn explain_stall(&self, fault: Fault, awaited: i32, step: Step, unfinished: &[u8]) -> Fault {
         if !unfinished.is_empty() {
             let cause = format!(
                 "{}, after half a frame ({} of {FRAME_BYTES} bytes)",
@@ -206,7 +206,7 @@ fn shown_table(header: Header, payload: &[u8]) -> Result<Table, Fault> {
 impl Turn {
     /// Appends the frames that give a classic router this turn.
     pub(crate) fn encode_classic(&self, step: Step, joining: bool, trace: bool, out: &mut Vec<u8>) {
-        // Step −1 is never announced: router 0 reports it finished unasked.
+        // Step −1 is never announced: router 0 sends its type 5 without being asked.
         if step < 0 {
             return;
         }

@@ -1,4 +1,4 @@
-//! One router's part of a recording, from a start of its process to its end.
+//! The part of a recording that belongs to one router process, from its start to its end.
 
 use std::io;
 
@@ -13,17 +13,18 @@ use crate::failure::Failure;
 use crate::record::{StepRecord, Turn};
 use crate::trace::{End, Recording};
 
-/// What one router process was given, and what it answered.
-pub struct Life<'a> {
+/// The recorded input and output of one router process.
+pub struct RouterHistory<'a> {
     pub(super) recording: &'a Recording,
     pub(super) router: RouterId,
     /// Never empty.
     pub(super) turns: Vec<(&'a StepRecord, &'a Turn)>,
 }
 
-impl<'a> Life<'a> {
-    /// The life of the router called `name`, or else of the one that the recording blames. It is
-    /// the last that begins by step `until`, and is cut off after that step.
+impl<'a> RouterHistory<'a> {
+    /// Selects the router called `name`, or by default the router that failed. If the router
+    /// restarted, this selects the last process that started by step `until`. Later steps are left
+    /// out.
     pub fn of(
         recording: &'a Recording,
         name: Option<&str>,
@@ -80,7 +81,7 @@ impl<'a> Life<'a> {
         }
     }
 
-    /// Every byte that the router reads, ended as a run ends.
+    /// All the bytes that the router reads, including the end of the run.
     pub fn input(&self, wire: Wire) -> io::Result<Vec<u8>> {
         let mut out = Vec::new();
         let hello = self.recording.scenario.hello(self.router, true);
@@ -108,20 +109,22 @@ impl<'a> Life<'a> {
         (step(self.turns.first()), step(self.turns.last()))
     }
 
-    /// The recording's failure, if it is this router's and falls in these steps.
+    /// The recording's failure, if this process caused it.
     pub(super) fn failure(&self) -> Option<&'a Failure> {
         let End::Failed(failure) = &self.recording.end else { return None };
         (failure.id == self.router && failure.step == self.steps().1).then_some(failure)
     }
 
-    /// Whether the recording holds what the router sent in `record`, which a failure may prevent.
-    pub(super) fn holds_messages(&self, record: &StepRecord) -> bool {
+    /// Whether the recording has the messages that the router sent in `record`. They may be missing
+    /// if the run failed in that step.
+    pub(super) fn has_messages(&self, record: &StepRecord) -> bool {
         let End::Failed(failure) = &self.recording.end else { return true };
-        // A classic router's messages come a step before its table, and routers are heard by id.
-        let was_heard = record.step < failure.step
+        // A classic router sends its messages a step before its table, and answers are collected in
+        // order of id.
+        let was_collected = record.step < failure.step
             || failure.fault.kind == FailureKind::NeverConverged
             || (self.router < failure.id && failure.fault.kind != FailureKind::CannotStart);
-        self.holds_table(record) || (self.is_classic() && was_heard)
+        self.has_table(record) || (self.is_classic() && was_collected)
     }
 
     pub(super) fn is_classic(&self) -> bool {
@@ -129,7 +132,7 @@ impl<'a> Life<'a> {
     }
 
     /// Whether the recording holds the router's table of that step.
-    pub(super) fn holds_table(&self, record: &StepRecord) -> bool {
+    pub(super) fn has_table(&self, record: &StepRecord) -> bool {
         !record.unreported.contains(&self.router)
     }
 }

@@ -1,4 +1,4 @@
-//! One router process, spoken to on one of the wires.
+//! A router process and the wire that it speaks.
 
 use std::io;
 use std::time::Instant;
@@ -22,17 +22,17 @@ pub(crate) fn fd_layout(wire: Wire, router: RouterId) -> FdLayout {
     }
 }
 
-pub(crate) struct Piped {
+pub(crate) struct RouterProcess {
     pub process: Process,
-    dialect: Dialect,
+    wire_state: WireState,
 }
 
-enum Dialect {
+enum WireState {
     Framed(Framed),
     Classic(Classic),
 }
 
-impl Piped {
+impl RouterProcess {
     pub fn start(
         program: &Program,
         wire: Wire,
@@ -41,26 +41,26 @@ impl Piped {
     ) -> Result<Self, StartError> {
         let mut process =
             Process::start(program, fd_layout(wire, hello.id), hello.trace, processes)?;
-        let dialect = match wire {
-            Wire::Classic => Dialect::Classic(Classic::new(hello.id, hello.trace)),
-            _ => Dialect::Framed(
+        let wire_state = match wire {
+            Wire::Classic => WireState::Classic(Classic::new(hello.id, hello.trace)),
+            _ => WireState::Framed(
                 Framed::greet(wire, hello, &mut process).map_err(StartError::System)?,
             ),
         };
-        Ok(Self { process, dialect })
+        Ok(Self { process, wire_state })
     }
 
     pub fn await_greeting(&mut self, monitor: &mut AnswerMonitor) -> Result<(), Fault> {
-        match &mut self.dialect {
-            Dialect::Framed(framed) => framed.await_greeting(&mut self.process, monitor),
-            Dialect::Classic(_) => Ok(()),
+        match &mut self.wire_state {
+            WireState::Framed(framed) => framed.await_greeting(&mut self.process, monitor),
+            WireState::Classic(_) => Ok(()),
         }
     }
 
-    pub fn post(&mut self, step: Step, turn: &Turn) -> io::Result<()> {
-        match &mut self.dialect {
-            Dialect::Framed(framed) => framed.post(&mut self.process, &turn.input(step))?,
-            Dialect::Classic(classic) => classic.post(&mut self.process, step, turn),
+    pub fn send_input(&mut self, step: Step, turn: &Turn) -> io::Result<()> {
+        match &mut self.wire_state {
+            WireState::Framed(framed) => framed.send_input(&mut self.process, &turn.input(step))?,
+            WireState::Classic(classic) => classic.send_input(&mut self.process, step, turn),
         }
         Ok(())
     }
@@ -71,9 +71,11 @@ impl Piped {
         monitor: &mut AnswerMonitor,
         answer: &mut Answer,
     ) -> Result<(), Fault> {
-        match &mut self.dialect {
-            Dialect::Framed(framed) => framed.collect(&mut self.process, monitor, answer),
-            Dialect::Classic(classic) => classic.collect(&mut self.process, step, monitor, answer),
+        match &mut self.wire_state {
+            WireState::Framed(framed) => framed.collect(&mut self.process, monitor, answer),
+            WireState::Classic(classic) => {
+                classic.collect(&mut self.process, step, monitor, answer)
+            }
         }
     }
 
@@ -83,27 +85,27 @@ impl Piped {
         monitor: &mut AnswerMonitor,
         answer: &mut Answer,
     ) -> Result<(), Fault> {
-        match &mut self.dialect {
-            Dialect::Framed(_) => Ok(()),
-            Dialect::Classic(classic) => {
+        match &mut self.wire_state {
+            WireState::Framed(_) => Ok(()),
+            WireState::Classic(classic) => {
                 classic.last_table(&mut self.process, step, monitor, answer)
             }
         }
     }
 
-    pub fn say_goodbye(&mut self) {
-        match self.dialect {
-            Dialect::Framed(_) => self.process.close_input(),
-            // The pipe stays open: these programs take its end for an error.
-            Dialect::Classic(_) => Classic::say_exit(&mut self.process),
+    pub fn request_exit(&mut self) {
+        match self.wire_state {
+            WireState::Framed(_) => self.process.close_input(),
+            // Keep the pipe open, because classic programs treat end-of-file as an error.
+            WireState::Classic(_) => Classic::send_exit(&mut self.process),
         }
     }
 
     pub fn await_exit(&mut self, deadline: Instant) -> Result<(), Fault> {
         self.process.wait_for_output_close(deadline);
-        match &self.dialect {
-            Dialect::Framed(framed) => framed.check_surplus(&self.process),
-            Dialect::Classic(_) => Ok(()),
+        match &self.wire_state {
+            WireState::Framed(framed) => framed.check_extra_answers(&self.process),
+            WireState::Classic(_) => Ok(()),
         }
     }
 
