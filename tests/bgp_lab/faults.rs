@@ -68,7 +68,7 @@ fn the_reference_passes_the_suite_and_every_shipped_scenario_in_any_order() {
 
 #[test]
 fn sessions() {
-    loses("session-pair", "a peering that stays down", Fault::Says(|_| None));
+    loses("session-pair", "a session that stays down", Fault::Says(|_| None));
     let no_open = Fault::Says(|it| matches!(it, Message::Open(_)).then_some(Message::Keepalive));
     loses("session-own-prefix", "a message out of turn", no_open);
     let no_answer = Fault::Says(|it| (it != Message::Keepalive).then_some(it));
@@ -161,9 +161,9 @@ fn timers_and_errors() {
     });
     loses("error-damaged", "a wrong NOTIFICATION", vague);
     let gives_up = Fault::Settings(|it| it.connect_retry_us = None);
-    loses("error-damaged", "a peering that stays down", gives_up);
+    loses("error-damaged", "a session that stays down", gives_up);
     let hasty = Fault::Settings(|it| it.connect_retry_us = Some(2_000_000));
-    loses("error-silent", "a hasty OPEN", hasty);
+    loses("error-silent", "an early OPEN", hasty);
 }
 
 #[test]

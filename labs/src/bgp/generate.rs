@@ -1,7 +1,7 @@
-//! The lab's part in random scenarios: hierarchies of providers, customers and peers.
+//! The BGP features of generated scenarios: hierarchies of providers, customers and peers.
 //!
-//! No AS is its own provider's provider, and every AS prefers its customers' routes, so there is
-//! just one stable state and the routers reach it (the conditions of Gao and Rexford).
+//! The hierarchy has no cycle, and every AS prefers its customers' routes. Under these Gao-Rexford
+//! conditions there is exactly one stable state, and the routers reach it.
 
 use rand::Rng;
 use rand::seq::{IndexedRandom, SliceRandom};
@@ -14,16 +14,16 @@ use super::Bgp;
 const RELATIONSHIPS: Feature = Feature::OfLab("relationships");
 /// Prepending and filters.
 const POLICY: Feature = Feature::OfLab("policy");
-/// A router announces a prefix that another may have too, or withdraws it.
+/// A router announces or withdraws a prefix that another router may also announce.
 const ANNOUNCE: Feature = Feature::OfLab("announce");
-/// Nobody is told of some failures and restarts.
-const UNTOLD: Feature = Feature::OfLab("untold");
+/// Some failures and restarts are silent: no router gets a link event.
+const SILENT_FAILURES: Feature = Feature::OfLab("untold");
 /// Routers offer different hold times.
 const HOLD: Feature = Feature::OfLab("hold");
-/// An advertisement interval, which the handout leaves optional.
-const INTERVAL: Feature = Feature::OfLab("interval");
+/// A minimum route advertisement interval (MRAI), which is optional in the handout.
+const MRAI: Feature = Feature::OfLab("interval");
 
-const CONTESTED: [&str; 2] = ["10.9.0.0/16", "10.9.1.0/24"];
+const SHARED_PREFIXES: [&str; 2] = ["10.9.0.0/16", "10.9.1.0/24"];
 
 impl GeneratorProfile for Bgp {
     fn usual(&self) -> &'static [Feature] {
@@ -40,13 +40,13 @@ impl GeneratorProfile for Bgp {
             RELATIONSHIPS,
             POLICY,
             ANNOUNCE,
-            UNTOLD,
+            SILENT_FAILURES,
             HOLD,
         ]
     }
 
     fn on_request(&self) -> &'static [Feature] {
-        &[INTERVAL]
+        &[MRAI]
     }
 
     fn decorate(&self, case: &mut Case, features: &[Feature], random: &mut ChaCha8Rng) {
@@ -54,7 +54,8 @@ impl GeneratorProfile for Bgp {
         case.keys.insert("step".to_owned(), "100ms".into());
         case.set("hold", "9s");
         let mut names: Vec<_> = case.routers.iter().map(|it| it.name.clone()).collect();
-        // Each router links to earlier ones, so in their own order most reach each other.
+        // Each router is linked to earlier routers. With that order as the hierarchy, most routers
+        // can reach each other, so keep it in half of the cases.
         if random.random() {
             names.shuffle(random);
         }
@@ -64,7 +65,7 @@ impl GeneratorProfile for Bgp {
         if has(POLICY) {
             add_policy(case, random);
         }
-        for event in case.events.iter_mut().filter(|_| has(UNTOLD)) {
+        for event in case.events.iter_mut().filter(|_| has(SILENT_FAILURES)) {
             if matches!(
                 event.action,
                 EventAction::Down(_) | EventAction::Crash(_) | EventAction::Restart(_)
@@ -82,7 +83,7 @@ impl GeneratorProfile for Bgp {
         if has(ANNOUNCE) {
             add_announcements(case, &names, random);
         }
-        if has(INTERVAL) {
+        if has(MRAI) {
             case.set("advertisement_interval", "1s");
         }
     }
@@ -93,11 +94,11 @@ impl GeneratorProfile for Bgp {
     }
 }
 
-/// A provider stands before its customers in `names`.
+/// Gives each link a relationship. A provider comes before its customers in `names`.
 fn add_relationships(case: &mut Case, names: &[String], random: &mut ChaCha8Rng) {
-    let places: std::collections::HashMap<_, _> = names.iter().zip(0..).collect();
+    let indices: std::collections::HashMap<_, _> = names.iter().zip(0..).collect();
     for link in &mut case.links {
-        let higher = link.ends.iter().map(|end| &end.router).min_by_key(|it| places.get(it));
+        let higher = link.ends.iter().map(|end| &end.router).min_by_key(|it| indices.get(it));
         match higher.filter(|_| random.random_ratio(3, 4)) {
             Some(provider) => link.keys.insert("provider".to_owned(), provider.as_str().into()),
             None => link.keys.insert("peers".to_owned(), true.into()),
@@ -125,16 +126,16 @@ fn add_policy(case: &mut Case, random: &mut ChaCha8Rng) {
 
 fn add_announcements(case: &mut Case, names: &[String], random: &mut ChaCha8Rng) {
     for name in names.iter().take(2) {
-        let prefix = CONTESTED.choose(random).copied().unwrap_or_default();
-        let mut place = 0;
+        let prefix = SHARED_PREFIXES.choose(random).copied().unwrap_or_default();
+        let mut index = 0;
         for verb in ["announce", "withdraw"].into_iter().take(random.random_range(1..=2)) {
-            place = random.random_range(place..=case.events.len());
+            index = random.random_range(index..=case.events.len());
             let keys = Table::from_iter([(verb.to_owned(), prefix.into())]);
             case.events.insert(
-                place,
+                index,
                 Event { after: None, action: EventAction::Configure(name.clone()), keys },
             );
-            place += 1;
+            index += 1;
         }
     }
 }

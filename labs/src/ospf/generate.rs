@@ -1,4 +1,4 @@
-//! The lab's part in random scenarios.
+//! The OSPF features of generated scenarios.
 
 use rand::Rng;
 use rand::seq::IndexedRandom;
@@ -14,7 +14,7 @@ const PRIORITY: Feature = Feature::OfLab("priority");
 const STUB: Feature = Feature::OfLab("stub");
 /// An interface turns passive or is disabled, and may be enabled again.
 const MODE: Feature = Feature::OfLab("mode");
-/// One end has another hello interval or MTU than the rest of its link.
+/// One end of a link has a different hello interval or MTU from the others.
 const MISMATCH: Feature = Feature::OfLab("mismatch");
 
 impl GeneratorProfile for Ospf {
@@ -59,7 +59,8 @@ impl GeneratorProfile for Ospf {
         }
     }
 
-    /// A longer dead interval keeps adjacencies up over lossy links, so that tables can settle.
+    /// A longer dead interval keeps adjacencies up over lossy links, so that the tables can
+    /// converge.
     fn adjust(&self, case: &mut Case) {
         case.costs_mut().for_each(|cost| *cost = (*cost).min(u16::MAX.into()));
         if case.links.iter().any(|link| link.loss > 0.0) {
@@ -68,7 +69,7 @@ impl GeneratorProfile for Ospf {
     }
 }
 
-/// It comes last, and to a router that no event has stopped.
+/// Appends events that change an interface's mode. A router that crashes in the case is left alone.
 fn change_a_mode(case: &mut Case, random: &mut ChaCha8Rng) -> Option<()> {
     let link = case.links.choose(random)?;
     let router = link.ends.choose(random)?.router.clone();

@@ -50,6 +50,6 @@ impl Lab for Ospf {
     }
 
     fn oracle<'a>(&self, scenario: &'a Scenario) -> Result<Box<dyn Oracle + 'a>, String> {
-        Ok(Box::new(oracle::Rfc2328::new(scenario)?))
+        Ok(Box::new(oracle::OspfOracle::new(scenario)?))
     }
 }

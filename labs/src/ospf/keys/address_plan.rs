@@ -1,4 +1,4 @@
-//! Who has which addresses. It refuses a clash, and finds what is free.
+//! Tracks which addresses are in use. It rejects conflicts and finds free addresses.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::net::Ipv4Addr;
@@ -6,23 +6,23 @@ use std::net::Ipv4Addr;
 use routelab_protocol::{LinkId, Prefix, RouterId};
 use routelab_scenario::Scenario;
 
-/// What a network or an address is given to.
+/// The owner of a network or an address.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Owner {
-    /// As a loopback or a stub network.
+    /// A router, for a loopback or a stub network.
     Router(RouterId),
     Link(LinkId),
 }
 
 /// Two uses of the same addresses.
-pub(super) struct Clash {
+pub(super) struct Conflict {
     wanted: Prefix,
     taken: Prefix,
     owner: Owner,
 }
 
-impl Clash {
-    pub fn words(&self, scenario: &Scenario) -> String {
+impl Conflict {
+    pub fn describe(&self, scenario: &Scenario) -> String {
         let owner = match self.owner {
             Owner::Router(id) => scenario.router_name(id),
             Owner::Link(id) => format!("link {}", scenario.link_name(id)),
@@ -37,20 +37,21 @@ impl Clash {
 
 #[derive(Default)]
 pub(super) struct AddressPlan {
-    /// With the number of claims. Only those of one link may overlap, as it is renumbered.
+    /// Each network's owner and number of claims. Networks may overlap only if they belong to the
+    /// same link, which happens while the link is renumbered.
     networks: BTreeMap<Prefix, (Owner, usize)>,
-    /// Every length that a network has had.
+    /// Every prefix length used so far.
     lengths: BTreeSet<u8>,
     interfaces: BTreeMap<Ipv4Addr, RouterId>,
-    /// For each pool, where the search goes on.
+    /// For each pool, the address at which the next search starts.
     next_free: BTreeMap<Prefix, u32>,
 }
 
 impl AddressPlan {
-    pub fn claim(&mut self, wanted: Prefix, owner: Owner) -> Result<(), Clash> {
+    pub fn claim(&mut self, wanted: Prefix, owner: Owner) -> Result<(), Conflict> {
         let is_own_link = |other| other == owner && matches!(owner, Owner::Link(_));
         if let Some((taken, owner)) = self.overlaps(wanted).find(|(_, it)| !is_own_link(*it)) {
-            return Err(Clash { wanted, taken, owner });
+            return Err(Conflict { wanted, taken, owner });
         }
         self.lengths.insert(wanted.prefix_len());
         self.networks.entry(wanted).or_insert((owner, 0)).1 += 1;
@@ -65,10 +66,15 @@ impl AddressPlan {
     }
 
     /// Claims an interface's address, and its subnet for the link.
-    pub fn claim_end(&mut self, it: Prefix, link: LinkId, router: RouterId) -> Result<(), Clash> {
+    pub fn claim_end(
+        &mut self,
+        it: Prefix,
+        link: LinkId,
+        router: RouterId,
+    ) -> Result<(), Conflict> {
         if let Some(&other) = self.interfaces.get(&it.addr()) {
             let address = it.addr().into();
-            return Err(Clash { wanted: address, taken: address, owner: Owner::Router(other) });
+            return Err(Conflict { wanted: address, taken: address, owner: Owner::Router(other) });
         }
         self.interfaces.insert(it.addr(), router);
         self.claim(it.trunc(), Owner::Link(link))
@@ -102,7 +108,7 @@ impl AddressPlan {
         }
     }
 
-    /// The networks that hold `network`, or lie in it.
+    /// The networks that contain `network` or are contained in it.
     fn overlaps(&self, network: Prefix) -> impl Iterator<Item = (Prefix, Owner)> {
         let around = self.lengths.range(..network.prefix_len()).filter_map(move |&length| {
             self.networks.get_key_value(&Prefix::new(network.addr(), length).ok()?.trunc())

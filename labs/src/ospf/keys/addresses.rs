@@ -18,7 +18,7 @@ pub(super) struct Subnet(pub Prefix);
 /// An interface's address with its mask: `"10.0.0.1/24"`.
 #[derive(Clone, Copy, Deserialize)]
 #[serde(try_from = "String")]
-pub(super) struct OnSubnet(pub Prefix);
+pub(super) struct InterfaceAddress(pub Prefix);
 
 impl TryFrom<String> for Host {
     type Error = String;
@@ -45,7 +45,7 @@ impl TryFrom<String> for Subnet {
     }
 }
 
-impl TryFrom<String> for OnSubnet {
+impl TryFrom<String> for InterfaceAddress {
     type Error = String;
 
     fn try_from(text: String) -> Result<Self, String> {
@@ -58,7 +58,7 @@ impl TryFrom<String> for OnSubnet {
             ..=30 if address.addr() == address.broadcast() => {
                 Err(format!("{address} is a broadcast address"))
             }
-            _ => Ok(OnSubnet(address)),
+            _ => Ok(InterfaceAddress(address)),
         }
     }
 }

@@ -1,4 +1,5 @@
-//! The keys of `configure` events. Each is checked against what the events before it have left.
+//! Reads the keys of `configure` events. Each event is checked against the configuration that the
+//! earlier events leave.
 
 use std::collections::BTreeMap;
 
@@ -8,7 +9,7 @@ use routelab_scenario::input::{InputError, Keys};
 use routelab_scenario::{Action, Change, Scenario, TimedEvent, Words};
 
 use super::address_plan::AddressPlan;
-use super::addresses::OnSubnet;
+use super::addresses::InterfaceAddress;
 use super::{links, routers};
 
 pub(super) fn read(
@@ -35,7 +36,7 @@ impl Reader<'_> {
     fn read(&mut self, event: &mut TimedEvent) -> Result<(), InputError> {
         if let Some((router, keys)) = event.keys_to_configure() {
             let patch = self.patch(router, keys)?;
-            event.configure(&patch, self.words(router, &patch));
+            event.configure(&patch, self.describe(router, &patch));
         } else if let Action::Change(changes, _) = &event.action {
             let keys = event.keys.as_deref().unwrap_or(&self.scenario.keys);
             for change in changes {
@@ -59,7 +60,7 @@ impl Reader<'_> {
         }
         routers::claim_networks(&patch, router, keys, scenario, plan)?;
 
-        let address = keys.get("address")?.map(|OnSubnet(address)| address);
+        let address = keys.get("address")?.map(|InterfaceAddress(address)| address);
         (patch.address, patch.mask) = address.map(|it| (it.addr(), it.netmask())).unzip();
         (patch.mode, patch.priority) = (keys.get("mode")?, links::priority(keys)?);
         let named = keys.get::<Words>("link")?;
@@ -74,14 +75,14 @@ impl Reader<'_> {
         if let Some((address, old)) = address.zip(interface) {
             plan.release_end(old.address, old.subnet());
             let claimed = plan.claim_end(address, old.link, router);
-            claimed.map_err(|clash| keys.error_at("address", clash.words(scenario)))?;
+            claimed.map_err(|conflict| keys.error_at("address", conflict.describe(scenario)))?;
         }
         config.apply(&patch);
         routers::check_size(config, &scenario.router_name(router), keys)?;
         Ok(patch)
     }
 
-    fn words(&self, router: RouterId, patch: &Patch) -> String {
+    fn describe(&self, router: RouterId, patch: &Patch) -> String {
         let list = |what: &str, items: Vec<String>| match items.is_empty() {
             true => format!("no {what}"),
             false => format!("{what} {}", items.join(" ")),
@@ -108,14 +109,15 @@ impl Reader<'_> {
     }
 }
 
-/// One of the router's links, by its name or its two ends. A router's only link needs no naming.
+/// Finds one of the router's links by its name or its two ends. If the router has one link, `named`
+/// may be `None`.
 fn find_link(
     scenario: &Scenario,
     router: RouterId,
     config: &Config,
     named: Option<Words>,
 ) -> Result<LinkId, String> {
-    let is_meant = |id: &LinkId| {
+    let is_match = |id: &LinkId| {
         let link = &scenario.links[*id as usize];
         let is_end =
             |name: &String| link.ends.iter().any(|it| scenario.router_name(it.router) == *name);
@@ -126,7 +128,7 @@ fn find_link(
             Some(_) => false,
         }
     };
-    let found: Vec<_> = config.interfaces.iter().map(|it| it.link).filter(is_meant).collect();
+    let found: Vec<_> = config.interfaces.iter().map(|it| it.link).filter(is_match).collect();
     let name = scenario.router_name(router);
     match (&found[..], &named) {
         ([link], _) => Ok(*link),

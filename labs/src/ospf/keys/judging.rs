@@ -6,7 +6,7 @@ use routelab_scenario::input::{InputError, Keys};
 use routelab_scenario::{Action, Claim, Scenario};
 use serde::{Deserialize, Serialize};
 
-/// A part of the protocol. The form of packets is always judged.
+/// A part of the protocol that can be judged. The packet format is always judged.
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Topic {
@@ -17,17 +17,17 @@ pub enum Topic {
     Routes,
 }
 
-/// The oracle's `rules`.
+/// The oracle's settings, stored in the scenario's `rules`.
 #[derive(Serialize, Deserialize)]
-pub struct Judged {
+pub struct OracleSettings {
     pub topics: Vec<Topic>,
 }
 
-/// Whom a segment's Hellos must name.
+/// The designated router (DR) and backup (BDR) that a segment's Hellos must name.
 #[derive(Serialize, Deserialize)]
 pub struct RoleClaim {
     pub segment: LinkId,
-    /// The names of the DR and the BDR, or `none`, as far as they are stated.
+    /// The names of the DR and the BDR, or `none`. A role that the file leaves out is `None`.
     pub roles: [Option<String>; 2],
 }
 
@@ -40,7 +40,7 @@ pub(super) fn read(scenario: &mut Scenario) -> Result<(), InputError> {
             .get("judge")?
             .unwrap_or(vec![Hellos, Election, Adjacency, Flooding, Routes]),
     };
-    scenario.rules = Settings::of(&Judged { topics });
+    scenario.rules = Settings::of(&OracleSettings { topics });
 
     let segments = (0..).zip(&scenario.links).filter(|(_, link)| link.shared).map(|(id, link)| {
         let members = link.ends.iter().map(|end| scenario.router_name(end.router)).collect();

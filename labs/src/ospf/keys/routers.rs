@@ -11,15 +11,15 @@ use serde_json::Value;
 
 use super::address_plan::{AddressPlan, Owner};
 use super::addresses::{Host, Subnet, is_unicast};
-use super::links::USUAL_COST;
+use super::links::DEFAULT_COST;
 
-/// The ids that the file leaves open follow this one.
+/// Default router ids count up from the address after this one.
 const BEFORE_FIRST_ID: Ipv4Addr = Ipv4Addr::new(10, 255, 0, 0);
-/// For a router whose id cannot be its loopback.
+/// The pool of loopback addresses for routers whose id cannot be used as one.
 const SPARE_LOOPBACKS: Prefix = Prefix::new_assert(Ipv4Addr::new(10, 254, 0, 0), 16);
 
-/// What the file says of one router.
-pub(super) struct Stated {
+/// The keys that the file gives for one router.
+pub(super) struct ExplicitKeys {
     id: Option<Ipv4Addr>,
     networks: Patch,
 }
@@ -27,8 +27,8 @@ pub(super) struct Stated {
 pub(super) fn read(
     scenario: &mut Scenario,
     plan: &mut AddressPlan,
-) -> Result<Vec<Stated>, InputError> {
-    let mut stated = Vec::new();
+) -> Result<Vec<ExplicitKeys>, InputError> {
+    let mut explicit = Vec::new();
     let mut ids = BTreeMap::new();
     for at in 0..scenario.routers.len() {
         let keys = &mut scenario.routers[at].keys;
@@ -41,9 +41,9 @@ pub(super) fn read(
             return Err(router.keys.error_at("router_id", message));
         }
         claim_networks(&networks, router.id, &router.keys, scenario, plan)?;
-        stated.push(Stated { id, networks });
+        explicit.push(ExplicitKeys { id, networks });
     }
-    Ok(stated)
+    Ok(explicit)
 }
 
 /// `loopbacks` and `stubs`, of a router or of a `configure` event.
@@ -60,7 +60,7 @@ pub(super) fn read_networks(keys: &mut Keys) -> Result<Patch, InputError> {
 fn stub(value: Value, place: &Keys) -> Result<Stub, InputError> {
     let words: Vec<_> = value.as_str().unwrap_or_default().split_whitespace().collect();
     let cost = match words[..] {
-        [_] => Some(USUAL_COST),
+        [_] => Some(DEFAULT_COST),
         [_, cost] => cost.parse().ok().filter(|&cost| cost > 0),
         _ => None,
     };
@@ -82,21 +82,21 @@ pub(super) fn claim_networks(
     let stubs = networks.stubs.iter().flatten().map(|stub| ("stubs", stub.prefix));
     loopbacks.chain(stubs).try_for_each(|(key, network)| {
         let claimed = plan.claim(network, Owner::Router(router));
-        claimed.map_err(|clash| keys.error_at(key, clash.words(scenario)))
+        claimed.map_err(|conflict| keys.error_at(key, conflict.describe(scenario)))
     })
 }
 
-/// Gives each router an id and a loopback where the file does not. It has no interfaces yet.
+/// Builds each router's configuration, without interfaces. Missing ids and loopbacks get defaults.
 pub(super) fn complete(
     scenario: &Scenario,
-    stated: Vec<Stated>,
+    explicit: Vec<ExplicitKeys>,
     plan: &mut AddressPlan,
 ) -> Result<BTreeMap<RouterId, Config>, InputError> {
-    let mut taken: Vec<_> = stated.iter().filter_map(|router| router.id).collect();
+    let mut taken: Vec<_> = explicit.iter().filter_map(|router| router.id).collect();
     taken.sort_unstable();
     let mut last_id = BEFORE_FIRST_ID;
     let mut configs = BTreeMap::new();
-    for (router, Stated { id, networks }) in scenario.routers.iter().zip(stated) {
+    for (router, ExplicitKeys { id, networks }) in scenario.routers.iter().zip(explicit) {
         last_id = (last_id.to_bits() + 1).into();
         while id.is_none() && taken.binary_search(&last_id).is_ok() {
             last_id = (last_id.to_bits() + 1).into();

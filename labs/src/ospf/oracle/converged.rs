@@ -1,19 +1,19 @@
-//! Judges the adjacencies and the LSAs of routers that have settled.
+//! Checks the adjacencies and the LSAs after the routers have converged.
 
 use routelab_central::State;
 use routelab_judge::explanation::{Explanation, Mistake};
 
 use super::decoder::{Key, NETWORK_LSA, ROUTER_LSA};
 use super::hellos;
-use super::model::{Interface, SECOND, World, seconds};
-use super::monitor::Watch;
-use super::topology::{Transit, Truth};
+use super::model::{Interface, Model, SECOND, seconds};
+use super::monitor::Monitor;
+use super::topology::{Topology, Transit};
 
-pub struct Settled<'a> {
-    pub world: &'a World<'a>,
-    pub watch: &'a Watch,
+pub struct ConvergedState<'a> {
+    pub model: &'a Model<'a>,
+    pub monitor: &'a Monitor,
     pub state: &'a State,
-    pub truth: Truth<'a>,
+    pub topology: Topology<'a>,
 }
 
 pub fn router_key(own: &Interface) -> Key {
@@ -24,18 +24,30 @@ pub fn network_key(dr: &Interface) -> Key {
     Key { kind: NETWORK_LSA, id: dr.config.address, origin: dr.router_id }
 }
 
-impl Settled<'_> {
-    /// Routers without timers count as settled at once, before any Hello is overdue.
-    pub fn asleep(&self) -> Option<Explanation> {
-        let sleeps = |router| self.watch.wakes.get(&router).is_none_or(|&it| it <= self.world.step);
-        let place = *self.watch.ports.keys().find(|place| sleeps(place.0))?;
+impl ConvergedState<'_> {
+    /// Finds a router with no timer set. Such a router counts as converged at once, before any of
+    /// its Hellos is overdue.
+    pub fn missing_timer(&self) -> Option<Explanation> {
+        let has_no_timer =
+            |router| self.monitor.wakes.get(&router).is_none_or(|&it| it <= self.model.step);
+        let interface_id = *self
+            .monitor
+            .interface_states
+            .keys()
+            .find(|interface_id| has_no_timer(interface_id.0))?;
         let actual = "it has not asked to be woken for the next".to_owned();
-        Some(hellos::late(self.world, place, self.world.interfaces.get(&place)?, actual))
+        Some(hellos::late(
+            self.model,
+            interface_id,
+            self.model.interfaces.get(&interface_id)?,
+            actual,
+        ))
     }
 
-    /// With `never_begun`, only an exchange of which the router has sent nothing, though it was due.
+    /// Finds a database exchange that has not finished. With `never_begun`, it only reports a
+    /// router that should have started the exchange and has sent nothing.
     pub fn unfinished_exchange(&self, never_begun: bool) -> Option<Explanation> {
-        let sides = self.truth.transits.iter().flat_map(|transit| {
+        let sides = self.topology.transits.iter().flat_map(|transit| {
             let pairs =
                 transit.members.iter().flat_map(|a| transit.members.iter().map(move |b| (a, b)));
             let leads = |it: &Interface| {
@@ -46,12 +58,14 @@ impl Settled<'_> {
             });
             pairs.map(|(a, b)| ((a.0, transit.link), b.0))
         });
-        let unfinished = sides.filter_map(|(place, peer)| {
-            let (world, port) = (self.world, self.watch.ports.get(&place)?);
-            let latest = port.talks.get(&peer).and_then(|it| it.exchange.latest);
-            let own = world.interfaces.get(&place)?;
-            let was_due = port.wants(own, peer, world.now, world.slack) == Some(true)
-                && world.now - port.view_changed_at > 2 * own.retransmit() + world.slack;
+        let unfinished = sides.filter_map(|(interface_id, peer)| {
+            let (model, observed) = (self.model, self.monitor.interface_states.get(&interface_id)?);
+            let latest = observed.adjacencies.get(&peer).and_then(|it| it.exchange.latest);
+            let own = model.interfaces.get(&interface_id)?;
+            let was_due = observed.should_be_adjacent(own, peer, model.now, model.tolerance)
+                == Some(true)
+                && model.now - observed.election_changed_at
+                    > 2 * own.retransmit() + model.tolerance;
             if never_begun && (latest.is_some() || !was_due) {
                 return None;
             }
@@ -61,34 +75,35 @@ impl Settled<'_> {
                 Some(it) if it.more => "its last Database Description still has the M bit",
                 Some(_) => return None,
             };
-            Some((place, peer, actual, latest.is_some()))
+            Some((interface_id, peer, actual, latest.is_some()))
         });
-        let (place, peer, actual, _) =
+        let (interface_id, peer, actual, _) =
             unfinished.min_by_key(|it| (self.is_reference(it.0.0), it.3))?;
-        let expected = format!("a whole exchange of databases with {}", self.world.name(peer));
+        let expected = format!("a whole exchange of databases with {}", self.model.name(peer));
         let rule =
             "the slave echoes each of the master's numbers, until both have cleared M (10.6, 10.8)";
-        let wrong = self.world.blame(place, "an unfinished exchange", expected, actual, rule);
+        let wrong =
+            self.model.error_at(interface_id, "an unfinished exchange", expected, actual, rule);
         let symptom = wrong.mistake.clone().map(|mistake| Mistake { is_cause: false, ..mistake });
         Some(Explanation { mistake: symptom, ..wrong })
     }
 
-    /// A network-LSA that some router of the segment still holds from a member that is not the DR.
+    /// Finds a network-LSA that is still held on a segment although its originator is not the DR.
     pub fn second_network_lsa(&self) -> Option<Explanation> {
-        self.truth.transits.iter().find_map(|Transit { link, members, dr }| {
+        self.topology.transits.iter().find_map(|Transit { link, members, dr }| {
             let dr = (*dr)?.0;
             members.iter().filter(|it| it.0 != dr).find_map(|&(router, own)| {
                 let mut copies = members
                     .iter()
                     .filter(|it| it.0 != router)
-                    .filter_map(|it| self.watch.databases.seen(it.0, network_key(own)));
+                    .filter_map(|it| self.monitor.lsdbs.seen(it.0, network_key(own)));
                 let is_flushed = copies.clone().any(|it| it.instance.is_flushed);
-                let is_recent = |at| self.world.now - at < 1800 * SECOND;
+                let is_recent = |at| self.model.now - at < 1800 * SECOND;
                 let copy = copies.find(|it| !is_flushed && it.shown_at.is_some_and(is_recent))?;
-                Some(self.world.blame(
+                Some(self.model.error_at(
                     (router, *link),
                     "a second network-LSA",
-                    format!("one network-LSA, from the DR {}", self.world.name(dr)),
+                    format!("one network-LSA, from the DR {}", self.model.name(dr)),
                     format!("its own {} is still held", copy.instance),
                     "only the DR has a network-LSA, and a former DR flushes its own (12.4.2)",
                 ))
@@ -96,16 +111,17 @@ impl Settled<'_> {
         })
     }
 
-    /// A router may be five minutes late, for those that spread their refreshes out.
+    /// Finds an LSA that was not refreshed after 30 minutes. Five more minutes are allowed, because
+    /// some routers spread out their refreshes.
     pub fn unrefreshed_lsa(&self) -> Option<Explanation> {
-        self.truth.transits.iter().find_map(|Transit { link, members, .. }| {
+        self.topology.transits.iter().find_map(|Transit { link, members, .. }| {
             members.iter().find_map(|&(router, interface)| {
-                let own = self.watch.databases.own(router, router_key(interface))?;
-                let age = self.world.now - own.since;
+                let own = self.monitor.lsdbs.own(router, router_key(interface))?;
+                let age = self.model.now - own.since;
                 (age > 2100 * SECOND).then(|| {
                     let actual = format!("its {} is {} old", own.instance, seconds(age));
                     let rule = "an LSA gets a new instance every 30 minutes, changed or not (12.4)";
-                    self.world.blame(
+                    self.model.error_at(
                         (router, *link),
                         "an LSA that was not refreshed",
                         "a newer router-LSA",

@@ -1,4 +1,4 @@
-//! What a run of the OSPF lab is judged on.
+//! The criteria on which a run of the OSPF lab is judged.
 
 use routelab_judge::explanation::Explanation;
 use routelab_judge::findings::{Criterion, Findings};
@@ -40,7 +40,7 @@ pub const LSA_DID_NOT_ARRIVE: &str = "an LSA that did not arrive";
 pub const WRONG_ELECTION: &str = "a wrong election";
 pub const NO_RETRANSMISSION: &str = "no retransmission";
 
-/// Passes on the wrong answers on the topics that the scenario judges.
+/// Keeps only the findings whose topic the scenario judges.
 pub struct TopicFilter<'a> {
     pub scenario: &'a Scenario,
     pub topics: &'a [Topic],
@@ -48,37 +48,38 @@ pub struct TopicFilter<'a> {
 }
 
 impl TopicFilter<'_> {
-    /// `None` as the topic stands for a rule that is always judged.
+    /// Adds a finding. A topic of `None` marks a rule that is always judged.
     pub fn add(
         &mut self,
         topic: impl Into<Option<Topic>>,
         criterion: Criterion,
         wrong: Option<Explanation>,
     ) {
-        let wrong = self.admit(topic.into(), wrong);
+        let wrong = self.is_judged(topic.into(), wrong);
         self.findings.add(criterion, wrong);
     }
 
-    /// For a mistake that makes the neighbours drop the packet, or the adjacency.
+    /// Adds a mistake that makes the neighbours drop the packet or the adjacency, and so explains
+    /// later findings.
     pub fn add_root_cause(
         &mut self,
         topic: impl Into<Option<Topic>>,
         criterion: Criterion,
         wrong: Option<Explanation>,
     ) {
-        let wrong = self.admit(topic.into(), wrong);
+        let wrong = self.is_judged(topic.into(), wrong);
         self.findings.add_root_cause(criterion, wrong);
     }
 
-    /// An earlier mistake with one of the names in `causes`, or else `symptom` itself.
-    pub fn behind(&self, symptom: Explanation, causes: &[&str]) -> Explanation {
+    /// Returns an earlier mistake whose name is in `causes`, or `symptom` if there is none.
+    pub fn root_cause_of(&self, symptom: Explanation, causes: &[&str]) -> Explanation {
         let mut earlier = self.findings.unmet.iter().map(|finding| &finding.explanation);
         earlier.find(|wrong| causes.contains(&wrong.name())).cloned().unwrap_or(symptom)
     }
 
-    fn admit(&self, topic: Option<Topic>, wrong: Option<Explanation>) -> Option<Explanation> {
+    fn is_judged(&self, topic: Option<Topic>, wrong: Option<Explanation>) -> Option<Explanation> {
         wrong.filter(|wrong| {
-            // A reference router that seems to break a rule is only answering an earlier mistake.
+            // A reference router that seems to break a rule is only reacting to an earlier mistake.
             let is_fallout = !self.findings.unmet.is_empty()
                 && wrong.has_cause()
                 && wrong.difference.dest.is_none()

@@ -1,4 +1,4 @@
-//! The oracle's own reading of a datagram (appendix A). It shares nothing with the routers' codec.
+//! The oracle's packet decoder (RFC 2328, appendix A). It shares no code with the routers' codec.
 
 use std::cmp::Ordering;
 use std::fmt;
@@ -31,7 +31,7 @@ pub struct Hello {
     pub dead_interval: u32,
     pub has_e_bit: bool,
     pub priority: u8,
-    /// The DR's address and the Backup's.
+    /// The addresses of the DR and the BDR.
     pub roles: [Ipv4Addr; 2],
     pub neighbours: Vec<Ipv4Addr>,
 }
@@ -60,11 +60,12 @@ pub struct Instance {
     pub is_flushed: bool,
 }
 
-/// The name of a mistake, the rule with its section, and what the bytes say instead.
-pub struct Flaw(pub &'static str, pub &'static str, pub String);
+/// A decoding error: the mistake's name, the rule with its section, and what the bytes contain.
+pub struct DecodeError(pub &'static str, pub &'static str, pub String);
 
 impl Instance {
-    /// 13.1, without its last rule, by which ages far apart differ too.
+    /// Which instance is newer (13.1). The last rule, about ages that differ by more than
+    /// MaxAgeDiff, is left out.
     pub fn compare(&self, other: &Self) -> Ordering {
         let rank = |it: &Self| (it.sequence, it.checksum, it.is_flushed);
         rank(self).cmp(&rank(other))
@@ -72,8 +73,8 @@ impl Instance {
 
     fn read(header: &[u8]) -> Self {
         let key = Key { kind: header[3], id: address(header, 4), origin: address(header, 8) };
-        let (sequence, checksum) = (long(header, 12).cast_signed(), short(header, 16));
-        Self { key, sequence, checksum, is_flushed: short(header, 0) >= MAX_AGE }
+        let (sequence, checksum) = (read_u32(header, 12).cast_signed(), read_u16(header, 16));
+        Self { key, sequence, checksum, is_flushed: read_u16(header, 0) >= MAX_AGE }
     }
 }
 
@@ -88,58 +89,71 @@ impl fmt::Display for Instance {
     }
 }
 
-fn short(bytes: &[u8], at: usize) -> u16 {
+fn read_u16(bytes: &[u8], at: usize) -> u16 {
     u16::from_be_bytes([bytes[at], bytes[at + 1]])
 }
 
-fn long(bytes: &[u8], at: usize) -> u32 {
-    u32::from(short(bytes, at)) << 16 | u32::from(short(bytes, at + 2))
+fn read_u32(bytes: &[u8], at: usize) -> u32 {
+    u32::from(read_u16(bytes, at)) << 16 | u32::from(read_u16(bytes, at + 2))
 }
 
 fn address(bytes: &[u8], at: usize) -> Ipv4Addr {
-    long(bytes, at).into()
+    read_u32(bytes, at).into()
 }
 
-/// In ones' complement, a sum of words is all ones when 65535 divides it.
+/// Checks an Internet checksum. A ones' complement sum is all ones when the plain sum is a multiple
+/// of 65535.
 fn sums_to_ones(parts: &[&[u8]]) -> bool {
     let bytes = parts.iter().flat_map(|part| part.iter().zip([256, 1].into_iter().cycle()));
     bytes.map(|(&byte, weight)| u64::from(byte) * weight).sum::<u64>() % 0xffff == 0
 }
 
-/// Fletcher's two sums over all but the age are both 0, modulo 255, and the checksum is not (12.1.7).
+/// Checks an LSA's Fletcher checksum (12.1.7). Both sums, which exclude the age, must be 0 modulo
+/// 255, and the checksum field must not be 0.
 pub fn is_intact(lsa: &[u8]) -> bool {
     let weighted = lsa.iter().skip(2).rev().zip(1..).map(|(&byte, at)| (u64::from(byte), at));
     let (plain, rising) = weighted.fold((0, 0), |(a, b), (byte, at)| (a + byte, b + byte * at));
-    plain % 255 == 0 && rising % 255 == 0 && short(lsa, 16) != 0
+    plain % 255 == 0 && rising % 255 == 0 && read_u16(lsa, 16) != 0
 }
 
-fn need(holds: bool, rule: &'static str, found: impl FnOnce() -> String) -> Result<(), Flaw> {
-    if holds { Ok(()) } else { Err(Flaw("a malformed packet", rule, found())) }
+fn ensure(
+    holds: bool,
+    rule: &'static str,
+    found: impl FnOnce() -> String,
+) -> Result<(), DecodeError> {
+    if holds { Ok(()) } else { Err(DecodeError("a malformed packet", rule, found())) }
 }
 
-pub fn read(bytes: &[u8]) -> Result<Packet<'_>, Flaw> {
+pub fn read(bytes: &[u8]) -> Result<Packet<'_>, DecodeError> {
     let size = || format!("a message of {} bytes", bytes.len());
     let ip_size = bytes.first().map_or(0, |first| usize::from(first & 15) * 4);
     let is_ip = ip_size >= 20 && bytes.len() >= ip_size + 24 && bytes[0] >> 4 == 4;
-    need(is_ip, "an IPv4 header and then an OSPF header (A.1, A.3.1)", size)?;
+    ensure(is_ip, "an IPv4 header and then an OSPF header (A.1, A.3.1)", size)?;
     let (ip, ospf) = bytes.split_at(ip_size);
-    need(usize::from(short(ip, 2)) == bytes.len(), "IP's length is the whole datagram's", size)?;
-    need(ip[9] == 89, "IP protocol 89 (A.1)", || format!("protocol {}", ip[9]))?;
-    need(ospf[0] == 2, "version 2 (A.3.1)", || format!("version {}", ospf[0]))?;
-    let length = usize::from(short(ospf, 2));
+    ensure(
+        usize::from(read_u16(ip, 2)) == bytes.len(),
+        "IP's length is the whole datagram's",
+        size,
+    )?;
+    ensure(ip[9] == 89, "IP protocol 89 (A.1)", || format!("protocol {}", ip[9]))?;
+    ensure(ospf[0] == 2, "version 2 (A.3.1)", || format!("version {}", ospf[0]))?;
+    let length = usize::from(read_u16(ospf, 2));
     let rule = "a length that counts the OSPF header and body (A.3.1)";
-    need((24..=ospf.len()).contains(&length), rule, || format!("length {length} in {}", size()))?;
+    ensure((24..=ospf.len()).contains(&length), rule, || format!("length {length} in {}", size()))?;
     let body = &ospf[24..length];
-    let wrong_sum = |rule, sum| Err(Flaw("a wrong checksum", rule, format!("checksum {sum:#06x}")));
+    let wrong_sum =
+        |rule, sum| Err(DecodeError("a wrong checksum", rule, format!("checksum {sum:#06x}")));
     if !sums_to_ones(&[ip]) {
-        return wrong_sum("the Internet checksum of the IP header (8.2)", short(ip, 10));
+        return wrong_sum("the Internet checksum of the IP header (8.2)", read_u16(ip, 10));
     } else if !sums_to_ones(&[&ospf[..16], body]) {
         let rule = "the Internet checksum of the OSPF packet, less its authentication (A.3.1)";
-        return wrong_sum(rule, short(ospf, 12));
+        return wrong_sum(rule, read_u16(ospf, 12));
     }
-    need(long(ospf, 8) == 0, "area 0.0.0.0 (A.3.1)", || format!("area {}", address(ospf, 8)))?;
-    let authentication = short(ospf, 14);
-    need(authentication == 0, "no authentication (D.1)", || format!("type {authentication}"))?;
+    ensure(read_u32(ospf, 8) == 0, "area 0.0.0.0 (A.3.1)", || {
+        format!("area {}", address(ospf, 8))
+    })?;
+    let authentication = read_u16(ospf, 14);
+    ensure(authentication == 0, "no authentication (D.1)", || format!("type {authentication}"))?;
     let (source, destination) = (address(ip, 12), address(ip, 16));
     Ok(Packet {
         source,
@@ -149,10 +163,10 @@ pub fn read(bytes: &[u8]) -> Result<Packet<'_>, Flaw> {
     })
 }
 
-fn content(kind: u8, body: &[u8]) -> Result<Content<'_>, Flaw> {
+fn content(kind: u8, body: &[u8]) -> Result<Content<'_>, DecodeError> {
     let found = || format!("type {kind} with a body of {} bytes", body.len());
     let items = |fixed: usize, each: usize, rule| {
-        need(body.len() >= fixed && (body.len() - fixed).is_multiple_of(each), rule, found)
+        ensure(body.len() >= fixed && (body.len() - fixed).is_multiple_of(each), rule, found)
             .map(|()| body[fixed..].chunks_exact(each))
     };
     Ok(match kind {
@@ -160,10 +174,10 @@ fn content(kind: u8, body: &[u8]) -> Result<Content<'_>, Flaw> {
             let neighbours = items(20, 4, "a Hello has 20 bytes, and 4 a neighbour (A.3.2)")?;
             Content::Hello(Hello {
                 mask: address(body, 0),
-                hello_interval: short(body, 4),
+                hello_interval: read_u16(body, 4),
                 has_e_bit: body[6] & 2 != 0,
                 priority: body[7],
-                dead_interval: long(body, 8),
+                dead_interval: read_u32(body, 8),
                 roles: [address(body, 12), address(body, 16)],
                 neighbours: neighbours.map(|it| address(it, 0)).collect(),
             })
@@ -172,7 +186,7 @@ fn content(kind: u8, body: &[u8]) -> Result<Content<'_>, Flaw> {
             let headers =
                 items(8, 20, "a Database Description has 8 bytes, and 20 an LSA (A.3.3)")?;
             let [init, more, master] = [4, 2, 1].map(|bit| body[3] & bit != 0);
-            let description = Description { init, more, master, sequence: long(body, 4) };
+            let description = Description { init, more, master, sequence: read_u32(body, 4) };
             Content::Description(description, headers.map(Instance::read).collect())
         }
         3 => {
@@ -182,7 +196,7 @@ fn content(kind: u8, body: &[u8]) -> Result<Content<'_>, Flaw> {
             )
         }
         4 => Content::Update(lsas(body).ok_or_else(|| {
-            Flaw(
+            DecodeError(
                 "a malformed packet",
                 "an update has a count, and so many whole LSAs (A.3.5)",
                 found(),
@@ -192,16 +206,16 @@ fn content(kind: u8, body: &[u8]) -> Result<Content<'_>, Flaw> {
             let headers = items(0, 20, "an acknowledgment has 20 bytes an LSA (A.3.6)")?;
             Content::Ack(headers.map(Instance::read).collect())
         }
-        _ => return Err(Flaw("a malformed packet", "a type from 1 to 5 (A.3.1)", found())),
+        _ => return Err(DecodeError("a malformed packet", "a type from 1 to 5 (A.3.1)", found())),
     })
 }
 
 fn lsas(body: &[u8]) -> Option<Vec<(Instance, &[u8])>> {
     let (count, mut rest) = body.split_at_checked(4)?;
     let mut lsas = Vec::new();
-    for _ in 0..long(count, 0) {
+    for _ in 0..read_u32(count, 0) {
         let header = rest.get(..20)?;
-        let (lsa, after) = rest.split_at_checked(short(header, 18).into())?;
+        let (lsa, after) = rest.split_at_checked(read_u16(header, 18).into())?;
         lsas.push((Instance::read(lsa.get(..20)?), lsa));
         rest = after;
     }
@@ -212,7 +226,7 @@ fn lsas(body: &[u8]) -> Option<Vec<(Instance, &[u8])>> {
 pub fn router_links(lsa: &[u8]) -> Vec<(u8, Ipv4Addr, Ipv4Addr, u16)> {
     let (mut links, mut rest) = (Vec::new(), lsa.get(24..).unwrap_or_default());
     while let Some(link) = rest.get(..12) {
-        links.push((link[8], address(link, 0), address(link, 4), short(link, 10)));
+        links.push((link[8], address(link, 0), address(link, 4), read_u16(link, 10)));
         rest = rest.get(12 + 4 * usize::from(link[9])..).unwrap_or_default();
     }
     links

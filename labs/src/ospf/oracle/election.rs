@@ -1,89 +1,107 @@
-//! Judges the DR and the Backup that a Hello names, by the Hellos that its sender had heard (9.4).
+//! Checks the designated router (DR) and the backup (BDR) named in a Hello, against the Hellos that
+//! its sender has received (9.4).
 
 use std::net::Ipv4Addr;
 
 use routelab_judge::explanation::Explanation;
 
 use super::decoder::Hello;
-use super::interface_state::{Heard, Port};
-use super::model::{Interface, Place, World, seconds};
+use super::interface_state::{InterfaceState, Neighbour};
+use super::model::{Interface, InterfaceId, Model, seconds};
 
-const NOBODY: Ipv4Addr = Ipv4Addr::UNSPECIFIED;
+const NO_ROUTER: Ipv4Addr = Ipv4Addr::UNSPECIFIED;
 
 pub fn judge(
-    world: &World,
-    place: Place,
+    model: &Model,
+    interface_id: InterfaceId,
     own: &Interface,
-    port: &Port,
+    observed: &InterfaceState,
     hello: &Hello,
 ) -> Option<Explanation> {
-    let (now, slack) = (world.now, world.slack);
+    let (now, tolerance) = (model.now, model.tolerance);
     let words = |roles: [Ipv4Addr; 2]| {
-        let [dr, bdr] = roles.map(|role| world.name_at(place.1, role));
+        let [dr, bdr] = roles.map(|role| model.name_at(interface_id.1, role));
         format!("a Hello with DR {dr} and BDR {bdr}")
     };
-    let (waited, has_voted) = (now - own.since, hello.roles != [NOBODY; 2]);
-    let must_wait = own.config.priority > 0 && own.ranked_since == own.since && !port.may_skip_wait;
-    if has_voted && must_wait && waited < own.dead() - slack {
+    let (waited, has_elected) = (now - own.since, hello.roles != [NO_ROUTER; 2]);
+    let must_wait =
+        own.config.priority > 0 && own.priority_since == own.since && !observed.may_skip_wait;
+    if has_elected && must_wait && waited < own.dead() - tolerance {
         let actual = format!("{}, after {}", words(hello.roles), seconds(waited));
         let rule =
             "a new interface waits for the dead interval, or until it sees a Backup (9.3, 10.5)";
-        return Some(world.blame(place, "an election too early", words([NOBODY; 2]), actual, rule));
+        return Some(model.error_at(
+            interface_id,
+            "an election too early",
+            words([NO_ROUTER; 2]),
+            actual,
+            rule,
+        ));
     }
 
-    if let Some((title, holder)) = ousted(world, own, port, hello) {
-        let expected = format!("{} stays {title}", world.name(holder.router));
+    if let Some((title, holder)) = preempted_role(model, own, observed, hello) {
+        let expected = format!("{} stays {title}", model.name(holder.router));
         let rule = "a router that already claims a role outranks any that does not (9.4)";
-        return Some(world.blame(place, "pre-emption", expected, words(hello.roles), rule));
+        return Some(model.error_at(
+            interface_id,
+            "pre-emption",
+            expected,
+            words(hello.roles),
+            rule,
+        ));
     }
 
-    let is_decided = (has_voted || waited > own.dead() + slack)
-        && now > port.view_changed_at.max(own.ranked_since) + slack
-        && port.has_clear_view(own, now, slack);
-    let right = outcome(own, port, hello);
+    let is_decided = (has_elected || waited > own.dead() + tolerance)
+        && now > observed.election_changed_at.max(own.priority_since) + tolerance
+        && observed.knows_all_candidates(own, now, tolerance);
+    let right = outcome(own, observed, hello);
     (is_decided && right != hello.roles).then(|| {
         let rule = "of those with a priority above 0, a claim counts first, then the priority, then \
             the router id; whoever gains or loses a role counts again (9.4)";
-        world.blame(place, super::criteria::WRONG_ELECTION, words(right), words(hello.roles), rule)
+        model.error_at(interface_id, super::criteria::WRONG_ELECTION, words(right), words(hello.roles), rule)
     })
 }
 
-/// The role that this Hello newly claims, and who held it in every election that can have led to that.
-fn ousted<'a>(
-    world: &World,
+/// If this Hello newly claims a role that a neighbour held in every possible election, returns the
+/// role and that neighbour.
+fn preempted_role<'a>(
+    model: &Model,
     own: &Interface,
-    port: &'a Port,
+    observed: &'a InterfaceState,
     hello: &Hello,
-) -> Option<(&'static str, &'a Heard)> {
-    let (now, slack, address) = (world.now, world.slack, own.config.address);
-    let (before, earlier) = port.last_hello?;
-    let voters = port
-        .heard
-        .values()
-        .filter(|it| it.lists_us && it.hello.priority > 0 && it.is_sure(own, now, slack));
-    // Whoever ended the wait has stood in every election so far, and goes first for DR.
-    let is_newcomer = own.ranked_since == own.since
+) -> Option<(&'static str, &'a Neighbour)> {
+    let (now, tolerance, address) = (model.now, model.tolerance, own.config.address);
+    let (before, earlier) = observed.last_hello?;
+    let candidates = observed.known_neighbours.values().filter(|it| {
+        it.lists_us && it.hello.priority > 0 && it.is_certainly_alive(own, now, tolerance)
+    });
+    // The neighbour that ended the Waiting state took part in every election so far, so its claim
+    // to be DR wins.
+    let is_newcomer = own.priority_since == own.since
         && own.config.priority > 0
-        && now - own.since < own.dead() - slack
-        && voters
-            .clone()
-            .any(|it| it.claims() != [false; 2] && Some(it.standing_since) == port.backup_seen_at);
+        && now - own.since < own.dead() - tolerance
+        && candidates.clone().any(|it| {
+            it.claims() != [false; 2] && Some(it.inputs_since) == observed.backup_seen_at
+        });
     ["DR", "BDR"].into_iter().enumerate().find_map(|(role, title)| {
-        let mut holders = voters.clone().filter(|it| it.claims() == [role == 0, role == 1]);
+        let mut holders = candidates.clone().filter(|it| it.claims() == [role == 0, role == 1]);
         let holder =
-            holders.find(|it| it.standing_since + slack < before || is_newcomer && role == 0)?;
+            holders.find(|it| it.inputs_since + tolerance < before || is_newcomer && role == 0)?;
         (hello.roles[role] == address && earlier[role] != address).then_some((title, holder))
     })
 }
 
-/// What one more count would give. After a correct election that changes nothing.
-fn outcome(own: &Interface, port: &Port, hello: &Hello) -> [Ipv4Addr; 2] {
+/// The result of running the election once more. After a correct election, the result is unchanged.
+fn outcome(own: &Interface, observed: &InterfaceState, hello: &Hello) -> [Ipv4Addr; 2] {
     let address = own.config.address;
-    let others = port.heard.values().map(|it| (it.hello.priority, it.id, it.address, it.claims()));
+    let others = observed
+        .known_neighbours
+        .values()
+        .map(|it| (it.hello.priority, it.id, it.address, it.claims()));
     let itself = (own.config.priority, own.router_id, address, hello.roles.map(|it| it == address));
     let mut ranking: Vec<_> = others.chain([itself]).filter(|it| it.0 > 0).collect();
     ranking.sort_unstable();
     let best = |test: fn([bool; 2]) -> bool| ranking.iter().rfind(|it| test(it.3)).map(|it| it.2);
     let backup = best(|claims| claims == [false, true]).or_else(|| best(|[dr, _]| !dr));
-    [best(|[dr, _]| dr).or(backup), backup].map(|it| it.unwrap_or(NOBODY))
+    [best(|[dr, _]| dr).or(backup), backup].map(|it| it.unwrap_or(NO_ROUTER))
 }

@@ -1,19 +1,19 @@
-//! Judges the exchange of databases between two neighbours (10.4, 10.6, 10.8).
+//! Checks the database exchange between two neighbours (10.4, 10.6, 10.8).
 
 use routelab_judge::explanation::Explanation;
 use routelab_protocol::RouterId;
 
 use super::decoder::Description;
-use super::model::{Interface, Place, Time, World, seconds};
+use super::model::{Interface, InterfaceId, Model, Time, seconds};
 
-/// One side's part in it.
+/// One router's state in a database exchange.
 #[derive(Default)]
 pub struct Exchange {
-    /// Its latest Database Description, unless the adjacency may have ended since.
+    /// The latest Database Description sent, unless the adjacency may have been reset since.
     sent: Option<(Time, Description)>,
     /// The sequence number that the neighbour last echoed as the slave.
     echoed: Option<u32>,
-    /// Its latest one in any case.
+    /// The latest Database Description sent, even if the adjacency was reset.
     pub latest: Option<Description>,
 }
 
@@ -24,14 +24,15 @@ impl Description {
 }
 
 impl Exchange {
-    pub fn lapse(&mut self) {
+    pub fn reset(&mut self) {
         self.sent = None;
     }
 
-    /// Whether it has described its whole database, and so is at least in state Exchange. What it
-    /// sends along with that packet may have been flooded before.
-    pub fn is_established(&self, world: &World) -> bool {
-        self.sent.is_some_and(|(at, it)| it.is_last() && at + world.slack < world.now)
+    /// Whether the router has described its whole database, and so is at least in state Exchange.
+    /// This becomes true a little after the last packet, because LSAs sent with that packet may
+    /// have been queued earlier.
+    pub fn is_established(&self, model: &Model) -> bool {
+        self.sent.is_some_and(|(at, it)| it.is_last() && at + model.tolerance < model.now)
     }
 
     pub fn on_received(&mut self, description: Description) {
@@ -46,18 +47,18 @@ impl Exchange {
 
     pub fn overdue(
         &self,
-        world: &World,
-        place: Place,
+        model: &Model,
+        interface_id: InterfaceId,
         own: &Interface,
         peer: RouterId,
     ) -> Option<Explanation> {
         let (at, _) = self.sent.filter(|(_, it)| it.master && self.echoed != Some(it.sequence))?;
-        (world.now - at > 2 * own.retransmit() + world.slack).then(|| {
-            world.blame(
-                place,
+        (model.now - at > 2 * own.retransmit() + model.tolerance).then(|| {
+            model.error_at(
+                interface_id,
                 super::criteria::NO_RETRANSMISSION,
-                format!("its unanswered Database Description to {} again", world.name(peer)),
-                format!("none for {}", seconds(world.now - at)),
+                format!("its unanswered Database Description to {} again", model.name(peer)),
+                format!("none for {}", seconds(model.now - at)),
                 "the master repeats its packet in every RxmtInterval until the slave echoes it (10.8)",
             )
         })
@@ -65,30 +66,30 @@ impl Exchange {
 }
 
 /// A Database Description to a neighbour with which the router should not be adjacent.
-pub fn needless(world: &World, place: Place, peer: RouterId) -> Explanation {
-    world.blame(
-        place,
+pub fn needless(model: &Model, interface_id: InterfaceId, peer: RouterId) -> Explanation {
+    model.error_at(
+        interface_id,
         "a needless adjacency",
-        format!("it stays 2-Way with {}", world.name(peer)),
+        format!("it stays 2-Way with {}", model.name(peer)),
         "a Database Description",
         "on a segment two routers become adjacent only if one is the DR or the BDR (10.4)",
     )
 }
 
 pub fn wrong_master(
-    world: &World,
-    place: Place,
+    model: &Model,
+    interface_id: InterfaceId,
     peer: RouterId,
     description: Description,
 ) -> Option<Explanation> {
-    let id = |router| world.configs.get(&router).map(|it| it.router_id);
-    let (own_id, peer_id) = (id(place.0)?, id(peer)?);
+    let id = |router| model.configs.get(&router).map(|it| it.router_id);
+    let (own_id, peer_id) = (id(interface_id.0)?, id(peer)?);
     // Both begin by claiming to be the master.
     let is_master = description.init || own_id > peer_id;
     (description.master != is_master).then(|| {
-        let (name, bit) = (world.name(peer), u8::from(is_master));
-        world.blame(
-            place,
+        let (name, bit) = (model.name(peer), u8::from(is_master));
+        model.error_at(
+            interface_id,
             "the wrong master",
             format!("a Database Description from {own_id} to {name}, {peer_id}, with MS = {bit}"),
             format!("MS = {}", 1 - bit),

@@ -1,4 +1,5 @@
-//! Finds a wrong route, and traces it to an LSA that is wrong or missing, or to the calculation.
+//! Finds a wrong route, and traces it to a wrong LSA, a missing LSA or the shortest-path
+//! calculation.
 
 use std::collections::BTreeSet;
 use std::net::Ipv4Addr;
@@ -8,15 +9,15 @@ use routelab_judge::explanation::{Explanation, Mistake};
 use routelab_protocol::ospf::Mode;
 use routelab_protocol::{Prefix, Route, RouterId};
 
-use super::converged::{Settled, network_key, router_key};
+use super::converged::{ConvergedState, network_key, router_key};
 use super::decoder::{self, Key, ROUTER_LSA};
-use super::lsdbs::Own;
+use super::lsdbs::OwnLsa;
 use super::model::{cite, seconds};
 use super::topology::Transit;
 
 /// Which rows of the routing tables are judged.
 #[derive(Clone, Copy)]
-pub enum Rows {
+pub enum RowFilter {
     /// Only whether a router has rows for its own loopbacks, which need no packet.
     Loopbacks,
     /// Those of directly attached networks.
@@ -25,11 +26,12 @@ pub enum Rows {
     Routed,
 }
 
-impl Settled<'_> {
-    /// The wrong route that lies nearest to its destination, put down to its cause.
-    pub fn wrong_route(&self, judged: Rows) -> Option<Explanation> {
-        let rows = self.truth.paths.routers().iter().flat_map(|&router| {
-            let (right, given) = (self.truth.table(router, self.state), self.state.table(router));
+impl ConvergedState<'_> {
+    /// Finds the wrong route that is closest to its destination, and explains its cause.
+    pub fn wrong_route(&self, judged: RowFilter) -> Option<Explanation> {
+        let rows = self.topology.paths.routers().iter().flat_map(|&router| {
+            let (right, given) =
+                (self.topology.table(router, self.state), self.state.table(router));
             let is_extra =
                 |it: &&Route| right.binary_search_by_key(&it.dest, |it| it.dest).is_err();
             let mut rows: Vec<_> =
@@ -42,16 +44,16 @@ impl Settled<'_> {
         let rows = rows.filter(|(cost, router, dest, right)| {
             let is_attached = *cost > 0 && right.as_ref().is_some_and(|row| row.next_hop.is_none());
             match judged {
-                Rows::Loopbacks => {
+                RowFilter::Loopbacks => {
                     *cost == 0 && right.is_some() && self.state.route(*router, *dest).is_none()
                 }
-                Rows::Attached => is_attached,
-                Rows::Routed => !is_attached,
+                RowFilter::Attached => is_attached,
+                RowFilter::Routed => !is_attached,
             }
         });
         let (_, router, dest, right) =
             rows.min_by_key(|it| (self.is_reference(it.1), it.0, it.1))?;
-        let (scenario, given) = (self.world.scenario, self.state.route(router, dest));
+        let (scenario, given) = (self.model.scenario, self.state.route(router, dest));
         let is_local = right.as_ref().is_some_and(|it| it.next_hop.is_none());
         let upstream = || {
             let dropped = || self.dropped_lsa(router);
@@ -61,22 +63,23 @@ impl Settled<'_> {
             (!is_local).then(upstream).flatten().unwrap_or_else(|| symptom(right.as_ref(), given));
         let [right, given] = [right.as_ref(), given].map(|it| describe::route(scenario, it));
         Some(
-            Explanation::at(scenario, self.world.step, router, Some(dest), right, given)
+            Explanation::at(scenario, self.model.step, router, Some(dest), right, given)
                 .because(cause),
         )
     }
 
     pub fn is_reference(&self, router: RouterId) -> bool {
-        self.world.scenario.router(router).is_some_and(|it| it.reference)
+        self.model.scenario.router(router).is_some_and(|it| it.reference)
     }
 
-    /// The LSAs from which `router` should work, and whose they are. A lone router sends none.
+    /// The LSAs that `router` needs for its routes, with their originators. A router without
+    /// neighbours sends no LSA.
     fn needed(&self, router: RouterId) -> Vec<(RouterId, Key)> {
         let reached = self
-            .truth
+            .topology
             .transits
             .iter()
-            .filter(|it| self.truth.paths.cost(router, it.members[0].0).is_some());
+            .filter(|it| self.topology.paths.cost(router, it.members[0].0).is_some());
         let keys = reached.flat_map(|transit| {
             let routers = transit.members.iter().map(move |&(owner, it)| (owner, router_key(it)));
             routers.chain(transit.dr.map(|(owner, it)| (owner, network_key(it))))
@@ -88,33 +91,33 @@ impl Settled<'_> {
 
     fn wrong_lsa(&self, router: RouterId) -> Option<Mistake> {
         self.needed(router).into_iter().find_map(|(owner, key)| {
-            let (name, is_router) = (self.world.name(owner), key.kind == ROUTER_LSA);
+            let (name, is_router) = (self.model.name(owner), key.kind == ROUTER_LSA);
             let (mistake, kind, section) = match is_router {
                 true => ("a wrong router-LSA", "router-LSA", "12.4.1"),
                 false => ("a wrong network-LSA", "network-LSA", "12.4.2"),
             };
-            let Some(Own { instance: lsa, bytes, .. }) =
-                self.watch.databases.own(owner, key).filter(|it| !it.instance.is_flushed)
+            let Some(OwnLsa { instance: lsa, bytes, .. }) =
+                self.monitor.lsdbs.own(owner, key).filter(|it| !it.instance.is_flushed)
             else {
                 let words = format!("{name} has sent no {kind} ({section})");
                 return Some(Mistake { is_cause: false, ..cite("a missing LSA", &words) });
             };
-            let newest = self.watch.databases.seen(owner, key).map(|it| it.instance);
+            let newest = self.monitor.lsdbs.seen(owner, key).map(|it| it.instance);
             if let Some(old) = newest.filter(|it| it.compare(lsa).is_gt() && !it.is_flushed) {
                 let words = format!(
                     "{}{name} was given its own {old}, and has not gone past that number (13.4)",
-                    self.world.restart_note(owner)
+                    self.model.restart_note(owner)
                 );
                 return Some(cite("an old sequence number", &words));
             }
             let (right, given): (BTreeSet<_>, BTreeSet<_>) = match is_router {
                 true => (
                     self.links(owner),
-                    decoder::router_links(bytes).into_iter().map(link_words).collect(),
+                    decoder::router_links(bytes).into_iter().map(describe_link).collect(),
                 ),
                 false => {
                     let led = self
-                        .truth
+                        .topology
                         .transits
                         .iter()
                         .filter(|it| it.dr.is_some_and(|dr| network_key(dr.1) == key));
@@ -128,8 +131,9 @@ impl Settled<'_> {
             let lacks = right.difference(&given).next().map(|it| format!("lacks {it}"));
             let has = given.difference(&right).next().map(|it| format!("should not list {it}"));
             let faults: Vec<_> = lacks.into_iter().chain(has).collect();
-            // A neighbour is listed only once it is Full, so its absence may have any cause before that.
-            let own_id = self.world.configs.get(&owner).map(|config| config.router_id.to_string());
+            // A neighbour is listed only in state Full, so a missing neighbour may have an earlier
+            // cause.
+            let own_id = self.model.configs.get(&owner).map(|config| config.router_id.to_string());
             let lacks_neighbour = right.difference(&given).any(|lacking| {
                 let same_neighbour = |listed: &String| listed.split(" at cost").next() == lacking.split(" at cost").next();
                 !lacking.starts_with("the stub") && Some(lacking) != own_id.as_ref() && !given.iter().any(same_neighbour)
@@ -143,19 +147,20 @@ impl Settled<'_> {
         })
     }
 
-    /// What the router's LSA should list, in words.
+    /// The links that the router's LSA should list, as text.
     fn links(&self, router: RouterId) -> BTreeSet<String> {
         let stub = |prefix: Prefix, cost| (3, prefix.network(), prefix.netmask(), cost);
         let mut links = Vec::new();
-        for config in self.world.configs.get(&router).iter() {
+        for config in self.model.configs.get(&router).iter() {
             links.extend(config.loopbacks.iter().map(|&it| stub(it.into(), 0)));
             links.extend(config.stubs.iter().map(|it| stub(it.prefix, it.cost)));
         }
-        let own = self.world.interfaces.range((router, 0)..=(router, u32::MAX));
-        for (place, own) in own.filter(|(_, it)| it.config.mode != Mode::Disabled) {
-            let is_own =
-                |it: &&Transit| it.link == place.1 && it.members.iter().any(|it| it.0 == router);
-            let (transit, config) = (self.truth.transits.iter().find(is_own), &own.config);
+        let own = self.model.interfaces.range((router, 0)..=(router, u32::MAX));
+        for (interface_id, own) in own.filter(|(_, it)| it.config.mode != Mode::Disabled) {
+            let is_own = |it: &&Transit| {
+                it.link == interface_id.1 && it.members.iter().any(|it| it.0 == router)
+            };
+            let (transit, config) = (self.topology.transits.iter().find(is_own), &own.config);
             if let Some((_, dr)) = transit.and_then(|it| it.dr) {
                 links.push((2, dr.config.address, config.address, config.cost));
                 continue;
@@ -164,23 +169,23 @@ impl Settled<'_> {
             links.extend(peers.map(|it| (1, it.1.router_id, config.address, config.cost)));
             links.push(stub(config.subnet(), config.cost));
         }
-        links.into_iter().map(link_words).collect()
+        links.into_iter().map(describe_link).collect()
     }
 
     /// An LSA that `router` needs, which some router had to drop and was never sent again.
     fn dropped_lsa(&self, router: RouterId) -> Option<Mistake> {
-        let databases = &self.watch.databases;
+        let lsdbs = &self.monitor.lsdbs;
         self.needed(router).into_iter().find_map(|(owner, key)| {
-            let lsa = &databases.own(owner, key)?.instance;
-            let copy = |holder| databases.seen(holder, key).filter(|seen| seen.instance.compare(lsa).is_ge());
+            let lsa = &lsdbs.own(owner, key)?.instance;
+            let copy = |holder| lsdbs.seen(holder, key).filter(|seen| seen.instance.compare(lsa).is_ge());
             if copy(router).is_some_and(|seen| !seen.came_too_soon) {
                 return None;
             }
-            let mut routers = [router].into_iter().chain(self.truth.paths.reachable(router).map(|(id, _)| id));
+            let mut routers = [router].into_iter().chain(self.topology.paths.reachable(router).map(|(id, _)| id));
             let (receiver, (sender, when)) = routers.find_map(|receiver| {
                 Some((receiver, copy(receiver).filter(|seen| seen.came_too_soon)?.arrival?))
             })?;
-            let [sender, receiver, owner] = [sender, receiver, owner].map(|id| self.world.name(id));
+            let [sender, receiver, owner] = [sender, receiver, owner].map(|id| self.model.name(id));
             let words = format!(
                 "{owner}'s {lsa} came to {receiver} at {}, less than a second (MinLSArrival) after the \
                  instance before it, so {receiver} had to drop it without an acknowledgment. {sender} \
@@ -193,20 +198,20 @@ impl Settled<'_> {
 
     fn missing_lsa(&self, router: RouterId) -> Option<Mistake> {
         self.needed(router).into_iter().find_map(|(owner, key)| {
-            let lsa = &self.watch.databases.own(owner, key)?.instance;
+            let lsa = &self.monitor.lsdbs.own(owner, key)?.instance;
             let has = |it| {
-                self.watch
-                    .databases
+                self.monitor
+                    .lsdbs
                     .seen(it, key)
                     .is_some_and(|it| it.instance.compare(lsa).is_ge())
             };
-            let cut = self.truth.transits.iter().filter(|_| !has(router)).find_map(|transit| {
+            let cut = self.topology.transits.iter().filter(|_| !has(router)).find_map(|transit| {
                 let mut members = transit.members.iter().map(|it| it.0);
                 Some((members.clone().find(|&it| has(it))?, members.find(|&it| !has(it))?))
             })?;
-            let [holder, lacker, owner] = [cut.0, cut.1, owner].map(|it| self.world.name(it));
+            let [holder, non_holder, owner] = [cut.0, cut.1, owner].map(|it| self.model.name(it));
             let words = format!(
-                "{owner}'s {lsa} has not passed from {holder} to {lacker}; an LSA is flooded to \
+                "{owner}'s {lsa} has not passed from {holder} to {non_holder}; an LSA is flooded to \
                  every adjacent neighbour, or requested in the exchange (13.3, 10.9)"
             );
             Some(Mistake { is_cause: false, ..cite(super::criteria::LSA_DID_NOT_ARRIVE, &words) })
@@ -214,7 +219,7 @@ impl Settled<'_> {
     }
 }
 
-fn link_words((kind, id, data, cost): (u8, Ipv4Addr, Ipv4Addr, u16)) -> String {
+fn describe_link((kind, id, data, cost): (u8, Ipv4Addr, Ipv4Addr, u16)) -> String {
     match kind {
         1 => format!("a link to router {id} at cost {cost}"),
         2 => format!("a transit link to the DR at {id} at cost {cost}"),
@@ -223,8 +228,8 @@ fn link_words((kind, id, data, cost): (u8, Ipv4Addr, Ipv4Addr, u16)) -> String {
     }
 }
 
-/// The router was sent all that it needed. The packets do not show whether its database or its
-/// calculation is at fault.
+/// Describes a wrong route of a router that received every LSA that it needed. The packets do not
+/// show whether its database or its calculation is at fault.
 fn symptom(right: Option<&Route>, given: Option<&Route>) -> Mistake {
     let (name, rule) = match (right, given) {
         (None, _) => (

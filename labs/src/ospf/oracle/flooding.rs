@@ -6,40 +6,43 @@ use routelab_judge::explanation::Explanation;
 use routelab_protocol::RouterId;
 
 use super::decoder::{Instance, Key, ROUTER_LSA};
-use super::lsdbs::Seen;
-use super::model::{Interface, Place, SECOND, Time, World, seconds};
+use super::lsdbs::SeenLsa;
+use super::model::{Interface, InterfaceId, Model, SECOND, Time, seconds};
 
-/// How long a request, or an acknowledgment, is held to bear on what is sent.
-const MEMORY: Time = 60 * SECOND;
-/// Three arrivals can rightly go unanswered: one that is too soon (13, step 5a), one that the
-/// Backup leaves to the DR, and one that is itself an acknowledgment (table 19).
+/// How long after an acknowledgment a retransmission of the same LSA counts as needless.
+const ACK_VALIDITY: Time = 60 * SECOND;
+/// The number of unacknowledged copies of an LSA that is an error. Three copies can correctly go
+/// unacknowledged: one that arrives too soon (13, step 5a), one that the BDR leaves to the DR, and
+/// one that is an implied acknowledgment (table 19).
 const IGNORED_ARRIVALS: u32 = 4;
 
-/// One side's part in it.
+/// One router's flooding state towards one neighbour.
 #[derive(Default)]
 pub struct Flooding {
-    /// What must be on its retransmission list.
+    /// The LSAs that must be on the retransmission list.
     awaited: BTreeMap<Key, Instance>,
     last_update: Time,
-    /// What has certainly left that list, and when.
+    /// The LSAs that have certainly left the retransmission list, and when.
     acknowledged: BTreeMap<Key, (Instance, Time)>,
-    /// The instance that the neighbour last showed.
+    /// The latest instance of each LSA that the neighbour is known to hold.
     shown: BTreeMap<Key, Instance>,
-    /// When the neighbour last asked for an LSA or sent one. An answer is not retransmitted.
+    /// When the neighbour last requested or sent each LSA. A direct response is not retransmitted.
     prompted: BTreeMap<Key, Time>,
-    /// What the neighbour keeps sending: since when, when last, and how often.
+    /// The LSAs that the neighbour keeps retransmitting: the first time, the last time and the
+    /// count.
     unanswered: BTreeMap<Key, (Instance, Time, Time, u32)>,
 }
 
 impl Flooding {
-    /// Drops all that could be held against the router.
-    pub fn excuse(&mut self) {
+    /// Forgets all evidence against the router, because its state is no longer certain.
+    pub fn forget_evidence(&mut self) {
         self.awaited.clear();
         self.acknowledged.clear();
         self.unanswered.clear();
     }
 
-    /// The router has got an instance from anyone, which may have replaced the one that it had.
+    /// Handles an instance that the router received from any neighbour. It may have replaced the
+    /// router's older copy.
     pub fn on_other_instance(&mut self, new: &Instance) {
         if self.awaited.get(&new.key).is_some_and(|old| old != new) {
             self.awaited.remove(&new.key);
@@ -59,7 +62,8 @@ impl Flooding {
         self.acknowledged.remove(&key);
     }
 
-    /// `is_binding` says that a correct router has certainly taken the packet.
+    /// Handles an acknowledgment. `is_binding` means that a correct router certainly accepted the
+    /// packet.
     pub fn on_ack(&mut self, instance: Instance, is_binding: bool, now: Time) {
         if self.awaited.get(&instance.key) == Some(&instance) {
             self.awaited.remove(&instance.key);
@@ -87,7 +91,8 @@ impl Flooding {
         self.unanswered.remove(&key);
     }
 
-    /// Gives how long ago this instance was acknowledged, if it was.
+    /// Handles an LSA that the router sent. If the neighbour had already acknowledged it, returns
+    /// how long ago.
     pub fn on_update_sent(
         &mut self,
         instance: Instance,
@@ -99,42 +104,41 @@ impl Flooding {
         self.on_ack_sent(key);
         self.last_update = now;
         let is_answer = self.prompted.get(&key).is_some_and(|&at| now - at < 5 * SECOND);
-        let is_news = self.shown.get(&key).is_none_or(|shown| instance.compare(shown).is_gt());
-        if is_adjacent && is_news && !is_answer {
+        let is_newer = self.shown.get(&key).is_none_or(|shown| instance.compare(shown).is_gt());
+        if is_adjacent && is_newer && !is_answer {
             self.awaited.insert(key, instance);
         }
         let ago = self.acknowledged.get(&key).map(|(_, at)| now - at);
-        ago.filter(|&ago| is_adjacent && !is_answer && ago < MEMORY)
+        ago.filter(|&ago| is_adjacent && !is_answer && ago < ACK_VALIDITY)
     }
 
     /// Any update counts as a retransmission, since one packet in an interval is enough (13.6).
     pub fn overdue(
         &self,
-        world: &World,
-        place: Place,
+        model: &Model,
+        interface_id: InterfaceId,
         own: &Interface,
         peer: RouterId,
     ) -> Option<Explanation> {
-        let (now, patience) = (world.now, 2 * own.retransmit() + world.slack);
-        if let Some(lsa) =
-            self.awaited.values().next().filter(|_| now - self.last_update > patience)
+        let (now, timeout) = (model.now, 2 * own.retransmit() + model.tolerance);
+        if let Some(lsa) = self.awaited.values().next().filter(|_| now - self.last_update > timeout)
         {
-            return Some(world.blame(
-                place,
+            return Some(model.error_at(
+                interface_id,
                 super::criteria::NO_RETRANSMISSION,
-                format!("{lsa} again, since {} has not acknowledged it", world.name(peer)),
+                format!("{lsa} again, since {} has not acknowledged it", model.name(peer)),
                 format!("no update for {}", seconds(now - self.last_update)),
                 "a flooded LSA is sent again in every RxmtInterval until it is acknowledged (13.6)",
             ));
         }
         let (lsa, first, _, count) = self.unanswered.values().find(|(_, _, last, count)| {
-            *count > IGNORED_ARRIVALS || *count == IGNORED_ARRIVALS && now - last > patience
+            *count > IGNORED_ARRIVALS || *count == IGNORED_ARRIVALS && now - last > timeout
         })?;
-        (now - first > patience).then(|| {
-            world.blame(
-                place,
+        (now - first > timeout).then(|| {
+            model.error_at(
+                interface_id,
                 "no acknowledgment",
-                format!("an acknowledgment of {lsa} to {}", world.name(peer)),
+                format!("an acknowledgment of {lsa} to {}", model.name(peer)),
                 format!("none, though it came {count} times in {}", seconds(now - first)),
                 "a new LSA is acknowledged, and so is a duplicate that was not awaited (13.5)",
             )
@@ -143,32 +147,38 @@ impl Flooding {
 }
 
 pub fn needless(
-    world: &World,
-    place: Place,
+    model: &Model,
+    interface_id: InterfaceId,
     peer: RouterId,
     lsa: Instance,
     ago: Time,
 ) -> Explanation {
-    world.blame(
-        place,
+    model.error_at(
+        interface_id,
         "a needless retransmission",
-        format!("no more of {lsa} to {}", world.name(peer)),
+        format!("no more of {lsa} to {}", model.name(peer)),
         format!("it is sent again, {} after its acknowledgment came", seconds(ago)),
         "an acknowledgment takes the LSA off that neighbour's retransmission list (13.7)",
     )
 }
 
-/// The router sends its own router-LSA, numbered below one that it has shown that it holds.
-pub fn outdated(world: &World, place: Place, lsa: Instance, seen: &Seen) -> Option<Explanation> {
+/// Reports a router that sends its own router-LSA with a lower sequence number than an instance
+/// that it is known to hold.
+pub fn outdated(
+    model: &Model,
+    interface_id: InterfaceId,
+    lsa: Instance,
+    seen: &SeenLsa,
+) -> Option<Explanation> {
     let (old, is_held) =
-        (seen.instance, seen.shown_at.is_some_and(|at| at + world.slack < world.now));
+        (seen.instance, seen.shown_at.is_some_and(|at| at + model.tolerance < model.now));
     let may_wrap = old.is_flushed || old.sequence == i32::MAX;
     (lsa.key.kind == ROUTER_LSA && is_held && !may_wrap && lsa.sequence < old.sequence).then(|| {
         let rule = &format!(
             "{}a router that is given a newer LSA of its own counts on from that number (13.4)",
-            world.restart_note(place.0)
+            model.restart_note(interface_id.0)
         );
         let expected = format!("a number past its {old}");
-        world.blame(place, "an old sequence number", expected, lsa.to_string(), rule)
+        model.error_at(interface_id, "an old sequence number", expected, lsa.to_string(), rule)
     })
 }

@@ -1,5 +1,5 @@
-//! What an interface has heard and said. Where the RFC leaves a router a choice, as between two
-//! things due at once, the port is not sure, and nothing is held against the router.
+//! What an interface has received and sent. Where the RFC allows a choice, such as the order of two
+//! simultaneous events, the state is treated as uncertain and the router is not faulted.
 
 use std::collections::BTreeMap;
 use std::net::Ipv4Addr;
@@ -12,77 +12,78 @@ use super::flooding::Flooding;
 use super::model::{Interface, Time};
 
 #[derive(Default)]
-pub struct Port {
-    /// When the interface started.
+pub struct InterfaceState {
+    /// When the interface came up.
     pub since: Time,
-    /// When its link last changed. What is sent to an empty link is not recorded.
-    pub rewired_at: Time,
-    /// When it sent its latest Hello, and the roles in it.
+    /// When the link last changed. Packets sent on a link without peers are not recorded.
+    pub link_changed_at: Time,
+    /// When the latest Hello was sent, and the DR and BDR that it named.
     pub last_hello: Option<(Time, [Ipv4Addr; 2])>,
-    /// By address on a segment, and by router id on a link (10.5).
-    pub heard: BTreeMap<Ipv4Addr, Heard>,
-    /// When anything last changed that an election goes by.
-    pub view_changed_at: Time,
+    /// The neighbours, keyed by address on a segment and by router id on a point-to-point link
+    /// (10.5).
+    pub known_neighbours: BTreeMap<Ipv4Addr, Neighbour>,
+    /// When any input of the election last changed.
+    pub election_changed_at: Time,
     /// Whether something may have ended the wait before the first election (9.2, BackupSeen).
     pub may_skip_wait: bool,
-    /// When that event was first due.
+    /// When the BackupSeen event first occurred.
     pub backup_seen_at: Option<Time>,
-    pub talks: BTreeMap<RouterId, Talk>,
+    pub adjacencies: BTreeMap<RouterId, Adjacency_>,
 }
 
-/// A neighbour, by its latest acceptable Hello.
-pub struct Heard {
+/// A neighbour, as described by its latest acceptable Hello.
+pub struct Neighbour {
     pub router: RouterId,
     pub id: Ipv4Addr,
     pub address: Ipv4Addr,
     pub hello: Hello,
     pub lists_us: bool,
-    /// Since when it has been heard without a lapse.
+    /// Since when the neighbour's Hellos have arrived without a timeout.
     pub first: Time,
     pub last: Time,
-    /// Since when it has had this [`Heard::standing`].
-    pub standing_since: Time,
+    /// Since when [`Neighbour::election_inputs`] has had its current value.
+    pub inputs_since: Time,
 }
 
-/// What has passed between the port and one neighbour.
+/// The state of the exchange and of flooding between an interface and one neighbour.
 #[derive(Default)]
-pub struct Talk {
+pub struct Adjacency_ {
     pub exchange: Exchange,
     pub flooding: Flooding,
 }
 
-impl Heard {
-    /// Whether it claims to be the DR, and the Backup.
+impl Neighbour {
+    /// Whether the neighbour claims to be the DR, and whether it claims to be the BDR.
     pub fn claims(&self) -> [bool; 2] {
         self.hello.roles.map(|role| role == self.address)
     }
 
-    fn standing(&self) -> (bool, u8, [bool; 2], Ipv4Addr) {
+    fn election_inputs(&self) -> (bool, u8, [bool; 2], Ipv4Addr) {
         (self.lists_us, self.hello.priority, self.claims(), self.address)
     }
 
-    /// Whether every correct router still has it as a neighbour.
-    pub fn is_sure(&self, own: &Interface, now: Time, slack: Time) -> bool {
-        self.last > own.since && now < self.last + own.dead() - slack
+    /// Whether every correct router would still consider this neighbour alive.
+    pub fn is_certainly_alive(&self, own: &Interface, now: Time, tolerance: Time) -> bool {
+        self.last > own.since && now < self.last + own.dead() - tolerance
     }
 }
 
-impl Port {
+impl InterfaceState {
     pub fn new(since: Time) -> Self {
-        Self { since, rewired_at: since, view_changed_at: since, ..Self::default() }
+        Self { since, link_changed_at: since, election_changed_at: since, ..Self::default() }
     }
 
-    /// Takes a Hello that passes the checks of 10.5.
-    pub fn hear(
+    /// Handles a Hello that passes the checks of 10.5.
+    pub fn on_hello(
         &mut self,
         own: &Interface,
         from: RouterId,
         packet: &Packet,
         hello: &Hello,
-        (now, slack): (Time, Time),
+        (now, tolerance): (Time, Time),
     ) {
         let key = if own.is_shared() { packet.source } else { packet.router_id };
-        let mut new = Heard {
+        let mut new = Neighbour {
             router: from,
             id: packet.router_id,
             address: packet.source,
@@ -90,59 +91,75 @@ impl Port {
             lists_us: hello.neighbours.contains(&own.router_id),
             first: now,
             last: now,
-            standing_since: now,
+            inputs_since: now,
         };
         self.may_skip_wait |= new.claims() != [false; 2];
         let [is_dr, is_backup] = new.claims();
         if new.lists_us && (is_backup || is_dr && hello.roles[1].is_unspecified()) {
             self.backup_seen_at.get_or_insert(now);
         }
-        let old = self.heard.get(&key).filter(|it| it.id == new.id && it.is_sure(own, now, slack));
+        let old = self
+            .known_neighbours
+            .get(&key)
+            .filter(|it| it.id == new.id && it.is_certainly_alive(own, now, tolerance));
         new.first = old.map_or(now, |old| old.first);
         let was_two_way = old.is_some_and(|old| old.lists_us && old.address == new.address);
-        match old.filter(|old| old.standing() == new.standing()) {
-            Some(old) => new.standing_since = old.standing_since,
-            None => self.change_view(now),
+        match old.filter(|old| old.election_inputs() == new.election_inputs()) {
+            Some(old) => new.inputs_since = old.inputs_since,
+            None => self.on_election_change(now),
         }
         if !(was_two_way && new.lists_us) {
-            self.talks.entry(from).or_default().exchange.lapse();
+            self.adjacencies.entry(from).or_default().exchange.reset();
         }
-        self.heard.insert(key, new);
+        self.known_neighbours.insert(key, new);
     }
 
-    /// Forgets the neighbours that every correct router has given up.
-    pub fn expire(&mut self, own: &Interface, now: Time, slack: Time) {
-        let before = self.heard.len();
-        self.heard.retain(|_, it| now <= it.last + own.dead() + slack);
-        if self.heard.len() < before {
-            self.change_view(now);
+    /// Removes the neighbours that every correct router would have declared dead.
+    pub fn expire(&mut self, own: &Interface, now: Time, tolerance: Time) {
+        let before = self.known_neighbours.len();
+        self.known_neighbours.retain(|_, it| now <= it.last + own.dead() + tolerance);
+        if self.known_neighbours.len() < before {
+            self.on_election_change(now);
         }
     }
 
-    /// Adjacencies may have come and gone, and their retransmission lists with them.
-    pub fn change_view(&mut self, now: Time) {
-        self.view_changed_at = now;
-        self.talks.values_mut().for_each(|talk| talk.flooding.excuse());
+    /// Records a change to the election's inputs. Adjacencies may have been reset, and their
+    /// retransmission lists cleared.
+    pub fn on_election_change(&mut self, now: Time) {
+        self.election_changed_at = now;
+        self.adjacencies.values_mut().for_each(|adjacency| adjacency.flooding.forget_evidence());
     }
 
     /// Whether it is certain who takes part in an election.
-    pub fn has_clear_view(&self, own: &Interface, now: Time, slack: Time) -> bool {
-        self.heard.values().all(|it| it.lists_us && it.is_sure(own, now, slack))
+    pub fn knows_all_candidates(&self, own: &Interface, now: Time, tolerance: Time) -> bool {
+        self.known_neighbours
+            .values()
+            .all(|it| it.lists_us && it.is_certainly_alive(own, now, tolerance))
     }
 
-    /// Whether it should be adjacent to `peer` now (10.4), if that is certain.
-    pub fn wants(&self, own: &Interface, peer: RouterId, now: Time, slack: Time) -> Option<bool> {
-        let mut known = self.heard.values().filter(|it| it.router == peer);
-        let heard = known.next().filter(|it| it.lists_us && it.is_sure(own, now, slack))?;
+    /// Whether the interface should be adjacent to `peer` now (10.4), or `None` if that is
+    /// uncertain.
+    pub fn should_be_adjacent(
+        &self,
+        own: &Interface,
+        peer: RouterId,
+        now: Time,
+        tolerance: Time,
+    ) -> Option<bool> {
+        let mut known = self.known_neighbours.values().filter(|it| it.router == peer);
+        let known_neighbours =
+            known.next().filter(|it| it.lists_us && it.is_certainly_alive(own, now, tolerance))?;
         if known.next().is_some() {
             return None;
         } else if !own.is_shared() {
             return Some(true);
         }
         let (at, roles) = self.last_hello?;
-        let is_current = at > self.view_changed_at.max(own.ranked_since) + slack
+        let is_current = at > self.election_changed_at.max(own.priority_since) + tolerance
             && !roles[0].is_unspecified()
-            && self.has_clear_view(own, now, slack);
-        is_current.then(|| roles.contains(&own.config.address) || roles.contains(&heard.address))
+            && self.knows_all_candidates(own, now, tolerance);
+        is_current.then(|| {
+            roles.contains(&own.config.address) || roles.contains(&known_neighbours.address)
+        })
     }
 }

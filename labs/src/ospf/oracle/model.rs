@@ -1,4 +1,4 @@
-//! What each router has been told, and what it last said in a Hello.
+//! The oracle's model of the routers: their configurations, interfaces and latest Hellos.
 
 use std::collections::BTreeMap;
 use std::net::Ipv4Addr;
@@ -14,19 +14,19 @@ use super::decoder::{self, Content};
 /// Microseconds since step 0.
 pub type Time = i64;
 pub const SECOND: Time = 1_000_000;
-/// A router's end of a link.
-pub type Place = (RouterId, LinkId);
+/// Identifies an interface by its router and its link.
+pub type InterfaceId = (RouterId, LinkId);
 
-pub struct World<'a> {
+pub struct Model<'a> {
     pub scenario: &'a Scenario,
     pub step: Step,
     pub now: Time,
-    /// How early or late a timer may fire: real routers count whole seconds.
-    pub slack: Time,
-    /// As the events so far have left them.
+    /// How early or late a timer may fire. Real routers count whole seconds.
+    pub tolerance: Time,
+    /// The current configurations, after all events so far.
     pub configs: BTreeMap<RouterId, Config>,
     /// The interfaces that have a carrier, as far as their routers know.
-    pub interfaces: BTreeMap<Place, Interface>,
+    pub interfaces: BTreeMap<InterfaceId, Interface>,
     first_configs: BTreeMap<RouterId, Config>,
     /// For each router that has ever stopped, when it last stopped or started.
     restarts: BTreeMap<RouterId, Step>,
@@ -35,11 +35,11 @@ pub struct World<'a> {
 pub struct Interface {
     pub config: InterfaceConfig,
     pub router_id: Ipv4Addr,
-    /// When it came up, or got a new mode or address.
+    /// When the interface came up, or got a new mode or address.
     pub since: Time,
-    /// When it got its priority.
-    pub ranked_since: Time,
-    /// The DR and the Backup in its latest Hello.
+    /// When the priority last changed.
+    pub priority_since: Time,
+    /// The DR and the BDR in the latest Hello.
     pub announced: Option<[Ipv4Addr; 2]>,
 }
 
@@ -65,17 +65,17 @@ impl Interface {
     }
 }
 
-impl<'a> World<'a> {
+impl<'a> Model<'a> {
     pub fn new(scenario: &'a Scenario) -> Result<Self, String> {
         let configs = scenario.routers.iter().map(|it| Ok((it.id, it.config.parse()?)));
         let configs: BTreeMap<_, Config> = configs.collect::<Result<_, String>>()?;
-        let slack = SECOND + scenario.step_us.min(SECOND as u64) as Time;
+        let tolerance = SECOND + scenario.step_us.min(SECOND as u64) as Time;
         let (first_configs, interfaces) = (configs.clone(), BTreeMap::new());
         Ok(Self {
             scenario,
             step: 0,
             now: 0,
-            slack,
+            tolerance,
             configs,
             interfaces,
             first_configs,
@@ -85,7 +85,7 @@ impl<'a> World<'a> {
 
     pub fn observe(&mut self, record: &StepRecord) {
         self.step = record.step;
-        self.now = record.step.saturating_mul(self.slack - SECOND).clamp(0, Time::MAX / 2);
+        self.now = record.step.saturating_mul(self.tolerance - SECOND).clamp(0, Time::MAX / 2);
         for change in &record.changes {
             if let Change::Router { router, up } = *change
                 && (!up || self.restarts.contains_key(&router))
@@ -94,7 +94,7 @@ impl<'a> World<'a> {
             }
         }
         for router in record.reset_routers() {
-            self.interfaces.retain(|place, _| place.0 != router);
+            self.interfaces.retain(|interface_id, _| interface_id.0 != router);
             self.configs.extend(self.first_configs.get(&router).map(|it| (router, it.clone())));
         }
         for turn in &record.turns {
@@ -134,7 +134,7 @@ impl<'a> World<'a> {
             match self.interfaces.get_mut(&(router, new.link)) {
                 Some(old) if identity(&old.config) == identity(new) => {
                     if old.config.priority != new.priority {
-                        old.ranked_since = self.now;
+                        old.priority_since = self.now;
                     }
                     old.config = new.clone();
                 }
@@ -144,7 +144,7 @@ impl<'a> World<'a> {
                         config: new.clone(),
                         router_id: config.router_id,
                         since: self.now,
-                        ranked_since: self.now,
+                        priority_since: self.now,
                         announced: None,
                     };
                     self.interfaces.insert((router, new.link), fresh);
@@ -168,21 +168,23 @@ impl<'a> World<'a> {
         self.restarts.get(&router).map(note).unwrap_or_default()
     }
 
-    /// Who has this address on the link, in words.
+    /// The name of the router that has `address` on `link`.
     pub fn name_at(&self, link: LinkId, address: Ipv4Addr) -> String {
-        let is_owner =
-            |(place, it): &(&Place, &Interface)| place.1 == link && it.config.address == address;
+        let is_owner = |(interface_id, it): &(&InterfaceId, &Interface)| {
+            interface_id.1 == link && it.config.address == address
+        };
         match self.interfaces.iter().find(is_owner) {
-            Some((place, _)) => self.name(place.0),
+            Some((interface_id, _)) => self.name(interface_id.0),
             None if address.is_unspecified() => "none".to_owned(),
             None => address.to_string(),
         }
     }
 
-    /// A wrong answer on one interface. `rule` ends with its section of the RFC.
-    pub fn blame(
+    /// Builds the explanation of an error on one interface. `rule` ends with its RFC section in
+    /// brackets.
+    pub fn error_at(
         &self,
-        (router, link): Place,
+        (router, link): InterfaceId,
         mistake: &'static str,
         expected: impl Into<String>,
         actual: impl Into<String>,
@@ -194,7 +196,7 @@ impl<'a> World<'a> {
     }
 }
 
-/// Says whose section it is that ends `rule`.
+/// Builds a mistake from `rule`, adding "RFC 2328" before its section number.
 pub fn cite(mistake: &'static str, rule: &str) -> Mistake {
     match rule.rsplit_once(" (") {
         Some((words, section)) => Mistake::cause(mistake, format!("{words} (RFC 2328, {section}")),

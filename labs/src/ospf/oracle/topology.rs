@@ -1,4 +1,4 @@
-//! The true adjacencies and routes, from the true network and the routers' settings.
+//! The correct adjacencies and routes, computed from the true network and the routers' settings.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -7,28 +7,29 @@ use routelab_judge::shortest_paths::Paths;
 use routelab_protocol::ospf::Mode;
 use routelab_protocol::{Cost, Dest, LinkId, Prefix, Route, RouterId};
 
-use super::model::{Interface, World};
+use super::model::{Interface, Model};
 
 /// Routers that forward to each other over one link.
 pub struct Transit<'a> {
     pub link: LinkId,
     pub members: Vec<(RouterId, &'a Interface)>,
-    /// None on a point-to-point link.
+    /// The designated router, or `None` on a point-to-point link.
     pub dr: Option<(RouterId, &'a Interface)>,
 }
 
-pub struct Truth<'a> {
+pub struct Topology<'a> {
     pub transits: Vec<Transit<'a>>,
     pub paths: Paths,
-    /// Who is attached to each network, and at what cost.
+    /// The routers attached to each network, with their costs.
     networks: BTreeMap<Prefix, Vec<(RouterId, Cost)>>,
-    /// The subnets with several DRs, of which a router uses only one (16.1, step 4).
-    divided: BTreeSet<Prefix>,
+    /// The partitioned subnets, which have several DRs. A router uses only one of them (16.1, step
+    /// 4).
+    partitioned: BTreeSet<Prefix>,
 }
 
-impl<'a> Truth<'a> {
-    pub fn new(world: &'a World, state: &State) -> Self {
-        let transits = transits(world, state);
+impl<'a> Topology<'a> {
+    pub fn new(model: &'a Model, state: &State) -> Self {
+        let transits = transits(model, state);
         let links = transits.iter().flat_map(|transit| {
             transit.members.iter().flat_map(|&(from, own)| {
                 let others = transit.members.iter().filter(move |it| it.0 != from);
@@ -41,27 +42,30 @@ impl<'a> Truth<'a> {
         let mut attach = |prefix, router, cost: u16| {
             networks.entry(prefix).or_default().push((router, Cost::from(cost)));
         };
-        for (&router, config) in &world.configs {
+        for (&router, config) in &model.configs {
             config.loopbacks.iter().for_each(|&address| attach(address.into(), router, 0));
             config.stubs.iter().for_each(|stub| attach(stub.prefix, router, stub.cost));
         }
-        let advertised = world.interfaces.iter().filter(|(_, it)| it.config.mode != Mode::Disabled);
-        advertised.for_each(|(place, it)| attach(it.config.subnet(), place.0, it.config.cost));
+        let advertised = model.interfaces.iter().filter(|(_, it)| it.config.mode != Mode::Disabled);
+        advertised.for_each(|(interface_id, it)| {
+            attach(it.config.subnet(), interface_id.0, it.config.cost)
+        });
 
         let mut led = BTreeSet::new();
         let subnets = transits.iter().filter_map(|it| Some(it.dr?.1.config.subnet()));
-        let divided = subnets.filter(|&subnet| !led.insert(subnet)).collect();
-        Self { transits, paths, networks, divided }
+        let partitioned = subnets.filter(|&subnet| !led.insert(subnet)).collect();
+        Self { transits, paths, networks, partitioned }
     }
 
-    /// The right table. Where the router's own row is one of several right ones, it is that.
+    /// The correct table. If a row has several correct values and the router chose one, that value
+    /// is used.
     pub fn table(&self, router: RouterId, state: &State) -> Vec<Route> {
         let reachable = self.paths.reachable(router).chain([(router, 0)]);
-        let ways: BTreeMap<_, _> =
+        let paths_to: BTreeMap<_, _> =
             reachable.map(|(to, cost)| (to, (cost, self.paths.next_hops(router, to)))).collect();
         let rows = self.networks.iter().filter_map(|(&prefix, attached)| {
             let offers = attached.iter().filter_map(|(owner, last)| {
-                ways.get(owner).map(|(cost, hops)| (cost + last, hops))
+                paths_to.get(owner).map(|(cost, hops)| (cost + last, hops))
             });
             let cost = offers.clone().map(|it| it.0).min()?;
             let best = offers.filter(|it| it.0 == cost).map(|it| it.1);
@@ -70,7 +74,8 @@ impl<'a> Truth<'a> {
             let dest = Dest::Prefix(prefix);
             let is_right = |route: &&Route| {
                 let given: BTreeSet<_> = route.hops().collect();
-                let some_will_do = is_direct || self.divided.contains(&prefix) && !given.is_empty();
+                let some_will_do =
+                    is_direct || self.partitioned.contains(&prefix) && !given.is_empty();
                 route.cost == cost && (given == hops || some_will_do && given.is_subset(&hops))
             };
             let own = state.route(router, dest).filter(is_right).cloned();
@@ -88,24 +93,25 @@ impl<'a> Truth<'a> {
     }
 }
 
-fn transits<'a>(world: &'a World, state: &State) -> Vec<Transit<'a>> {
-    // Those that accept each other's Hellos (10.5).
+fn transits<'a>(model: &'a Model, state: &State) -> Vec<Transit<'a>> {
+    // Group the interfaces that accept each other's Hellos (10.5).
     let mut groups = BTreeMap::<_, Vec<_>>::new();
-    for (&(router, link), own) in world.interfaces.iter().filter(|(_, it)| it.is_enabled()) {
+    for (&(router, link), own) in model.interfaces.iter().filter(|(_, it)| it.is_enabled()) {
         if state.network.interface_cost(router, link).is_some() {
             let subnet = own.is_shared().then(|| own.config.subnet());
             groups.entry((link, own.hello(), own.dead(), subnet)).or_default().push((router, own));
         }
     }
     let transits = groups.into_iter().filter_map(|((link, .., subnet), mut members)| {
-        // Who is DR depends on the past, so a claim is believed. The election has its own judge.
+        // The DR depends on the order of past events, so trust a router's claim. The election is
+        // checked separately.
         let rank = |(_, it): &(RouterId, &Interface)| {
             let claims = it.announced.is_some_and(|[dr, _]| dr == it.config.address);
             (claims, it.config.priority, it.router_id)
         };
         let eligible = members.iter().copied().filter(|(_, it)| it.config.priority > 0);
         let dr = if subnet.is_some() { Some(eligible.max_by_key(rank)?) } else { None };
-        // With another MTU an exchange never ends (10.6).
+        // The exchange never finishes with a router that has a different MTU (10.6).
         let mtu = dr.or(members.first().copied())?.1.config.mtu;
         members.retain(|(_, it)| it.config.mtu == mtu);
         (members.len() > 1).then_some(Transit { link, members, dr })

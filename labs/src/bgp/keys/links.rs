@@ -1,4 +1,5 @@
-//! A link stands for a TCP connection, so it has two ends and neither loses nor repeats a message.
+//! Checks that each link behaves like a TCP connection: it has two ends, and never loses or
+//! duplicates a message.
 
 use std::collections::HashMap;
 
@@ -8,7 +9,7 @@ use routelab_scenario::{Action, Change, MessageFault, Notification, Scenario};
 
 use super::timers::Timers;
 
-const HIDDEN: &str =
+const TCP_HELP: &str =
     "BGP runs over TCP, which would hide this; use `corrupt`, or take the link down";
 
 pub(super) fn prepare(scenario: &mut Scenario) -> Result<(), InputError> {
@@ -17,22 +18,23 @@ pub(super) fn prepare(scenario: &mut Scenario) -> Result<(), InputError> {
             let error = link.keys.error("the bgp lab has no segments");
             return Err(error.help("a peering joins two routers: give each pair a link"));
         } else if link.loss > 0.0 {
-            return Err(link.keys.error_at("loss", "the bgp lab has no `loss`").help(HIDDEN));
+            return Err(link.keys.error_at("loss", "the bgp lab has no `loss`").help(TCP_HELP));
         }
     }
     let top = scenario.keys.without_keys();
     for event in scenario.events_mut() {
         match &mut event.action {
-            Action::Tamper(tamper) if tamper.fault != MessageFault::Corrupted => {
+            Action::Tamper(rule) if rule.fault != MessageFault::Corrupted => {
                 let keys = event.keys.as_deref().unwrap_or(&top);
-                return Err(keys.error("the bgp lab has no `drop` or `double`").help(HIDDEN));
+                return Err(keys.error("the bgp lab has no `drop` or `double`").help(TCP_HELP));
             }
-            // TCP's attempts to connect would find a repaired link, but a router may not send on
-            // one that it was told is down. One that never knew of the failure still hears nothing.
-            Action::Change(changes, news @ Notification::Nobody)
+            // Real TCP would find a repaired link by retrying. Here a router may not send on a link
+            // that was reported down, so repairs are always reported. A router that never saw the
+            // failure still gets no event.
+            Action::Change(changes, notification @ Notification::Nobody)
                 if changes.iter().all(is_repair) =>
             {
-                *news = Notification::Ends;
+                *notification = Notification::Ends;
             }
             _ => {}
         }
@@ -44,7 +46,8 @@ fn is_repair(change: &Change) -> bool {
     matches!(change, Change::Link { up: true, .. } | Change::End { up: true, .. })
 }
 
-/// Nothing sends again what a silent failure swallowed, so only the hold timer can make up for it.
+/// Warns of a silent failure that is shorter than the hold time. The messages lost in such a
+/// failure are never sent again.
 pub(super) fn warn_of_unnoticed_failure(scenario: &mut Scenario, timers: &[Timers]) {
     let offers: HashMap<_, _> =
         scenario.routers.iter().zip(timers).map(|(router, it)| (router.id, it.hold_s)).collect();
@@ -56,20 +59,20 @@ pub(super) fn warn_of_unnoticed_failure(scenario: &mut Scenario, timers: &[Timer
         }
     };
     let quiet = scenario.ending.quiet.unwrap_or(0);
-    let deferred_events = scenario.deferred_events.iter().scan(0, |step: &mut Step, sequel| {
-        if !matches!(sequel.event.action, Action::Expect(_)) {
-            *step = step.saturating_add(sequel.after.unwrap_or(quiet)).max(sequel.event.step);
+    let deferred_events = scenario.deferred_events.iter().scan(0, |step: &mut Step, deferred| {
+        if !matches!(deferred.event.action, Action::Expect(_)) {
+            *step = step.saturating_add(deferred.after.unwrap_or(quiet)).max(deferred.event.step);
         }
-        Some((*step, &sequel.event))
+        Some((*step, &deferred.event))
     });
     let (mut failed_at, mut unnoticed) = (HashMap::new(), None);
     for (step, event) in scenario.timeline.iter().map(|it| (it.step, it)).chain(deferred_events) {
-        let Action::Change(changes, news) = &event.action else { continue };
+        let Action::Change(changes, notification) = &event.action else { continue };
         for change in changes {
             let (Change::Link { link, up } | Change::End { link, up, .. }) = *change else {
                 continue;
             };
-            if !up && *news == Notification::Nobody {
+            if !up && *notification == Notification::Nobody {
                 failed_at.entry(link).or_insert(step);
             } else if failed_at.remove(&link).is_some_and(|since| up && step - since < hold(link)) {
                 unnoticed.get_or_insert(link);

@@ -1,4 +1,5 @@
-//! `configure` events: a router announces or withdraws a prefix, or begins to leak.
+//! Reads `configure` events, in which a router announces or withdraws a prefix, or starts or stops
+//! leaking routes.
 
 use std::collections::HashSet;
 
@@ -21,7 +22,7 @@ pub(super) fn read(scenario: &mut Scenario) -> Result<(), InputError> {
             announce: read_prefixes(keys, "announce")?.unwrap_or_default(),
             leak: keys.get("leak")?,
         };
-        // The scenario refuses an event that is left empty.
+        // The scenario reader reports an event that changes nothing.
         if patch == Patch::default() {
             continue;
         }
@@ -30,7 +31,7 @@ pub(super) fn read(scenario: &mut Scenario) -> Result<(), InputError> {
         if !patch.withdraw.is_empty() {
             withdrawals.push((router, name, patch.withdraw.clone(), keys.clone()));
         }
-        event.configure(&patch, format!("{name} {}", words(&patch)));
+        event.configure(&patch, format!("{name} {}", describe(&patch)));
     }
     for (router, name, prefixes, keys) in withdrawals {
         if let Some(prefix) = prefixes.iter().find(|&&it| !ever_owned.contains(&(router, it))) {
@@ -40,12 +41,13 @@ pub(super) fn read(scenario: &mut Scenario) -> Result<(), InputError> {
     Ok(())
 }
 
-fn words(patch: &Patch) -> String {
-    let deed = |verb: &str, prefixes: &[Prefix]| {
+fn describe(patch: &Patch) -> String {
+    let action = |verb: &str, prefixes: &[Prefix]| {
         let list: Vec<_> = prefixes.iter().map(Prefix::to_string).collect();
         (!list.is_empty()).then(|| format!("{verb} {}", list.join(", ")))
     };
     let leak = patch.leak.map(|leak| format!("{} leaking", if leak { "starts" } else { "stops" }));
-    let deeds = [deed("withdraws", &patch.withdraw), deed("announces", &patch.announce), leak];
-    deeds.into_iter().flatten().collect::<Vec<_>>().join(" and ")
+    let actions =
+        [action("withdraws", &patch.withdraw), action("announces", &patch.announce), leak];
+    actions.into_iter().flatten().collect::<Vec<_>>().join(" and ")
 }

@@ -1,4 +1,5 @@
-//! Relationships on links, the policy at each end, and a router's preferred paths.
+//! Reads the relationships on links, the policy at each link end, and each router's preferred
+//! paths.
 
 use std::collections::HashMap;
 
@@ -9,7 +10,7 @@ use routelab_scenario::{LinkSpec, Scenario, Words};
 
 use super::numbering::{self, Numbering};
 
-/// The local preference of the last path in `prefer`. Each one before it has one more.
+/// The local preference of the last path in `prefer`. It rises by one for each earlier path.
 const PREFERRED: u32 = 1000;
 
 /// Each router's peers, by ascending link.
@@ -22,7 +23,7 @@ pub(super) fn read_peers(
         let (roles, addresses) = (read_roles(link, numbering)?, numbering::addresses(id));
         for (near, far) in [(0, 1), (1, 0)] {
             let (router, relationship) = (link.ends[far].router, roles[far]);
-            let usual_pref = match relationship {
+            let default_pref = match relationship {
                 Some(Relationship::Customer) => 200,
                 Some(Relationship::Peer) | None => 100,
                 Some(Relationship::Provider) => 50,
@@ -36,7 +37,7 @@ pub(super) fn read_peers(
                 address: addresses[far],
                 local_address: addresses[near],
                 relationship,
-                local_pref: local_pref.unwrap_or(usual_pref) as u32,
+                local_pref: local_pref.unwrap_or(default_pref) as u32,
                 prepend: end.keys.get_in::<i64>("prepend", 0..=255)?.unwrap_or(0) as u8,
                 import: read_filter(&mut end.keys, "import", numbering)?,
                 export: read_filter(&mut end.keys, "export", numbering)?,
@@ -46,7 +47,7 @@ pub(super) fn read_peers(
     Ok(peers)
 }
 
-/// What each end is to the other.
+/// The role of each end: customer, provider or peer.
 fn read_roles(
     link: &mut LinkSpec,
     numbering: &Numbering,
@@ -89,10 +90,10 @@ pub(super) fn read_preferences(
 ) -> Result<Vec<Preference>, InputError> {
     let paths = router.list::<Words>("prefer")?;
     let local_prefs = (PREFERRED..PREFERRED + paths.len() as u32).rev();
-    let read = |((Words(names), place), local_pref): ((Words, Keys), u32)| {
+    let read = |((Words(names), index), local_pref): ((Words, Keys), u32)| {
         let path: Result<Vec<_>, _> = names.iter().map(|name| numbering.find(name)).collect();
-        match path.map_err(|why| place.error(why))? {
-            path if path.is_empty() => Err(place.error("a path names at least one router")),
+        match path.map_err(|why| index.error(why))? {
+            path if path.is_empty() => Err(index.error("a path names at least one router")),
             path => Ok(Preference { path, local_pref }),
         }
     };

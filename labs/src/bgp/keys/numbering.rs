@@ -1,4 +1,5 @@
-//! AS numbers, prefixes and addresses: those that the file gives, and the others in order.
+//! Assigns AS numbers, prefixes and addresses. Those that the file does not give are assigned in
+//! order.
 
 use std::collections::{HashMap, HashSet};
 use std::net::Ipv4Addr;
@@ -15,7 +16,7 @@ pub(super) struct Numbering {
 }
 
 impl Numbering {
-    /// Takes `as` and `prefixes`, and fills in each router's prefixes.
+    /// Reads the `as` and `prefixes` keys, and fills in each router's prefixes.
     pub fn read(scenario: &mut Scenario) -> Result<Self, InputError> {
         assign_prefixes(&mut scenario.routers)?;
         let by_name = scenario.routers.iter().map(|it| (it.name.clone(), it.id)).collect();
@@ -30,7 +31,7 @@ impl Numbering {
         self.by_name.get(name).copied()
     }
 
-    /// The AS that a router's name, or else its number, stands for.
+    /// Looks up an AS by a router's name or by its number.
     pub fn find(&self, word: &str) -> Result<Asn, String> {
         let by_number = || word.parse().ok().filter(|asn| self.by_id.values().any(|it| it == asn));
         let asn = self.id(word).map(|id| self.asn(id)).or_else(by_number);
@@ -66,7 +67,8 @@ fn assign_numbers(routers: &mut [RouterSpec]) -> Result<HashMap<RouterId, Asn>, 
     Ok(numbers)
 }
 
-/// The nth router gets 10.0.n.0/24, unless the file gives that to another.
+/// By default, the nth router gets 10.0.n.0/24, unless the file gives that prefix to another
+/// router.
 fn assign_prefixes(routers: &mut [RouterSpec]) -> Result<(), InputError> {
     let given = routers.iter_mut().map(|router| read_prefixes(&mut router.keys, "prefixes"));
     let given = given.collect::<Result<Vec<_>, _>>()?;
@@ -75,13 +77,13 @@ fn assign_prefixes(routers: &mut [RouterSpec]) -> Result<(), InputError> {
     let is_free = |prefix: &Prefix| !taken.contains(prefix);
     let mut spare = (routers.len() + 1..).filter_map(nth).filter(is_free);
     for ((router, given), n) in routers.iter_mut().zip(given).zip(1..) {
-        let usual = || nth(n).filter(is_free).or_else(|| spare.next()).into_iter().collect();
-        router.prefixes = given.unwrap_or_else(usual);
+        let default = || nth(n).filter(is_free).or_else(|| spare.next()).into_iter().collect();
+        router.prefixes = given.unwrap_or_else(default);
     }
     Ok(())
 }
 
-/// Takes one prefix or a list of them.
+/// Reads one prefix or a list of prefixes.
 pub(super) fn read_prefixes(
     keys: &mut Keys,
     key: &'static str,
@@ -102,9 +104,9 @@ pub(super) fn parse_prefix(text: &str) -> Result<Prefix, String> {
     }
 }
 
-/// From 192.168.0.1 on, by the router's place in the scenario.
-pub(super) fn identifier(place: usize) -> Ipv4Addr {
-    (0xc0a8_0001 + place as u32).into()
+/// The BGP identifier of the router with this index, counting from 192.168.0.1.
+pub(super) fn identifier(index: usize) -> Ipv4Addr {
+    (0xc0a8_0001 + index as u32).into()
 }
 
 /// Each link has a /30 of 172.16.0.0/12.

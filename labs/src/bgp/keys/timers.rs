@@ -1,4 +1,5 @@
-//! The timers, from `[settings]` or a router's own table, and how long a run waits for them.
+//! Reads the timers from `[settings]` and from each router's table, and derives the run's quiet
+//! period.
 
 use std::collections::HashMap;
 
@@ -7,12 +8,13 @@ use routelab_scenario::input::{InputError, Keys};
 use routelab_scenario::{Action, MAX_STEP, MessageFaultRule, Scenario, Time};
 
 const SECOND: u64 = 1_000_000;
-/// As RFC 4271 §10 suggests.
-const USUAL_HOLD_S: u64 = 90;
-const USUAL_RETRY_US: u64 = 5 * SECOND;
-/// Room for an OPEN, a KEEPALIVE and a NOTIFICATION.
-const GREETING_BYTES: usize = 100;
-/// For how many hops a new AS path may travel without changing any cost or next hop.
+/// The default hold time, as RFC 4271 §10 suggests.
+const DEFAULT_HOLD_S: u64 = 90;
+const DEFAULT_RETRY_US: u64 = 5 * SECOND;
+/// An upper bound on the size of an OPEN, a KEEPALIVE and a NOTIFICATION together.
+const HANDSHAKE_BYTES: usize = 100;
+/// The number of hops that a new AS path is assumed to travel without changing any cost or next
+/// hop.
 const UNSEEN_HOPS: usize = 20;
 
 /// One router's timers.
@@ -24,23 +26,23 @@ pub(super) struct Timers {
 }
 
 impl Timers {
-    /// Those of each router. Also sets `ending.quiet`, unless the file has.
+    /// Reads each router's timers. Also sets `ending.quiet`, unless the file gives it.
     pub fn read(scenario: &mut Scenario) -> Result<Vec<Self>, InputError> {
-        let (step_us, crossing) = (scenario.step_us, crossing_us(scenario, MAX_BYTES));
-        // A peering comes up only if its timers outlast a round trip.
-        let shortest_us = crossing_us(scenario, GREETING_BYTES).saturating_mul(3);
-        let roomy_us = crossing.saturating_mul(4);
-        let usual = Self {
-            // Where even the longest hold time would be too short, there is none.
-            hold_s: roomy_us.div_ceil(SECOND).max(USUAL_HOLD_S).try_into().unwrap_or(0),
+        let (step_us, latency_us) = (scenario.step_us, link_latency_us(scenario, MAX_BYTES));
+        // A session comes up only if its timers are longer than a round trip.
+        let shortest_us = link_latency_us(scenario, HANDSHAKE_BYTES).saturating_mul(3);
+        let safe_timer_us = latency_us.saturating_mul(4);
+        let default = Self {
+            // If even the longest hold time is too short, use 0, which disables the hold timer.
+            hold_s: safe_timer_us.div_ceil(SECOND).max(DEFAULT_HOLD_S).try_into().unwrap_or(0),
             advertisement_interval_us: 0,
-            connect_retry_us: roomy_us.max(USUAL_RETRY_US),
+            connect_retry_us: safe_timer_us.max(DEFAULT_RETRY_US),
         };
-        let usual = usual.overridden(&mut scenario.settings, step_us, shortest_us)?;
+        let default = default.overridden(&mut scenario.settings, step_us, shortest_us)?;
         let routers = scenario.routers.iter_mut();
-        let timers = routers.map(|it| usual.overridden(&mut it.keys, step_us, shortest_us));
+        let timers = routers.map(|it| default.overridden(&mut it.keys, step_us, shortest_us));
         let timers = timers.collect::<Result<Vec<_>, _>>()?;
-        let steps = quiet_us(scenario, &timers, crossing) / u128::from(step_us.max(1)) + 100;
+        let steps = quiet_us(scenario, &timers, latency_us) / u128::from(step_us.max(1)) + 100;
         scenario.ending.quiet.get_or_insert(steps.min(MAX_STEP as u128) as i64);
         Ok(timers)
     }
@@ -76,17 +78,18 @@ impl Timers {
     }
 }
 
-/// The longest that a message of so many bytes takes over an idle link.
-fn crossing_us(scenario: &Scenario, bytes: usize) -> u64 {
+/// The longest time that a message of this size takes to cross an idle link.
+fn link_latency_us(scenario: &Scenario, bytes: usize) -> u64 {
     let slowest = scenario.links.iter().filter_map(|link| link.bandwidth).min();
     let sending = slowest.map_or(0, |rate| (8 * bytes as u64 * SECOND).div_ceil(rate.max(1)));
     scenario.longest_delay().unsigned_abs().saturating_mul(scenario.step_us).saturating_add(sending)
 }
 
-/// The longest that tables can stand still before they change once more: a hold time, a few
-/// attempts to connect, one more for each corrupted message of a peering, and some UPDATEs that
-/// show in no table.
-fn quiet_us(scenario: &Scenario, timers: &[Timers], crossing_us: u64) -> u128 {
+/// The longest time for which the tables can stay unchanged before they change again.
+///
+/// It adds up a hold time, three connection attempts, one more attempt for each corrupted message
+/// on a session, and some UPDATEs that change no table.
+fn quiet_us(scenario: &Scenario, timers: &[Timers], link_latency_us: u64) -> u128 {
     let longest = |of: fn(&Timers) -> u64| u128::from(timers.iter().map(of).max().unwrap_or(0));
     let hold = longest(|it| u64::from(it.hold_s) * SECOND);
     let mut corrupted = HashMap::<_, u128>::new();
@@ -95,8 +98,8 @@ fn quiet_us(scenario: &Scenario, timers: &[Timers], crossing_us: u64) -> u128 {
             *corrupted.entry((from.min(to), from.max(to))).or_default() += u128::from(count);
         }
     }
-    let attempt = longest(|it| it.connect_retry_us) + 2 * u128::from(crossing_us);
-    let hop = longest(|it| it.advertisement_interval_us) + u128::from(crossing_us);
+    let attempt = longest(|it| it.connect_retry_us) + 2 * u128::from(link_latency_us);
+    let hop = longest(|it| it.advertisement_interval_us) + u128::from(link_latency_us);
     let hops = timers.len().min(UNSEEN_HOPS) as u128;
     hold + (3 + corrupted.into_values().max().unwrap_or(0)) * attempt + hops * hop
 }

@@ -1,6 +1,8 @@
 use serde_json::json;
 
 use super::*;
+use crate::bgp::Bgp;
+use routelab_judge::lab::Lab;
 
 const LINK: &str = "[[link]]\nends = 'A B'\n";
 
@@ -64,9 +66,9 @@ fn each_mistake_is_refused_with_its_line() {
         ("[[event]]\nconfigure = 'A'\nwithdraw = '10.0.2.0/24'", 5, "A never announces"),
         ("[[event]]\nconfigure = 'A'", 3, "changes none"),
     ];
-    for (text, line, words) in cases {
+    for (text, line, cause) in cases {
         let error = read(&format!("{LINK}{text}\n")).unwrap_err();
-        assert!(error.contains(words) && error.contains(&format!("f.toml:{line}")), "{error}");
+        assert!(error.contains(cause) && error.contains(&format!("f.toml:{line}")), "{error}");
     }
 }
 

@@ -1,4 +1,5 @@
-//! One autonomous system's policy, as the handout states it.
+//! The policy of one speaker, which stands for one autonomous system (AS), as the handout defines
+//! it.
 
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
@@ -13,10 +14,10 @@ use routelab_scenario::{RouterSpec, Scenario};
 /// An AS path, nearest AS first.
 pub(super) type Path = Rc<[Asn]>;
 
-/// A route that a system could use.
+/// A route that a speaker could use.
 #[derive(Clone, PartialEq)]
 pub(super) struct Choice {
-    /// The place of the peer that offers it; none for the system's own prefix.
+    /// The index of the peer that offers the route, or `None` for the speaker's own prefix.
     pub from: Option<usize>,
     pub path: Path,
 }
@@ -27,33 +28,34 @@ impl Choice {
     }
 }
 
-/// What keeps a route from being used or passed on.
+/// The reason why a route may not be used or exported.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Bar {
+pub(super) enum Rejection {
     Loop,
     Filter,
     Valley,
 }
 
-/// Local preference, length of path, neighbouring AS and link. The lowest is the best.
+/// The sort key of the decision process: local preference, path length, neighbouring AS and link.
+/// The lowest key wins.
 pub(super) type Rank = (Reverse<u32>, usize, Asn, usize);
 
-pub(super) struct System {
+pub(super) struct Speaker {
     pub id: RouterId,
     pub config: Config,
     /// The name of each peer.
     pub names: Vec<String>,
     pub own: BTreeSet<Prefix>,
     pub leaks: bool,
-    /// Whether it has been ordered to leak at any time since it started.
+    /// Whether the speaker has been configured to leak at any time since it started.
     pub has_leaked: bool,
     step_us: u64,
 }
 
-impl System {
+impl Speaker {
     pub fn new(scenario: &Scenario, router: &RouterSpec) -> Result<Self, String> {
         let config: Config = router.config.parse()?;
-        let mut system = Self {
+        let mut speaker = Self {
             id: router.id,
             names: config.peers.iter().map(|peer| scenario.router_name(peer.router)).collect(),
             config,
@@ -62,8 +64,8 @@ impl System {
             has_leaked: false,
             step_us: scenario.step_us.max(1),
         };
-        system.restart();
-        Ok(system)
+        speaker.restart();
+        Ok(speaker)
     }
 
     pub fn restart(&mut self) {
@@ -78,35 +80,35 @@ impl System {
         self.has_leaked |= self.leaks;
     }
 
-    /// The steps that cover this time.
+    /// Converts microseconds to steps, rounding up.
     pub fn steps(&self, micros: u64) -> Step {
         Step::try_from(micros.div_ceil(self.step_us)).unwrap_or(Step::MAX)
     }
 
-    /// The whole steps within this time.
+    /// Converts microseconds to steps, rounding down.
     pub fn whole_steps(&self, micros: u64) -> Step {
         Step::try_from(micros / self.step_us).unwrap_or(Step::MAX)
     }
 
-    /// The place of the peer on `link`.
+    /// The index of the peer on `link`.
     pub fn peer_on(&self, link: LinkId) -> Option<usize> {
         self.config.peers.binary_search_by_key(&link, |peer| peer.link).ok()
     }
 
-    /// How good the route is that peer `from` offers, or why it may not be used.
-    pub fn rank(&self, from: usize, prefix: Prefix, path: &[Asn]) -> Result<Rank, Bar> {
+    /// The rank of a route offered by peer `from`, or the reason why it may not be used.
+    pub fn rank(&self, from: usize, prefix: Prefix, path: &[Asn]) -> Result<Rank, Rejection> {
         let peer = &self.config.peers[from];
         if path.contains(&self.config.asn) {
-            return Err(Bar::Loop);
+            return Err(Rejection::Loop);
         } else if denies(&peer.import, prefix, path) {
-            return Err(Bar::Filter);
+            return Err(Rejection::Filter);
         }
         let listed = self.config.preferences.iter().find(|it| it.path == path);
         let local_pref = listed.map_or(peer.local_pref, |it| it.local_pref);
         Ok((Reverse(local_pref), path.len(), peer.asn, from))
     }
 
-    /// The route that the system must take, given these offers by the places of its peers.
+    /// The route that the speaker must choose. Each offer is a peer's index and a path.
     pub fn choose(
         &self,
         prefix: Prefix,
@@ -121,30 +123,31 @@ impl System {
         Some(Choice { from: Some(from), path })
     }
 
-    /// The path that peer `to` is to hear of `best`, or why it is to hear none.
-    pub fn export(&self, to: usize, prefix: Prefix, best: &Choice) -> Result<Path, Bar> {
+    /// The path to advertise to peer `to` for `best`, or the reason why none may be advertised.
+    pub fn export(&self, to: usize, prefix: Prefix, best: &Choice) -> Result<Path, Rejection> {
         let peer = &self.config.peers[to];
         if !self.leaks && best.from.is_some_and(|from| is_valley(&self.config.peers[from], peer)) {
-            return Err(Bar::Valley);
+            return Err(Rejection::Valley);
         }
         let own = std::iter::repeat_n(self.config.asn, usize::from(peer.prepend) + 1);
         let path: Path = own.chain(best.path.iter().copied()).collect();
-        if denies(&peer.export, prefix, &path) { Err(Bar::Filter) } else { Ok(path) }
+        if denies(&peer.export, prefix, &path) { Err(Rejection::Filter) } else { Ok(path) }
     }
 
-    /// The row that `choice` makes in the routing table.
+    /// The routing table row for `choice`.
     pub fn row(&self, prefix: Prefix, choice: &Choice) -> Route {
         let next_hop = choice.from.map(|from| self.config.peers[from].router);
         Route { next_hop, ..Route::local(Dest::Prefix(prefix), choice.path.len() as Cost) }
     }
 }
 
-/// Whether carrying packets between these two would earn nothing.
+/// Whether a route from `from` to `to` is a valley: neither is a customer, so nobody pays for the
+/// transit.
 pub(super) fn is_valley(from: &PeerConfig, to: &PeerConfig) -> bool {
     [from, to].iter().all(|peer| peer.relationship.is_some_and(|it| it != Relationship::Customer))
 }
 
-/// The first rule that fits the route, with its number.
+/// The first rule that matches the route, with its number.
 fn deciding_rule<'a>(
     filter: &'a [FilterRule],
     prefix: Prefix,
@@ -162,8 +165,9 @@ pub(super) fn denies(filter: &[FilterRule], prefix: Prefix, path: &[Asn]) -> boo
     deciding_rule(filter, prefix, path).is_some_and(|(_, rule)| rule.action == FilterAction::Deny)
 }
 
-/// What the `import` or `export` filter for a peer does with a route, and by which rule.
-pub(super) fn filter_words(
+/// Describes what the `import` or `export` filter for a peer does with a route, and which rule
+/// decides.
+pub(super) fn describe_filter(
     direction: &str,
     peer: &str,
     filter: &[FilterRule],
@@ -187,8 +191,8 @@ pub(super) fn filter_words(
     format!("rule {number} of {name} ({conditions}) is the first that fits it, and {verb} it")
 }
 
-/// `path 65002 65003`.
-pub(super) fn path_state(path: &[Asn]) -> String {
+/// Formats a path, such as `path 65002 65003`.
+pub(super) fn describe_path(path: &[Asn]) -> String {
     match path {
         [] => "an empty path".to_owned(),
         _ => path.iter().fold("path".to_owned(), |words, asn| format!("{words} {asn}")),

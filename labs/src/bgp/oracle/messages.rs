@@ -1,12 +1,13 @@
-//! Judges each message in the step in which it is sent.
+//! Checks each message in the step in which it is sent.
 
 use routelab_judge::explanation::Mistake;
 use routelab_protocol::Step;
 use routelab_protocol::bgp::{Attributes, Message, Notification, Open, Update};
 
-use super::peering::{self, Decoded, Exchange, Occasion, Peering};
-use super::system::{System, denies, filter_words, is_valley, path_state};
-use super::{MESSAGES, ROUTES, Slip};
+use super::criteria::{MESSAGES, ROUTES};
+use super::error::SpeakerError;
+use super::session::{self, Decoded, Exchange, InboxSummary, Session};
+use super::speaker::{Speaker, denies, describe_filter, describe_path, is_valley};
 
 const OUT_OF_TURN: &str = "a message out of turn";
 pub(super) const WRONG_PATH: &str = "a wrong AS path";
@@ -14,111 +15,118 @@ pub(super) const LEAK: &str = "a route leak";
 pub(super) const LOOP: &str = "a path with a loop";
 pub(super) const IGNORED_FILTER: &str = "an ignored filter";
 
-impl Peering {
+impl Session {
     pub(super) fn check_sent(
         &mut self,
-        system: &System,
+        speaker: &Speaker,
         exchange: &Exchange,
-        occasion: &Occasion,
+        inbox: &InboxSummary,
         now: Step,
-    ) -> Vec<Slip> {
-        let (peer, mut slips) = (&system.names[self.place], Vec::new());
+    ) -> Vec<SpeakerError> {
+        let (peer, mut errors) = (&speaker.names[self.index], Vec::new());
         let is_open = |message: &Decoded| matches!(message, Ok(Message::Open(_)));
         for (at, message) in exchange.sent.iter().enumerate() {
             match message {
-                Err(error) => slips.push(malformed(peer, error)),
+                Err(error) => errors.push(malformed(peer, error)),
                 Ok(Message::Open(open)) => {
-                    slips.extend(check_open(system, peer, open).err());
-                    if !occasion.is_muddled && exchange.link_news.is_none() {
-                        slips.extend(self.check_time_of_open(system, now).err());
+                    errors.extend(check_open(speaker, peer, open).err());
+                    if !inbox.connection_was_reset && exchange.link_event.is_none() {
+                        errors.extend(self.check_time_of_open(speaker, now).err());
                     }
-                    self.has_opened |= !occasion.is_muddled || self.connection.is_some();
+                    self.has_opened |= !inbox.connection_was_reset || self.connection.is_some();
                     self.waiting_since = now;
                 }
                 Ok(Message::Notification(error)) => {
-                    slips.extend(self.check_notification(system, error, occasion, now).err());
-                    // It may have ended the connection before the one that this inbox began.
+                    errors.extend(self.check_notification(speaker, error, inbox, now).err());
+                    // The NOTIFICATION may belong to the connection before the one that started in
+                    // this turn.
                     let is_new = self.connection.as_ref().is_some_and(|it| it.began == now);
                     if !(is_new && exchange.sent[at..].iter().any(is_open)) {
                         self.close(now);
                     }
                 }
                 Ok(Message::Keepalive) => {
-                    slips.extend(self.check_keepalive(system, occasion, now).err());
-                    self.note_keepalive(occasion, now);
+                    errors.extend(self.check_keepalive(speaker, inbox, now).err());
+                    self.record_keepalive(inbox, now);
                 }
                 Ok(Message::Update(update)) => {
-                    slips.extend(self.note_update(system, update, occasion, now))
+                    errors.extend(self.record_update(speaker, update, inbox, now))
                 }
             }
         }
-        let unanswered =
-            occasion.owed.and_then(|owed| check_answer(peer, owed, &exchange.sent).err());
-        slips
-            .extend(unanswered.map(|slip| {
-                occasion.ignored_open.map_or(slip, |came| unanswered_open(peer, came))
-            }));
-        slips
+        let unanswered = inbox
+            .required_error
+            .and_then(|required_error| check_answer(peer, required_error, &exchange.sent).err());
+        errors.extend(
+            unanswered
+                .map(|error| inbox.ignored_open.map_or(error, |came| unanswered_open(peer, came))),
+        );
+        errors
     }
 
     fn check_notification(
         &self,
-        system: &System,
+        speaker: &Speaker,
         error: &Notification,
-        occasion: &Occasion,
+        inbox: &InboxSummary,
         now: Step,
-    ) -> Result<(), Slip> {
+    ) -> Result<(), SpeakerError> {
         let Some(connection) = &self.connection else { return Ok(()) };
-        if occasion.is_muddled || occasion.has_damage {
+        if inbox.connection_was_reset || inbox.has_malformed {
             return Ok(());
         } else if error.code == Notification::HOLD_TIMER_EXPIRED.0 {
-            return self.check_expiry(system, connection, occasion.last_heard_before, now);
+            return self.check_expiry(speaker, connection, inbox.last_received_before, now);
         }
-        let peer = &system.names[self.place];
+        let peer = &speaker.names[self.index];
         let evidence = format!("all that {peer} has sent on this connection is in order");
-        Err(Slip::new(
+        Err(SpeakerError::new(
             MESSAGES,
             Mistake::cause("a needless NOTIFICATION", evidence),
-            format!("the peering with {peer} goes on"),
+            format!("the session with {peer} goes on"),
             format!("NOTIFICATION {error}"),
         ))
     }
 
-    fn check_keepalive(&self, system: &System, occasion: &Occasion, now: Step) -> Result<(), Slip> {
-        let peer = &system.names[self.place];
+    fn check_keepalive(
+        &self,
+        speaker: &Speaker,
+        inbox: &InboxSummary,
+        now: Step,
+    ) -> Result<(), SpeakerError> {
+        let peer = &speaker.names[self.index];
         match &self.connection {
-            _ if occasion.is_muddled => Ok(()),
+            _ if inbox.connection_was_reset => Ok(()),
             _ if !self.has_opened => Err(before_own_open(peer, "a KEEPALIVE")),
             None => {
                 let rule = "the first KEEPALIVE accepts the peer's OPEN, so it waits for that";
                 Err(too_soon(peer, "a KEEPALIVE", "OPEN", rule))
             }
-            Some(connection) => self.check_pace(system, connection, now),
+            Some(connection) => self.check_keepalive_rate(speaker, connection, now),
         }
     }
 
-    fn note_keepalive(&mut self, occasion: &Occasion, now: Step) {
+    fn record_keepalive(&mut self, inbox: &InboxSummary, now: Step) {
         if let Some(connection) = self.connection.as_mut().filter(|_| self.has_opened) {
             let is_periodic = std::mem::replace(&mut connection.is_answered, true);
-            connection.last_keepalive = (is_periodic && !occasion.is_muddled).then_some(now);
-            connection.last_spoke = now;
+            connection.last_keepalive = (is_periodic && !inbox.connection_was_reset).then_some(now);
+            connection.last_sent = now;
         }
     }
 
-    fn note_update(
+    fn record_update(
         &mut self,
-        system: &System,
+        speaker: &Speaker,
         update: &Update,
-        occasion: &Occasion,
+        inbox: &InboxSummary,
         now: Step,
-    ) -> Vec<Slip> {
-        let peer = &system.names[self.place];
+    ) -> Vec<SpeakerError> {
+        let peer = &speaker.names[self.index];
         match self.connection.as_mut().filter(|it| it.is_established && it.is_answered) {
             Some(connection) => {
-                peering::apply(update, &mut connection.told);
-                connection.last_spoke = now;
+                session::apply(update, &mut connection.adj_rib_out);
+                connection.last_sent = now;
             }
-            None if occasion.is_muddled => return Vec::new(),
+            None if inbox.connection_was_reset => return Vec::new(),
             None if !self.has_opened => return vec![before_own_open(peer, "an UPDATE")],
             None => {
                 let rule = "routes pass only once each side has accepted the other's OPEN";
@@ -130,37 +138,41 @@ impl Peering {
             return Vec::new();
         };
         let wrong_route = update.announced.iter().find_map(|&prefix| {
-            Some(check_route(system, self.place, prefix, attributes).err()?.about(prefix))
+            Some(check_route(speaker, self.index, prefix, attributes).err()?.about(prefix))
         });
         let wrong_hop =
-            check_next_hop(system, self.place, attributes).err().map(|slip| slip.about(first));
+            check_next_hop(speaker, self.index, attributes).err().map(|error| error.about(first));
         wrong_route.into_iter().chain(wrong_hop).collect()
     }
 }
 
-fn check_next_hop(system: &System, to: usize, attributes: &Attributes) -> Result<(), Slip> {
-    let (own, name) = (system.config.peers[to].local_address, &system.names[to]);
+fn check_next_hop(
+    speaker: &Speaker,
+    to: usize,
+    attributes: &Attributes,
+) -> Result<(), SpeakerError> {
+    let (own, name) = (speaker.config.peers[to].local_address, &speaker.names[to]);
     if attributes.next_hop == own {
         return Ok(());
     }
     let mistake =
         Mistake::cause("a wrong NEXT_HOP", "NEXT_HOP is the sender's `local_address` on the link");
     let [right, wrong] = [own, attributes.next_hop].map(|hop| format!("next hop {hop} for {name}"));
-    Err(Slip::new(MESSAGES, mistake, right, wrong))
+    Err(SpeakerError::new(MESSAGES, mistake, right, wrong))
 }
 
-/// What is wrong with a route whatever the speaker has heard.
+/// Checks the properties of an advertised route that do not depend on what the speaker received.
 fn check_route(
-    system: &System,
+    speaker: &Speaker,
     to: usize,
     prefix: routelab_protocol::Prefix,
     attributes: &Attributes,
-) -> Result<(), Slip> {
-    let (config, name, path) = (&system.config, &system.names[to], attributes.as_path.numbers());
+) -> Result<(), SpeakerError> {
+    let (config, name, path) = (&speaker.config, &speaker.names[to], attributes.as_path.numbers());
     let (peer, asn) = (&config.peers[to], config.asn);
-    let slip = |mistake, evidence: String, expected: String| {
-        let actual = format!("{} sent to {name}", path_state(path));
-        Err(Slip::new(ROUTES, Mistake::cause(mistake, evidence), expected, actual))
+    let error = |mistake, evidence: String, expected: String| {
+        let actual = format!("{} sent to {name}", describe_path(path));
+        Err(SpeakerError::new(ROUTES, Mistake::cause(mistake, evidence), expected, actual))
     };
     let nothing = || format!("no such route sent to {name}");
     let copies = usize::from(peer.prepend) + 1;
@@ -172,38 +184,38 @@ fn check_route(
             peer.prepend
         );
         let right = [&vec![asn; copies], rest].concat();
-        return slip(WRONG_PATH, evidence, format!("{} sent to {name}", path_state(&right)));
+        return error(WRONG_PATH, evidence, format!("{} sent to {name}", describe_path(&right)));
     } else if rest.contains(&asn) {
         let evidence = format!("it has used a path that holds its own AS, {asn}");
-        return slip(LOOP, evidence, nothing());
+        return error(LOOP, evidence, nothing());
     } else if rest.contains(&peer.asn) {
-        // The peer will refuse it, so it does as well as a withdrawal.
+        // The peer will reject this path as a loop, so it works as a withdrawal.
         return Ok(());
     } else if denies(&peer.export, prefix, path) {
-        return slip(
+        return error(
             IGNORED_FILTER,
-            filter_words("export", name, &peer.export, prefix, path),
+            describe_filter("export", name, &peer.export, prefix, path),
             nothing(),
         );
     }
     let sources =
-        || config.peers.iter().zip(&system.names).filter(|it| rest.starts_with(&[it.0.asn]));
+        || config.peers.iter().zip(&speaker.names).filter(|it| rest.starts_with(&[it.0.asn]));
     match sources().next() {
         Some((_, source))
-            if !system.has_leaked && sources().all(|(from, _)| is_valley(from, peer)) =>
+            if !speaker.has_leaked && sources().all(|(from, _)| is_valley(from, peer)) =>
         {
-            slip(LEAK, valley_words(source, name), nothing())
+            error(LEAK, describe_valley(source, name), nothing())
         }
         _ => Ok(()),
     }
 }
 
-pub(super) fn valley_words(from: &str, to: &str) -> String {
+pub(super) fn describe_valley(from: &str, to: &str) -> String {
     format!("the route comes from {from} and goes to {to}, and neither is a customer: a valley")
 }
 
-fn check_open(system: &System, peer: &str, open: &Open) -> Result<(), Slip> {
-    let right = Open::new(system.config.asn, system.config.hold_s, system.config.identifier);
+fn check_open(speaker: &Speaker, peer: &str, open: &Open) -> Result<(), SpeakerError> {
+    let right = Open::new(speaker.config.asn, speaker.config.hold_s, speaker.config.identifier);
     let fields = |it: &Open| (it.two_byte_as, it.four_byte_as(), it.hold_s, it.identifier);
     if fields(open) == fields(&right) {
         return Ok(());
@@ -218,16 +230,25 @@ fn check_open(system: &System, peer: &str, open: &Open) -> Result<(), Slip> {
     };
     let evidence = "an OPEN carries `as`, `hold_s` and `identifier` from the settings; the whole \
                     AS goes in capability 65, and 23456 stands for one that needs over two bytes";
-    Err(Slip::new(MESSAGES, Mistake::cause("a wrong OPEN", evidence), words(&right), words(open)))
+    Err(SpeakerError::new(
+        MESSAGES,
+        Mistake::cause("a wrong OPEN", evidence),
+        words(&right),
+        words(open),
+    ))
 }
 
-fn check_answer(peer: &str, owed: (u8, u8), sent: &[Decoded]) -> Result<(), Slip> {
+fn check_answer(
+    peer: &str,
+    required_error: (u8, u8),
+    sent: &[Decoded],
+) -> Result<(), SpeakerError> {
     let answer = sent.iter().find_map(|message| match message {
         Ok(Message::Notification(error)) => Some(error),
         _ => None,
     });
-    let is_unexpected = owed == Notification::UNEXPECTED;
-    if answer.is_some_and(|it| is_unexpected || it.error() == owed) {
+    let is_unexpected = required_error == Notification::UNEXPECTED;
+    if answer.is_some_and(|it| is_unexpected || it.error() == required_error) {
         return Ok(());
     }
     let (expected, evidence) = match is_unexpected {
@@ -235,10 +256,12 @@ fn check_answer(peer: &str, owed: (u8, u8), sent: &[Decoded]) -> Result<(), Slip
             "5".to_owned(),
             "a second OPEN, or an UPDATE before the first KEEPALIVE, ends the connection",
         ),
-        false => (Notification::new(owed).to_string(), "a damaged message ends the connection"),
+        false => {
+            (Notification::new(required_error).to_string(), "a damaged message ends the connection")
+        }
     };
     let name = if answer.is_some() { "a wrong NOTIFICATION" } else { "an unanswered error" };
-    Err(Slip::new(
+    Err(SpeakerError::new(
         MESSAGES,
         Mistake::cause(name, evidence),
         format!("NOTIFICATION {expected} to {peer}"),
@@ -246,26 +269,26 @@ fn check_answer(peer: &str, owed: (u8, u8), sent: &[Decoded]) -> Result<(), Slip
     ))
 }
 
-pub(super) fn unanswered_open(peer: &str, came: Step) -> Slip {
+pub(super) fn unanswered_open(peer: &str, came: Step) -> SpeakerError {
     let evidence = "a KEEPALIVE accepts it, after the speaker's own OPEN if that is yet to be sent";
     let expected = format!("a KEEPALIVE to {peer}, whose OPEN came in step {came}");
-    Slip::new(MESSAGES, Mistake::cause("an unanswered OPEN", evidence), expected, "none")
+    SpeakerError::new(MESSAGES, Mistake::cause("an unanswered OPEN", evidence), expected, "none")
 }
 
-fn malformed(peer: &str, error: &Notification) -> Slip {
+fn malformed(peer: &str, error: &Notification) -> SpeakerError {
     let evidence = "each body is the bytes of exactly one message, as RFC 4271 §4 lays them out, \
                     with four bytes for each AS in a path";
-    Slip::new(
+    SpeakerError::new(
         MESSAGES,
         Mistake::cause("a malformed message", evidence),
         format!("a BGP message to {peer}"),
-        format!("one that earns NOTIFICATION {error}"),
+        format!("one that causes NOTIFICATION {error}"),
     )
 }
 
-fn before_own_open(peer: &str, what: &str) -> Slip {
+fn before_own_open(peer: &str, what: &str) -> SpeakerError {
     let evidence = "each connection begins with an OPEN; a NOTIFICATION or a link event ends it";
-    Slip::new(
+    SpeakerError::new(
         MESSAGES,
         Mistake::cause(OUT_OF_TURN, evidence),
         format!("an OPEN to {peer} first"),
@@ -273,9 +296,9 @@ fn before_own_open(peer: &str, what: &str) -> Slip {
     )
 }
 
-fn too_soon(peer: &str, what: &str, awaited: &str, rule: &str) -> Slip {
+fn too_soon(peer: &str, what: &str, awaited: &str, rule: &str) -> SpeakerError {
     let actual = format!("{what} before {peer}'s {awaited}");
-    Slip::new(
+    SpeakerError::new(
         MESSAGES,
         Mistake::cause(OUT_OF_TURN, rule),
         format!("nothing more to {peer} yet"),
