@@ -1,7 +1,7 @@
 //! The flags that select the step and the router that `step` and `show` display.
 
 use clap::Args;
-use routelab_viewer::Place;
+use routelab_viewer::Position;
 
 #[derive(Args)]
 pub struct PlaceFlags {
@@ -13,8 +13,8 @@ pub struct PlaceFlags {
     at: Option<String>,
 }
 
-impl From<PlaceFlags> for Place {
+impl From<PlaceFlags> for Position {
     fn from(PlaceFlags { step, at }: PlaceFlags) -> Self {
-        Place { step, router: at }
+        Position { step, router: at }
     }
 }

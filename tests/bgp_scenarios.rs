@@ -67,7 +67,7 @@ fn a_silent_restart_gets_notification_5() {
 fn path_hunting_tries_ever_longer_paths() {
     let expected =
         [(3, "cost 1 via D"), (101, "cost 2 via A"), (102, "cost 3 via C"), (103, "none")];
-    assert_eq!(history("path-hunting", "B"), expected.map(|(step, it)| (step, it.to_owned())));
+    assert_eq!(history("path-hunting", "B"), expected.map(|(step, text)| (step, text.to_owned())));
 }
 
 #[test]

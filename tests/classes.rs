@@ -178,7 +178,7 @@ fn an_interrupted_grading_builds_no_finished_submission_again() {
         scratch.command(ROUTELAB).args(arguments).stdout(Stdio::null()).spawn().unwrap();
     let is_saved = || {
         fs::read_dir(scratch.path("marks/.progress")).is_ok_and(|mut saved| {
-            saved.any(|entry| entry.unwrap().path().extension().is_some_and(|it| it == "json"))
+            saved.any(|entry| entry.unwrap().path().extension().is_some_and(|extension| extension == "json"))
         })
     };
     while !is_saved() {

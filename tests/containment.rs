@@ -200,7 +200,7 @@ fn nothing_outlives_its_run() {
         office.grade("build = 'probe linger </dev/null'\nrun = 'probe linger'", &[]);
         let programs = fs::read_dir("/proc")
             .unwrap()
-            .filter_map(|it| fs::read_link(it.ok()?.path().join("exe")).ok());
+            .filter_map(|entry| fs::read_link(entry.ok()?.path().join("exe")).ok());
         assert_eq!(programs.filter(|program| program.starts_with(office.path(""))).count(), 0);
         assert_eq!(fs::read_dir(office.path("tmp")).unwrap().count(), 0);
     });

@@ -3,7 +3,7 @@
 use routelab_central::{Launch, Options};
 use routelab_judge::diff::Ends;
 use routelab_labs::link_state::event_file;
-use routelab_labs::link_state::fairness::Reading;
+use routelab_labs::link_state::fairness::Interpretation;
 use routelab_labs::link_state::log::ClassicLog;
 use routelab_scenario::input::Source;
 
@@ -11,18 +11,18 @@ use crate::support::{Scratch, c_router, files_in, outside_data, project_file};
 
 /// Whether the model departs from the reference's reading on `events`. It must give the same log
 /// as the router of `flags`.
-fn model_agrees(events: &str, reading: Reading, seed: u64, flags: &[&str]) -> bool {
+fn model_agrees(events: &str, interpretation: Interpretation, seed: u64, flags: &[&str]) -> bool {
     let scenario = event_file::parse(&Source::new("net.in", events)).unwrap();
-    let model_log = |reading: Reading| {
-        let options = Options::new(Launch::InProcess(reading.routers(&scenario)));
+    let model_log = |interpretation: Interpretation| {
+        let options = Options::new(Launch::InProcess(interpretation.routers(&scenario)));
         ClassicLog::of_run(&scenario, &Options { seed: Some(seed), ..options }).unwrap().0
     };
     let seed = seed.to_string();
     let text = Scratch::with_events(events).log_of("net.in", &[flags, &["--seed", &seed]].concat());
     let log = ClassicLog::parse(&Source::new("run.log", text)).unwrap();
-    let report = log.compare(&model_log(reading), Ends::Strict);
-    assert!(report.is_same(), "{reading}, seed {seed}: {report}\n{events}");
-    !log.compare(&model_log(Reading::default()), Ends::Lenient).is_same()
+    let report = log.compare(&model_log(interpretation), Ends::Strict);
+    assert!(report.is_same(), "{interpretation}, seed {seed}: {report}\n{events}");
+    !log.compare(&model_log(Interpretation::default()), Ends::Lenient).is_same()
 }
 
 fn random_events(seed: u64) -> String {
@@ -40,26 +40,26 @@ fn suite_files(group: &str) -> Vec<String> {
 #[test]
 fn the_models_default_reading_is_the_reference() {
     for seed in 0..30 {
-        model_agrees(&random_events(seed), Reading::default(), seed, &["--in-process"]);
+        model_agrees(&random_events(seed), Interpretation::default(), seed, &["--in-process"]);
     }
     let large_ids = std::fs::read_to_string(project_file("inputs/link-state/large-ids.in"));
-    model_agrees(&large_ids.unwrap(), Reading::default(), 1, &["--in-process"]);
+    model_agrees(&large_ids.unwrap(), Interpretation::default(), 1, &["--in-process"]);
 }
 
 #[test]
 fn each_reading_of_the_model_is_that_of_the_c_router() {
     let mut scenarios: Vec<_> = (0..8).map(random_events).collect();
     scenarios.push("3\n1 1 1 0 1\n4 0 7\n4 0 1\n".to_owned());
-    for reading in Reading::all() {
+    for interpretation in Interpretation::all() {
         let switches = [
-            reading.neighbours_from_topology.then_some("NEIGHBOURS_FROM_TOPOLOGY"),
-            reading.lsa_overwrites.then_some("LSA_OVERWRITES"),
-            reading.drop_takes_number.then_some("DROP_TAKES_NUMBER"),
+            interpretation.neighbours_from_topology.then_some("NEIGHBOURS_FROM_TOPOLOGY"),
+            interpretation.lsa_overwrites.then_some("LSA_OVERWRITES"),
+            interpretation.drop_takes_number.then_some("DROP_TAKES_NUMBER"),
         ];
         let router = c_router(&switches.into_iter().flatten().collect::<Vec<_>>());
         let flags = ["--wire", "classic", "--router", &router];
-        let departures = scenarios.iter().filter(|it| model_agrees(it, reading, 5, &flags)).count();
-        assert_eq!(departures > 0, reading != Reading::default(), "{reading}");
+        let departures = scenarios.iter().filter(|scenario| model_agrees(scenario, interpretation, 5, &flags)).count();
+        assert_eq!(departures > 0, interpretation != Interpretation::default(), "{interpretation}");
     }
 }
 

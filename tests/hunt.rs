@@ -54,7 +54,7 @@ fn dependence_on_order_comes_with_an_order_that_fails_and_one_that_passes() {
     let (scratch, router) = (Scratch::new(), c_router(&["ORDER_DEPENDENT"]));
     let flags = ["--out", "my bug.in"];
     let ran = hunt(&scratch, &router, "200", &flags).exits(1).prints("depends on arrival order:");
-    let codes: Vec<_> = scratch.run_printed(&ran).iter().map(|it| it.code).collect();
+    let codes: Vec<_> = scratch.run_printed(&ran).iter().map(|result| result.code).collect();
     assert_eq!(codes, [Some(1), Some(0)]);
     assert_eq!(hunt(&scratch, &router, "200", &flags), ran);
 }

@@ -101,7 +101,7 @@ fn leaking_labels() -> Factory {
 }
 
 fn boundless(config: &mut Config) {
-    config.interfaces.iter_mut().for_each(|it| it.bandwidth = None);
+    config.interfaces.iter_mut().for_each(|interface| interface.bandwidth = None);
 }
 
 #[test]
@@ -150,7 +150,7 @@ fn an_overbooked_link_whether_or_not_the_router_admits_it() {
 
 #[test]
 fn preemption_at_equal_priority() {
-    let pushy = misled(|config| config.paths.iter_mut().for_each(|it| it.demand.priority -= 1));
+    let pushy = misled(|config| config.paths.iter_mut().for_each(|path| path.demand.priority -= 1));
     let equals = path("p", 60, 4, 9) + &path("q", 60, 4, 20);
     caught(&equals, pushy, "pre-emption without a better priority", "B");
 }
@@ -159,10 +159,10 @@ fn preemption_at_equal_priority() {
 fn preemption_of_too_many_or_of_the_wrong_one() {
     let three = path("p", 40, 5, 9) + &path("q", 40, 7, 20) + &path("r", 40, 1, 30);
     let greedy = misled(|config| {
-        named(config, "r").for_each(|it| it.demand.bandwidth = vec![(0, 90_000_000)]);
+        named(config, "r").for_each(|path| path.demand.bandwidth = vec![(0, 90_000_000)]);
     });
     caught(&three, greedy, "more pre-emption than needed", "B");
-    let backward = misled(|config| named(config, "q").for_each(|it| it.demand.hold = 2));
+    let backward = misled(|config| named(config, "q").for_each(|path| path.demand.hold = 2));
     caught(&three, backward, "the wrong victim", "B");
 }
 
@@ -180,7 +180,7 @@ fn what_is_left_of_a_path_that_has_ended() {
     let keeps = slipping(|tables, last| {
         last.paths
             .iter()
-            .for_each(|(id, it)| _ = tables.paths.entry(id.clone()).or_insert(it.clone()));
+            .for_each(|(id, path)| _ = tables.paths.entry(id.clone()).or_insert(path.clone()));
     });
     caught(&ended, keeps, "a path that outlives its end", "A");
 }
@@ -195,8 +195,8 @@ fn a_path_that_is_not_as_its_ingress_says() {
     });
     caught(&format!("{p}[[event]]\ndown = 'B C'"), deaf, "a broken path", "A");
     let wilful = misled(|config| {
-        config.interfaces.iter_mut().for_each(|it| it.weight = (it.link == 0).then_some(9));
-        named(config, "p").for_each(|it| it.route = None);
+        config.interfaces.iter_mut().for_each(|interface| interface.weight = (interface.link == 0).then_some(9));
+        named(config, "p").for_each(|path| path.route = None);
     });
     caught(&p, wilful, "a wrong route", "A");
     caught(&p, slipping(|tables, _| tables.paths.clear()), "a missing path", "A");
@@ -206,11 +206,11 @@ fn a_path_that_is_not_as_its_ingress_says() {
 #[test]
 fn a_path_that_could_be_up() {
     let mean =
-        || misled(|config| config.interfaces.iter_mut().for_each(|it| it.bandwidth = Some(1)));
+        || misled(|config| config.interfaces.iter_mut().for_each(|interface| interface.bandwidth = Some(1)));
     caught(&path("p", 100, 7, 9), mean(), "a path that could be up", "A");
     let computed = "[[path]]\nid = 'q'\nfrom = 'A'\nto = 'C'\nbandwidth = '60Mbps'\nstart = 30";
     caught(computed, mean(), "a path that could be up", "A");
-    let timid = misled(|config| named(config, "q").for_each(|it| it.demand.priority = 7));
+    let timid = misled(|config| named(config, "q").for_each(|path| path.demand.priority = 7));
     caught(&(path("p", 60, 4, 9) + &path("q", 60, 3, 20)), timid, "a path that could be up", "A");
 }
 
@@ -238,12 +238,12 @@ fn the_reference_passes_the_shipped_scenarios_and_the_suite() {
 /// `ROUTELAB_MPLS_SEEDS=5000` tries more than the usual few.
 #[test]
 fn the_reference_holds_in_random_scenarios_and_leaves_nothing_behind() {
-    let seeds: u64 = std::env::var("ROUTELAB_MPLS_SEEDS").map_or(12, |it| it.parse().unwrap());
+    let seeds: u64 = std::env::var("ROUTELAB_MPLS_SEEDS").map_or(12, |seeds| seeds.parse().unwrap());
     for seed in 0..seeds {
         // Each feature is there three times out of four, and every path ends.
         let (profile, bits) = (&Mpls, seed.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 24);
         let usual = profile.usual().iter().enumerate().filter(|(at, _)| bits >> (2 * at) & 3 > 0);
-        let features = usual.map(|(_, it)| *it).chain([Feature::OfLab("end")]).collect();
+        let features = usual.map(|(_, feature)| *feature).chain([Feature::OfLab("end")]).collect();
         let (routers, events, shape) = (3 + seed as u32 % 5, seed as u32 % 4, Shape::Random);
         let plan = Plan { lab: "mpls", routers, events, shape, features, max_cost: 3, seed };
         let state = passes(&plan.case(profile).unwrap().to_string()).outcome.state;
@@ -261,7 +261,7 @@ fn a_hunt_shrinks_a_planted_fault() {
         let cases = Mpls.generator().case_source(Mpls.name(), &["end".to_owned()]).unwrap();
         let text = hunt.over(&Mpls, &*cases).unwrap().counterexample.unwrap().text;
         let scenario = lab().read(&Source::new("hunt.toml", &text[..])).unwrap();
-        let [paths, events] = ["[[path]]", "[[event]]"].map(|it| text.matches(it).count());
+        let [paths, events] = ["[[path]]", "[[event]]"].map(|heading| text.matches(heading).count());
         assert!(paths + events <= 2 && scenario.links.len() <= 3, "{text}");
     }
 }

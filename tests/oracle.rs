@@ -126,7 +126,7 @@ fn too_many_messages() {
         let mut router = flooding::start(hello)?;
         Ok(Box::new(move |input: &StepInput| {
             let output = router.step(input);
-            let noise = |it: &Outgoing| vec![Outgoing { body: Body::default(), ..*it }; 9];
+            let noise = |outgoing: &Outgoing| vec![Outgoing { body: Body::default(), ..*outgoing }; 9];
             let send = output.send.iter().flat_map(noise).chain(output.send.clone()).collect();
             StepOutput { send, ..output }
         }))
@@ -188,7 +188,7 @@ fn no_reference_router_is_accused_whatever_the_delays_and_overlaps() {
         );
         for start in [flooding::start, path_finding::start, distance_vector::start] {
             let wrong = judge(&text, factory(start), &mut []).wrong().cloned();
-            assert_eq!(wrong.map(|it| it.to_string()), None, "seed {seed}");
+            assert_eq!(wrong.map(|wrong| wrong.to_string()), None, "seed {seed}");
         }
     }
 }

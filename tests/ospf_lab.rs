@@ -42,7 +42,7 @@ fn solution_with(right: &'static str, wrong: &'static str) -> Scratch {
 
 /// `ROUTELAB_SEEDS` asks for a longer search.
 fn hold_on_random_networks(scratch: &Scratch, seeds: usize, more: &str, flags: &[&str]) {
-    for seed in 0..std::env::var("ROUTELAB_SEEDS").map_or(seeds, |it| it.parse().unwrap()) {
+    for seed in 0..std::env::var("ROUTELAB_SEEDS").map_or(seeds, |value| value.parse().unwrap()) {
         let kinds = [KINDS, ["", ",loss"][seed % 2], ["", "", ",mismatch"][seed % 3]].concat();
         let command = format!(
             "gen --lab ospf --seed {seed} --routers {} --events 4 --kinds {kinds}",

@@ -53,13 +53,13 @@ impl Moment<'_> {
     fn rows(&self, router: &str, table: &str, columns: &[&str]) -> Vec<String> {
         let scenario = &self.run.scenario;
         let tables = self.run.tables_at(scenario.id_of(router).unwrap(), self.index);
-        let table = tables.into_iter().find(|it| it.name == table).unwrap();
+        let table = tables.into_iter().find(|shown| shown.name == table).unwrap();
         let name = |word: &str| {
-            let router = scenario.routers.iter().find(|it| it.alias.as_deref() == Some(word));
+            let router = scenario.routers.iter().find(|router| router.alias.as_deref() == Some(word));
             router.map_or(word, |router| &router.name).to_owned()
         };
         let cells = |row: &Vec<String>| {
-            let place = |column| table.columns.iter().position(|it| it == column).unwrap();
+            let place = |column| table.columns.iter().position(|heading| heading == column).unwrap();
             let words = columns.iter().flat_map(|column| row[place(column)].split(", "));
             words.map(name).collect::<Vec<_>>().join(" ")
         };
@@ -123,7 +123,7 @@ fn a_router_that_was_cut_off_resynchronises_with_the_higher_id_as_master() {
     }
     for (router, is_master) in [("R1", false), ("R2", true)] {
         let claims = run.sent(router, cut, after).into_iter().filter_map(|packet| match packet {
-            Packet::Description(it) if !it.init => Some(it.master),
+            Packet::Description(description) if !description.init => Some(description.master),
             _ => None,
         });
         assert_eq!(claims.collect::<BTreeSet<_>>(), [is_master].into());
@@ -148,7 +148,7 @@ fn a_dr_that_returns_does_not_take_its_role_back() {
 #[test]
 fn only_the_routes_through_what_was_lost_go() {
     let run = Run::of("loopbacks");
-    let networks = |it: &Moment| BTreeSet::from_iter(it.rows("R1", "OSPF routes", &["Network"]));
+    let networks = |moment: &Moment| BTreeSet::from_iter(moment.rows("R1", "OSPF routes", &["Network"]));
     let tables: Vec<_> = run.settled().iter().map(networks).collect();
     let lost = |at: usize| Vec::from_iter(&tables[at] - &tables[at + 1]);
     assert_eq!(lost(0), ["10.255.0.3/32", "198.51.100.0/24"]);

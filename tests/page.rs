@@ -241,7 +241,7 @@ fn grade(scratch: &Scratch, flags: &[&str]) -> crate::support::Ran {
 fn run_pages(scratch: &Scratch) -> BTreeMap<String, String> {
     let feedback = scratch.read(FEEDBACK);
     let folders = files_in(scratch.path("marks/feedback"), "");
-    let folders = folders.iter().filter(|it| it.ends_with(".runs"));
+    let folders = folders.iter().filter(|folder| folder.ends_with(".runs"));
     let pages: Vec<_> = folders.flat_map(|folder| files_in(folder, ".html")).collect();
     let links = feedback.split(".runs/").skip(1).map(|rest| rest.split('"').next());
     assert_eq!(links.collect::<std::collections::BTreeSet<_>>().len(), pages.len());

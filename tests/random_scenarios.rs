@@ -169,7 +169,7 @@ fn a_catch_is_written_with_the_command_that_shows_it_again() {
     let ran = hunt(&scratch, "sh mute.sh", "5", &[]).exits(1).prints("wrong:").prints("no route");
     let text = scratch.read("hunt.toml");
     assert!(text.lines().count() == 3 && text.ends_with(" 1\"]\n"), "{text}");
-    let codes: Vec<_> = scratch.run_printed(&ran).iter().map(|it| it.code).collect();
+    let codes: Vec<_> = scratch.run_printed(&ran).iter().map(|result| result.code).collect();
     assert_eq!(codes, [Some(1)]);
 }
 

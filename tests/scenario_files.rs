@@ -49,7 +49,7 @@ fn news(scratch: &Scratch, id: u32) -> Vec<String> {
         let kind = event["type"].as_str().unwrap();
         format!("{step} {kind} {} {}", event["peer"], event["cost"]).replace(" null", "")
     };
-    heard(scratch, id, "events").into_iter().filter(|it| it.0 > 0).map(words).collect()
+    heard(scratch, id, "events").into_iter().filter(|event| event.0 > 0).map(words).collect()
 }
 
 fn mail(scratch: &Scratch) -> Vec<(i64, Value)> {

@@ -50,7 +50,7 @@ fn files_under(folder: &str) -> BTreeMap<PathBuf, String> {
 fn labs() -> impl Iterator<Item = String> {
     let folders = fs::read_dir(project_file("starters")).unwrap().map(Result::unwrap);
     let names =
-        folders.filter(|it| it.path().is_dir()).map(|it| it.file_name().into_string().unwrap());
+        folders.filter(|entry| entry.path().is_dir()).map(|entry| entry.file_name().into_string().unwrap());
     names.filter(|name| name != "shared")
 }
 
@@ -73,7 +73,7 @@ fn check_part(lab: &str, folder: &str, flags: &[&str]) {
     scratch.routelab(&["test", "--router", "reference"]).exits(0);
     scratch.routelab(&["run", "--judge"]).exits(1).prints("wrong answer");
     // A grading starts hundreds of routers, so of a lab's languages only the quickest is graded twice.
-    if folder == "c" || !labs_in("c").any(|it| it == lab) {
+    if folder == "c" || !labs_in("c").any(|known| known == lab) {
         let unfinished = &scratch.grade(&[])[0];
         assert!(unfinished["score"] == 0, "{unfinished}");
         for test in unfinished["tests"].as_array().unwrap() {
@@ -105,7 +105,7 @@ fn last_tables(scratch: &Scratch, trace: &str) -> BTreeMap<(u32, String), Vec<Ve
     let mut tables = BTreeMap::new();
     for turn in recording.records.iter().flat_map(|record| &record.turns) {
         let last = recording.tables_at(turn.router, recording.records.len() - 1);
-        tables.extend(last.iter().map(|it| ((turn.router, it.name.clone()), it.rows.clone())));
+        tables.extend(last.iter().map(|table| ((turn.router, table.name.clone()), table.rows.clone())));
     }
     tables
 }

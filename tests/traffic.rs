@@ -95,7 +95,7 @@ fn the_same_traffic_runs_under_every_labs_routers() {
     let python = python_router(&scratch);
     let routers =
         ["flooding", "distance-vector", "path-finding"].into_iter().chain(python.as_deref());
-    for flags in routers.map(|it| ["--router", it]).chain([["--lab", "ospf"], ["--lab", "bgp"]]) {
+    for flags in routers.map(|router| ["--router", router]).chain([["--lab", "ospf"], ["--lab", "bgp"]]) {
         let summary = run(TRIANGLE, &[&flags[..], &["--json"]].concat()).exits(0).json();
         let count = |name, measure: &str| measures(&summary, name)[measure].as_u64().unwrap();
         // Packet 251 is on the link when it fails, and the next comes 99 ms later.

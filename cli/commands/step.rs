@@ -37,7 +37,7 @@ impl Step {
         let in_colour = AutoStream::choice(&io::stdout()) != ColorChoice::Never;
         match stepper::run(&self.subject.load()?, &self.place.into(), in_colour) {
             Ok(()) => Ok(Status::Success),
-            Err(stepper::Error::NoSuchPlace(why)) => Err(Error::Usage(why)),
+            Err(stepper::Error::NoSuchPosition(why)) => Err(Error::Usage(why)),
             Err(stepper::Error::Terminal(error)) => Err(error.into()),
         }
     }

@@ -39,7 +39,7 @@ impl Parts {
     /// The parts of `lab` that have a separate starter in `language`.
     pub fn parts_of(&self, lab: &str, language: &str) -> Vec<&str> {
         let pairs = self.folders(lab).filter_map(|folder| folder.split_once('-'));
-        pairs.filter(|(it, _)| it.eq_ignore_ascii_case(language)).map(|(_, part)| part).collect()
+        pairs.filter(|(name, _)| name.eq_ignore_ascii_case(language)).map(|(_, part)| part).collect()
     }
 
     fn folders(&self, lab: &str) -> impl Iterator<Item = &str> {
@@ -59,7 +59,7 @@ impl Parts {
         part: Option<&str>,
     ) -> Result<Starter, String> {
         let languages = self.languages(lab);
-        let Some(language) = languages.iter().find(|it| it.eq_ignore_ascii_case(language)) else {
+        let Some(language) = languages.iter().find(|known| known.eq_ignore_ascii_case(language)) else {
             let known = languages.join(", ");
             return Err(format!("{lab} has no starter in {language:?}; its languages are {known}"));
         };
@@ -78,7 +78,7 @@ impl Parts {
 
         let find_file = |stem: &str| {
             let has_stem = |path: &&PathBuf| {
-                path.file_stem().is_some_and(|it| it.eq_ignore_ascii_case(stem))
+                path.file_stem().is_some_and(|found_stem| found_stem.eq_ignore_ascii_case(stem))
                     && !path.starts_with("expected")
             };
             let found = files.keys().find(has_stem).cloned();
@@ -96,7 +96,7 @@ impl Parts {
 
     fn folder_of_part(&self, lab: &str, language: &str, part: &str) -> Result<PathBuf, String> {
         let parts = self.parts_of(lab, language);
-        match parts.iter().find(|it| it.eq_ignore_ascii_case(part)) {
+        match parts.iter().find(|known| known.eq_ignore_ascii_case(part)) {
             Some(part) => Ok(Path::new(lab).join(format!("{language}-{part}"))),
             None if parts.is_empty() => {
                 Err(format!("the {language} starter of {lab} has no parts; leave out --part"))
@@ -159,9 +159,9 @@ impl Starter {
         let staging = tempfile::tempdir_in(folder)?;
         let draft = self.write_draft(staging.path())?;
         let names: BTreeSet<_> = self.files.keys().filter_map(|path| path.iter().next()).collect();
-        let moved = names.iter().try_for_each(|it| fs::rename(draft.join(it), folder.join(it)));
+        let moved = names.iter().try_for_each(|name| fs::rename(draft.join(name), folder.join(name)));
         if moved.is_err() {
-            names.iter().for_each(|it| drop(fs::rename(folder.join(it), draft.join(it))));
+            names.iter().for_each(|name| drop(fs::rename(folder.join(name), draft.join(name))));
         }
         moved
     }

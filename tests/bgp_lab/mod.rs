@@ -50,7 +50,7 @@ fn speaker(fault: Fault) -> Factory {
             match fault {
                 Fault::Input(spoil) => spoil(&mut input),
                 Fault::Hears(spoil) | Fault::Both(spoil, _) => {
-                    input.inbox.retain_mut(|it| rewrite(&mut it.body, spoil))
+                    input.inbox.retain_mut(|incoming| rewrite(&mut incoming.body, spoil))
                 }
                 _ => {}
             }
@@ -58,7 +58,7 @@ fn speaker(fault: Fault) -> Factory {
             match fault {
                 Fault::Output(spoil) => spoil(&mut output),
                 Fault::Says(spoil) | Fault::Both(_, spoil) => {
-                    output.send.retain_mut(|it| rewrite(&mut it.body, spoil))
+                    output.send.retain_mut(|outgoing| rewrite(&mut outgoing.body, spoil))
                 }
                 _ => {}
             }
@@ -78,7 +78,7 @@ fn lab() -> &'static dyn Lab {
 }
 
 fn read(text: &str) -> Scenario {
-    lab().read(&Source::new("net.toml", text)).unwrap_or_else(|it| panic!("{it}\n{text}"))
+    lab().read(&Source::new("net.toml", text)).unwrap_or_else(|error| panic!("{error}\n{text}"))
 }
 
 fn judge(scenario: &Scenario, fault: Fault, seed: Option<u64>) -> Judgement {
@@ -100,7 +100,7 @@ fn a_caida_file_gives_routes_without_valleys() {
     let paths = |name: &str| {
         let router = recording.scenario.id_of(name).unwrap();
         let tables = recording.tables_at(router, recording.records.len() - 1);
-        let rows = &tables.iter().find(|it| it.name == "Loc-RIB").unwrap().rows;
+        let rows = &tables.iter().find(|table| table.name == "Loc-RIB").unwrap().rows;
         rows.iter().map(|row| row[2].clone()).collect::<Vec<_>>()
     };
     assert_eq!(paths("10"), ["", "20", "300", "20 400", "20 400 70000"]);

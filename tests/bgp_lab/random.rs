@@ -13,13 +13,13 @@ use super::{Fault, judge, read, speaker};
 
 /// `ROUTELAB_SEEDS=5000` tries more.
 fn seeds() -> std::ops::Range<u64> {
-    0..std::env::var("ROUTELAB_SEEDS").map_or(60, |it| it.parse().unwrap())
+    0..std::env::var("ROUTELAB_SEEDS").map_or(60, |seeds| seeds.parse().unwrap())
 }
 
 fn scenario_text(seed: u64, without: Option<Feature>) -> String {
     let profile = &Bgp;
     let extra = profile.on_request().iter().filter(|_| seed.is_multiple_of(4));
-    let features = profile.usual().iter().chain(extra).copied().filter(|&it| Some(it) != without);
+    let features = profile.usual().iter().chain(extra).copied().filter(|&candidate| Some(candidate) != without);
     let (routers, features) = (2 + (seed % 9) as u32, features.collect());
     let plan =
         Plan { lab: "bgp", routers, events: 6, shape: Shape::Random, features, max_cost: 1, seed };
@@ -43,7 +43,7 @@ fn the_reference_is_never_accused() {
             }
         }
         let judgement = judge(&read(&text), Fault::None, Some(seed));
-        assert_eq!(judgement.wrong().map(|it| it.to_string()), None, "seed {seed}:\n{text}");
+        assert_eq!(judgement.wrong().map(|wrong| wrong.to_string()), None, "seed {seed}:\n{text}");
         assert_eq!(judgement.outcome.failure, None, "seed {seed}:\n{text}");
     }
 }

@@ -75,6 +75,6 @@ class Reader {
   }
 
   async boxes(selector) {
-    return (await this.find(selector)).filter({ visible: true }).evaluateAll((all) => all.map((it) => it.getBoundingClientRect().toJSON()));
+    return (await this.find(selector)).filter({ visible: true }).evaluateAll((all) => all.map((node) => node.getBoundingClientRect().toJSON()));
   }
 }

@@ -11,7 +11,7 @@ await withBrowser(async (open) => {
   assert.equal(await reader.count('.truth .hub'), 1);
   const [a, b, c] = await reader.boxes('.truth .router > rect');
   assert.ok(a.x < b.x && b.y < a.y && a.y < c.y && Math.abs(b.x - c.x) < 1, 'routers are where the scenario puts them');
-  const drawn = await (await reader.find('.truth path.link')).evaluateAll((all) => all.map((it) => it.getAttribute('d')));
+  const drawn = await (await reader.find('.truth path.link')).evaluateAll((all) => all.map((node) => node.getAttribute('d')));
   assert.equal(new Set(drawn).size, 6);
   assert.deepEqual((await reader.text('.truth .cost')).split('\n').sort(), ['1', '1', '1', '2', '2', '4', '9']);
 

@@ -18,7 +18,7 @@ await withBrowser(async (open) => {
   assert.equal(await reader.text('#lsps .verdict'), '✕ Lost at C: D cannot be reached.');
   assert.equal(await reader.count('img'), 0);
 
-  const loaded = async (page) => (await (await page.find('[data-load]')).evaluateAll((all) => all.map((it) => it.dataset.load)));
+  const loaded = async (page) => (await (await page.find('[data-load]')).evaluateAll((all) => all.map((node) => node.dataset.load)));
   const ip = await open('fish-ip.html');
   assert.equal(await ip.count('.band.full[data-load="C>D"]'), 1);
   assert.equal(await ip.count('.map .drops'), 1);
@@ -32,7 +32,7 @@ await withBrowser(async (open) => {
   assert.ok((await loaded(paths)).includes('E>F'));
   await paths.click('#tab-labels');
   assert.deepEqual(await paths.rows('#lsps'), ['upper|from-a|A C D G', 'lower|from-b|B C E F G']);
-  const dashes = await (await paths.find('.lsp .line')).evaluateAll((all) => all.map((it) => getComputedStyle(it).strokeDasharray));
+  const dashes = await (await paths.find('.lsp .line')).evaluateAll((all) => all.map((node) => getComputedStyle(node).strokeDasharray));
   assert.equal(new Set(dashes).size, 2, 'the paths differ in more than colour');
   await (await paths.find('#panel-labels select')).first().selectOption('flow B-G');
   assert.equal(await paths.text('#lsps .verdict'), '✓ Delivered at G.');

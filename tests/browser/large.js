@@ -10,7 +10,7 @@ await withBrowser(async (open) => {
   const reader = await open('run.html', 'panel=router&router=3');
   await reader.press('End');
   const shown = (await reader.rows('#routes')).filter((row) => !row.startsWith('−')).map((row) => row.split('|').slice(1, 4).join(' '));
-  assert.deepEqual(shown, routes.filter((it) => it.router === '3' && it.dest !== '3').map((it) => `${it.dest} ${it.cost} ${it.next_hop}`));
+  assert.deepEqual(shown, routes.filter((route) => route.router === '3' && route.dest !== '3').map((route) => `${route.dest} ${route.cost} ${route.next_hop}`));
 
   // Its own tables come out the same from the start and from a checkpoint.
   const tables = await reader.rows('.own');

@@ -16,7 +16,7 @@ await withBrowser(async (open) => {
   // Router 2's request is on its way, and nearer to 2 than to 1.
   await reader.go('step=0');
   await reader.go('step=2');
-  const [[token], [one], [two]] = await Promise.all(['.token', '.truth [data-router="1"]', '.truth [data-router="2"]'].map((it) => reader.boxes(it)));
+  const [[token], [one], [two]] = await Promise.all(['.token', '.truth [data-router="1"]', '.truth [data-router="2"]'].map((selector) => reader.boxes(selector)));
   const apart = (a, b) => Math.hypot(a.x - b.x, a.y - b.y);
   assert.ok(apart(token, two) < apart(token, one) && apart(token, one) < apart(one, two));
 

@@ -97,7 +97,7 @@ fn too_many_routers_are_refused_at_the_first_too_many() {
         let lines = lines.collect::<Vec<_>>().join("\n");
         let text = format!(
             "{top}{}",
-            lines.strip_suffix(',').map_or(lines.clone(), |it| format!("{it}]}}"))
+            lines.strip_suffix(',').map_or(lines.clone(), |rest| format!("{rest}]}}"))
         );
         refused(&text, &[], ":10001:1: this is past the limit of 10000 routers");
     }

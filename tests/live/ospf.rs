@@ -46,7 +46,7 @@ fn our_database(ours: &Ours) -> Database {
     let lsa = |(subject, words): (&String, &String)| {
         let key: Vec<_> = subject.strip_prefix("LSA ")?.split(' ').collect();
         let values: Vec<_> =
-            words.split(", ").filter_map(|it| it.rsplit([' ', 'x']).next()).collect();
+            words.split(", ").filter_map(|field| field.rsplit([' ', 'x']).next()).collect();
         let kind = match key[0].to_lowercase().as_str() {
             "router" => "0001",
             "network" => "0002",
@@ -84,7 +84,7 @@ fn agreement(network: &Network, ours: &Ours, birds: &[(u8, &Bird)], lsas: usize)
             let neighbour = format!("neighbour {n}.{n}.{n}.{n} ");
             ours.state()
                 .iter()
-                .any(|(it, words)| it.starts_with(&neighbour) && words.contains("Full"))
+                .any(|(key, words)| key.starts_with(&neighbour) && words.contains("Full"))
         };
         let agrees = |&(n, bird): &(u8, &Bird)| {
             is_full(n)

@@ -1,4 +1,4 @@
-//! A router's label tables and reservations, in the form of its own tables.
+//! Presents a router's label tables and reservations as debugging tables.
 
 use std::collections::BTreeMap;
 
@@ -25,7 +25,7 @@ pub(super) fn edits(
                 let old = shown.get(&table.name);
                 if old.is_some() || !table.rows.is_empty() {
                     edits
-                        .extend(TableEdit::between(old, &table).map(|it| (turn.router, index, it)));
+                        .extend(TableEdit::between(old, &table).map(|edit| (turn.router, index, edit)));
                     shown.insert(table.name.clone(), table);
                 }
             }
@@ -54,10 +54,10 @@ fn tables(scenario: &Scenario, router: RouterId, switching: &Switching) -> [Tabl
         let [hop, link] = [hop, link].map(Option::unwrap_or_default);
         [id.to_string(), op.to_owned(), labels.join(" "), hop, link]
     });
-    let reservations = reservations.iter().map(|it| {
-        let link = scenario.name_of_direction(it.link, router);
-        let bandwidth = quantity(Measure::Throughput, it.bandwidth as f64);
-        [link, it.path.clone(), it.class.to_string(), bandwidth, it.hold.to_string()]
+    let reservations = reservations.iter().map(|reservation| {
+        let link = scenario.name_of_direction(reservation.link, router);
+        let bandwidth = quantity(Measure::Throughput, reservation.bandwidth as f64);
+        [link, reservation.path.clone(), reservation.class.to_string(), bandwidth, reservation.hold.to_string()]
     });
     let paths = paths.iter().map(|(id, path)| [id.clone(), path_state(scenario, path)]);
     [

@@ -1,21 +1,23 @@
-//! The viewers of a recorded run: the terminal [`stepper`], the text of [`show`], and the HTML [`Page`].
+//! The viewers of a recorded run: the terminal [`stepper`], the text of [`show`], and the HTML
+//! [`Page`].
 //!
-//! Each takes a [`Subject`], which is a run and what it should have done. The stepper and `show` share
-//! one model of a router at a step, in `moment`. The page packs the whole run for a script to draw.
+//! Each takes a [`Subject`]: a recorded run with its expected results. The stepper and `show` share
+//! one model of a router at a step, in `snapshot`. The page packs the whole run for its script to
+//! draw.
 //!
-//! Its items are public only for routelab's own crates, and may change in any release.
+//! These items are public only for routelab's own crates, and may change in any release.
 
 // Clippy must see the items, or it would not ask for their docs.
 #![cfg_attr(not(clippy), doc(hidden))]
 
 mod label_tables;
-mod moment;
+mod snapshot;
 mod page;
 pub mod show;
 pub mod stepper;
 mod subject;
-mod trails;
+mod label_traces;
 
-pub use moment::Place;
+pub use snapshot::Position;
 pub use page::Page;
 pub use subject::Subject;

@@ -4,7 +4,7 @@ use routelab_central::trace::{CheckedExpectation, Comparison, Recording};
 
 use crate::label_tables;
 
-/// All that a viewer shows.
+/// A recorded run with its expected results.
 #[derive(Debug)]
 pub struct Subject {
     /// The run.

@@ -3,8 +3,8 @@
 mod arrival_order;
 mod marking;
 mod saved;
-mod showing;
-mod workshop;
+mod run_pages;
+mod runner;
 
 use std::io;
 use std::num::NonZeroUsize;
@@ -17,7 +17,7 @@ use crate::report::{ClassReport, SubmissionReport};
 use crate::submission::Submission;
 use crate::suite::Suite;
 pub use saved::SavedMarks;
-pub use showing::{Renderer, RunPages};
+pub use run_pages::{Renderer, RunPages};
 
 /// The settings for grading a class.
 #[derive(Debug)]
@@ -69,7 +69,7 @@ impl Grading<'_> {
                 scope.spawn(move || {
                     routelab_process::keep_to_own_core(worker, workers);
                     for submission in queue.iter().take_while(|_| !failed.load(Ordering::Relaxed)) {
-                        let graded = workshop::grade(self, submission).map_err(|error| {
+                        let graded = runner::grade(self, submission).map_err(|error| {
                             io::Error::new(
                                 error.kind(),
                                 format!("while grading {}: {error}", submission.name),
@@ -82,7 +82,7 @@ impl Grading<'_> {
             }
             drop(result_sender);
             let results =
-                results.iter().map(|graded| graded.inspect(&mut on_graded).map(|it| it.report));
+                results.iter().map(|graded| graded.inspect(&mut on_graded).map(|graded| graded.report));
             results.collect::<io::Result<Vec<_>>>()
         })?;
         reports.sort_by(|a, b| a.name.cmp(&b.name));

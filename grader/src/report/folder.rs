@@ -21,7 +21,7 @@ const MAX_NAME_CHARS: usize = 56;
 /// Returns the relative path and the text of each report file. Feedback pages link to those viewer
 /// pages that exist in `folder`.
 pub fn files(report: &ClassReport, folder: &Path) -> io::Result<Vec<(String, String)>> {
-    let stems = stems(report.submissions.iter().map(|it| it.name.as_str()));
+    let stems = stems(report.submissions.iter().map(|submission| submission.name.as_str()));
     let links: BTreeMap<_, _> =
         stems.into_iter().map(|(name, stem)| (name, format!("feedback/{stem}.html"))).collect();
     let mut files = vec![
@@ -30,13 +30,13 @@ pub fn files(report: &ClassReport, folder: &Path) -> io::Result<Vec<(String, Str
         ("junit.xml".to_owned(), junit(report)?),
         ("index.html".to_owned(), pages::overview(report, &links)),
     ];
-    files.extend(report.submissions.iter().map(|it| {
+    files.extend(report.submissions.iter().map(|submission| {
         let link = |test: &TestReport| {
-            let page = run_page(&it.name, test);
+            let page = run_page(&submission.name, test);
             folder.join(&page).is_file().then(|| page.replacen("feedback/", "./", 1))
         };
-        let page = pages::feedback(&report.suite, &StudentView::of(it), &link);
-        (links[it.name.as_str()].clone(), page)
+        let page = pages::feedback(&report.suite, &StudentView::of(submission), &link);
+        (links[submission.name.as_str()].clone(), page)
     }));
     Ok(files)
 }

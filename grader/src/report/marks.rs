@@ -55,7 +55,7 @@ impl ClassReport {
 
     /// Returns the mean and the median score, or `None` for an empty class.
     pub(super) fn mean_and_median(&self) -> Option<(Points, Points)> {
-        let mut scores: Vec<_> = self.submissions.iter().map(|it| it.score.value()).collect();
+        let mut scores: Vec<_> = self.submissions.iter().map(|submission| submission.score.value()).collect();
         scores.sort_by(f64::total_cmp);
         let median = scores.get(scores.len() / 2)?.midpoint(scores[(scores.len() - 1) / 2]);
         Some(((scores.iter().sum::<f64>() / scores.len() as f64).into(), median.into()))

@@ -41,10 +41,10 @@ fn class(report: &ClassReport) -> String {
         .into_iter()
         .chain(names)
         .chain(["costliest mistake".into()]);
-    let rows = report.submissions.iter().map(|it| {
-        let mut row = vec![it.name.clone(), format!("{}/{}", it.score, it.max_score)];
-        row.extend(it.groups.iter().map(|group| group.score.to_string()));
-        row.extend(it.costliest_mistake().map(|mistake| mistake.title()));
+    let rows = report.submissions.iter().map(|submission| {
+        let mut row = vec![submission.name.clone(), format!("{}/{}", submission.score, submission.max_score)];
+        row.extend(submission.groups.iter().map(|group| group.score.to_string()));
+        row.extend(submission.costliest_mistake().map(|mistake| mistake.title()));
         row
     });
     let mut text = format!(

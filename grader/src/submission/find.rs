@@ -83,8 +83,8 @@ fn assign_names(paths: Vec<PathBuf>) -> Vec<Submission> {
         [&base_name, &|path| path.display().to_string(), &|path| format!("{path:?}")];
     for rename in longer {
         let mut uses = BTreeMap::<String, usize>::new();
-        found.iter().for_each(|it| *uses.entry(it.name.clone()).or_default() += 1);
-        found.iter_mut().filter(|it| uses[&it.name] > 1).for_each(|it| it.name = rename(&it.path));
+        found.iter().for_each(|submission| *uses.entry(submission.name.clone()).or_default() += 1);
+        found.iter_mut().filter(|submission| uses[&submission.name] > 1).for_each(|submission| submission.name = rename(&submission.path));
     }
     found.sort_by(|a, b| a.name.cmp(&b.name));
     found

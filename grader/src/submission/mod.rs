@@ -2,13 +2,13 @@
 
 mod find;
 mod paths;
-mod tidy;
+mod project;
 mod unpack;
 
 use std::path::PathBuf;
 
 pub use find::{Layout, find};
-pub(crate) use tidy::{digest, project_root, remove_stale_programs};
+pub(crate) use project::{digest, project_root, remove_stale_programs};
 pub(crate) use unpack::{UnpackError, unpack};
 
 /// A folder or an archive to grade.

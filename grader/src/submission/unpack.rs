@@ -14,7 +14,7 @@ use routelab_text::excerpt;
 use walkdir::WalkDir;
 
 use super::paths::{entries, is_archive, is_project};
-use super::tidy::project_root;
+use super::project::project_root;
 
 const MAX_BYTES: u64 = 256 << 20;
 const MAX_ENTRIES: usize = 10_000;
@@ -213,7 +213,7 @@ impl Copier {
 }
 
 fn is_ignored(name: &OsStr) -> bool {
-    IGNORED_FOLDERS.iter().any(|it| name == *it) || name.as_encoded_bytes().starts_with(b"._")
+    IGNORED_FOLDERS.iter().any(|ignored| name == *ignored) || name.as_encoded_bytes().starts_with(b"._")
 }
 
 fn display_name(name: &Path) -> String {

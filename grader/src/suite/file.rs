@@ -142,7 +142,7 @@ pub(super) fn load(path: &Path, library: &dyn Library) -> Result<Suite, InputErr
         groups.push(loader.group(table, &groups)?);
     }
     let limit = |value: &Option<Spanned<f64>>, default| {
-        value.as_ref().map_or(Ok(default), |it| number(source, it, 0.001))
+        value.as_ref().map_or(Ok(default), |value| number(source, value, 0.001))
     };
     Ok(Suite {
         title: title.unwrap_or_else(|| lab.name().to_owned()),
@@ -180,7 +180,7 @@ impl Loader<'_> {
             return Err(self.source.error_at(table.name.span(), "this group has no scenarios"));
         }
         if let Some(unknown) =
-            table.requires.iter().find(|it| names().all(|name| name != it.get_ref()))
+            table.requires.iter().find(|required| names().all(|name| name != required.get_ref()))
         {
             let error =
                 self.source.error_at(unknown.span(), "no group above this one has that name");

@@ -53,7 +53,7 @@ impl GeneratorProfile for Bgp {
         let has = |feature| features.contains(&feature);
         case.keys.insert("step".to_owned(), "100ms".into());
         case.set("hold", "9s");
-        let mut names: Vec<_> = case.routers.iter().map(|it| it.name.clone()).collect();
+        let mut names: Vec<_> = case.routers.iter().map(|router| router.name.clone()).collect();
         // Each router is linked to earlier routers. With that order as the hierarchy, most routers
         // can reach each other, so keep it in half of the cases.
         if random.random() {
@@ -98,7 +98,7 @@ impl GeneratorProfile for Bgp {
 fn add_relationships(case: &mut Case, names: &[String], random: &mut ChaCha8Rng) {
     let indices: std::collections::HashMap<_, _> = names.iter().zip(0..).collect();
     for link in &mut case.links {
-        let higher = link.ends.iter().map(|end| &end.router).min_by_key(|it| indices.get(it));
+        let higher = link.ends.iter().map(|end| &end.router).min_by_key(|name| indices.get(name));
         match higher.filter(|_| random.random_ratio(3, 4)) {
             Some(provider) => link.keys.insert("provider".to_owned(), provider.as_str().into()),
             None => link.keys.insert("peers".to_owned(), true.into()),
@@ -115,7 +115,7 @@ fn add_policy(case: &mut Case, random: &mut ChaCha8Rng) {
                 let prefix = format!("10.0.{}.0/24", random.random_range(1..=routers.min(255)));
                 let rule = [("action", "deny"), ("prefix", &prefix)];
                 let rule: Table =
-                    rule.iter().map(|&(key, it)| (key.to_owned(), it.into())).collect();
+                    rule.iter().map(|&(key, text)| (key.to_owned(), text.into())).collect();
                 (if kind == 2 { "import" } else { "export" }, Value::Array(vec![rule.into()]))
             }
             _ => continue,

@@ -67,7 +67,7 @@ impl<'a> TableChecker<'a> {
         let (router, dest, expected) = self.first_wrong_row()?;
         let actual = self.state.route(router, dest);
         let [right, wrong] =
-            [expected.as_ref(), actual].map(|it| describe::route(self.scenario, it));
+            [expected.as_ref(), actual].map(|route| describe::route(self.scenario, route));
         let cause = restarts.explain(self.scenario, self.state, (router, dest), expected.as_ref());
         let mistake =
             cause.unwrap_or_else(|| self.symptom(router, dest, expected.as_ref(), actual));
@@ -84,13 +84,13 @@ impl<'a> TableChecker<'a> {
         if expected == table {
             return Vec::new();
         }
-        let is_extra = |it: &&Route| expected.binary_search_by_key(&it.dest, |it| it.dest).is_err();
+        let is_extra = |route: &&Route| expected.binary_search_by_key(&route.dest, |other| other.dest).is_err();
         let mut rows: Vec<_> =
-            table.iter().filter(is_extra).map(|it| (it.cost, router, it.dest, None)).collect();
+            table.iter().filter(is_extra).map(|route| (route.cost, router, route.dest, None)).collect();
         for right in expected {
             let actual = self.state.route(router, right.dest);
             if actual != Some(&right) {
-                let cost = actual.map_or(right.cost, |it| it.cost.min(right.cost));
+                let cost = actual.map_or(right.cost, |route| route.cost.min(right.cost));
                 rows.push((cost, router, right.dest, Some(right)));
             }
         }
@@ -130,7 +130,7 @@ impl<'a> TableChecker<'a> {
         let mut hops = BTreeMap::new();
         for (to, _) in nearest_first {
             let predecessor = self.paths.lowest_predecessor(router, to);
-            hops.insert(to, predecessor.and_then(|it| hops.get(&it).copied()).unwrap_or(to));
+            hops.insert(to, predecessor.and_then(|previous| hops.get(&previous).copied()).unwrap_or(to));
         }
         hops
     }
@@ -179,7 +179,7 @@ impl<'a> TableChecker<'a> {
         match walk.end {
             WalkEnd::Loop => Mistake::symptom("a loop", taken),
             WalkEnd::DeadHop(hop)
-                if walk.routers.last().is_some_and(|&it| self.share_a_link(it, hop)) =>
+                if walk.routers.last().is_some_and(|&last| self.share_a_link(last, hop)) =>
             {
                 Mistake::symptom(STALE_ROUTE, taken)
             }
@@ -229,6 +229,6 @@ impl<'a> TableChecker<'a> {
     /// Whether a link joins the two routers, even if that link is down.
     fn share_a_link(&self, a: RouterId, b: RouterId) -> bool {
         let network = &self.state.network;
-        a != b && network.links_of(a).iter().any(|&link| network.members(link).any(|it| it == b))
+        a != b && network.links_of(a).iter().any(|&link| network.members(link).any(|member| member == b))
     }
 }

@@ -67,7 +67,8 @@ impl Lab for LinkState {
         &generate::EventFileGenerator
     }
 
-    /// The right answer is the reference router's log, so that router must finish the scenario.
+    /// The expected result is the reference router's log, so that router must be able to finish the
+    /// scenario.
     fn ensure_judgeable(&self, scenario: &Scenario) -> io::Result<()> {
         let options = Options::new(Launch::InProcess(reference::ROUTER.factory()));
         let Some(failure) = routelab_central::run(scenario, &options, &mut [])?.failure else {

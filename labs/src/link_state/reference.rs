@@ -1,4 +1,4 @@
-//! The lab's reference router, whose log is the right answer.
+//! The lab's reference router, whose log is the expected result.
 
 use routelab_judge::lab::ReferenceRouter;
 use routelab_router::link_state;

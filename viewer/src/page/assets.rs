@@ -17,7 +17,7 @@ const MODULES: &[&str] = &[
     include_str!("script/labels.js"),
     include_str!("script/measures.js"),
     include_str!("script/messages.js"),
-    include_str!("script/own_tables.js"),
+    include_str!("script/debug_tables.js"),
     include_str!("script/run.js"),
     include_str!("script/view.js"),
     include_str!("script/forwarding.js"),

@@ -10,13 +10,13 @@ use routelab_scenario::Scenario;
 use routelab_text::printable;
 use serde::Serialize;
 
-use crate::trails::{Cargo, fault, has_labels, trails};
+use crate::label_traces::{PacketClass, fault, has_labels, trails};
 
 #[derive(Serialize)]
 pub(super) struct Labels {
     /// The path of each packet class over time. The path is `None` while a FEC (forwarding
     /// equivalence class) is inactive.
-    trails: Vec<(Cargo, Versions<Option<Trail>>)>,
+    trails: Vec<(PacketClass, Versions<Option<Trail>>)>,
     /// The paths that each ingress router reports, over time.
     paths: BTreeMap<RouterId, Versions<Vec<ReportedPath>>>,
     /// The first step that was left out because of the size limit.
@@ -65,7 +65,7 @@ pub(super) fn pack(
     if !has_labels(scenario, &state) && !records.iter().any(reports_tables) {
         return None;
     }
-    let (mut by_class, mut paths) = (BTreeMap::<Cargo, Versions<_>>::new(), BTreeMap::new());
+    let (mut by_class, mut paths) = (BTreeMap::<PacketClass, Versions<_>>::new(), BTreeMap::new());
     let (mut followed, mut end) = (0, None);
     for record @ &StepRecord { step, .. } in records {
         state.apply(record);
@@ -92,7 +92,7 @@ pub(super) fn pack(
             );
         }
         let reporters =
-            record.turns.iter().filter(|it| it.label_tables.is_some()).map(|it| it.router);
+            record.turns.iter().filter(|turn| turn.label_tables.is_some()).map(|turn| turn.router);
         for router in reporters.chain(record.reset_routers()) {
             push_if_changed(
                 paths.entry(router).or_default(),
@@ -102,7 +102,7 @@ pub(super) fn pack(
         }
     }
     let named =
-        |(cargo, versions): (Cargo, _)| (Cargo { name: printable(&cargo.name), ..cargo }, versions);
+        |(cargo, versions): (PacketClass, _)| (PacketClass { name: printable(&cargo.name), ..cargo }, versions);
     Some(Labels { trails: by_class.into_iter().map(named).collect(), paths, end })
 }
 
@@ -112,7 +112,7 @@ fn push_if_changed<T: PartialEq>(versions: &mut Versions<T>, step: Step, new: T)
     }
 }
 
-fn trail(scenario: &Scenario, cargo: &Cargo, walk: LabelWalk) -> Trail {
+fn trail(scenario: &Scenario, cargo: &PacketClass, walk: LabelWalk) -> Trail {
     let fault = printable(&fault(scenario, cargo, &walk));
     let hops = walk.hops.into_iter().map(|hop| Hop {
         from: hop.from,

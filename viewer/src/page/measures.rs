@@ -73,13 +73,13 @@ pub(super) fn pack<'a>(
             Subject::Network => (None, None, None),
             Subject::Flow(index) => {
                 let flow = plan.flows.get(index as usize);
-                (None, flow.map(|it| it.from), flow.map(|it| scenario.address_of(it.to)))
+                (None, flow.map(|flow| flow.from), flow.map(|flow| scenario.address_of(flow.to)))
             }
             Subject::Link(link, from) | Subject::Queue(link, from, _) => {
                 (Some(link), Some(from), None)
             }
         };
-        let over_time = |measure| periods.iter().map(|it| it.value(subject, measure)).collect();
+        let over_time = |measure| periods.iter().map(|period| period.value(subject, measure)).collect();
         let total = |&measure| Some((measure, run?.value(subject, measure)?));
         let is_probed = plan.probes.is_empty() || plan.probes.contains(&subject);
         Measured {

@@ -42,7 +42,7 @@ pub(super) fn draw(scenario: &Scenario) -> Drawing<'_> {
     let labels: Vec<_> =
         scenario.routers.iter().map(|router| excerpt(&router.name, LABEL_COLUMNS)).collect();
     let mut graph =
-        Graph { widths: labels.iter().map(|it| width_of(it)).collect(), edges: Vec::new() };
+        Graph { widths: labels.iter().map(|label| width_of(label)).collect(), edges: Vec::new() };
     let hubs: Vec<_> =
         scenario.links.iter().map(|link| add_link(&mut graph, scenario, link)).collect();
     graph.edges.sort_unstable();
@@ -70,7 +70,7 @@ fn width_of(label: &str) -> f64 {
 
 /// Adds a link to the graph. A shared segment becomes an extra node, whose index is returned.
 fn add_link(graph: &mut Graph, scenario: &Scenario, link: &LinkSpec) -> Option<usize> {
-    let index_of = |end: &End| scenario.routers.binary_search_by_key(&end.router, |it| it.id).ok();
+    let index_of = |end: &End| scenario.routers.binary_search_by_key(&end.router, |router| router.id).ok();
     let members: Vec<_> = link.ends.iter().filter_map(index_of).collect();
     if let [a, b] = members[..]
         && !link.shared

@@ -47,7 +47,7 @@ pub(super) fn pack(subject: &Subject, limits: Limits) -> io::Result<(Blocks, Vec
         End::Failed(failure) => Some(failure),
         _ => None,
     };
-    let notable = finding.map(|it| it.step).into_iter().chain(failure.map(|it| it.step));
+    let notable = finding.map(|finding| finding.step).into_iter().chain(failure.map(|failure| failure.step));
     let focus = notable.clone().next().map_or(0, |step| recording.index_at(step));
     let mut steps: BTreeSet<_> = records.iter().map(|record| record.step).collect();
     steps.extend(notable.filter(|&step| left_out.is_none_or(|end| step < end)));
@@ -74,8 +74,8 @@ pub(super) fn pack(subject: &Subject, limits: Limits) -> io::Result<(Blocks, Vec
     let shorten = |text: &str| excerpt(text, 400);
     let expectations = expectations
         .iter()
-        .filter(|it| it.step <= last)
-        .map(|it| (it.step, shorten(&it.expected), it.instead.as_deref().map(shorten)));
+        .filter(|checked| checked.step <= last)
+        .map(|checked| (checked.step, shorten(&checked.expected), checked.instead.as_deref().map(shorten)));
     let facts = json!({
         "title": excerpt(&recording.scenario.name, 200),
         "lab": excerpt(&recording.scenario.lab, 40),
@@ -87,19 +87,19 @@ pub(super) fn pack(subject: &Subject, limits: Limits) -> io::Result<(Blocks, Vec
             record.event_texts.iter().map(|text| printable(text)).collect()
         }),
         "violations": by_step(records, |record| {
-            record.violations.iter().map(|it| (it.router, it.kind.to_string())).collect()
+            record.violations.iter().map(|violation| (violation.router, violation.kind.to_string())).collect()
         }),
         "unreported": by_step(records, |record| record.unreported.clone()),
         "converged": converged.collect::<Vec<_>>(),
         "expectations": expectations.collect::<Vec<_>>(),
         "packets": packets.paths,
         "finding": finding.map(finding_as_json),
-        "failure": failure.map(|it| json!({
-            "step": it.step,
-            "router": it.id,
-            "cause": printable(&it.fault.cause),
-            "help": it.fault.help.as_deref().map(printable),
-            "output": printable(&it.output),
+        "failure": failure.map(|failure| json!({
+            "step": failure.step,
+            "router": failure.id,
+            "cause": printable(&failure.fault.cause),
+            "help": failure.fault.help.as_deref().map(printable),
+            "output": printable(&failure.output),
         })),
         "cut": recording.end == End::Cut,
     });
@@ -108,7 +108,7 @@ pub(super) fn pack(subject: &Subject, limits: Limits) -> io::Result<(Blocks, Vec
         network: network::draw(&recording.scenario),
         steps,
         routes: routers::actual_routes(records),
-        expected: comparison.as_ref().map(|it| routers::expected_routes(it, last)),
+        expected: comparison.as_ref().map(|comparison| routers::expected_routes(comparison, last)),
         messages,
         measures: measures::pack(&recording.scenario, records, limits.measures, &mut omissions),
         labels: labels::pack(&recording.scenario, records, limits.label_hops, &mut omissions),

@@ -6,16 +6,16 @@ use routelab_scenario::Scenario;
 use serde_json::{Value, json};
 
 use super::Selection;
-use crate::moment::{Mail, Mark, Moment, OwnTable, RouteRow, words};
+use crate::snapshot::{MessageHistory, RowChange, Snapshot, DebugTable, RouteRow, describe};
 
 pub(super) const FORMAT: u32 = 1;
 
 impl Selection<'_> {
     /// The step as JSON.
     pub fn json(&self) -> Value {
-        let moment = self.moment();
-        let scenario = moment.scenario();
-        let end = match moment.subject().recording.end {
+        let snapshot = self.snapshot();
+        let scenario = snapshot.scenario();
+        let end = match snapshot.subject().recording.end {
             End::Complete => "complete",
             End::Failed(_) => "failed",
             End::Cut => "cut",
@@ -31,37 +31,37 @@ impl Selection<'_> {
             "end": end,
             "failure": self.timeline.failure(),
             "difference": self.timeline.finding().map(|finding| difference(scenario, finding)),
-            "events": moment.happenings(),
-            "changes": list(moment.changes(), |change| words::change(scenario, change).0.into()),
-            "lost": list(moment.lost(), |lost| mail(scenario, &lost)),
+            "events": snapshot.event_texts(),
+            "changes": list(snapshot.changes(), |change| describe::change(scenario, change).0.into()),
+            "lost": list(snapshot.lost(), |lost| history(scenario, &lost)),
         });
-        step["routers"] = list(self.routers(), |router| self.router_json(&moment, router));
+        step["routers"] = list(self.routers(), |router| self.router_json(&snapshot, router));
         step
     }
 
-    fn router_json(&self, moment: &Moment, id: RouterId) -> Value {
-        let scenario = moment.scenario();
+    fn router_json(&self, snapshot: &Snapshot, id: RouterId) -> Value {
+        let scenario = snapshot.scenario();
         if self.table.is_some() {
-            let tables = moment.own_tables(id);
+            let tables = snapshot.debug_tables(id);
             let wanted = tables.iter().filter(|table| self.wants_table(&table.name));
             return json!({ "name": scenario.router_name(id), "tables": list(wanted, table) });
         }
-        let router = moment.portrait(id);
+        let router = snapshot.router_snapshot(id);
         let events = router.turn.into_iter().flat_map(|turn| &turn.events);
-        let violations = moment.violations().iter().filter(|violation| violation.router == id);
-        let changed = router.routes.iter().filter(|row| row.mark() != Mark::Same);
+        let violations = snapshot.violations().iter().filter(|violation| violation.router == id);
+        let changed = router.routes.iter().filter(|row| row.mark() != RowChange::Same);
         let routes = router.routes.iter().filter_map(|row| row.now.as_ref());
         let expected = router.routes.iter().filter_map(|row| row.expected.as_ref());
         json!({
             "name": router.name,
-            "status": words::status(router.status),
+            "status": describe::status(router.status),
             "called": router.turn.is_some(),
-            "events": list(events, |event| words::event(scenario, event).into()),
-            "inbox": list(&router.inbox, |it| mail(scenario, it)),
-            "sent": list(&router.sent, |it| mail(scenario, it)),
-            "routes": list(routes, |it| route(scenario, it)),
+            "events": list(events, |event| describe::event(scenario, event).into()),
+            "inbox": list(&router.inbox, |message| history(scenario, message)),
+            "sent": list(&router.sent, |message| history(scenario, message)),
+            "routes": list(routes, |row| route(scenario, row)),
             "route_changes": list(changed, |row| route_change(scenario, row)),
-            "expected": router.has_expected.then(|| list(expected, |it| route(scenario, it))),
+            "expected": router.has_expected.then(|| list(expected, |row| route(scenario, row))),
             "tables": list(&router.tables, table),
             "output": router.turn.map_or("", |turn| &turn.output),
             "violations": list(violations, |violation| violation.kind.to_string().into()),
@@ -86,7 +86,7 @@ fn difference(scenario: &Scenario, finding: &Finding) -> Value {
     })
 }
 
-fn mail(scenario: &Scenario, Mail { message, sent_in, lost_in, content }: &Mail) -> Value {
+fn history(scenario: &Scenario, MessageHistory { message, sent_in, lost_in, content }: &MessageHistory) -> Value {
     // `json!` would panic on a body that is nested too deeply, or holds a number out of range.
     let body = serde_json::to_value(&message.body)
         .unwrap_or_else(|_| String::from_utf8_lossy(message.body.as_bytes()).into());
@@ -115,20 +115,20 @@ fn route(scenario: &Scenario, route: &Route) -> Value {
 }
 
 fn route_change(scenario: &Scenario, row: &RouteRow) -> Value {
-    let [was, now] = [&row.was, &row.now].map(|it| it.as_ref().map(|it| route(scenario, it)));
+    let [was, now] = [&row.was, &row.now].map(|version| version.as_ref().map(|row| route(scenario, row)));
     json!({ "dest": scenario.dest_name(row.dest), "was": was, "now": now })
 }
 
-fn table(table: &OwnTable) -> Value {
-    let rows = |wanted: &[Mark]| {
+fn table(table: &DebugTable) -> Value {
+    let rows = |wanted: &[RowChange]| {
         let rows = table.rows.iter().filter(|(mark, _)| wanted.contains(mark));
         list(rows, |(_, row)| json!(row))
     };
     json!({
         "name": table.name,
         "columns": table.columns,
-        "rows": rows(&[Mark::Same, Mark::Added]),
-        "added": rows(&[Mark::Added]),
-        "removed": rows(&[Mark::Removed]),
+        "rows": rows(&[RowChange::Same, RowChange::Added]),
+        "added": rows(&[RowChange::Added]),
+        "removed": rows(&[RowChange::Removed]),
     })
 }

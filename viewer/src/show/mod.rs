@@ -8,24 +8,24 @@ mod versions;
 
 use routelab_protocol::{RouterId, Step};
 
-use crate::moment::{Moment, Timeline, unknown};
-use crate::{Place, Subject};
+use crate::snapshot::{Snapshot, Timeline, unknown};
+use crate::{Position, Subject};
 
 /// The part of a run that is to be shown.
 pub struct Selection<'a> {
     timeline: Timeline<'a>,
     step: Step,
-    /// None for every router.
+    /// `None` selects every router.
     router: Option<RouterId>,
     table: Option<String>,
 }
 
 impl<'a> Selection<'a> {
-    /// Selects `place`, and of it only the routers' own `table` if one is named. Without a step
-    /// it is the one where the run first went wrong, or else the last.
+    /// Selects `place`. If `table` is given, only that debugging table is shown. The default step
+    /// is the one in which the run first went wrong, or else the last.
     ///
-    /// The error says which name is unknown, and what may have been meant.
-    pub fn new(subject: &'a Subject, place: &Place, table: Option<&str>) -> Result<Self, String> {
+    /// The error names what is unknown, and suggests a close match.
+    pub fn new(subject: &'a Subject, place: &Position, table: Option<&str>) -> Result<Self, String> {
         let timeline = Timeline::new(subject);
         let (step, router) = place.resolve(&timeline)?;
         let step = step.or(timeline.first_wrong().map(|(step, _)| step)).unwrap_or(timeline.last());
@@ -40,8 +40,8 @@ impl<'a> Selection<'a> {
         let mut known: Vec<_> = edits.map(|(_, edit)| edit.name.as_str()).collect();
         known.sort_unstable();
         known.dedup();
-        let alike = || known.iter().find(|it| it.eq_ignore_ascii_case(name));
-        match known.iter().find(|it| **it == name).or_else(alike) {
+        let alike = || known.iter().find(|candidate| candidate.eq_ignore_ascii_case(name));
+        match known.iter().find(|candidate| **candidate == name).or_else(alike) {
             Some(found) => Ok((*found).to_owned()),
             None if known.is_empty() => {
                 Err("no table was recorded: a router shows its own under \"tables\" in its answers"
@@ -51,8 +51,8 @@ impl<'a> Selection<'a> {
         }
     }
 
-    fn moment(&self) -> Moment<'_> {
-        Moment::new(&self.timeline, self.step)
+    fn snapshot(&self) -> Snapshot<'_> {
+        Snapshot::new(&self.timeline, self.step)
     }
 
     fn routers(&self) -> impl Iterator<Item = RouterId> {

@@ -1,11 +1,11 @@
 use serde_json::json;
 
 use super::Selection;
-use crate::Place;
-use crate::moment::sample;
+use crate::Position;
+use crate::snapshot::sample;
 
-fn at(step: &str) -> Place {
-    Place { step: Some(step.to_owned()), router: None }
+fn at(step: &str) -> Position {
+    Position { step: Some(step.to_owned()), router: None }
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Every version of the routers' own tables, one file each.
+//! Writes every version of the routers' debugging tables, one file each.
 
 use std::collections::{HashMap, HashSet};
 use std::fs;
@@ -12,14 +12,14 @@ use super::Selection;
 use super::json::FORMAT;
 use super::text::plain_table;
 
-/// The most characters of a name that go into a folder's.
+/// The maximum length of a folder name, in characters.
 const NAME_CHARS: usize = 48;
 
 impl Selection<'_> {
     /// Writes `ROUTER/TABLE/0001-step-5.txt` and so on, or `.json`, into a new or empty folder.
     /// Returns the number of files.
     pub fn write_versions(&self, folder: &Path, as_json: bool) -> Result<usize, InputError> {
-        // Files of an earlier run would pass for versions of this one.
+        // Files from an earlier run could be mistaken for versions from this one.
         if fs::read_dir(folder).is_ok_and(|mut entries| entries.next().is_some()) {
             return Err(InputError::new(folder.display(), "this folder is not empty")
                 .help("name a new folder, or empty this one"));
@@ -56,7 +56,7 @@ impl Selection<'_> {
     }
 }
 
-/// A plain name that is not yet taken, even where letter case does not count.
+/// A safe folder name that is not yet taken, even on a case-insensitive file system.
 fn folder_name(name: &str, taken: &mut HashSet<String>) -> String {
     let plain = |(at, c): (usize, char)| match c.is_alphanumeric() || (at > 0 && "-.".contains(c)) {
         true => c,
@@ -79,7 +79,7 @@ mod tests {
     fn a_name_stays_one_folder_of_its_own() {
         let mut taken = HashSet::new();
         let names =
-            ["RIB in", "rib/in", "..", "", "10.0.0.1"].map(|it| folder_name(it, &mut taken));
+            ["RIB in", "rib/in", "..", "", "10.0.0.1"].map(|name| folder_name(name, &mut taken));
         assert_eq!(names, ["RIB_in", "rib_in_2", "_.", "_2", "10.0.0.1"]);
     }
 }

@@ -7,12 +7,12 @@ use ratatui::style::{Color, Style};
 use ratatui::text::Line;
 use unicode_width::UnicodeWidthStr;
 
-use super::pane::{Kind, style, window};
+use super::pane::{PaneKind, style, window};
 use super::state::Stepper;
-use crate::moment::sections::{Tone, one_line};
+use crate::snapshot::sections::{LineStyle, one_line};
 
 /// In a smaller space than this, only the pane in focus is shown.
-const ROOM_FOR_ALL: (u16, u16) = (60, 12);
+const MIN_SIZE_FOR_ALL_PANES: (u16, u16) = (60, 12);
 /// The events get at least this many rows, so that the other panes seldom move.
 const EVENT_ROWS: usize = 3;
 
@@ -35,11 +35,11 @@ impl Stepper<'_> {
         }
     }
 
-    fn arrange(&self, body: Rect) -> Vec<(Kind, Rect)> {
-        if self.is_zoomed || body.width < ROOM_FOR_ALL.0 || body.height < ROOM_FOR_ALL.1 {
+    fn arrange(&self, body: Rect) -> Vec<(PaneKind, Rect)> {
+        if self.is_zoomed || body.width < MIN_SIZE_FOR_ALL_PANES.0 || body.height < MIN_SIZE_FOR_ALL_PANES.1 {
             return vec![(self.focus, body)];
         }
-        let wanted = self.panes[Kind::Events].rows_wanted(body.width).max(EVENT_ROWS);
+        let wanted = self.panes[PaneKind::Events].rows_wanted(body.width).max(EVENT_ROWS);
         let rows = wanted.min(usize::from(body.height / 5 * 2)) as u16;
         let [events, rest] = Layout::vertical([Length(rows), Fill(1)]).areas(body);
         let [left, right] = Layout::horizontal([Fill(1); 2]).spacing(1).areas(rest);
@@ -48,7 +48,7 @@ impl Stepper<'_> {
             Layout::vertical([true, true, self.has_output].map(share)).areas(left);
         let lower = share(!self.router.tables.is_empty());
         let [routes, table] = Layout::vertical([Fill(1), lower]).areas(right);
-        Kind::ALL.into_iter().zip([events, inbox, sent, output, routes, table]).collect()
+        PaneKind::ALL.into_iter().zip([events, inbox, sent, output, routes, table]).collect()
     }
 
     fn draw_footer(&self, frame: &mut Frame, area: Rect) {
@@ -59,7 +59,7 @@ impl Stepper<'_> {
             frame.set_cursor_position((text.width().min(width) as u16, area.y));
             Line::from(text)
         } else if let Some(notice) = &self.notice {
-            Line::styled(window(notice, 0, width), style(Tone::Warning).bold())
+            Line::styled(window(notice, 0, width), style(LineStyle::Warning).bold())
         } else {
             let mut hints = self.hints().to_vec();
             while hints.len() > 1 && hints.join("  ").width() > width {

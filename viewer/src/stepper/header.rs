@@ -11,11 +11,11 @@ use routelab_text::excerpt;
 
 use super::pane::style;
 use super::state::Stepper;
-use crate::moment::sections::Tone;
-use crate::moment::{Status, words};
+use crate::snapshot::sections::LineStyle;
+use crate::snapshot::{RouterStatus, describe};
 
-/// The width of the bar that shows how far the run is.
-const BAR: usize = 12;
+/// The width of the progress bar.
+const PROGRESS_BAR_WIDTH: usize = 12;
 
 impl Stepper<'_> {
     pub fn draw_header(&self, frame: &mut Frame, area: Rect) {
@@ -24,40 +24,40 @@ impl Stepper<'_> {
     }
 
     fn run_line(&self) -> Line<'static> {
-        let (timeline, scenario) = (self.timeline, self.moment.scenario());
-        let done = (timeline.progress(self.moment.step) * BAR as f64) as usize;
-        let step = words::step(scenario, self.moment.step, timeline.last());
-        let mut line = Line::from(format!("{}{} ", "█".repeat(done), "░".repeat(BAR - done)));
+        let (timeline, scenario) = (self.timeline, self.snapshot.scenario());
+        let done = (timeline.progress(self.snapshot.step) * PROGRESS_BAR_WIDTH as f64) as usize;
+        let step = describe::step(scenario, self.snapshot.step, timeline.last());
+        let mut line = Line::from(format!("{}{} ", "█".repeat(done), "░".repeat(PROGRESS_BAR_WIDTH - done)));
         line.push_span(Span::styled(step, Style::new().bold()));
         let mut add =
-            |tone, text: String| line.push_span(Span::styled(format!("  {text}"), style(tone)));
+            |line_style, text: String| line.push_span(Span::styled(format!("  {text}"), style(line_style)));
         if let Some(finding) = timeline.finding() {
-            add(Tone::Wrong, format!("differs in step {} (f)", finding.step));
+            add(LineStyle::Wrong, format!("differs in step {} (f)", finding.step));
         }
         match &timeline.subject.recording.end {
-            End::Failed(failure) => add(Tone::Wrong, format!("fails in step {} (v)", failure.step)),
-            End::Cut => add(Tone::Warning, "trace cut short".to_owned()),
+            End::Failed(failure) => add(LineStyle::Wrong, format!("fails in step {} (v)", failure.step)),
+            End::Cut => add(LineStyle::Warning, "trace cut short".to_owned()),
             End::Complete
                 if timeline.subject.comparison.is_some() && timeline.finding().is_none() =>
             {
-                add(Tone::Added, "no difference".to_owned());
+                add(LineStyle::Added, "no difference".to_owned());
             }
             End::Complete => {}
         }
-        add(Tone::Plain, excerpt(scenario.name.rsplit('/').next().unwrap_or_default(), 60));
+        add(LineStyle::Plain, excerpt(scenario.name.rsplit('/').next().unwrap_or_default(), 60));
         line
     }
 
     /// The chosen router among as many of its neighbours in the list as fit.
     fn router_line(&self, width: usize) -> Line<'static> {
-        let routers = &self.moment.scenario().routers;
+        let routers = &self.snapshot.scenario().routers;
         let at = routers.partition_point(|router| router.id < self.router.id);
         let mut lead = format!("Router {}", excerpt(&self.router.name, 24));
-        if self.router.status != Status::Running {
-            lead += &format!(": {}", words::status(self.router.status));
+        if self.router.status != RouterStatus::Running {
+            lead += &format!(": {}", describe::status(self.router.status));
         }
         let lead = Span::styled(format!("{lead:21} "), Style::new().bold());
-        // Room is kept for the counts of the routers that do not fit.
+        // Leave room for the counts of the routers that do not fit.
         let mut room =
             width.saturating_sub(lead.width() + 2 * (routers.len().to_string().len() + 2));
         let (mut first, mut end) = (at, at);
@@ -76,24 +76,24 @@ impl Stepper<'_> {
     }
 
     fn tab(&self, router: &RouterSpec) -> Span<'static> {
-        let (moment, id) = (&self.moment, router.id);
-        let (status, turn) = (moment.status(id), moment.turn(id));
-        let is_in_trouble = status == Status::Failed
-            || moment.finding().is_some_and(|finding| finding.router == Some(id))
-            || moment.violations().iter().any(|violation| violation.router == id);
-        let (sign, tone) = match turn {
-            _ if is_in_trouble => ('!', Tone::Wrong),
-            Some(turn) if turn.changed_routes() => ('*', Tone::Changed),
-            Some(turn) if !(turn.inbox.is_empty() && turn.sent.is_empty()) => ('·', Tone::Plain),
-            _ => (' ', Tone::Plain),
+        let (snapshot, id) = (&self.snapshot, router.id);
+        let (status, turn) = (snapshot.status(id), snapshot.turn(id));
+        let is_in_trouble = status == RouterStatus::Failed
+            || snapshot.finding().is_some_and(|finding| finding.router == Some(id))
+            || snapshot.violations().iter().any(|violation| violation.router == id);
+        let (sign, line_style) = match turn {
+            _ if is_in_trouble => ('!', LineStyle::Wrong),
+            Some(turn) if turn.changed_routes() => ('*', LineStyle::Changed),
+            Some(turn) if !(turn.inbox.is_empty() && turn.sent.is_empty()) => ('·', LineStyle::Plain),
+            _ => (' ', LineStyle::Plain),
         };
         let name = excerpt(&router.name, 16);
         if id == self.router.id {
-            Span::styled(format!("[{name}{sign}]"), style(tone).reversed())
-        } else if matches!(status, Status::NotStarted | Status::Down) {
+            Span::styled(format!("[{name}{sign}]"), style(line_style).reversed())
+        } else if matches!(status, RouterStatus::NotStarted | RouterStatus::Down) {
             Span::styled(format!("({name}) "), Style::new().dim())
         } else {
-            Span::styled(format!(" {name}{sign} "), style(tone))
+            Span::styled(format!(" {name}{sign} "), style(line_style))
         }
     }
 }

@@ -1,14 +1,14 @@
-//! What each key does, and the help that says so.
+//! The key bindings and their help text.
 
 use std::ops::ControlFlow;
 
 use ratatui::crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
-use super::pane::{Kind, Pane};
+use super::pane::{PaneKind, Pane};
 use super::prompt::Question;
 use super::state::{Stepper, around};
-use crate::moment::sections::{self, Section, Tone};
-use crate::moment::{Direction, Goal};
+use crate::snapshot::sections::{self, Section, LineStyle};
+use crate::snapshot::{Direction, Goal};
 
 const HELP: &str = "\
 Move       → ←  l h     one step on, back; quiet steps are passed over
@@ -33,10 +33,10 @@ Rows       + new   ~ changed   - gone   ! not as expected
 Routers    * routes changed   · got or sent mail   ! trouble   (not running)";
 
 /// Columns that one key scrolls sideways.
-const SIDEWAYS: isize = 16;
+const SCROLL_COLUMNS: isize = 16;
 
 impl Stepper<'_> {
-    /// Breaks when the user quits.
+    /// Handles a key. Returns `Break` when the user quits.
     pub fn press(&mut self, key: KeyEvent) -> ControlFlow<()> {
         self.notice = None;
         if key.modifiers.contains(KeyModifiers::CONTROL) {
@@ -55,7 +55,7 @@ impl Stepper<'_> {
             KeyCode::Char('q') => return ControlFlow::Break(()),
             KeyCode::Char('?') | KeyCode::F(1) => self.open_help(),
             KeyCode::Esc => self.is_zoomed = false,
-            KeyCode::Enter if self.mail_at_cursor().is_some() => self.open_message(),
+            KeyCode::Enter if self.message_at_cursor().is_some() => self.open_message(),
             KeyCode::Enter | KeyCode::Char('z') => self.is_zoomed ^= true,
             KeyCode::Right | KeyCode::Char('l' | ' ') => self.next_step(Direction::Forward),
             KeyCode::Left | KeyCode::Char('h') => self.next_step(Direction::Back),
@@ -75,15 +75,15 @@ impl Stepper<'_> {
             KeyCode::Up | KeyCode::Char('k') => self.scroll(|_| -1),
             KeyCode::PageDown => self.scroll(|page| page),
             KeyCode::PageUp => self.scroll(|page| -page),
-            KeyCode::Char('L') => self.pane_in_use().scroll_sideways(SIDEWAYS),
-            KeyCode::Char('H') => self.pane_in_use().scroll_sideways(-SIDEWAYS),
+            KeyCode::Char('L') => self.pane_in_use().scroll_sideways(SCROLL_COLUMNS),
+            KeyCode::Char('H') => self.pane_in_use().scroll_sideways(-SCROLL_COLUMNS),
             KeyCode::Char(letter) => self.press_two_way(letter),
             _ => {}
         }
         ControlFlow::Continue(())
     }
 
-    /// The letters whose capital goes backwards.
+    /// Handles the letters that move forwards, and backwards as capitals.
     fn press_two_way(&mut self, letter: char) {
         let way = if letter.is_uppercase() { Direction::Back } else { Direction::Forward };
         let router = self.router.id;
@@ -95,7 +95,7 @@ impl Stepper<'_> {
             'v' => self.run_until(way, Goal::Trouble, "violation, lost message or failure"),
             'd' => self.run_until_dest_changes(way),
             't' => self.next_table(way),
-            _ => self.tell(format!("{letter} does nothing here: ? lists the keys")),
+            _ => self.set_notice(format!("{letter} does nothing here: ? lists the keys")),
         }
     }
 
@@ -106,35 +106,35 @@ impl Stepper<'_> {
     fn scroll(&mut self, lines: impl Fn(isize) -> isize) {
         let pane = self.pane_in_use();
         pane.scroll(lines(pane.height.max(1).cast_signed()));
-        if self.page.is_none() && self.focus == Kind::Routes {
+        if self.page.is_none() && self.focus == PaneKind::Routes {
             self.dest = self.dest_at_cursor();
         }
     }
 
     fn next_pane(&mut self, direction: Direction) {
-        self.choose_pane(around(self.focus as usize, Kind::ALL.len(), direction));
+        self.choose_pane(around(self.focus as usize, PaneKind::ALL.len(), direction));
     }
 
     fn choose_pane(&mut self, place: usize) {
-        (self.focus, self.page) = (Kind::ALL[place], None);
+        (self.focus, self.page) = (PaneKind::ALL[place], None);
     }
 
     fn open_message(&mut self) {
-        let scenario = self.moment.scenario();
-        self.page = self.mail_at_cursor().map(|mail| Pane::page(sections::message(scenario, mail)));
+        let scenario = self.snapshot.scenario();
+        self.page = self.message_at_cursor().map(|history| Pane::page(sections::message(scenario, history)));
     }
 
     fn open_help(&mut self) {
         let mut help = Section::titled("Keys");
-        HELP.lines().for_each(|line| help.say(Tone::Plain, line));
+        HELP.lines().for_each(|line| help.add_line(LineStyle::Plain, line));
         self.page = Some(Pane::page(help));
     }
 
-    /// The keys that matter now, the most needed first.
+    /// The key hints for the current state, most important first.
     pub fn hints(&self) -> &'static [&'static str] {
         if self.page.is_some() {
             &["Esc close", "↑↓ scroll"]
-        } else if self.mail_at_cursor().is_some() {
+        } else if self.message_at_cursor().is_some() {
             &[
                 "? help",
                 "q quit",

@@ -13,22 +13,22 @@ mod tests;
 
 use std::io;
 
-use crate::moment::Timeline;
-use crate::{Place, Subject};
+use crate::snapshot::Timeline;
+use crate::{Position, Subject};
 
 /// Why the stepper could not run.
 #[derive(Debug)]
 pub enum Error {
-    /// The place to open at is not in the run; the text says why.
-    NoSuchPlace(String),
+    /// The requested position is not in the run. The text says why.
+    NoSuchPosition(String),
     /// The terminal failed.
     Terminal(io::Error),
 }
 
 /// Takes over the terminal until the user quits. It opens at `place`, or else where the run first
 /// went wrong, or else at the start.
-pub fn run(subject: &Subject, place: &Place, in_colour: bool) -> Result<(), Error> {
+pub fn run(subject: &Subject, place: &Position, in_colour: bool) -> Result<(), Error> {
     let timeline = Timeline::new(subject);
-    let stepper = state::Stepper::open(&timeline, place).map_err(Error::NoSuchPlace)?;
+    let stepper = state::Stepper::open(&timeline, place).map_err(Error::NoSuchPosition)?;
     terminal::drive(stepper, in_colour).map_err(Error::Terminal)
 }

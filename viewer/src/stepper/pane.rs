@@ -9,11 +9,11 @@ use ratatui::text::Line as Text;
 use ratatui::widgets::{Block, BorderType, Borders, Paragraph};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
-use crate::moment::sections::{Line, Section, Tone};
+use crate::snapshot::sections::{Line, Section, LineStyle};
 
 /// The panes, in the order of their numbers.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Kind {
+pub(super) enum PaneKind {
     Events,
     Inbox,
     Sent,
@@ -22,32 +22,32 @@ pub(super) enum Kind {
     Table,
 }
 
-impl Kind {
-    pub const ALL: [Kind; 6] =
-        [Kind::Events, Kind::Inbox, Kind::Sent, Kind::Output, Kind::Routes, Kind::Table];
+impl PaneKind {
+    pub const ALL: [PaneKind; 6] =
+        [PaneKind::Events, PaneKind::Inbox, PaneKind::Sent, PaneKind::Output, PaneKind::Routes, PaneKind::Table];
 }
 
 pub(super) struct Panes([Pane; 6]);
 
 impl Panes {
     pub fn new() -> Self {
-        Self(Kind::ALL.map(|kind| match kind {
-            Kind::Events | Kind::Output => Pane::page(Section::default()),
+        Self(PaneKind::ALL.map(|kind| match kind {
+            PaneKind::Events | PaneKind::Output => Pane::page(Section::default()),
             _ => Pane::list(Section::default()),
         }))
     }
 }
 
-impl Index<Kind> for Panes {
+impl Index<PaneKind> for Panes {
     type Output = Pane;
 
-    fn index(&self, kind: Kind) -> &Pane {
+    fn index(&self, kind: PaneKind) -> &Pane {
         &self.0[kind as usize]
     }
 }
 
-impl IndexMut<Kind> for Panes {
-    fn index_mut(&mut self, kind: Kind) -> &mut Pane {
+impl IndexMut<PaneKind> for Panes {
+    fn index_mut(&mut self, kind: PaneKind) -> &mut Pane {
         &mut self.0[kind as usize]
     }
 }
@@ -73,11 +73,12 @@ impl Pane {
         Self { section, ..Self::default() }
     }
 
-    /// A list moves to its first marked line, since in a long table that is what one looks for.
+    /// Sets the pane's content. A list scrolls to its first marked line, which is what a user looks
+    /// for in a long table.
     pub fn fill(&mut self, section: Section) {
-        let first = |test: fn(Tone) -> bool| section.lines.iter().position(|line| test(line.tone));
-        let marked = first(|tone| tone == Tone::Wrong)
-            .or(first(|tone| !matches!(tone, Tone::Plain | Tone::Warning)));
+        let first = |test: fn(LineStyle) -> bool| section.lines.iter().position(|line| test(line.line_style));
+        let marked = first(|line_style| line_style == LineStyle::Wrong)
+            .or(first(|line_style| !matches!(line_style, LineStyle::Plain | LineStyle::Warning)));
         let unmoved = if section.heading.is_some() { self.cursor } else { 0 };
         self.cursor = marked.unwrap_or(unmoved).min(section.lines.len().saturating_sub(1));
         if !self.is_list {
@@ -106,8 +107,8 @@ impl Pane {
 
     fn wrapped(&self, width: usize) -> Vec<Line> {
         let pieces = |line: &Line| {
-            let tone = line.tone;
-            wrap(&line.text, width).into_iter().map(move |text| Line { tone, text })
+            let line_style = line.line_style;
+            wrap(&line.text, width).into_iter().map(move |text| Line { line_style, text })
         };
         self.section.lines.iter().flat_map(pieces).collect()
     }
@@ -120,21 +121,22 @@ impl Pane {
             (&self.section.heading, wrapped.as_ref().unwrap_or(&self.section.lines));
         self.height = usize::from(area.height).saturating_sub(1 + heading.iter().len());
         if self.is_list {
-            // The line below the cursor shows too: it is the new row when the cursor is on the old.
+            // Also show the line below the cursor: if the cursor is on a removed row, that line is
+            // its replacement.
             let below = (self.cursor + 2).saturating_sub(self.height);
             self.top = self.top.max(below).min(self.cursor);
         }
         self.top = self.top.min(lines.len().saturating_sub(self.height));
         let shown = lines.iter().enumerate().skip(self.top).take(self.height);
         let widest =
-            shown.clone().map(|(_, line)| &line.text).chain(heading).map(|it| it.width()).max();
+            shown.clone().map(|(_, line)| &line.text).chain(heading).map(|line| line.width()).max();
         self.left = self.left.min(widest.unwrap_or(0).saturating_sub(width));
 
         let cut = |gutter: char, text: &str| format!("{gutter}{}", window(text, self.left, width));
-        let heading = heading.iter().map(|it| Text::styled(cut(' ', it), Style::new().dim()));
+        let heading = heading.iter().map(|line| Text::styled(cut(' ', line), Style::new().dim()));
         let rows = shown.map(|(at, line)| match self.is_list && has_focus && at == self.cursor {
-            true => Text::styled(cut('>', &line.text), style(line.tone).reversed()),
-            false => Text::styled(cut(' ', &line.text), style(line.tone)),
+            true => Text::styled(cut('>', &line.text), style(line.line_style).reversed()),
+            false => Text::styled(cut(' ', &line.text), style(line.line_style)),
         });
         let (border, look) = match has_focus {
             true => (BorderType::Thick, Style::new().cyan().bold()),
@@ -155,13 +157,13 @@ impl Pane {
     }
 }
 
-pub(super) fn style(tone: Tone) -> Style {
-    match tone {
-        Tone::Plain => Style::new(),
-        Tone::Added => Style::new().fg(Color::Green),
-        Tone::Changed | Tone::Warning => Style::new().fg(Color::Yellow),
-        Tone::Removed => Style::new().fg(Color::Red),
-        Tone::Wrong => Style::new().fg(Color::Red).bold(),
+pub(super) fn style(line_style: LineStyle) -> Style {
+    match line_style {
+        LineStyle::Plain => Style::new(),
+        LineStyle::Added => Style::new().fg(Color::Green),
+        LineStyle::Changed | LineStyle::Warning => Style::new().fg(Color::Yellow),
+        LineStyle::Removed => Style::new().fg(Color::Red),
+        LineStyle::Wrong => Style::new().fg(Color::Red).bold(),
     }
 }
 

@@ -3,10 +3,10 @@
 use ratatui::crossterm::event::KeyCode;
 use routelab_protocol::RouterId;
 
-use super::pane::{Kind, Pane};
+use super::pane::{PaneKind, Pane};
 use super::state::Stepper;
-use crate::moment::sections::{Section, Tone};
-use crate::moment::{dest_named, router_named, step_named, words};
+use crate::snapshot::sections::{Section, LineStyle};
+use crate::snapshot::{dest_named, router_named, step_named, describe};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Question {
@@ -55,15 +55,15 @@ impl Stepper<'_> {
             (KeyCode::PageDown, Some(list)) => list.scroll(list.height.cast_signed()),
             (KeyCode::PageUp, Some(list)) => list.scroll(-list.height.cast_signed()),
             (KeyCode::Esc, _) => (self.prompt, self.page) = (None, None),
-            (KeyCode::Enter, _) => self.answer().unwrap_or_else(|why| self.tell(why)),
+            (KeyCode::Enter, _) => self.answer().unwrap_or_else(|why| self.set_notice(why)),
             _ => {}
         }
     }
 
     fn answer(&mut self) -> Result<(), String> {
         let (Some(prompt), list) = (self.prompt.take(), self.page.take()) else { return Ok(()) };
-        let (scenario, typed) = (self.moment.scenario(), &prompt.typed);
-        let (mut step, mut router) = (self.moment.step, self.router.id);
+        let (scenario, typed) = (self.snapshot.scenario(), &prompt.typed);
+        let (mut step, mut router) = (self.snapshot.step, self.router.id);
         match (prompt.question, list.and_then(|list| prompt.choices.get(list.cursor))) {
             (_, Some(&chosen)) => router = chosen,
             _ if typed.trim().is_empty() => {}
@@ -71,32 +71,32 @@ impl Stepper<'_> {
             (Question::Step, None) => step = step_named(self.timeline, typed)?,
             (Question::Dest, None) => {
                 let dest = dest_named(scenario, typed)?;
-                (self.dest, self.focus) = (Some(dest), Kind::Routes);
+                (self.dest, self.focus) = (Some(dest), PaneKind::Routes);
                 let name = scenario.dest_name(dest);
-                self.tell(format!("d runs until the route to {name} changes, D runs back"));
+                self.set_notice(format!("d runs until the route to {name} changes, D runs back"));
             }
         }
         self.go(step, router);
         Ok(())
     }
 
-    /// Shows the routers whose names hold what was typed, with what each did in this step.
+    /// Lists the routers whose names contain the typed text, with what each did in this step.
     fn list_routers(&mut self) {
-        let Some(prompt) = self.prompt.as_mut().filter(|it| it.question == Question::Router) else {
+        let Some(prompt) = self.prompt.as_mut().filter(|prompt| prompt.question == Question::Router) else {
             return;
         };
-        let (moment, scenario) = (&self.moment, self.moment.scenario());
+        let (snapshot, scenario) = (&self.snapshot, self.snapshot.scenario());
         let typed = prompt.typed.trim().to_lowercase();
-        let found = scenario.routers.iter().filter(|it| it.name.to_lowercase().contains(&typed));
+        let found = scenario.routers.iter().filter(|router| router.name.to_lowercase().contains(&typed));
         prompt.choices = found.map(|router| router.id).collect();
         let row = |&id: &RouterId| {
-            let counts = moment.turn(id).map_or([0; 3], |turn| {
+            let counts = snapshot.turn(id).map_or([0; 3], |turn| {
                 [turn.inbox.len(), turn.sent.len(), turn.updated.len() + turn.withdrawn.len()]
             });
             let mut cells =
-                vec![scenario.router_name(id), words::status(moment.status(id)).to_owned()];
-            cells.extend(counts.map(|it| if it == 0 { String::new() } else { it.to_string() }));
-            (Tone::Plain, cells)
+                vec![scenario.router_name(id), describe::status(snapshot.status(id)).to_owned()];
+            cells.extend(counts.map(|count| if count == 0 { String::new() } else { count.to_string() }));
+            (LineStyle::Plain, cells)
         };
         let heading = ["router", "status", "inbox", "sent", "routes changed"].map(str::to_owned);
         let title = format!("Routers: {}", prompt.choices.len());

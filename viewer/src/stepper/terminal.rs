@@ -1,4 +1,4 @@
-//! Takes the real terminal, and gives it back however the stepper ends.
+//! Takes over the real terminal, and restores it however the stepper ends.
 
 use std::ops::ControlFlow;
 use std::time::Duration;
@@ -16,16 +16,16 @@ pub(super) fn drive(mut stepper: Stepper, in_colour: bool) -> io::Result<()> {
     let mut signals = Signals::new([SIGHUP, SIGINT, SIGQUIT, SIGTERM])?;
     thread::spawn(move || {
         for signal in &mut signals {
-            // Held, so that no frame is drawn over the shell's screen.
+            // Hold the lock, so that no frame is drawn over the shell's screen.
             let _screen = io::stdout().lock();
             restore();
             let _ = emulate_default_handler(signal);
         }
     });
-    // This also sets a hook that restores the terminal before a panic is told.
+    // This also sets a hook that restores the terminal before a panic message is printed.
     let ended = ratatui::try_init().and_then(|mut terminal| {
         loop {
-            // A held key must not queue up frames that take longer than its repeat.
+            // Draw only when no key is waiting, so that a held key does not build up a backlog.
             if !event::poll(Duration::ZERO)? {
                 terminal.draw(|frame| stepper.draw(frame, in_colour))?;
             }
@@ -42,6 +42,6 @@ pub(super) fn drive(mut stepper: Stepper, in_colour: bool) -> io::Result<()> {
 }
 
 fn restore() {
-    // A terminal that has gone away needs nothing.
+    // Errors are ignored, because the terminal may be gone.
     let _ = (ratatui::try_restore(), execute!(io::stdout(), cursor::Show));
 }

@@ -5,8 +5,8 @@ use ratatui::crossterm::event::KeyCode;
 use ratatui::style::Color;
 
 use super::state::Stepper;
-use crate::moment::{Timeline, sample};
-use crate::{Place, Subject};
+use crate::snapshot::{Timeline, sample};
+use crate::{Position, Subject};
 
 fn code(key: char) -> KeyCode {
     match key {
@@ -27,7 +27,7 @@ fn played(
     in_colour: bool,
 ) -> TestBackend {
     let timeline = Timeline::new(subject);
-    let mut stepper = Stepper::open(&timeline, &Place::default()).unwrap();
+    let mut stepper = Stepper::open(&timeline, &Position::default()).unwrap();
     let mut terminal = Terminal::new(TestBackend::new(width, height)).unwrap();
     terminal.draw(|frame| stepper.draw(frame, in_colour)).unwrap();
     for key in keys.chars() {
@@ -47,9 +47,9 @@ fn screen(subject: &Subject, keys: &str) -> String {
 /// The step and the router's name after these keys.
 fn place(subject: &Subject, keys: &str) -> (i64, String) {
     let timeline = Timeline::new(subject);
-    let mut stepper = Stepper::open(&timeline, &Place::default()).unwrap();
+    let mut stepper = Stepper::open(&timeline, &Position::default()).unwrap();
     assert!(keys.chars().all(|key| stepper.press(code(key).into()).is_continue()));
-    (stepper.moment.step, stepper.router.name)
+    (stepper.snapshot.step, stepper.router.name)
 }
 
 #[test]

@@ -32,7 +32,7 @@ pub fn overview(report: &ClassReport, links: &Links) -> String {
         @if let Some((mean, median)) = report.mean_and_median() {
             dl.figures {
                 div.card { dt { "Submissions" } dd { (class.len()) } }
-                div.card { dt { "Passed everything" } dd { (class.iter().filter(|it| it.first_failure().is_none()).count()) } }
+                div.card { dt { "Passed everything" } dd { (class.iter().filter(|submission| submission.first_failure().is_none()).count()) } }
                 div.card { dt { "Mean" } dd { (mean) } }
                 div.card { dt { "Median" } dd { (median) } }
             }
@@ -80,9 +80,9 @@ fn causes(report: &ClassReport, links: &Links) -> Markup {
 /// Renders a histogram of the scores, in bins of 10%. The full score has a separate bin.
 fn distribution(class: &[SubmissionReport]) -> Markup {
     let mut columns = [0_u32; 11];
-    for it in class {
+    for submission in class {
         // The small constant stops rounding errors from moving a boundary score into the bin below.
-        columns[(percent(it.score.value(), it.max_score.value()) / 10.0 + 1e-9) as usize] += 1;
+        columns[(percent(submission.score.value(), submission.max_score.value()) / 10.0 + 1e-9) as usize] += 1;
     }
     let tallest = columns.into_iter().max().unwrap_or(0);
     html! {
@@ -108,7 +108,7 @@ fn pass_rates(class: &[SubmissionReport]) -> Markup {
                 thead { tr { th { "Group" } th { "Scenario" } th.wide {} th.number { "Passed" } } }
                 tbody {
                     @for (index, test) in tests.iter().enumerate() {
-                        @let passes = class.iter().filter_map(|it| it.tests.get(index)).filter(|it| it.passed()).count();
+                        @let passes = class.iter().filter_map(|submission| submission.tests.get(index)).filter(|test| test.passed()).count();
                         tr {
                             td { @if index == 0 || tests[index - 1].group != test.group { (one_line(&test.group)) } }
                             td { code { (one_line(&test.scenario)) } @if !test.visible { " " span.tag { "hidden" } } }
@@ -134,12 +134,12 @@ fn submissions_table(report: &ClassReport, links: &Links) -> Markup {
                     th { "Costliest mistake" }
                 } }
                 tbody {
-                    @for it in &report.submissions {
+                    @for submission in &report.submissions {
                         tr {
-                            td { (link(it, links)) }
-                            td.number { strong { (it.score) } }
-                            @for group in &it.groups { td.number.bad[group.score < group.max_score] { (group.score) } }
-                            td { @if let Some(mistake) = it.costliest_mistake() { (one_line(&mistake.title())) } }
+                            td { (link(submission, links)) }
+                            td.number { strong { (submission.score) } }
+                            @for group in &submission.groups { td.number.bad[group.score < group.max_score] { (group.score) } }
+                            td { @if let Some(mistake) = submission.costliest_mistake() { (one_line(&mistake.title())) } }
                         }
                     }
                 }

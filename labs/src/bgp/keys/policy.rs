@@ -70,7 +70,7 @@ fn read_filter(
     numbering: &Numbering,
 ) -> Result<Vec<FilterRule>, InputError> {
     let read_rule = |mut keys: Keys| {
-        let prefix = keys.get::<String>("prefix")?.map(|it| numbering::parse_prefix(&it));
+        let prefix = keys.get::<String>("prefix")?.map(|text| numbering::parse_prefix(&text));
         let rule = FilterRule {
             prefix: prefix.transpose().map_err(|why| keys.error_at("prefix", why))?,
             max_length: keys.get_in::<i64>("max_length", 0..=32)?.map(|bits| bits as u8),

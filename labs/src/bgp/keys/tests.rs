@@ -39,7 +39,7 @@ fn a_config_is_plain_json_with_every_field() {
 
 #[test]
 fn numbers_come_from_names_or_avoid_those_given() {
-    let numbers = |text| configs(text).iter().map(|it| it.asn).collect::<Vec<_>>();
+    let numbers = |text| configs(text).iter().map(|config| config.asn).collect::<Vec<_>>();
     assert_eq!(numbers("links = ['174 3356']"), [174, 3356]);
     assert_eq!(numbers("links = ['0 1']"), [65001, 65002]);
     assert_eq!(numbers("links = ['A B']\nrouter.B.as = 65001"), [65002, 65001]);

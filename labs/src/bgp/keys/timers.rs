@@ -40,7 +40,7 @@ impl Timers {
         };
         let default = default.overridden(&mut scenario.settings, step_us, shortest_us)?;
         let routers = scenario.routers.iter_mut();
-        let timers = routers.map(|it| default.overridden(&mut it.keys, step_us, shortest_us));
+        let timers = routers.map(|router| default.overridden(&mut router.keys, step_us, shortest_us));
         let timers = timers.collect::<Result<Vec<_>, _>>()?;
         let steps = quiet_us(scenario, &timers, latency_us) / u128::from(step_us.max(1)) + 100;
         scenario.ending.quiet.get_or_insert(steps.min(MAX_STEP as u128) as i64);
@@ -54,18 +54,18 @@ impl Timers {
         shortest_us: u64,
     ) -> Result<Self, InputError> {
         let mut micros =
-            |key| Ok::<_, InputError>(keys.get::<Time>(key)?.map(|it| it.nanos(step_us) / 1000));
+            |key| Ok::<_, InputError>(keys.get::<Time>(key)?.map(|time| time.nanos(step_us) / 1000));
         let (hold, retry) = (micros("hold")?, micros("connect_retry")?);
         let interval = micros("advertisement_interval")?;
         if let Some(hold) = hold {
             let seconds = u16::try_from(hold / SECOND).ok();
-            let seconds = seconds.filter(|it| hold % SECOND == 0 && !matches!(it, 1 | 2));
+            let seconds = seconds.filter(|seconds| hold % SECOND == 0 && !matches!(seconds, 1 | 2));
             self.hold_s = seconds.ok_or_else(|| {
                 keys.error_at("hold", "`hold` is 0, or whole seconds from \"3s\" to \"65535s\"")
                     .help("a bare number counts steps")
             })?;
         }
-        for (key, time) in [("hold", hold.filter(|&it| it > 0)), ("connect_retry", retry)] {
+        for (key, time) in [("hold", hold.filter(|&micros| micros > 0)), ("connect_retry", retry)] {
             if time.is_some_and(|time| time < shortest_us) {
                 let least = shortest_us as f64 / SECOND as f64;
                 let error = keys.error_at(key, format!("`{key}` must be at least {least} s here"));
@@ -91,15 +91,15 @@ fn link_latency_us(scenario: &Scenario, bytes: usize) -> u64 {
 /// on a session, and some UPDATEs that change no table.
 fn quiet_us(scenario: &Scenario, timers: &[Timers], link_latency_us: u64) -> u128 {
     let longest = |of: fn(&Timers) -> u64| u128::from(timers.iter().map(of).max().unwrap_or(0));
-    let hold = longest(|it| u64::from(it.hold_s) * SECOND);
+    let hold = longest(|timers| u64::from(timers.hold_s) * SECOND);
     let mut corrupted = HashMap::<_, u128>::new();
     for event in scenario.events() {
         if let Action::Tamper(MessageFaultRule { from, to, count, .. }) = event.action {
             *corrupted.entry((from.min(to), from.max(to))).or_default() += u128::from(count);
         }
     }
-    let attempt = longest(|it| it.connect_retry_us) + 2 * u128::from(link_latency_us);
-    let hop = longest(|it| it.advertisement_interval_us) + u128::from(link_latency_us);
+    let attempt = longest(|timers| timers.connect_retry_us) + 2 * u128::from(link_latency_us);
+    let hop = longest(|timers| timers.advertisement_interval_us) + u128::from(link_latency_us);
     let hops = timers.len().min(UNSEEN_HOPS) as u128;
     hold + (3 + corrupted.into_values().max().unwrap_or(0)) * attempt + hops * hop
 }

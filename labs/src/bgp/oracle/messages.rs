@@ -40,7 +40,7 @@ impl Session {
                     errors.extend(self.check_notification(speaker, error, inbox, now).err());
                     // The NOTIFICATION may belong to the connection before the one that started in
                     // this turn.
-                    let is_new = self.connection.as_ref().is_some_and(|it| it.began == now);
+                    let is_new = self.connection.as_ref().is_some_and(|connection| connection.began == now);
                     if !(is_new && exchange.sent[at..].iter().any(is_open)) {
                         self.close(now);
                     }
@@ -121,7 +121,7 @@ impl Session {
         now: Step,
     ) -> Vec<SpeakerError> {
         let peer = &speaker.names[self.index];
-        match self.connection.as_mut().filter(|it| it.is_established && it.is_answered) {
+        match self.connection.as_mut().filter(|connection| connection.is_established && connection.is_answered) {
             Some(connection) => {
                 session::apply(update, &mut connection.adj_rib_out);
                 connection.last_sent = now;
@@ -176,7 +176,7 @@ fn check_route(
     };
     let nothing = || format!("no such route sent to {name}");
     let copies = usize::from(peer.prepend) + 1;
-    let (own, rest) = path.split_at(path.iter().take_while(|&&it| it == asn).count());
+    let (own, rest) = path.split_at(path.iter().take_while(|&&number| number == asn).count());
     if own.len() != copies || attributes.as_path.length() != path.len() {
         let evidence = format!(
             "a speaker puts its AS in front of the sequence once, and `prepend` times more: \
@@ -199,7 +199,7 @@ fn check_route(
         );
     }
     let sources =
-        || config.peers.iter().zip(&speaker.names).filter(|it| rest.starts_with(&[it.0.asn]));
+        || config.peers.iter().zip(&speaker.names).filter(|source| rest.starts_with(&[source.0.asn]));
     match sources().next() {
         Some((_, source))
             if !speaker.has_leaked && sources().all(|(from, _)| is_valley(from, peer)) =>
@@ -216,13 +216,13 @@ pub(super) fn describe_valley(from: &str, to: &str) -> String {
 
 fn check_open(speaker: &Speaker, peer: &str, open: &Open) -> Result<(), SpeakerError> {
     let right = Open::new(speaker.config.asn, speaker.config.hold_s, speaker.config.identifier);
-    let fields = |it: &Open| (it.two_byte_as, it.four_byte_as(), it.hold_s, it.identifier);
+    let fields = |open: &Open| (open.two_byte_as, open.four_byte_as(), open.hold_s, open.identifier);
     if fields(open) == fields(&right) {
         return Ok(());
     }
-    let words = |it: &Open| {
-        let whole = it.four_byte_as().map_or("none".to_owned(), |asn| asn.to_string());
-        let Open { two_byte_as, hold_s, identifier, .. } = it;
+    let words = |open: &Open| {
+        let whole = open.four_byte_as().map_or("none".to_owned(), |asn| asn.to_string());
+        let Open { two_byte_as, hold_s, identifier, .. } = open;
         format!(
             "OPEN to {peer}: AS {two_byte_as}, four-byte AS {whole}, hold time {hold_s} s, \
              identifier {identifier}"
@@ -248,7 +248,7 @@ fn check_answer(
         _ => None,
     });
     let is_unexpected = required_error == Notification::UNEXPECTED;
-    if answer.is_some_and(|it| is_unexpected || it.error() == required_error) {
+    if answer.is_some_and(|notification| is_unexpected || notification.error() == required_error) {
         return Ok(());
     }
     let (expected, evidence) = match is_unexpected {
@@ -265,7 +265,7 @@ fn check_answer(
         MESSAGES,
         Mistake::cause(name, evidence),
         format!("NOTIFICATION {expected} to {peer}"),
-        answer.map_or("no NOTIFICATION".to_owned(), |it| format!("NOTIFICATION {it}")),
+        answer.map_or("no NOTIFICATION".to_owned(), |notification| format!("NOTIFICATION {notification}")),
     ))
 }
 

@@ -76,7 +76,7 @@ impl<'a> BgpOracle<'a> {
         }
         let deadlines = self.sessions.iter().enumerate().flat_map(|(at, sessions)| {
             let speaker = &self.speakers[at];
-            sessions.iter().filter_map(move |it| Some((it.next_deadline(speaker)?, at, it)))
+            sessions.iter().filter_map(move |session| Some((session.next_deadline(speaker)?, at, session)))
         });
         self.earliest_deadline =
             deadlines.clone().map(|((due, _), ..)| due).min().unwrap_or(Step::MAX);
@@ -94,7 +94,7 @@ impl<'a> BgpOracle<'a> {
             self.wakes[at] = wake.max(now + 1);
         }
         self.last_arrival =
-            turn.sent.iter().filter_map(|it| it.due).fold(self.last_arrival, Step::max);
+            turn.sent.iter().filter_map(|message| message.due).fold(self.last_arrival, Step::max);
         if !turn.events.is_empty() {
             self.last_route_change[at] = now;
         }
@@ -143,7 +143,7 @@ impl<'a> BgpOracle<'a> {
             let at = network.index(router)?;
             self.sessions[at][self.speakers[at].peer_on(link)?]
                 .established()
-                .filter(|it| it.is_answered)
+                .filter(|connection| connection.is_answered)
         };
         let mut errors = self.session_errors.iter();
         let (_, error) = errors.find(|&(&link, _)| {

@@ -49,7 +49,7 @@ impl Ribs<'_> {
         }
         let connections = self.sessions.iter().filter_map(Session::established);
         prefixes
-            .extend(connections.flat_map(|it| it.adj_rib_in.keys().chain(it.adj_rib_out.keys())));
+            .extend(connections.flat_map(|connection| connection.adj_rib_in.keys().chain(connection.adj_rib_out.keys())));
         self.check_each(prefixes, table, mrai_is_running)
     }
 
@@ -70,7 +70,7 @@ impl Ribs<'_> {
                 && actual.is_none_or(|row| row.other_hops.is_empty());
             if actual != expected.as_ref() && (self.criterion == ROWS || !forwards_rightly) {
                 let [right, wrong] =
-                    [expected.as_ref(), actual].map(|it| describe::route(self.scenario, it));
+                    [expected.as_ref(), actual].map(|route| describe::route(self.scenario, route));
                 let mut mistake = self.wrong_choice(prefix, best.as_ref(), actual);
                 if let Some(best) = best.as_ref().filter(|_| !mistake.is_cause) {
                     mistake.evidence += &self.hint(prefix, best);
@@ -79,15 +79,15 @@ impl Ribs<'_> {
             }
             for session in self.sessions.iter().filter(|_| !mrai_is_running) {
                 self.check_advertised(session, prefix, best.as_ref())
-                    .map_err(|it| it.about(prefix))?;
+                    .map_err(|error| error.about(prefix))?;
             }
         }
         Ok(())
     }
 
     fn offers(&self, prefix: Prefix) -> impl Iterator<Item = (usize, Path)> {
-        let offer = move |it: &Session| {
-            Some((it.index, it.established()?.adj_rib_in.get(&prefix)?.clone()))
+        let offer = move |session: &Session| {
+            Some((session.index, session.established()?.adj_rib_in.get(&prefix)?.clone()))
         };
         self.sessions.iter().filter_map(offer)
     }
@@ -136,11 +136,11 @@ impl Ribs<'_> {
         };
         let name = self.scenario.router_name(hop);
         let mut with_hop =
-            self.sessions.iter().filter(|it| peers[it.index].router == hop).peekable();
+            self.sessions.iter().filter(|session| peers[session.index].router == hop).peekable();
         if with_hop.peek().is_none() {
             let evidence = format!("{name} is no peer; a next hop is a peer's `router`");
             return Mistake::symptom("a next hop that is no neighbour", evidence);
-        } else if with_hop.all(|it| it.established().is_none()) {
+        } else if with_hop.all(|session| session.established().is_none()) {
             let evidence =
                 format!("the session with {name} is closed, and its routes went with it");
             return Mistake::symptom(STALE, evidence);
@@ -210,9 +210,9 @@ impl Ribs<'_> {
         // The peer rejects a path that contains its own AS, so such a path counts as no route.
         let counts = |path: &&Path| !path.contains(&speaker.config.peers[to.index].asn);
         let export = best.map(|best| speaker.export(to.index, prefix, best));
-        let expected = export.as_ref().and_then(|it| it.as_ref().ok()).filter(counts);
+        let expected = export.as_ref().and_then(|result| result.as_ref().ok()).filter(counts);
         let actual = connection.adj_rib_out.get(&prefix).filter(counts);
-        let source = best.and_then(|it| it.from).map_or("", |from| &speaker.names[from]);
+        let source = best.and_then(|choice| choice.from).map_or("", |from| &speaker.names[from]);
         let filter = &speaker.config.peers[to.index].export;
         let mistake = match (expected, actual) {
             _ if expected == actual => return Ok(()),

@@ -103,8 +103,8 @@ impl Speaker {
         } else if denies(&peer.import, prefix, path) {
             return Err(Rejection::Filter);
         }
-        let listed = self.config.preferences.iter().find(|it| it.path == path);
-        let local_pref = listed.map_or(peer.local_pref, |it| it.local_pref);
+        let listed = self.config.preferences.iter().find(|preference| preference.path == path);
+        let local_pref = listed.map_or(peer.local_pref, |preference| preference.local_pref);
         Ok((Reverse(local_pref), path.len(), peer.asn, from))
     }
 
@@ -144,7 +144,7 @@ impl Speaker {
 /// Whether a route from `from` to `to` is a valley: neither is a customer, so nobody pays for the
 /// transit.
 pub(super) fn is_valley(from: &PeerConfig, to: &PeerConfig) -> bool {
-    [from, to].iter().all(|peer| peer.relationship.is_some_and(|it| it != Relationship::Customer))
+    [from, to].iter().all(|peer| peer.relationship.is_some_and(|relationship| relationship != Relationship::Customer))
 }
 
 /// The first rule that matches the route, with its number.

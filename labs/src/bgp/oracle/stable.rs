@@ -25,9 +25,9 @@ struct Adjacency {
 pub(super) fn tables(speakers: &[Speaker], state: &State) -> BTreeMap<RouterId, Vec<Route>> {
     let adjacencies: Vec<_> =
         speakers.iter().map(|speaker| adjacencies_of(speaker, speakers, state)).collect();
-    let running = || speakers.iter().enumerate().filter(|(_, it)| state.network.is_running(it.id));
-    let prefixes: BTreeSet<_> = running().flat_map(|(_, it)| it.own.iter().copied()).collect();
-    let mut tables: BTreeMap<_, _> = running().map(|(_, it)| (it.id, Vec::new())).collect();
+    let running = || speakers.iter().enumerate().filter(|(_, speaker)| state.network.is_running(speaker.id));
+    let prefixes: BTreeSet<_> = running().flat_map(|(_, speaker)| speaker.own.iter().copied()).collect();
+    let mut tables: BTreeMap<_, _> = running().map(|(_, speaker)| (speaker.id, Vec::new())).collect();
     for prefix in prefixes {
         let mut solver = StablePathsSolver {
             speakers,
@@ -38,7 +38,7 @@ pub(super) fn tables(speakers: &[Speaker], state: &State) -> BTreeMap<RouterId, 
         solver.solve(|speaker, peer| {
             state
                 .route(speaker.id, Dest::Prefix(prefix))
-                .is_some_and(|it| it.next_hop == Some(peer))
+                .is_some_and(|route| route.next_hop == Some(peer))
         });
         solver.solve(|_, _| true);
         for (at, speaker) in running() {
@@ -86,7 +86,7 @@ impl StablePathsSolver<'_> {
             if choice != self.chosen[at] {
                 self.chosen[at] = choice;
                 let neighbours = self.adjacencies[at].iter().map(|adjacency| adjacency.neighbour);
-                queue.extend(neighbours.filter(|&it| !std::mem::replace(&mut is_queued[it], true)));
+                queue.extend(neighbours.filter(|&neighbour| !std::mem::replace(&mut is_queued[neighbour], true)));
             }
         }
     }

@@ -32,8 +32,8 @@ impl fmt::Display for ClassicEvent {
 }
 
 impl ClassicEvent {
-    /// The event in words.
-    pub fn words(&self) -> String {
+    /// A description of the event.
+    pub fn describe(&self) -> String {
         match self {
             Self::Join(id, links) => {
                 let links = links.iter().map(|(peer, cost)| format!("{peer} (cost {cost})"));

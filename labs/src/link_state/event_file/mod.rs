@@ -37,7 +37,7 @@ fn recognise(source: &Source) -> Recognition {
 fn has_a_join(source: &Source) -> bool {
     source.content_lines().take(5).any(|(_, line)| {
         let words: Vec<_> = line.split_whitespace().take(5).collect();
-        matches!(words[..], ["1", _, _, _, _]) && words.iter().all(|it| it.parse::<u32>().is_ok())
+        matches!(words[..], ["1", _, _, _, _]) && words.iter().all(|word| word.parse::<u32>().is_ok())
     })
 }
 
@@ -51,7 +51,7 @@ pub fn parse(source: &Source) -> Result<Scenario, InputError> {
     read(source).map(|(scenario, _)| scenario)
 }
 
-/// Reads an event file as a scenario and as its lines.
+/// Reads an event file as a scenario, and also returns its events.
 pub fn read(source: &Source) -> Result<(Scenario, Vec<ClassicEvent>), InputError> {
     let mut lines = source.content_lines();
     let Some((_, first)) = lines.next() else {
@@ -59,7 +59,7 @@ pub fn read(source: &Source) -> Result<(Scenario, Vec<ClassicEvent>), InputError
             .error("it is empty")
             .help("an event file begins with its number of events"));
     };
-    let mut header = Words::new(source, first);
+    let mut header = LineParser::new(source, first);
     let stated = header
         .number("the number of events", 0..=MAX_EVENTS as i64)
         .and_then(|(stated, _)| header.end().map(|()| stated as usize))
@@ -94,13 +94,13 @@ pub fn read(source: &Source) -> Result<(Scenario, Vec<ClassicEvent>), InputError
 }
 
 /// The numbers on one line.
-struct Words<'a> {
+struct LineParser<'a> {
     source: &'a Source,
     line: &'a str,
     rest: std::str::SplitWhitespace<'a>,
 }
 
-impl<'a> Words<'a> {
+impl<'a> LineParser<'a> {
     fn new(source: &'a Source, line: &'a str) -> Self {
         Self { source, line, rest: line.split_whitespace() }
     }
@@ -145,7 +145,7 @@ impl<'a> Words<'a> {
 struct Builder<'a> {
     source: &'a Source,
     routers: BTreeSet<RouterId>,
-    /// A pair of routers keeps its link's id when the link is removed and added again.
+    /// A link keeps its id when it is removed and added again.
     link_ids: BTreeMap<(RouterId, RouterId), LinkId>,
     links: Vec<LinkSpec>,
     up: BTreeSet<LinkId>,
@@ -169,7 +169,7 @@ impl<'a> Builder<'a> {
     }
 
     fn add(&mut self, line: &'a str, step: Step) -> Result<ClassicEvent, InputError> {
-        let mut words = Words::new(self.source, line);
+        let mut words = LineParser::new(self.source, line);
         let (kind, _) = words.number("an event's type", 1..=4).map_err(|error| {
             error.help("1 is a join, 2 a link added, 3 a link removed, 4 a data packet")
         })?;
@@ -204,12 +204,12 @@ impl<'a> Builder<'a> {
         words.end()?;
         self.timeline.push(TimedEvent {
             line: Some(event.to_string()),
-            ..TimedEvent::new(step, action, event.words())
+            ..TimedEvent::new(step, action, event.describe())
         });
         Ok(event)
     }
 
-    fn join(&mut self, words: &mut Words<'a>) -> Result<(ClassicEvent, Action), InputError> {
+    fn join(&mut self, words: &mut LineParser<'a>) -> Result<(ClassicEvent, Action), InputError> {
         let (id, word) = words.id("the new router's id")?;
         let turn = self.routers.len();
         if !self.routers.insert(id) {
@@ -235,7 +235,7 @@ impl<'a> Builder<'a> {
         Ok((ClassicEvent::Join(id, links), Action::Change(changes, Notification::Joiner(id))))
     }
 
-    fn router(&self, words: &mut Words<'a>) -> Result<(RouterId, &'a str), InputError> {
+    fn router(&self, words: &mut LineParser<'a>) -> Result<(RouterId, &'a str), InputError> {
         let (id, word) = words.id("a router's id")?;
         if !self.routers.contains(&id) {
             return Err(self
@@ -285,7 +285,8 @@ impl<'a> Builder<'a> {
             routers: self.routers.into_iter().map(spec).collect(),
             links: self.links,
             timeline: self.timeline,
-            // Far beyond what flooding needs, which is one message per LSA and link direction.
+            // These limits are far above what flooding needs: one message per LSA and link
+            // direction.
             ending: Ending {
                 not_before: 2 * events as Step,
                 quiet: None,

@@ -1,4 +1,4 @@
-//! What an event file may do, but its author probably did not mean.
+//! Warns about event files that are valid but probably not what their author meant.
 
 use petgraph::algo::{dijkstra, has_path_connecting};
 use petgraph::graphmap::UnGraphMap;
@@ -9,8 +9,8 @@ use super::event::ClassicEvent;
 
 type Graph = UnGraphMap<RouterId, Cost>;
 
-/// The first event that splits the network and the first that makes a path too dear for the log,
-/// each by its place in `events`.
+/// Returns warnings for the first event that partitions the network, and for the first that makes a
+/// path too expensive for the log's format. Each comes with its index in `events`.
 pub(super) fn find(events: &[ClassicEvent]) -> Vec<(usize, String)> {
     let mut graph = Graph::new();
     graph.add_node(0);
@@ -40,10 +40,11 @@ pub(super) fn find(events: &[ClassicEvent]) -> Vec<(usize, String)> {
                 Some((at, "this leaves the network split, which the lab never does".to_owned()));
         }
         if too_dear.is_none() && total_cost >= NO_ROUTE {
-            // In a whole network a new link or router makes no path dearer but the new router's.
+            // In a connected network, a new link or router can only add expensive paths from the
+            // new router.
             let only_from_touched =
                 split.is_none() && !matches!(event, ClassicEvent::RemoveLink(..));
-            too_dear = dear_path(&graph, touched, only_from_touched).map(|(from, to, cost)| {
+            too_dear = expensive_path(&graph, touched, only_from_touched).map(|(from, to, cost)| {
                 let mark = format!("the log writes {NO_ROUTE} for no route");
                 (at, format!("the path from {from} to {to} now costs {cost}, and {mark}"))
             });
@@ -52,24 +53,24 @@ pub(super) fn find(events: &[ClassicEvent]) -> Vec<(usize, String)> {
     split.into_iter().chain(too_dear).collect()
 }
 
-fn dear_path(
+fn expensive_path(
     graph: &Graph,
     touched: RouterId,
     only_from_touched: bool,
 ) -> Option<(RouterId, RouterId, Cost)> {
     let costs_from = |from| dijkstra(graph, from, None, |(_, _, cost)| *cost);
-    let dearest_from = |from| costs_from(from).into_iter().map(|(to, cost)| (cost, to)).max();
+    let max_cost_from = |from| costs_from(from).into_iter().map(|(to, cost)| (cost, to)).max();
     let costs = costs_from(touched);
     let radius = costs.values().copied().max().unwrap_or(0);
-    // No path from a router is dearer than going by way of `touched`.
-    let may_be_dear =
+    // A shortest path costs no more than the path through `touched`.
+    let may_be_expensive =
         |from: &RouterId| costs.get(from).is_some_and(|cost| cost + radius >= NO_ROUTE);
     graph
         .nodes()
         .filter(|&from| from == touched || !only_from_touched)
-        .filter(may_be_dear)
+        .filter(may_be_expensive)
         .find_map(|from| {
-            dearest_from(from)
+            max_cost_from(from)
                 .filter(|(cost, _)| *cost >= NO_ROUTE)
                 .map(|(cost, to)| (from, to, cost))
         })

@@ -1,5 +1,6 @@
-//! Whether an event file is fair to grade with. Every reading of the homework must give the same log
-//! under many arrival orders, and that log must end on the true shortest paths.
+//! Checks whether an event file is fair to grade with. Every valid interpretation of the homework
+//! must give the same log under many arrival orders, and that log must end with the true shortest
+//! paths.
 
 mod model;
 mod truth;
@@ -13,53 +14,54 @@ use routelab_scenario::Scenario;
 use routelab_text::count;
 
 use super::log::ClassicLog;
-pub use model::Reading;
+pub use model::Interpretation;
 
-/// A scenario of more [`work`] than this is not run at all.
+/// A scenario with more [`work`] than this is not checked.
 const MAX_WORK: u64 = 5_000_000;
-/// The [`work`] that one arrival order may take before the orders are thinned out.
+/// If one run takes more [`work`] than this, fewer arrival orders are tried.
 const WORK_PER_ORDER: u64 = 40_000;
 
 /// One run of the model router.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 struct Trial {
-    /// How it read the homework.
-    pub reading: Reading,
+    /// The interpretation of the homework that the router follows.
+    pub interpretation: Interpretation,
     /// The arrival order.
     pub seed: Option<u64>,
 }
 
-/// Why a scenario would mark correct routers by luck.
+/// The reason why a correct router could fail a scenario.
 #[derive(Clone, Debug, PartialEq)]
 enum Unfairness {
-    /// This run's log departs from that of the reference's reading in the default order.
+    /// This run's log differs from the log of the reference interpretation in the default order.
     Disagreement(Trial, Difference),
-    /// The protocol leaves this route wrong for good.
+    /// The protocol never corrects this wrong route.
     StaleRoute(Difference),
-    /// This run failed, as when a packet goes in circles.
+    /// This run failed, for example because a packet loops.
     Failure(Trial, String),
 }
 
-/// Runs every reading in the default order and in those of the seeds from 1: `orders` in all.
+/// Runs every interpretation in `orders` arrival orders: the default order, then seeds 1, 2 and so
+/// on.
 pub(super) fn check(scenario: &Scenario, orders: u64) -> io::Result<Fairness> {
     let work = work(scenario);
     if work > MAX_WORK {
         return Ok(Fairness::TooLarge);
     }
     let orders = (orders.saturating_mul(WORK_PER_ORDER) / work.max(WORK_PER_ORDER)).max(1);
-    // Reading (c) only renumbers packets, so on equal tables no order changes what it does.
+    // Interpretation (c) only renumbers packets, so one arrival order is enough for it.
     let trials = (0..orders).flat_map(|order| {
         let seed = (order > 0).then_some(order);
-        let readings = Reading::all().into_iter();
-        readings
-            .filter(move |reading| seed.is_none() || !reading.drop_takes_number)
-            .map(move |reading| Trial { reading, seed })
+        let interpretations = Interpretation::all().into_iter();
+        interpretations
+            .filter(move |interpretation| seed.is_none() || !interpretation.drop_takes_number)
+            .map(move |interpretation| Trial { interpretation, seed })
     });
     let unfair = |why: Unfairness| Ok(Fairness::Unfair(why.to_string()));
     let mut first: Option<ClassicLog> = None;
     let mut stale = None;
     for trial in trials {
-        let launch = Launch::InProcess(trial.reading.routers(scenario));
+        let launch = Launch::InProcess(trial.interpretation.routers(scenario));
         let (log, outcome) =
             ClassicLog::of_run(scenario, &Options { seed: trial.seed, ..Options::new(launch) })?;
         if let Some(failure) = outcome.failure {
@@ -80,7 +82,8 @@ pub(super) fn check(scenario: &Scenario, orders: u64) -> io::Result<Fairness> {
     stale.map_or(Ok(fair), |route| unfair(Unfairness::StaleRoute(route)))
 }
 
-/// In proportion to the time of one run: after each event, each router floods and computes.
+/// An estimate of the time of one run: after each event, each router floods and computes its
+/// routes.
 fn work(scenario: &Scenario) -> u64 {
     let [events, routers, links] =
         [scenario.timeline.len(), scenario.routers.len(), scenario.links.len()].map(|n| n as u64);
@@ -90,8 +93,8 @@ fn work(scenario: &Scenario) -> u64 {
 impl fmt::Display for Trial {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self.seed {
-            Some(seed) => write!(f, "{}, in the order of --seed {seed}", self.reading),
-            None => write!(f, "{}, in the default order", self.reading),
+            Some(seed) => write!(f, "{}, in the order of --seed {seed}", self.interpretation),
+            None => write!(f, "{}, in the default order", self.interpretation),
         }
     }
 }

@@ -1,5 +1,6 @@
-//! A link-state router that can follow any reading of the homework. It shares no code with the
-//! reference router. Routers go by their place among the scenario's ids, and cost 0 is no link.
+//! A link-state router that can follow any valid interpretation of the homework. It shares no code
+//! with the reference router. A router is identified by its index in the scenario, and a cost of 0
+//! means no link.
 
 use std::fmt;
 use std::sync::Arc;
@@ -11,19 +12,19 @@ use routelab_protocol::{
 };
 use routelab_scenario::Scenario;
 
-/// One way to read the homework. The default is the reference router's.
+/// One interpretation of the homework. The default is the reference router's.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Reading {
-    /// (a) Its neighbours are those in its own topology, not its real links.
+pub struct Interpretation {
+    /// (a) The router takes its neighbours from its own topology, not from its real links.
     pub neighbours_from_topology: bool,
-    /// (b) An accepted LSA overwrites its creator's links; the topology is not rebuilt.
+    /// (b) An accepted LSA overwrites its creator's links, and the topology is not rebuilt.
     pub lsa_overwrites: bool,
-    /// (c) A packet dropped at its source takes a number.
+    /// (c) A packet that is dropped at its source uses up a sequence number.
     pub drop_takes_number: bool,
 }
 
-impl Reading {
-    /// All eight, those that depart least from the reference first.
+impl Interpretation {
+    /// All eight interpretations, starting with those closest to the reference router.
     pub fn all() -> [Self; 8] {
         [0, 1, 2, 4, 3, 5, 6, 7].map(|bits| Self {
             neighbours_from_topology: bits & 1 != 0,
@@ -32,7 +33,7 @@ impl Reading {
         })
     }
 
-    /// Makes routers for `scenario` that follow this reading.
+    /// A factory for routers that follow this interpretation.
     pub fn routers(self, scenario: &Scenario) -> Factory {
         let ids: Arc<[RouterId]> = scenario.routers.iter().map(|router| router.id).collect();
         Arc::new(move |hello| {
@@ -43,14 +44,14 @@ impl Reading {
     }
 }
 
-impl fmt::Display for Reading {
+impl fmt::Display for Interpretation {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let departures = [
+        let differences = [
             (self.neighbours_from_topology, "(a) neighbours come from the topology"),
             (self.lsa_overwrites, "(b) an LSA overwrites its creator's links"),
             (self.drop_takes_number, "(c) a dropped packet takes a number"),
         ];
-        let taken: Vec<_> = departures.iter().filter(|it| it.0).map(|it| it.1).collect();
+        let taken: Vec<_> = differences.iter().filter(|difference| difference.0).map(|difference| difference.1).collect();
         match taken.is_empty() {
             true => f.write_str("the reference's reading"),
             false => write!(f, "reading {}", taken.join(" and ")),
@@ -58,8 +59,8 @@ impl fmt::Display for Reading {
     }
 }
 
-// A check makes a hundred runs, so these messages are plain numbers, the kind first. Only data
-// is JSON, as the log needs.
+// A check makes about a hundred runs, so for speed a control message is a list of numbers that
+// starts with its type. Only data packets are JSON, because the log reads them.
 const LSA: i64 = 1;
 const REQUEST: i64 = 2;
 const REPLY: i64 = 3;
@@ -79,7 +80,7 @@ struct Lsa {
 }
 
 struct Model {
-    reading: Reading,
+    interpretation: Interpretation,
     ids: Arc<[RouterId]>,
     me: usize,
     now: Step,
@@ -96,10 +97,10 @@ struct Model {
 }
 
 impl Model {
-    fn new(reading: Reading, ids: Arc<[RouterId]>, me: usize) -> Self {
+    fn new(interpretation: Interpretation, ids: Arc<[RouterId]>, me: usize) -> Self {
         let size = ids.len();
         Self {
-            reading,
+            interpretation,
             ids,
             me,
             now: 0,
@@ -175,7 +176,7 @@ impl Model {
                     let data = Data { creator: self.ids[self.me], seq_no: self.number(), target };
                     self.send(hop, Body::json(&Message::Data(data)));
                 }
-                None => self.counter += i32::from(self.reading.drop_takes_number),
+                None => self.counter += i32::from(self.interpretation.drop_takes_number),
             },
             _ => {}
         }
@@ -207,23 +208,23 @@ impl Model {
                 _ => 0,
             };
             let cost = match &self.database[other] {
-                _ if self.reading.lsa_overwrites => listed,
+                _ if self.interpretation.lsa_overwrites => listed,
                 _ if assumed != 0 => assumed,
                 Some(held) if held.made > lsa.made => held.costs[creator],
                 Some(held) if held.made == lsa.made && listed == 0 => held.costs[creator],
                 _ => listed,
             };
-            self.believe(creator, other, cost);
+            self.update_topology(creator, other, cost);
         }
         self.database[creator] = Some(lsa);
     }
 
     fn set_link(&mut self, peer: usize, cost: Cost) {
         (self.links[peer], self.assumed[peer]) = (cost, cost);
-        self.believe(self.me, peer, cost);
+        self.update_topology(self.me, peer, cost);
     }
 
-    fn believe(&mut self, a: usize, b: usize, cost: Cost) {
+    fn update_topology(&mut self, a: usize, b: usize, cost: Cost) {
         if self.topology[a][b] != cost {
             (self.topology[a][b], self.topology[b][a]) = (cost, cost);
             self.topology_changed = true;
@@ -250,7 +251,7 @@ impl Model {
     }
 
     fn neighbours(&self) -> &[Cost] {
-        if self.reading.neighbours_from_topology { &self.topology[self.me] } else { &self.links }
+        if self.interpretation.neighbours_from_topology { &self.topology[self.me] } else { &self.links }
     }
 
     fn flood(&mut self, body: &Body, except: usize) {

@@ -1,4 +1,4 @@
-//! The true shortest paths, worked out from the network alone.
+//! The true shortest paths, computed from the network alone.
 
 use std::collections::BTreeMap;
 
@@ -8,7 +8,7 @@ use routelab_central::State;
 use routelab_judge::diff::Difference;
 use routelab_protocol::{Cost, Dest, RouterId};
 
-/// The first route in `state` that is not the shortest path by the lowest next hop.
+/// The first route in `state` that is not the shortest path with the lowest next hop.
 pub(super) fn first_stale_route(state: &State) -> Option<Difference> {
     let network = &state.network;
     let mut graph = DiGraphMap::<RouterId, Cost>::new();
@@ -31,12 +31,12 @@ pub(super) fn first_stale_route(state: &State) -> Option<Difference> {
             step: state.step,
             router: Some(router.to_string()),
             dest: Some(dest.to_string()),
-            expected: words(best),
-            actual: words(held),
+            expected: describe(best),
+            actual: describe(held),
         })
     })
 }
 
-fn words(route: Option<(Cost, RouterId)>) -> String {
+fn describe(route: Option<(Cost, RouterId)>) -> String {
     route.map_or("no route".to_owned(), |(cost, hop)| format!("cost {cost} via {hop}"))
 }

@@ -1,4 +1,4 @@
-//! An event file in the making, and the events that may come next.
+//! A partly generated event file, and the events that may come next.
 
 use petgraph::algo::has_path_connecting;
 use petgraph::graphmap::UnGraphMap;
@@ -8,7 +8,7 @@ use rand_chacha::ChaCha8Rng;
 use routelab_judge::generate::Shape;
 use routelab_protocol::RouterId;
 
-use super::plan::{Kind, Plan};
+use super::plan::{EventKind, Plan};
 use crate::link_state::event_file::ClassicEvent;
 
 pub(super) struct Draft<'a> {
@@ -36,12 +36,13 @@ impl<'a> Draft<'a> {
         self.events.push(event);
     }
 
-    /// An event that keeps the network whole; none if the plan's kinds allow none.
+    /// Proposes an event that keeps the network connected, or `None` if the plan allows no such
+    /// event.
     pub fn propose(&mut self, random: &mut ChaCha8Rng) -> Option<ClassicEvent> {
         let joins_left = self.plan.routers - self.routers();
         let events_left = self.plan.events - self.events.len() as u32;
-        // A named shape is built whole before anything happens to it. A random one grows among
-        // the other events, but early, so that they have something to work on.
+        // A named shape is built completely before any other event. In a random shape, joins are
+        // mixed with other events, but come early so that those events have a network to act on.
         let joins_now = joins_left > 0
             && (self.plan.shape != Shape::Random
                 || self.routers() < 3
@@ -49,10 +50,10 @@ impl<'a> Draft<'a> {
         let mut kinds = if joins_now { Vec::new() } else { self.plan.kinds.clone() };
         kinds.shuffle(random);
         let other = kinds.into_iter().find_map(|kind| match kind {
-            Kind::Join => None,
-            Kind::Add => self.add_link(random),
-            Kind::Remove => self.remove_link(random),
-            Kind::Packet => self.packet(random),
+            EventKind::Join => None,
+            EventKind::Add => self.add_link(random),
+            EventKind::Remove => self.remove_link(random),
+            EventKind::Packet => self.packet(random),
         });
         other.or_else(|| (joins_left > 0).then(|| self.join(random)))
     }
@@ -86,9 +87,9 @@ impl<'a> Draft<'a> {
         links.shuffle(random);
         let (a, b) = links.into_iter().find(|&(a, b)| {
             self.network.remove_edge(a, b);
-            let is_spare = has_path_connecting(&self.network, a, b, None);
+            let is_redundant = has_path_connecting(&self.network, a, b, None);
             self.network.add_edge(a, b, ());
-            is_spare
+            is_redundant
         })?;
         Some(ClassicEvent::RemoveLink(a, b))
     }

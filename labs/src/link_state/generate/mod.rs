@@ -14,13 +14,13 @@ use routelab_judge::generate::{CaseSource, FairnessTest, Generator, Request, Sha
 use routelab_protocol::wire::classic::ROUTERS;
 
 use super::event_file::{self, ClassicEvent};
-use plan::{Kind, Plan};
+use plan::{EventKind, Plan};
 
-/// The most events other than joins in a case.
+/// The maximum number of events other than joins in a case.
 const OTHER_EVENTS: u32 = 12;
 /// If a case has more events than this, shrinking also tries new random cases that are shorter.
 const SHORT: usize = 4;
-/// How many such new cases it tries.
+/// The number of such new cases to try.
 const FRESH_CASES: usize = 60;
 
 pub(super) struct EventFileGenerator;
@@ -33,12 +33,12 @@ impl Generator for EventFileGenerator {
     /// The plan checks fairness itself, after each event.
     fn generate(&self, request: &Request, _: FairnessTest) -> io::Result<Result<String, String>> {
         let Request { routers, events, shape, kinds, max_cost, fair, seed, .. } = *request;
-        let kinds = match Kind::choose(kinds) {
+        let kinds = match EventKind::choose(kinds) {
             Ok(kinds) => kinds,
             Err(why) => return Ok(Err(why)),
         };
         let joins = routers.saturating_sub(1);
-        let others = if kinds.iter().all(|&kind| kind == Kind::Join) { 0 } else { joins };
+        let others = if kinds.iter().all(|&kind| kind == EventKind::Join) { 0 } else { joins };
         let events = events.unwrap_or(joins.saturating_add(others));
         let plan = Plan { routers, events, shape, kinds, max_cost, fair, seed };
         Ok(plan.events()?.map(|events| event_file::write(&events)))
@@ -49,14 +49,14 @@ impl Generator for EventFileGenerator {
         _: &'static str,
         kinds: &[String],
     ) -> Result<Box<dyn CaseSource>, String> {
-        Ok(Box::new(EventFiles { kinds: Kind::choose(kinds)? }))
+        Ok(Box::new(EventFiles { kinds: EventKind::choose(kinds)? }))
     }
 }
 
 /// Event files that fit the classic wire.
 #[derive(Clone)]
 struct EventFiles {
-    kinds: Vec<Kind>,
+    kinds: Vec<EventKind>,
 }
 
 impl EventFiles {
@@ -93,7 +93,8 @@ impl Shrinkable for EventFile {
 
     fn shrink(&self) -> io::Result<Vec<Box<dyn Shrinkable>>> {
         let mut cases = shrink::shorter(&self.events);
-        // Removing events cannot find a shorter way to the same fault, but a new case may.
+        // Removing events cannot find a different, shorter case with the same fault, but a new
+        // random case may.
         if self.events.len() > SHORT {
             let mut random = ChaCha8Rng::seed_from_u64(0);
             for _ in 0..FRESH_CASES {
@@ -102,25 +103,25 @@ impl Shrinkable for EventFile {
                 cases.extend(random_case(&self.source.kinds, &mut random, joins, events - joins)?);
             }
         }
-        cases.extend(shrink::plainer(&self.events));
+        cases.extend(shrink::simpler(&self.events));
         Ok(cases.into_iter().map(|events| self.source.case(events)).collect())
     }
 }
 
 fn random_case(
-    kinds: &[Kind],
+    kinds: &[EventKind],
     random: &mut ChaCha8Rng,
     joins: u32,
     others: u32,
 ) -> io::Result<Option<Vec<ClassicEvent>>> {
     let (_, any_shape) = Shape::NAMED[random.random_range(0..Shape::NAMED.len())];
-    let kinds: Vec<_> = kinds.iter().copied().filter(|&kind| kind != Kind::Join).collect();
+    let kinds: Vec<_> = kinds.iter().copied().filter(|&kind| kind != EventKind::Join).collect();
     let plan = Plan {
         routers: joins + 1,
         events: if kinds.is_empty() { joins } else { joins + others },
         shape: if random.random() { Shape::Random } else { any_shape },
         kinds,
-        // Low costs make ties, and high ones detours.
+        // Low costs produce ties, and high costs produce detours.
         max_cost: [2, 3, 9, 50][random.random_range(0..4)],
         fair: false,
         seed: random.random(),

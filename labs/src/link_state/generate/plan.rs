@@ -5,14 +5,14 @@ use routelab_protocol::Cost;
 use routelab_scenario::{MAX_COST, MAX_LINKS};
 use routelab_text::count;
 
-/// The most routers and events in a plan.
+/// The maximum numbers of routers and events in a plan.
 const LARGEST: (u32, u32) = (MAX_ROUTERS, MAX_EVENTS);
-/// The same in a fair one, where each event costs a check of all before it.
+/// The maximums for a fair plan. They are lower because fairness is checked after every event.
 const LARGEST_FAIR: (u32, u32) = (20, 100);
 /// The kinds of event.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Kind {
-    /// A router joins. Every plan has these, named or not.
+pub enum EventKind {
+    /// A router joins. Every plan has joins, even if the user does not ask for them.
     Join,
     /// A link is added.
     Add,
@@ -22,8 +22,8 @@ pub enum Kind {
     Packet,
 }
 
-impl Kind {
-    /// Each with its name.
+impl EventKind {
+    /// Each kind with its name on the command line.
     pub const NAMED: &[(&str, Self)] = &[
         ("join", Self::Join),
         ("add", Self::Add),
@@ -31,7 +31,7 @@ impl Kind {
         ("packet", Self::Packet),
     ];
 
-    /// The kinds that `words` name; all, if there are no words.
+    /// The kinds that `words` name, or all kinds if `words` is empty.
     pub fn choose(words: &[String]) -> Result<Vec<Self>, String> {
         match words {
             [] => Ok(Self::NAMED.iter().map(|&(_, kind)| kind).collect()),
@@ -43,24 +43,24 @@ impl Kind {
 /// What to generate.
 #[derive(Clone, Debug)]
 pub struct Plan {
-    /// How many routers, with router 0.
+    /// The number of routers, including router 0.
     pub routers: u32,
-    /// How many events, with the joins.
+    /// The number of events, including joins.
     pub events: u32,
-    /// How the routers link up.
+    /// The shape of the network.
     pub shape: Shape,
-    /// What the events other than joins may be.
-    pub kinds: Vec<Kind>,
+    /// The allowed kinds of event, other than joins.
+    pub kinds: Vec<EventKind>,
     /// The highest cost of a link.
     pub max_cost: Cost,
     /// Whether the scenario must be fair.
     pub fair: bool,
-    /// Which of all such scenarios.
+    /// The random seed.
     pub seed: u64,
 }
 
 impl Plan {
-    pub(super) fn objection(&self) -> Option<String> {
+    pub(super) fn why_impossible(&self) -> Option<String> {
         let (routers, events) = if self.fair { LARGEST_FAIR } else { LARGEST };
         let condition = if self.fair { "with --fair, " } else { "" };
         let joins = self.routers.saturating_sub(1);

@@ -14,14 +14,15 @@ use super::plan::Plan;
 use crate::link_state::event_file::{self, ClassicEvent};
 use crate::link_state::fairness;
 
-/// How many unfair events in a row make a dead end.
+/// After this many unfair events in a row, the attempt is abandoned.
 const PROPOSALS: usize = 20;
 
 impl Plan {
-    /// The events, or why there are none such. An outer error means that routelab itself failed.
+    /// Generates the events, or returns the reason why that is impossible. An outer error means
+    /// that routelab itself failed.
     pub fn events(&self) -> io::Result<Result<Vec<ClassicEvent>, String>> {
-        if let Some(objection) = self.objection() {
-            return Ok(Err(objection));
+        if let Some(why_impossible) = self.why_impossible() {
+            return Ok(Err(why_impossible));
         }
         let mut plan = self.clone();
         plan.kinds.sort_unstable();
@@ -40,7 +41,8 @@ impl Plan {
         )))
     }
 
-    /// Few long scenarios are fair by chance, so a fair one is kept fair event by event.
+    /// Makes one attempt. Few long scenarios are fair by chance, so fairness is checked after each
+    /// event.
     fn attempt(&self, random: &mut ChaCha8Rng) -> io::Result<Option<Vec<ClassicEvent>>> {
         let mut draft = Draft::new(self);
         let mut refused = 0;

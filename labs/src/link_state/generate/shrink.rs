@@ -1,4 +1,4 @@
-//! The ways to cut down an event file. Many of the results are invalid; the parser weeds them out.
+//! Candidates for shrinking an event file. Many are invalid, and the parser rejects those.
 
 use routelab_protocol::{Cost, RouterId};
 
@@ -6,7 +6,7 @@ use crate::link_state::event_file::ClassicEvent::{self, AddLink, Join, Packet, R
 
 type Events = Vec<ClassicEvent>;
 
-/// With fewer events: cut short, without a router, without one event, without a link.
+/// Candidates with fewer events: truncated, or without one router, one event or one link.
 pub(super) fn shorter(events: &[ClassicEvent]) -> Vec<Events> {
     let mut cases: Vec<_> = (0..events.len()).map(|end| events[..end].to_vec()).collect();
     for event in events.iter().rev() {
@@ -26,8 +26,8 @@ pub(super) fn shorter(events: &[ClassicEvent]) -> Vec<Events> {
     cases
 }
 
-/// With as many events: without one link of a join, or with lower costs.
-pub(super) fn plainer(events: &[ClassicEvent]) -> Vec<Events> {
+/// Candidates with the same number of events: without one link of a join, or with lower costs.
+pub(super) fn simpler(events: &[ClassicEvent]) -> Vec<Events> {
     let mut cases = Vec::new();
     for event in events {
         if let Join(id, links) = event {
@@ -39,7 +39,7 @@ pub(super) fn plainer(events: &[ClassicEvent]) -> Vec<Events> {
     for only in [None].into_iter().chain((0..links).map(Some)) {
         for cut in cuts {
             let mut case = events.to_vec();
-            let chosen = costs(&mut case).enumerate().filter(|it| only.is_none_or(|at| at == it.0));
+            let chosen = costs(&mut case).enumerate().filter(|entry| only.is_none_or(|at| at == entry.0));
             chosen.for_each(|(_, cost)| *cost = cut(*cost).max(1));
             cases.push(case);
         }
@@ -70,9 +70,10 @@ fn without_link(events: &[ClassicEvent], a: RouterId, b: RouterId) -> Events {
     events
 }
 
-/// The later routers move down by one. An `heir` takes over the links and packets of the one gone.
-fn without_router(events: &[ClassicEvent], gone: RouterId, heir: Option<RouterId>) -> Events {
-    let rename = |id: RouterId| if id == gone { heir } else { Some(id - u32::from(id > gone)) };
+/// Removes router `gone`, and lowers the higher ids by one. If `successor` is given, that router takes
+/// over its links and packets.
+fn without_router(events: &[ClassicEvent], gone: RouterId, successor: Option<RouterId>) -> Events {
+    let rename = |id: RouterId| if id == gone { successor } else { Some(id - u32::from(id > gone)) };
     let pair = |a, b| rename(a).zip(rename(b)).filter(|(a, b)| a != b);
     let renamed = |event: &ClassicEvent| match *event {
         Join(id, _) if id == gone => None,
@@ -103,6 +104,6 @@ mod tests {
 
     #[test]
     fn the_plainest_case_has_no_plainer_one_with_its_link() {
-        assert_eq!(plainer(&[Join(1, vec![(0, 1)])]), [[Join(1, Vec::new())]]);
+        assert_eq!(simpler(&[Join(1, vec![(0, 1)])]), [[Join(1, Vec::new())]]);
     }
 }

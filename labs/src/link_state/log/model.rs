@@ -1,4 +1,4 @@
-//! What a classic log says: every table of every step, and the hops.
+//! The content of a classic log: every table of every step, and the hops of data packets.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -11,25 +11,25 @@ use super::writer::Hop;
 
 /// One row of a table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Row {
+pub(crate) struct TableRow {
     pub dest: RouterId,
     pub cost: Cost,
     pub next_hop: i32,
 }
 
-/// Each router's rows, by destination. A table that stays as it was shares its rows.
-pub(crate) type Tables = BTreeMap<RouterId, Arc<[Row]>>;
+/// Each router's rows, by destination. An unchanged table shares its rows with the previous step.
+pub(crate) type Tables = BTreeMap<RouterId, Arc<[TableRow]>>;
 
-/// A classic log, without its layout and order.
+/// A parsed classic log, independent of the file's layout and order.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct ClassicLog {
     pub(crate) tables: BTreeMap<Step, Tables>,
-    /// By the time that each carried, sorted.
+    /// The hops, sorted, and grouped by their `time` field.
     pub(crate) hops: BTreeMap<Step, Vec<Hop>>,
 }
 
 impl ClassicLog {
-    /// Where `actual` departs from this log.
+    /// Reports where `actual` differs from this log.
     pub fn compare(&self, actual: &Self, ends: Ends) -> Report {
         let steps =
             [self, actual].into_iter().flat_map(|log| log.tables.keys().chain(log.hops.keys()));
@@ -60,7 +60,7 @@ impl ClassicLog {
         self.tables.keys().next_back().copied()
     }
 
-    /// After a log's end its last tables stand.
+    /// The tables of `step`. After the end of the log, the last tables still apply.
     pub(crate) fn tables_in(&self, step: Step) -> &Tables {
         static NONE: Tables = Tables::new();
         self.last_step().and_then(|last| self.tables.get(&step.min(last))).unwrap_or(&NONE)
@@ -71,7 +71,7 @@ impl ClassicLog {
     }
 }
 
-pub(crate) fn find_row(rows: &[Row], dest: RouterId) -> Option<Row> {
+pub(crate) fn find_row(rows: &[TableRow], dest: RouterId) -> Option<TableRow> {
     rows.binary_search_by_key(&dest, |row| row.dest).ok().map(|at| rows[at])
 }
 
@@ -96,18 +96,18 @@ fn compare_tables(step: Step, expected: &Tables, actual: &Tables, report: &mut R
         {
             let (expected, actual) = (find_row(expected, dest), find_row(actual, dest));
             if expected != actual {
-                report.add(|| difference(Some(dest), row_words(expected), row_words(actual)));
+                report.add(|| difference(Some(dest), describe_row(expected), describe_row(actual)));
             }
         }
     }
 }
 
-pub(crate) fn row_words(row: Option<Row>) -> String {
+pub(crate) fn describe_row(row: Option<TableRow>) -> String {
     match row {
         None => "no row".to_owned(),
-        Some(Row { cost: NO_ROUTE, next_hop: -1, .. }) => "no route".to_owned(),
-        Some(Row { cost, next_hop: -1, .. }) => format!("cost {cost} with no next hop"),
-        Some(Row { cost, next_hop, .. }) => format!("cost {cost} via {next_hop}"),
+        Some(TableRow { cost: NO_ROUTE, next_hop: -1, .. }) => "no route".to_owned(),
+        Some(TableRow { cost, next_hop: -1, .. }) => format!("cost {cost} with no next hop"),
+        Some(TableRow { cost, next_hop, .. }) => format!("cost {cost} via {next_hop}"),
     }
 }
 
@@ -130,14 +130,14 @@ fn compare_hops(step: Step, expected: &[Hop], actual: &[Hop], report: &mut Repor
                 step,
                 router: Some(sender.to_string()),
                 dest: None,
-                expected: hop_words(missing.get(at)),
-                actual: hop_words(extra.get(at)),
+                expected: describe_hop(missing.get(at)),
+                actual: describe_hop(extra.get(at)),
             });
         }
     }
 }
 
-pub(crate) fn hop_words(hop: Option<&Hop>) -> String {
+pub(crate) fn describe_hop(hop: Option<&Hop>) -> String {
     hop.map_or("no such hop".to_owned(), |Hop { creator, seq_no, next_hop, .. }| {
         format!("a hop to {next_hop} of router {creator}'s packet number {seq_no}")
     })
@@ -157,7 +157,7 @@ mod tests {
             .compare(&parse(actual), ends)
             .first
             .iter()
-            .map(|it| it.to_string())
+            .map(|difference| difference.to_string())
             .collect()
     }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use routelab_protocol::{RouterId, Step};
 use routelab_scenario::input::{InputError, Source};
 
-use super::model::{ClassicLog, Row, find_row};
+use super::model::{ClassicLog, TableRow, find_row};
 use super::writer::Hop;
 
 const HEADING: [&str; 6] = ["timp", NUMBER, "tabela", "rutare", "ruter", NUMBER];
@@ -63,7 +63,7 @@ impl ClassicLog {
                 )
             })?;
             match find_row(&rows, row.dest) {
-                None => rows.insert(rows.partition_point(|it| it.dest < row.dest), row),
+                None => rows.insert(rows.partition_point(|other| other.dest < row.dest), row),
                 Some(earlier) if earlier == row => {}
                 Some(_) => {
                     return Err(
@@ -77,7 +77,7 @@ impl ClassicLog {
         Ok(log)
     }
 
-    fn close_table(&mut self, table: Option<(Step, RouterId)>, rows: &mut Vec<Row>) {
+    fn close_table(&mut self, table: Option<(Step, RouterId)>, rows: &mut Vec<TableRow>) {
         let Some((step, router)) = table else { return };
         let before = self.tables.get(&(step - 1)).and_then(|tables| tables.get(&router));
         let shared = before.filter(|before| before[..] == rows[..]).cloned();
@@ -89,9 +89,9 @@ impl ClassicLog {
     }
 }
 
-fn read_row(words: &[&str]) -> Option<Row> {
+fn read_row(words: &[&str]) -> Option<TableRow> {
     let [dest, cost, next_hop] = numbers::<i64, 3>(words, &ROW)?;
-    Some(Row { dest: dest.try_into().ok()?, cost, next_hop: next_hop.try_into().ok()? })
+    Some(TableRow { dest: dest.try_into().ok()?, cost, next_hop: next_hop.try_into().ok()? })
 }
 
 /// The numbers in `words`, if they follow `pattern`.

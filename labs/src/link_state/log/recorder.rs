@@ -7,11 +7,11 @@ use routelab_protocol::wire::classic;
 use routelab_protocol::{Dest, RouterId, Step};
 use routelab_scenario::Scenario;
 
-use super::model::{ClassicLog, Row, Tables};
+use super::model::{ClassicLog, TableRow, Tables};
 use super::writer;
 
 pub(crate) struct LogRecorder {
-    /// It ends before a step whose tables a failure cut short.
+    /// The log. If a router failed, it ends before the step with incomplete tables.
     pub log: ClassicLog,
     destinations: Vec<RouterId>,
     tables: Tables,
@@ -19,7 +19,7 @@ pub(crate) struct LogRecorder {
 }
 
 impl ClassicLog {
-    /// Runs `scenario`, and returns what its log would say.
+    /// Runs `scenario`, and returns its log.
     pub fn of_run(scenario: &Scenario, options: &Options) -> io::Result<(Self, Outcome)> {
         let mut recorder = LogRecorder::new(scenario);
         let outcome = routelab_central::run(scenario, options, &mut [&mut recorder])?;
@@ -54,7 +54,7 @@ impl Observer for LogRecorder {
                 let rows = self.destinations.iter().map(|&dest| {
                     let route = state.route(router, Dest::Router(dest));
                     let (cost, next_hop) = classic::row(router, dest, route);
-                    Row { dest, cost, next_hop }
+                    TableRow { dest, cost, next_hop }
                 });
                 self.tables.insert(router, rows.collect());
             }

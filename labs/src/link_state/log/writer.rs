@@ -16,11 +16,11 @@ pub struct Hop {
     pub time: i32,
     /// The packet's source.
     pub creator: i32,
-    /// The source's number for it.
+    /// The sequence number that the source gave the packet.
     pub seq_no: i32,
-    /// Who sent it.
+    /// The router that sent this hop.
     pub sender: i32,
-    /// To whom.
+    /// The router that receives it.
     pub next_hop: i32,
 }
 
@@ -34,7 +34,7 @@ impl fmt::Display for Hop {
     }
 }
 
-/// The data packets that were sent in a step and will arrive, each with who really sent it.
+/// The data packets that were sent in a step and will arrive, each with its true sender.
 pub fn hops(record: &StepRecord) -> impl Iterator<Item = (RouterId, Hop)> {
     record.sent().filter(|message| message.due.is_some()).filter_map(|message| {
         let classic::Header { time, creator, seq_no, sender, next_hop, .. } =
@@ -90,7 +90,7 @@ impl<W: Write> Writer<W> {
             text.push('\n');
             text.push_str(digits.format(dest));
             for (number, width) in [(cost, 4_usize), (hop.into(), 3)] {
-                // C's ` % 4d`: a space stands where a minus sign would.
+                // Matches C's ` % 4d`, which prints a space in place of a plus sign.
                 let word = digits.format(number);
                 let spaces = width.saturating_sub(word.len()).max(usize::from(number >= 0));
                 text.push_str(&"     "[..=spaces]);

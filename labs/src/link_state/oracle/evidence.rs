@@ -14,7 +14,7 @@ use super::transcript::Transcript;
 use crate::link_state::log::ClassicLog;
 use crate::link_state::reference;
 
-/// All that is known of a run that has ended.
+/// The data of a finished run.
 pub(super) struct Evidence<'a> {
     pub scenario: &'a Scenario,
     pub history: History,
@@ -24,7 +24,7 @@ pub(super) struct Evidence<'a> {
 }
 
 impl Evidence<'_> {
-    /// The steps that can be judged, in order. After the end of a log, its last tables stand.
+    /// The steps that can be judged, in order. After the end of a log, its last tables still apply.
     pub fn steps(&self) -> impl Iterator<Item = Step> + use<> {
         let logs = [self.golden, self.actual.log()];
         let end = match self.actual.is_complete {
@@ -37,7 +37,7 @@ impl Evidence<'_> {
         steps.collect::<BTreeSet<_>>().into_iter()
     }
 
-    /// The first step in which the run's log departs from the golden one.
+    /// The first step in which the run's log differs from the golden log.
     pub fn first_difference(&self) -> Option<Step> {
         let (golden, actual) = (self.golden, self.actual.log());
         self.steps().find(|&step| {
@@ -51,7 +51,7 @@ impl Evidence<'_> {
         self.reference.get_or_init(|| reference_run(self.scenario))
     }
 
-    /// A wrong answer of `router`, with what it was given in that step.
+    /// Explains a wrong answer of `router`, including its input in that step.
     pub fn explain(
         &self,
         step: Step,
@@ -61,9 +61,9 @@ impl Evidence<'_> {
         mistake: Option<Mistake>,
     ) -> Explanation {
         let event =
-            self.history.event_told(router, step).map(|words| format!("the event: {words}"));
-        let inbox = self.actual.received_by(router).iter().filter(|mail| mail.step == step);
-        let inbox = inbox.map(|mail| format!("from {}: {}", mail.peer, mail.content));
+            self.history.received_event(router, step).map(|words| format!("the event: {words}"));
+        let inbox = self.actual.received_by(router).iter().filter(|message| message.step == step);
+        let inbox = inbox.map(|message| format!("from {}: {}", message.peer, message.content));
         let mut received: Vec<_> = event.into_iter().chain(inbox).collect();
         if received.is_empty() {
             received.push("nothing in this step".to_owned());

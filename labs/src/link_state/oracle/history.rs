@@ -1,4 +1,4 @@
-//! What happened to the true network, and when.
+//! The history of the true network.
 
 use std::collections::BTreeMap;
 
@@ -14,8 +14,8 @@ pub(super) struct History {
     link_changes: BTreeMap<RouterId, Vec<LinkChange>>,
     /// The step in which each router joined.
     pub joins: BTreeMap<RouterId, Step>,
-    pub packets: Vec<PacketOrder>,
-    /// The event of each step that has one, in words.
+    pub packets: Vec<PacketEvent>,
+    /// A description of each step's event.
     events: BTreeMap<Step, String>,
 }
 
@@ -31,7 +31,7 @@ pub(super) struct LinkChange {
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Reason {
     Joined,
-    /// The router is not told of this.
+    /// A neighbour joined. The router gets no event for this.
     PeerJoined,
     Added,
     Removed,
@@ -39,7 +39,7 @@ pub(super) enum Reason {
 
 /// An event that tells a router to send a data packet.
 #[derive(Clone, Copy)]
-pub(super) struct PacketOrder {
+pub(super) struct PacketEvent {
     pub step: Step,
     pub source: RouterId,
     pub target: RouterId,
@@ -61,10 +61,10 @@ impl History {
             history.events.insert(step, timed.words.clone());
             match timed.action {
                 Action::Tell(source, Event::Packet { target }) => {
-                    history.packets.push(PacketOrder { step, source, target });
+                    history.packets.push(PacketEvent { step, source, target });
                 }
-                Action::Change(ref changes, news) => {
-                    let joiner = if let Notification::Joiner(id) = news { Some(id) } else { None };
+                Action::Change(ref changes, notification) => {
+                    let joiner = if let Notification::Joiner(id) = notification { Some(id) } else { None };
                     history.joins.extend(joiner.map(|id| (id, step)));
                     for change in changes {
                         let (link, is_up) = match *change {
@@ -116,7 +116,7 @@ impl History {
         &all[..all.partition_point(|change| change.step <= step)]
     }
 
-    /// The same for every router, so that each change comes once for each end.
+    /// The changes to all routers' links. Each change appears once for each end.
     pub fn all_changes(&self, step: Step) -> impl Iterator<Item = (RouterId, &LinkChange)> {
         self.link_changes.keys().flat_map(move |&router| {
             self.changes_of(router, step).iter().map(move |change| (router, change))
@@ -150,14 +150,14 @@ impl History {
         Paths::over(self.joins.keys().copied(), both_ways)
     }
 
-    /// The event of `step` in words, if `router` was told of it.
-    pub fn event_told(&self, router: RouterId, step: Step) -> Option<&str> {
+    /// A description of the event of `step`, if `router` received it.
+    pub fn received_event(&self, router: RouterId, step: Step) -> Option<&str> {
         let last_change = self.changes_of(router, step).last();
-        let is_told = self.joins.get(&router) == Some(&step)
+        let gets_event = self.joins.get(&router) == Some(&step)
             || last_change
                 .is_some_and(|last| last.step == step && last.reason != Reason::PeerJoined)
             || self.packets.iter().any(|order| (order.step, order.source) == (step, router));
-        self.events.get(&step).filter(|_| is_told).map(String::as_str)
+        self.events.get(&step).filter(|_| gets_event).map(String::as_str)
     }
 }
 

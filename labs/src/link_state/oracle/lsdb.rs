@@ -7,8 +7,8 @@ use routelab_protocol::{RouterId, Step};
 use super::history::{History, Links, Reason, ends};
 use super::transcript::Transcript;
 
-/// On the classic wire an LSA's payload cannot be read, so each LSA is taken to list the true
-/// neighbours of its creator in the step in which it was made.
+/// The database of one router. On the classic wire an LSA's payload cannot be decoded, so each LSA
+/// is assumed to list the true neighbours of its creator at the step in which it was created.
 #[derive(Clone)]
 pub(super) struct Lsdb {
     router: RouterId,
@@ -18,11 +18,11 @@ pub(super) struct Lsdb {
 }
 
 impl Lsdb {
-    /// That of `router` at the end of `step`.
+    /// The database of `router` at the end of `step`.
     pub fn of(transcript: &Transcript, router: RouterId, step: Step) -> Self {
-        let received = transcript.received_by(router).iter().take_while(|mail| mail.step <= step);
-        let received = received.filter_map(|mail| {
-            let lsa = mail.content.lsa()?;
+        let received = transcript.received_by(router).iter().take_while(|message| message.step <= step);
+        let received = received.filter_map(|message| {
+            let lsa = message.content.lsa()?;
             Some((lsa.creator, transcript.made(lsa)?))
         });
         let own =
@@ -35,7 +35,8 @@ impl Lsdb {
         Self { router, step, made }
     }
 
-    /// The links that it describes by the handout's rules, and those just added to the router.
+    /// The links that the database describes under the handout's rules, plus any links just added
+    /// to the router.
     pub fn links(&self, history: &History) -> Links {
         let mut links = Links::new();
         for (&creator, made) in &self.made {

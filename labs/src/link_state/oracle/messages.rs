@@ -1,8 +1,9 @@
-//! Holds requests, replies and LSAs to the handout.
+//! Checks requests, replies and LSAs against the handout.
 //!
-//! Each router is held to what it was really sent, so a slow router is not blamed here for being
-//! slow. A message that reaches nobody does no harm, and is passed over. Whether an LSA is passed on to
-//! every neighbour is not asked: the homework's readings differ on that, and the tables show it.
+//! Each router is judged by the messages that it really received, so a slow router is not charged
+//! here for being slow. A message that reaches nobody is harmless, and is ignored. The check does
+//! not require an LSA to be forwarded to every neighbour: interpretations of the homework differ on
+//! that, and the tables show any harm.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -14,13 +15,14 @@ use routelab_text::count;
 use super::evidence::Evidence;
 use super::explain::{lsa_not_due, missing_reply, no_lsa_after_request, no_replies, number_reused};
 use super::history::Reason;
-use super::transcript::{Content, LsaId, Mail};
+use super::transcript::{Content, LsaId, MessageRecord};
 
-/// Routers whose messages have a form of their own may send this many for each 100 of the reference's.
+/// A router with its own message format may send this many messages for every 100 that the
+/// reference router sends.
 const ALLOWED_PERCENT: u64 = 125;
 
-/// One router's departure from the handout.
-struct Breach {
+/// One router's violation of the handout's rules.
+struct Violation {
     step: Step,
     router: RouterId,
     words: [String; 2],
@@ -28,20 +30,21 @@ struct Breach {
 }
 
 impl Evidence<'_> {
-    /// A breach that can change the tables is left out if they are wrong, since it has cost points there.
+    /// Finds the first wrong message. If the tables are wrong, violations that can change the
+    /// tables are ignored, because they have already cost points.
     pub(super) fn wrong_message(&self, tables_are_wrong: bool) -> Option<Explanation> {
-        if !self.actual.is_legible {
+        if !self.actual.is_decodable {
             return self.too_many_messages();
         }
-        let breaches = self.history.joins.keys().flat_map(|&router| {
-            let mut breaches = vec![self.needless_flooding(router)];
+        let violations = self.history.joins.keys().flat_map(|&router| {
+            let mut violations = vec![self.needless_flooding(router)];
             if !tables_are_wrong {
-                breaches.push(self.unprompted_message(router));
-                breaches.extend(self.actual.is_complete.then(|| self.omission(router)));
+                violations.push(self.unprompted_message(router));
+                violations.extend(self.actual.is_complete.then(|| self.omission(router)));
             }
-            breaches.into_iter().flatten()
+            violations.into_iter().flatten()
         });
-        let Breach { step, router, words, mistake } = breaches.min_by_key(|breach| breach.step)?;
+        let Violation { step, router, words, mistake } = violations.min_by_key(|violation| violation.step)?;
         Some(self.explain(step, router, None, words, Some(mistake)))
     }
 
@@ -62,33 +65,33 @@ impl Evidence<'_> {
         (sent > most).then_some(Explanation { mistake, ..Explanation::of(difference) })
     }
 
-    fn delivered_from(&self, router: RouterId) -> impl Iterator<Item = &Mail> {
-        self.actual.sent_by(router).iter().filter(|mail| mail.is_delivered)
+    fn delivered_from(&self, router: RouterId) -> impl Iterator<Item = &MessageRecord> {
+        self.actual.sent_by(router).iter().filter(|message| message.is_delivered)
     }
 
-    /// When each flooded LSA came to `router`, and from whom.
-    fn arrivals(&self, router: RouterId) -> BTreeMap<LsaId, Vec<&Mail>> {
+    /// The arrivals of each flooded LSA at `router`.
+    fn arrivals(&self, router: RouterId) -> BTreeMap<LsaId, Vec<&MessageRecord>> {
         let mut arrivals = BTreeMap::<_, Vec<_>>::new();
-        for mail in self.actual.received_by(router) {
-            if let Content::Lsa(lsa) = mail.content {
-                arrivals.entry(lsa).or_default().push(mail);
+        for message in self.actual.received_by(router) {
+            if let Content::Lsa(lsa) = message.content {
+                arrivals.entry(lsa).or_default().push(message);
             }
         }
         arrivals
     }
 
-    /// An LSA that its receiver has already, or that its sender should have dropped.
-    fn needless_flooding(&self, router: RouterId) -> Option<Breach> {
+    /// Finds an LSA that its receiver already has, or that its sender should have dropped.
+    fn needless_flooding(&self, router: RouterId) -> Option<Violation> {
         let arrivals = self.arrivals(router);
         let mut history = BTreeMap::<RouterId, Vec<(Step, LsaId)>>::new();
-        for mail in self.actual.received_by(router) {
-            if let Some(lsa) = mail.content.lsa() {
-                history.entry(lsa.creator).or_default().push((mail.step, lsa));
+        for message in self.actual.received_by(router) {
+            if let Some(lsa) = message.content.lsa() {
+                history.entry(lsa.creator).or_default().push((message.step, lsa));
             }
         }
         let mut sent = BTreeMap::<(LsaId, RouterId), Step>::new();
-        self.delivered_from(router).find_map(|mail| {
-            let (&Content::Lsa(lsa), step, peer) = (&mail.content, mail.step, mail.peer) else {
+        self.delivered_from(router).find_map(|message| {
+            let (&Content::Lsa(lsa), step, peer) = (&message.content, message.step, message.peer) else {
                 return None;
             };
             let sources = arrivals.get(&lsa).map_or(&[][..], Vec::as_slice);
@@ -118,38 +121,38 @@ impl Evidence<'_> {
                     Mistake::cause("an old LSA is passed on", evidence)
                 }
             };
-            Some(surplus(router, mail, mistake))
+            Some(surplus(router, message, mistake))
         })
     }
 
     fn makes_none_when_due(&self, router: RouterId, step: Step) -> bool {
-        self.occasions_to_advertise(router, step) > self.occasions_to_advertise(router, step - 1)
+        self.advertisement_triggers(router, step) > self.advertisement_triggers(router, step - 1)
             && self.actual.made_by(router).all(|made| made != step)
     }
 
-    fn requests_received(&self, router: RouterId, step: Step) -> impl Iterator<Item = &Mail> {
+    fn requests_received(&self, router: RouterId, step: Step) -> impl Iterator<Item = &MessageRecord> {
         let received =
-            self.actual.received_by(router).iter().take_while(move |mail| mail.step <= step);
-        received.filter(|mail| mail.content == Content::Request)
+            self.actual.received_by(router).iter().take_while(move |message| message.step <= step);
+        received.filter(|message| message.content == Content::Request)
     }
 
-    fn occasions_to_advertise(&self, router: RouterId, step: Step) -> usize {
+    fn advertisement_triggers(&self, router: RouterId, step: Step) -> usize {
         let changes = self.history.changes_of(router, step).iter();
         changes.filter(|change| change.reason == Reason::Removed).count()
             + self.requests_received(router, step).count()
     }
 
-    /// A message that no event and no other message has called for.
-    fn unprompted_message(&self, router: RouterId) -> Option<Breach> {
+    /// Finds a message that no event and no other message required.
+    fn unprompted_message(&self, router: RouterId) -> Option<Violation> {
         let arrivals = self.arrivals(router);
         let requests: Vec<_> = self.requests_received(router, Step::MAX).collect();
         let (mut own_lsas, mut asked) = (BTreeSet::new(), BTreeMap::<_, usize>::new());
         let mut replied = BTreeMap::<_, usize>::new();
-        self.delivered_from(router).find_map(|mail| {
-            let (step, peer) = (mail.step, mail.peer);
-            let mistake = match mail.content {
+        self.delivered_from(router).find_map(|message| {
+            let (step, peer) = (message.step, message.peer);
+            let mistake = match message.content {
                 Content::Lsa(lsa) if lsa.creator == router => {
-                    let is_extra = own_lsas.insert(lsa) && own_lsas.len() > self.occasions_to_advertise(router, step);
+                    let is_extra = own_lsas.insert(lsa) && own_lsas.len() > self.advertisement_triggers(router, step);
                     is_extra.then(|| lsa_not_due(router, step))?
                 }
                 Content::Lsa(lsa) => {
@@ -174,13 +177,13 @@ impl Evidence<'_> {
                 }
                 Content::Data(_) | Content::Other(_) => return None,
             };
-            Some(surplus(router, mail, mistake))
+            Some(surplus(router, message, mistake))
         })
     }
 
-    /// A message that every reading of the homework calls for, and that was never sent.
-    fn omission(&self, router: RouterId) -> Option<Breach> {
-        let breach = |step, expected: String, mistake| Breach {
+    /// Finds a message that every interpretation of the homework requires, but that was never sent.
+    fn omission(&self, router: RouterId) -> Option<Violation> {
+        let violation = |step, expected: String, mistake| Violation {
             step,
             router,
             words: [expected, "none".to_owned()],
@@ -191,7 +194,7 @@ impl Evidence<'_> {
         let on_events = self.history.changes_of(router, Step::MAX).iter().find_map(|change| {
             let (step, peer) = (change.step, change.peer);
             if change.calls_for_request() && !self.actual.has_asked(router, peer, step) {
-                return Some(breach(
+                return Some(violation(
                     step,
                     format!("a request to {peer}"),
                     self.why_no_request(router, peer, step)?,
@@ -203,45 +206,45 @@ impl Evidence<'_> {
             let evidence =
                 "a router that loses a link makes an LSA, and sends it to its other neighbours";
             is_silent.then(|| {
-                breach(step, own_lsa(), Mistake::cause("no LSA after a removal", evidence))
+                violation(step, own_lsa(), Mistake::cause("no LSA after a removal", evidence))
             })
         });
         let (mut held, sent) = (BTreeMap::new(), self.actual.sent_by(router));
-        let on_requests = self.actual.received_by(router).iter().find_map(|mail| {
-            let (step, asker) = (mail.step, mail.peer);
-            if let Some(lsa) = mail.content.lsa() {
+        let on_requests = self.actual.received_by(router).iter().find_map(|message| {
+            let (step, requester) = (message.step, message.peer);
+            if let Some(lsa) = message.content.lsa() {
                 held.entry(lsa.creator).or_insert(step);
             }
-            if mail.content != Content::Request {
+            if message.content != Content::Request {
                 return None;
             }
-            let later = sent[sent.partition_point(|mail| mail.step < step)..].iter();
+            let later = sent[sent.partition_point(|message| message.step < step)..].iter();
             let replies =
-                later.filter(|mail| mail.peer == asker).filter_map(|mail| match mail.content {
+                later.filter(|message| message.peer == requester).filter_map(|message| match message.content {
                     Content::Reply(lsa) => Some(lsa.creator),
                     _ => None,
                 });
             let replies: BTreeSet<_> = replies.collect();
-            // The asker needs neither its own LSA, nor the router's, of which a new one follows.
+            // The requester needs neither its own LSA nor this router's, since a new one follows.
             let mut due = held
                 .iter()
-                .filter(|&(creator, &since)| since < step && ![router, asker].contains(creator));
+                .filter(|&(creator, &since)| since < step && ![router, requester].contains(creator));
             if let Some((creator, _)) = due.find(|(creator, _)| !replies.contains(creator)) {
                 let lsa = format!("an LSA of router {creator}");
                 let mistake = match replies.is_empty() {
-                    true => no_replies(router, asker, step),
-                    false => missing_reply(router, asker, step, &lsa),
+                    true => no_replies(router, requester, step),
+                    false => missing_reply(router, requester, step, &lsa),
                 };
-                return Some(breach(step, format!("a reply to {asker} with {lsa}"), mistake));
+                return Some(violation(step, format!("a reply to {requester} with {lsa}"), mistake));
             }
             (last_made < Some(step))
-                .then(|| breach(step, own_lsa(), no_lsa_after_request(router, asker, step)))
+                .then(|| violation(step, own_lsa(), no_lsa_after_request(router, requester, step)))
         });
-        on_events.into_iter().chain(on_requests).min_by_key(|breach| breach.step)
+        on_events.into_iter().chain(on_requests).min_by_key(|violation| violation.step)
     }
 }
 
-fn surplus(router: RouterId, mail: &Mail, mistake: Mistake) -> Breach {
-    let words = ["no such message".to_owned(), format!("to {}: {}", mail.peer, mail.content)];
-    Breach { step: mail.step, router, words, mistake }
+fn surplus(router: RouterId, message: &MessageRecord, mistake: Mistake) -> Violation {
+    let words = ["no such message".to_owned(), format!("to {}: {}", message.peer, message.content)];
+    Violation { step: message.step, router, words, mistake }
 }

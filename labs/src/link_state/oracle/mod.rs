@@ -1,4 +1,4 @@
-//! The link-state lab's oracle. It records a whole run, and then holds it to a golden log and to the
+//! The link-state lab's oracle. It records a whole run, and then checks it against a golden log and the
 //! handout's rules, one criterion at a time.
 //!
 //! | Module | Job |
@@ -46,7 +46,8 @@ const TIES: Criterion =
     Criterion::new("ties", "among paths of equal cost, the lowest next hop wins");
 const FIELDS: Criterion =
     Criterion::new("fields", "each hop of a data packet has the right fields in the log");
-/// The first four criteria together are the course's test: the log must match. This one adds to it.
+/// The first four criteria together are the original course's test, that the log must match. This
+/// criterion is an addition.
 const MESSAGES: Criterion = Criterion {
     is_opt_in: true,
     ..Criterion::new("messages", "requests, replies and LSAs are sent as the handout says")
@@ -74,7 +75,8 @@ impl<'a> LogOracle<'a> {
         }
     }
 
-    /// The first golden log that the run agrees with, or else the one that it follows longest.
+    /// The evidence for the first golden log that matches the run, or else for the one that matches
+    /// longest.
     fn closest(&self) -> Option<Evidence<'_>> {
         let goldens = match self.goldens {
             [] => std::slice::from_ref(
@@ -117,13 +119,15 @@ impl Oracle for LogOracle<'_> {
             }
             findings.add(STEPS, wrong_rows.cost.map(|row| evidence.explain_row(row)));
             if let Some(row) = wrong_rows.tie {
-                // A router whose next hops are off the path elsewhere may hit another path by chance.
+                // If the router has next hops off every shortest path elsewhere, this tie may be a
+                // coincidence.
                 let has_stray_hops =
                     wrong_rows.cost.is_some_and(|row| row.actual.cost == row.expected.cost);
                 let wrong = evidence.explain_tie(row, rerun.filter(|_| !has_stray_hops))?;
                 findings.add(if wrong.name() == OVERLOOKED_PATH { STEPS } else { TIES }, wrong);
             }
-            // A mistake that is charged elsewhere may also have moved the packets or their numbers.
+            // A mistake that another criterion has charged may also have changed the packets' paths
+            // or numbers.
             let is_charged = wrong_rows.cost.or(wrong_rows.tie).is_some()
                 || findings.has_failed(ROUTES)
                 || wrong_message.is_some() && findings.is_open(MESSAGES);
@@ -153,8 +157,9 @@ impl Oracle for LogOracle<'_> {
 }
 
 impl Evidence<'_> {
-    /// A run ends with the first step in which nothing is sent, which may be too soon for a router that
-    /// works a step late. That mistake belongs to `steps`, so such a router gets a longer run here.
+    /// Checks the converged tables. A run ends in the first step with no messages, which may be too
+    /// soon for a router that works one step late. That mistake belongs to `steps`, so such a
+    /// router is rerun for longer.
     fn wrong_end(&self, rerun: Option<Rerun>) -> io::Result<Option<Explanation>> {
         let judge = |run: &Evidence| run.wrong_converged_row().or_else(|| run.lost_packet());
         let wrong = judge(self);

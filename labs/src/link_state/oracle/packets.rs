@@ -7,17 +7,18 @@ use routelab_protocol::{RouterId, Step};
 
 use super::evidence::Evidence;
 use super::explain::{LATE, ORDER_OF_WORK};
-use super::history::PacketOrder;
+use super::history::PacketEvent;
 use super::rows::{WrongRow, row_in};
 use super::transcript::Content;
 use crate::link_state::log::ClassicLog;
-use crate::link_state::log::model::hop_words;
+use crate::link_state::log::model::describe_hop;
 use crate::link_state::log::writer::Hop;
 
-/// A router that sends a packet on later than this after its arrival is taken to send another.
+/// If a router sends a packet more than this many steps after one arrived, it counts as a different
+/// packet.
 const LONGEST_WAIT: Step = 2;
 
-/// A data packet that a router sent. Its fields may say anything; the rest is true.
+/// One transmission of a data packet. The header fields come from the router and may be wrong.
 #[derive(Clone, Copy)]
 struct Transfer {
     step: Step,
@@ -25,35 +26,35 @@ struct Transfer {
     to: RouterId,
     fields: Hop,
     is_delivered: bool,
-    /// Its packet's place among the scenario's, if it belongs to one.
+    /// The index of the scenario's packet that this transmission carries, if any.
     packet: Option<usize>,
 }
 
 /// A packet at a router.
-struct Stop {
+struct PacketLocation {
     packet: usize,
     router: RouterId,
     since: Step,
-    /// The creator and the number with which it came; none at its source.
+    /// The creator and sequence number with which the packet arrived, or `None` at its source.
     label: Option<(i32, i32)>,
     is_waiting: bool,
 }
 
-/// Says which packet each transfer carries. The fields cannot be trusted, so it goes by where and when
-/// the packets were. Packets that are at one router together are told apart by its next hops in `log`,
-/// and only then by the fields.
+/// Decides which packet each transfer carries. The header fields cannot be trusted, so packets are
+/// matched by place and time. Packets at the same router are told apart by its next hops in `log`,
+/// and only then by their fields.
 fn assign_packets(
     mut transfers: Vec<Transfer>,
-    orders: &[PacketOrder],
+    orders: &[PacketEvent],
     log: &ClassicLog,
 ) -> Vec<Transfer> {
     transfers.sort_by_key(|transfer| transfer.step);
-    let (mut stops, mut upcoming) = (Vec::<Stop>::new(), orders.iter().enumerate().peekable());
+    let (mut stops, mut upcoming) = (Vec::<PacketLocation>::new(), orders.iter().enumerate().peekable());
     for transfer in &mut transfers {
         let Transfer { step, from, to, fields, .. } = *transfer;
         while let Some((packet, order)) = upcoming.next_if(|(_, order)| order.step <= step) {
             let (router, since) = (order.source, order.step);
-            stops.push(Stop {
+            stops.push(PacketLocation {
                 packet,
                 router,
                 since,
@@ -75,7 +76,7 @@ fn assign_packets(
         let is_new =
             stops.iter().all(|stop| (stop.packet, stop.router, stop.since) != (packet, to, since));
         if transfer.is_delivered && is_new {
-            stops.push(Stop {
+            stops.push(PacketLocation {
                 packet,
                 router: to,
                 since,
@@ -101,10 +102,10 @@ impl Evidence<'_> {
     fn actual_transfers(&self) -> Vec<Transfer> {
         let end = self.actual.log().last_step();
         let transfers = self.history.joins.keys().flat_map(|&from| {
-            let sent = self.actual.sent_by(from).iter().filter(move |mail| Some(mail.step) <= end);
-            sent.filter_map(move |mail| {
-                let Content::Data(fields) = mail.content else { return None };
-                let (step, to, is_delivered) = (mail.step, mail.peer, mail.is_delivered);
+            let sent = self.actual.sent_by(from).iter().filter(move |message| Some(message.step) <= end);
+            sent.filter_map(move |message| {
+                let Content::Data(fields) = message.content else { return None };
+                let (step, to, is_delivered) = (message.step, message.peer, message.is_delivered);
                 Some(Transfer { step, from, to, fields, is_delivered, packet: None })
             })
         });
@@ -143,7 +144,7 @@ impl Evidence<'_> {
             && expected != actual
             && own == refused.map(|transfer| transfer.to).filter(|to| to.cast_signed() >= 0)
         {
-            // The router went by its table, and that was wrong.
+            // The router followed its table, but the table was wrong.
             let row = WrongRow { step: step - 1, router, expected, actual };
             return Some(self.explain_row(row));
         }
@@ -182,12 +183,13 @@ impl Evidence<'_> {
             ),
         };
         let expected = Hop { next_hop: own.cast_signed(), ..due };
-        let words = [Some(&expected), refused.map(|transfer| &transfer.fields)].map(hop_words);
+        let words = [Some(&expected), refused.map(|transfer| &transfer.fields)].map(describe_hop);
         Some(self.explain(step, router, None, words, Some(mistake)))
     }
 
-    /// The first hop that is logged wrongly. If another mistake `is_charged`, that may have moved the
-    /// packets or the counter, so the hops are held only to the routers' own tables and counts.
+    /// Finds the first wrongly logged hop. If `is_charged`, another mistake may have changed the
+    /// packets' paths or numbers, so hops are compared only with the routers' own tables and
+    /// counters.
     pub(super) fn wrong_hop(&self, is_charged: bool) -> Option<Explanation> {
         let log = self.actual.log();
         let differs_in =
@@ -199,7 +201,7 @@ impl Evidence<'_> {
             let Transfer { step, from, to, fields, packet, .. } = *transfer;
             let Some(packet) = packet.filter(|&packet| sent.insert((packet, from, step))) else {
                 let evidence = "a router sends one copy of a packet, and its target sends none";
-                let words = [None, Some(&fields)].map(hop_words);
+                let words = [None, Some(&fields)].map(describe_hop);
                 return Some((transfer, words, Mistake::symptom("a needless hop", evidence)));
             };
             let order = self.history.packets[packet];
@@ -207,7 +209,7 @@ impl Evidence<'_> {
                 transfers.iter().find(|transfer| transfer.packet == Some(packet)).copied()
             };
             let (first, due) = (first_of(&actual)?, first_of(&golden).map(|first| first.fields.seq_no));
-            let is_own_count = !self.actual.is_legible || first.fields.seq_no == self.created_before(&first);
+            let is_own_count = !self.actual.is_decodable || first.fields.seq_no == self.created_before(&first);
             let own_hop = self.own_next_hop(step, from, order.target);
             let right = Hop {
                 time: step as i32,
@@ -242,15 +244,15 @@ impl Evidence<'_> {
         }
     }
 
-    /// How many numbers the packet's source had taken, by the messages that it had sent.
+    /// The number of sequence numbers that the packet's source had used, counted from its messages.
     fn created_before(&self, first: &Transfer) -> i32 {
         let source = first.from;
         let sent = self.actual.sent_by(source).iter();
-        let earlier = sent.take_while(|mail| {
-            (mail.step, &mail.content) != (first.step, &Content::Data(first.fields))
+        let earlier = sent.take_while(|message| {
+            (message.step, &message.content) != (first.step, &Content::Data(first.fields))
         });
         let mut own_lsas = BTreeSet::new();
-        let created = earlier.filter(|mail| match mail.content {
+        let created = earlier.filter(|message| match message.content {
             Content::Request => true,
             Content::Lsa(lsa) => lsa.creator == source && own_lsas.insert(lsa),
             Content::Data(hop) => hop.creator == source.cast_signed(),
@@ -288,7 +290,7 @@ impl Evidence<'_> {
                 "a packet goes by the table of the step before, and is dropped if that has no route",
             ),
         };
-        let words = [missing.as_ref(), extra.as_ref()].map(hop_words);
+        let words = [missing.as_ref(), extra.as_ref()].map(describe_hop);
         Some(self.explain(step, hop.sender.cast_unsigned(), None, words, Some(mistake)))
     }
 }

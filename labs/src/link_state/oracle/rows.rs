@@ -5,30 +5,30 @@ use routelab_protocol::wire::classic::NO_ROUTE;
 use routelab_protocol::{RouterId, Step};
 
 use crate::link_state::log::ClassicLog;
-use crate::link_state::log::model::{Row, Tables, find_row};
+use crate::link_state::log::model::{TableRow, Tables, find_row};
 
 /// A row that differs from the golden log's.
 #[derive(Clone, Copy)]
 pub(super) struct WrongRow {
     pub step: Step,
     pub router: RouterId,
-    pub expected: Row,
-    pub actual: Row,
+    pub expected: TableRow,
+    pub actual: TableRow,
 }
 
-impl Row {
+impl TableRow {
     /// The next hop, if the row claims a route.
     pub(super) fn hop(self) -> Option<RouterId> {
         self.next_hop.try_into().ok().filter(|_| self.cost != NO_ROUTE)
     }
 
-    /// Whether it is the very row that a correct router computes.
+    /// Whether this is exactly the row that a correct router computes.
     pub(super) fn is_best(self, paths: &Paths, router: RouterId) -> bool {
         self.fits(paths, router)
             && self.hop() == paths.next_hops(router, self.dest).first().copied()
     }
 
-    /// Whether it is one of `router`'s shortest paths, or claims no route where there is none.
+    /// Whether this is one of `router`'s shortest paths, or correctly says that there is no route.
     pub(super) fn fits(self, paths: &Paths, router: RouterId) -> bool {
         match (paths.cost(router, self.dest), self.hop()) {
             (None, hop) => hop.is_none(),
@@ -45,13 +45,13 @@ pub(super) fn row_in(
     step: Step,
     router: RouterId,
     dest: RouterId,
-) -> Option<Row> {
+) -> Option<TableRow> {
     find_row(log.tables_in(step).get(&router)?, dest)
 }
 
-/// Whether two steps' tables say the same, the routers' own rows aside.
+/// Whether two steps have the same tables, ignoring each router's row for itself.
 pub(super) fn tables_agree(expected: &Tables, actual: &Tables) -> bool {
-    fn others(router: RouterId, rows: &[Row]) -> impl Iterator<Item = &Row> {
+    fn others(router: RouterId, rows: &[TableRow]) -> impl Iterator<Item = &TableRow> {
         rows.iter().filter(move |row| row.dest != router)
     }
     expected.keys().eq(actual.keys())

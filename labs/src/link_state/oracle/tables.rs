@@ -1,4 +1,4 @@
-//! Holds the routers' tables to the golden log: once they have converged, and in every step.
+//! Compares the routers' tables with the golden log, after convergence and in every step.
 //!
 //! The homework does not define a router's row for itself, so that row is never judged.
 
@@ -14,14 +14,14 @@ use super::explain::LATE;
 use super::lsdb::Lsdb;
 use super::rows::{WrongRow, row_in};
 use crate::link_state::log::ClassicLog;
-use crate::link_state::log::model::{find_row, row_words};
+use crate::link_state::log::model::{find_row, describe_row};
 
 /// The first wrong row of each kind.
 #[derive(Default)]
 pub(super) struct FirstWrongRows {
-    /// It has a wrong cost, or a next hop that does not fit its cost.
+    /// The first row with a wrong cost, or with a next hop that does not match its cost.
     pub cost: Option<WrongRow>,
-    /// It has the right cost, by a path of that cost which should have lost the tie.
+    /// The first row with the right cost but the wrong choice between equal paths.
     pub tie: Option<WrongRow>,
 }
 
@@ -69,12 +69,13 @@ impl Evidence<'_> {
         first
     }
 
-    /// A router that is never sent the other path cannot be blamed for its choice between the two.
+    /// Whether the row breaks a tie wrongly. A router that never received the other path is not at
+    /// fault.
     fn loses_tie(&self, row: WrongRow) -> bool {
         let given = || Lsdb::of(self.actual, row.router, row.step).links(&self.history);
         row.actual.next_hop > row.expected.next_hop
             && self.is_tie(row)
-            && !(self.actual.is_legible
+            && !(self.actual.is_decodable
                 && row.actual.is_best(&self.history.paths(&given()), row.router))
     }
 
@@ -88,26 +89,27 @@ impl Evidence<'_> {
                 || fits(self.history.links(step)))
     }
 
-    /// Of the rows that are wrong at the end, the one that has been so for longest.
+    /// Among the rows that are wrong at the end, finds the one that has been wrong for longest.
     pub(super) fn wrong_converged_row(&self) -> Option<Explanation> {
         let end = self.steps().last()?;
         let truth = self.history.paths(&self.history.links(end));
         let rows = truth.routers().iter().flat_map(|&router| self.wrong_rows_of(end, router));
-        // How a router marks "no route" to one that never joined is left to the criterion `steps`.
+        // The way in which "no route" is written for a router that never joined is judged by
+        // `steps`.
         let rows = rows.filter(|row| {
             self.history.joins.contains_key(&row.actual.dest)
                 && !row.actual.fits(&truth, row.router)
                 && !self.is_tie(*row)
         });
         let first = rows.map(|row| self.since_when(row)).min_by_key(|row| row.step)?;
-        // Lateness explains how a row begins to be wrong, but not why it stays so.
+        // A late router explains why a row becomes wrong, but not why it stays wrong.
         let at_onset =
             Some(self.diagnose(first)).filter(|found| found.is_cause && found.name != LATE);
         let mistake = at_onset.unwrap_or_else(|| self.diagnose(WrongRow { step: end, ..first }));
         Some(self.show_row(first, mistake))
     }
 
-    /// The same wrong row, in the step from which on it has stood unchanged.
+    /// The same wrong row, at the first step since which it has not changed.
     fn since_when(&self, row: WrongRow) -> WrongRow {
         let stands = |&step: &Step| {
             let [expected, actual] = [self.golden, self.actual.log()]
@@ -132,7 +134,7 @@ impl Evidence<'_> {
     }
 
     fn show_row(&self, row: WrongRow, mistake: Mistake) -> Explanation {
-        let words = [row.expected, row.actual].map(|row| row_words(Some(row)));
+        let words = [row.expected, row.actual].map(|row| describe_row(Some(row)));
         self.explain(row.step, row.router, Some(row.actual.dest), words, Some(mistake))
     }
 
@@ -150,7 +152,7 @@ impl Evidence<'_> {
                 let mut dests = expected.iter().chain(actual.iter()).map(|row| row.dest);
                 let rows = |dest| [expected, actual].map(|rows| find_row(rows, dest));
                 let dest = dests.find(|&dest| dest != router && rows(dest).contains(&None))?;
-                Some(self.explain(step, router, Some(dest), rows(dest).map(row_words), None))
+                Some(self.explain(step, router, Some(dest), rows(dest).map(describe_row), None))
             })
         })
     }

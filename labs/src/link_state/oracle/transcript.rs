@@ -13,32 +13,33 @@ use crate::link_state::log::ClassicLog;
 use crate::link_state::log::recorder::LogRecorder;
 use crate::link_state::log::writer::Hop;
 
-/// Past this many, messages other than data packets are only counted.
+/// After this many messages, control messages are counted but not stored.
 const KEPT_MESSAGES: u64 = 500_000;
 
 pub(super) struct Transcript {
     recorder: LogRecorder,
-    sent: BTreeMap<RouterId, Vec<Mail>>,
-    received: BTreeMap<RouterId, Vec<Mail>>,
+    sent: BTreeMap<RouterId, Vec<MessageRecord>>,
+    received: BTreeMap<RouterId, Vec<MessageRecord>>,
     /// The step in which each LSA's creator first sent it.
     made: BTreeMap<LsaId, Step>,
     /// How many messages other than data packets were delivered.
     pub control_messages: u64,
     /// Whether the run came to its end without a failure.
     pub is_complete: bool,
-    /// Whether every message has the handout's form, with a true creator. A router may use another.
-    pub is_legible: bool,
+    /// Whether every message has the handout's format and a true creator. A router may use its own
+    /// format.
+    pub is_decodable: bool,
 }
 
-/// A message, as its sender or its receiver saw it.
+/// A message, as seen by its sender or by its receiver.
 #[derive(Clone)]
-pub(super) struct Mail {
+pub(super) struct MessageRecord {
     /// When it was sent, or when it arrived.
     pub step: Step,
     /// The other router.
     pub peer: RouterId,
     pub content: Content,
-    /// False if it was addressed to a router that is no neighbour.
+    /// False if the message was addressed to a router that is not a neighbour.
     pub is_delivered: bool,
 }
 
@@ -48,7 +49,7 @@ pub(super) enum Content {
     Lsa(LsaId),
     Reply(LsaId),
     Data(Hop),
-    /// The start of a body that has none of the handout's forms.
+    /// The start of a body that has none of the handout's formats.
     Other(Box<str>),
 }
 
@@ -92,7 +93,7 @@ impl Transcript {
             made: BTreeMap::new(),
             control_messages: 0,
             is_complete: false,
-            is_legible: true,
+            is_decodable: true,
         }
     }
 
@@ -100,15 +101,16 @@ impl Transcript {
         &self.recorder.log
     }
 
-    pub fn sent_by(&self, router: RouterId) -> &[Mail] {
+    pub fn sent_by(&self, router: RouterId) -> &[MessageRecord] {
         self.sent.get(&router).map_or(&[], Vec::as_slice)
     }
 
-    pub fn received_by(&self, router: RouterId) -> &[Mail] {
+    pub fn received_by(&self, router: RouterId) -> &[MessageRecord] {
         self.received.get(&router).map_or(&[], Vec::as_slice)
     }
 
-    /// The step in which an LSA was made. Unlike its number, this is the same in every right run.
+    /// The step in which an LSA was created. Unlike its sequence number, this is the same in every
+    /// correct run.
     pub fn made(&self, lsa: LsaId) -> Option<Step> {
         self.made.get(&lsa).copied()
     }
@@ -119,24 +121,24 @@ impl Transcript {
         self.made.range(first..=last).map(|(_, &step)| step)
     }
 
-    /// Whether `mail` carries the LSA that `creator` made in the step `made`.
-    pub fn carries(&self, mail: &Mail, creator: RouterId, made: Step) -> bool {
-        mail.content.lsa().is_some_and(|lsa| lsa.creator == creator && self.made(lsa) == Some(made))
+    /// Whether `message` carries the LSA that `creator` created in step `made`.
+    pub fn carries(&self, message: &MessageRecord, creator: RouterId, made: Step) -> bool {
+        message.content.lsa().is_some_and(|lsa| lsa.creator == creator && self.made(lsa) == Some(made))
     }
 
     /// Whether `router` sent `peer` a request, in `since` or later.
     pub fn has_asked(&self, router: RouterId, peer: RouterId, since: Step) -> bool {
         let sent = self.sent_by(router);
-        let mut later = sent[sent.partition_point(|mail| mail.step < since)..].iter();
-        later.any(|mail| mail.peer == peer && mail.content == Content::Request)
+        let mut later = sent[sent.partition_point(|message| message.step < since)..].iter();
+        later.any(|message| message.peer == peer && message.content == Content::Request)
     }
 
-    fn note_sent(&mut self, message: &Message, step: Step) {
+    fn record_sent(&mut self, message: &Message, step: Step) {
         let (content, is_delivered) = (Content::of(message, step), message.due.is_some());
         let is_data = matches!(content, Content::Data(_));
         self.control_messages += u64::from(is_delivered && !is_data);
         if !is_data && message.id >= KEPT_MESSAGES {
-            self.is_legible = false;
+            self.is_decodable = false;
             return;
         }
         match content {
@@ -145,19 +147,19 @@ impl Transcript {
             }
             _ => {}
         }
-        let mail = Mail { step, peer: message.to, content, is_delivered };
-        self.sent.entry(message.from).or_default().push(mail);
+        let record = MessageRecord { step, peer: message.to, content, is_delivered };
+        self.sent.entry(message.from).or_default().push(record);
     }
 
-    fn note_received(&mut self, message: &Message, step: Step) {
+    fn record_received(&mut self, message: &Message, step: Step) {
         let content = Content::of(message, step - 1);
-        self.is_legible &= match content {
+        self.is_decodable &= match content {
             Content::Lsa(lsa) | Content::Reply(lsa) => self.made.contains_key(&lsa),
             Content::Other(_) => false,
             Content::Request | Content::Data(_) => true,
         };
-        let mail = Mail { step, peer: message.from, content, is_delivered: true };
-        self.received.entry(message.to).or_default().push(mail);
+        let record = MessageRecord { step, peer: message.from, content, is_delivered: true };
+        self.received.entry(message.to).or_default().push(record);
     }
 }
 
@@ -165,9 +167,9 @@ impl Observer for Transcript {
     fn step(&mut self, record: &StepRecord, state: &State) -> io::Result<()> {
         for turn in &record.turns {
             for message in turn.inbox.iter().filter(|message| message.id < KEPT_MESSAGES) {
-                self.note_received(message, record.step);
+                self.record_received(message, record.step);
             }
-            turn.sent.iter().for_each(|message| self.note_sent(message, record.step));
+            turn.sent.iter().for_each(|message| self.record_sent(message, record.step));
         }
         self.recorder.step(record, state)
     }

@@ -50,7 +50,7 @@ pub(super) struct AddressPlan {
 impl AddressPlan {
     pub fn claim(&mut self, wanted: Prefix, owner: Owner) -> Result<(), Conflict> {
         let is_own_link = |other| other == owner && matches!(owner, Owner::Link(_));
-        if let Some((taken, owner)) = self.overlaps(wanted).find(|(_, it)| !is_own_link(*it)) {
+        if let Some((taken, owner)) = self.overlaps(wanted).find(|(_, other)| !is_own_link(*other)) {
             return Err(Conflict { wanted, taken, owner });
         }
         self.lengths.insert(wanted.prefix_len());
@@ -68,16 +68,16 @@ impl AddressPlan {
     /// Claims an interface's address, and its subnet for the link.
     pub fn claim_end(
         &mut self,
-        it: Prefix,
+        interface: Prefix,
         link: LinkId,
         router: RouterId,
     ) -> Result<(), Conflict> {
-        if let Some(&other) = self.interfaces.get(&it.addr()) {
-            let address = it.addr().into();
+        if let Some(&other) = self.interfaces.get(&interface.addr()) {
+            let address = interface.addr().into();
             return Err(Conflict { wanted: address, taken: address, owner: Owner::Router(other) });
         }
-        self.interfaces.insert(it.addr(), router);
-        self.claim(it.trunc(), Owner::Link(link))
+        self.interfaces.insert(interface.addr(), router);
+        self.claim(interface.trunc(), Owner::Link(link))
     }
 
     pub fn release_end(&mut self, address: Ipv4Addr, subnet: Prefix) {
@@ -99,7 +99,7 @@ impl AddressPlan {
     pub fn free_network(&mut self, pool: Prefix, length: u8) -> Option<Prefix> {
         let mut start = self.next_free.get(&pool).copied().unwrap_or(pool.network().to_bits());
         loop {
-            let network = Prefix::new(start.into(), length).ok().filter(|it| pool.contains(it))?;
+            let network = Prefix::new(start.into(), length).ok().filter(|network| pool.contains(network))?;
             start = network.broadcast().to_bits() + 1;
             if self.is_free(network) {
                 self.next_free.insert(pool, start);

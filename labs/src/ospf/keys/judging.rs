@@ -67,20 +67,20 @@ struct Segment {
 
 fn role_claim(keys: &mut Keys, segments: &[Segment]) -> Result<Option<RoleClaim>, InputError> {
     let roles: [Option<String>; 2] = [keys.get("dr")?, keys.get("bdr")?];
-    let Some(first) = ["dr", "bdr"].into_iter().zip(&roles).find(|it| it.1.is_some()) else {
+    let Some(first) = ["dr", "bdr"].into_iter().zip(&roles).find(|role| role.1.is_some()) else {
         return Ok(None);
     };
     let segment = match (keys.get::<String>("segment")?, segments) {
         (None, [only]) => only,
         (None, []) => return Err(keys.error_at(first.0, "only a segment has a DR and a BDR")),
         (None, _) => return Err(keys.error_at(first.0, "say which `segment` is meant")),
-        (Some(name), _) => segments.iter().find(|it| it.name == name).ok_or_else(|| {
+        (Some(name), _) => segments.iter().find(|segment| segment.name == name).ok_or_else(|| {
             keys.error_at("segment", format!("there is no segment named {name:?}"))
         })?,
     };
     for (key, name) in ["dr", "bdr"].into_iter().zip(&roles) {
         if let Some(name) =
-            name.as_ref().filter(|it| *it != "none" && !segment.members.contains(it))
+            name.as_ref().filter(|name| *name != "none" && !segment.members.contains(name))
         {
             return Err(keys.error_at(key, format!("{name:?} is not on {}", segment.name)));
         }

@@ -181,7 +181,7 @@ pub(super) fn complete(
             })?;
             if explicit.is_none() {
                 plan.claim_end(address, id, end.router)
-                    .map_err(|it| wrong(it.describe(scenario)))?;
+                    .map_err(|conflict| wrong(conflict.describe(scenario)))?;
             }
             let default = InterfaceConfig::new(id, name.clone(), address, network);
             let interface =

@@ -25,7 +25,7 @@ pub(super) fn read(scenario: &mut Scenario) -> Result<(), InputError> {
     if scenario.step_us > MAX_STEP_US {
         return Err(scenario.keys.error_at("step", "in this lab a step must last at most \"1s\""));
     }
-    if scenario.traffic.as_ref().is_some_and(|it| it.costs.highest > u16::MAX.into()) {
+    if scenario.traffic.as_ref().is_some_and(|plan| plan.costs.highest > u16::MAX.into()) {
         let why = "`max_cost` is too high: OSPF's costs go from 1 to 65535";
         return Err(scenario.keys.error_at("traffic", why));
     }
@@ -54,9 +54,9 @@ pub(super) fn read(scenario: &mut Scenario) -> Result<(), InputError> {
 /// It adds up a dead interval (or the wait before an election, which is as long), a hello
 /// interval, four retransmission intervals, twice MinLSInterval, and some link delays.
 fn quiet_period<'a>(scenario: &Scenario, configs: impl Iterator<Item = &'a Config>) -> Step {
-    let seconds = configs.flat_map(|config| &config.interfaces).map(|it| {
-        let retransmissions = 4 * u64::from(it.retransmit_interval);
-        u64::from(it.dead_interval) + u64::from(it.hello_interval) + retransmissions
+    let seconds = configs.flat_map(|config| &config.interfaces).map(|interface| {
+        let retransmissions = 4 * u64::from(interface.retransmit_interval);
+        u64::from(interface.dead_interval) + u64::from(interface.hello_interval) + retransmissions
     });
     let seconds = seconds.max().unwrap_or(0) + 10;
     Time::Nanos(seconds * NANOS_PER_SECOND).steps(scenario.step_us) + 20 * scenario.longest_delay()

@@ -29,7 +29,7 @@ impl ConvergedState<'_> {
     /// its Hellos is overdue.
     pub fn missing_timer(&self) -> Option<Explanation> {
         let has_no_timer =
-            |router| self.monitor.wakes.get(&router).is_none_or(|&it| it <= self.model.step);
+            |router| self.monitor.wakes.get(&router).is_none_or(|&wake| wake <= self.model.step);
         let interface_id = *self
             .monitor
             .interface_states
@@ -50,8 +50,8 @@ impl ConvergedState<'_> {
         let sides = self.topology.transits.iter().flat_map(|transit| {
             let pairs =
                 transit.members.iter().flat_map(|a| transit.members.iter().map(move |b| (a, b)));
-            let leads = |it: &Interface| {
-                it.announced.is_some_and(|roles| roles.contains(&it.config.address))
+            let leads = |interface: &Interface| {
+                interface.announced.is_some_and(|roles| roles.contains(&interface.config.address))
             };
             let pairs = pairs.filter(move |(a, b)| {
                 a.0 != b.0 && (transit.dr.is_none() || leads(a.1) || leads(b.1))
@@ -60,7 +60,7 @@ impl ConvergedState<'_> {
         });
         let unfinished = sides.filter_map(|(interface_id, peer)| {
             let (model, observed) = (self.model, self.monitor.interface_states.get(&interface_id)?);
-            let latest = observed.adjacencies.get(&peer).and_then(|it| it.exchange.latest);
+            let latest = observed.adjacencies.get(&peer).and_then(|adjacency| adjacency.exchange.latest);
             let own = model.interfaces.get(&interface_id)?;
             let was_due = observed.should_be_adjacent(own, peer, model.now, model.tolerance)
                 == Some(true)
@@ -71,14 +71,14 @@ impl ConvergedState<'_> {
             }
             let actual = match latest {
                 None => "it has sent no Database Description",
-                Some(it) if it.init => "its last Database Description still has the I bit",
-                Some(it) if it.more => "its last Database Description still has the M bit",
+                Some(description) if description.init => "its last Database Description still has the I bit",
+                Some(description) if description.more => "its last Database Description still has the M bit",
                 Some(_) => return None,
             };
             Some((interface_id, peer, actual, latest.is_some()))
         });
         let (interface_id, peer, actual, _) =
-            unfinished.min_by_key(|it| (self.is_reference(it.0.0), it.3))?;
+            unfinished.min_by_key(|exchange| (self.is_reference(exchange.0.0), exchange.3))?;
         let expected = format!("a whole exchange of databases with {}", self.model.name(peer));
         let rule =
             "the slave echoes each of the master's numbers, until both have cleared M (10.6, 10.8)";
@@ -92,14 +92,14 @@ impl ConvergedState<'_> {
     pub fn second_network_lsa(&self) -> Option<Explanation> {
         self.topology.transits.iter().find_map(|Transit { link, members, dr }| {
             let dr = (*dr)?.0;
-            members.iter().filter(|it| it.0 != dr).find_map(|&(router, own)| {
+            members.iter().filter(|member| member.0 != dr).find_map(|&(router, own)| {
                 let mut copies = members
                     .iter()
-                    .filter(|it| it.0 != router)
-                    .filter_map(|it| self.monitor.lsdbs.seen(it.0, network_key(own)));
-                let is_flushed = copies.clone().any(|it| it.instance.is_flushed);
+                    .filter(|member| member.0 != router)
+                    .filter_map(|member| self.monitor.lsdbs.seen(member.0, network_key(own)));
+                let is_flushed = copies.clone().any(|seen| seen.instance.is_flushed);
                 let is_recent = |at| self.model.now - at < 1800 * SECOND;
-                let copy = copies.find(|it| !is_flushed && it.shown_at.is_some_and(is_recent))?;
+                let copy = copies.find(|seen| !is_flushed && seen.shown_at.is_some_and(is_recent))?;
                 Some(self.model.error_at(
                     (router, *link),
                     "a second network-LSA",

@@ -67,7 +67,7 @@ impl Instance {
     /// Which instance is newer (13.1). The last rule, about ages that differ by more than
     /// MaxAgeDiff, is left out.
     pub fn compare(&self, other: &Self) -> Ordering {
-        let rank = |it: &Self| (it.sequence, it.checksum, it.is_flushed);
+        let rank = |instance: &Self| (instance.sequence, instance.checksum, instance.is_flushed);
         rank(self).cmp(&rank(other))
     }
 
@@ -179,7 +179,7 @@ fn content(kind: u8, body: &[u8]) -> Result<Content<'_>, DecodeError> {
                 priority: body[7],
                 dead_interval: read_u32(body, 8),
                 roles: [address(body, 12), address(body, 16)],
-                neighbours: neighbours.map(|it| address(it, 0)).collect(),
+                neighbours: neighbours.map(|chunk| address(chunk, 0)).collect(),
             })
         }
         2 => {
@@ -190,7 +190,7 @@ fn content(kind: u8, body: &[u8]) -> Result<Content<'_>, DecodeError> {
             Content::Description(description, headers.map(Instance::read).collect())
         }
         3 => {
-            let key = |it: &[u8]| Key { kind: it[3], id: address(it, 4), origin: address(it, 8) };
+            let key = |chunk: &[u8]| Key { kind: chunk[3], id: address(chunk, 4), origin: address(chunk, 8) };
             Content::Request(
                 items(0, 12, "a request has 12 bytes an LSA (A.3.4)")?.map(key).collect(),
             )
@@ -234,7 +234,7 @@ pub fn router_links(lsa: &[u8]) -> Vec<(u8, Ipv4Addr, Ipv4Addr, u16)> {
 
 /// The routers that a network-LSA lists (A.4.3).
 pub fn attached_routers(lsa: &[u8]) -> impl Iterator<Item = Ipv4Addr> {
-    lsa.get(24..).unwrap_or_default().chunks_exact(4).map(|it| address(it, 0))
+    lsa.get(24..).unwrap_or_default().chunks_exact(4).map(|chunk| address(chunk, 0))
 }
 
 #[cfg(test)]

@@ -32,7 +32,7 @@ impl Exchange {
     /// This becomes true a little after the last packet, because LSAs sent with that packet may
     /// have been queued earlier.
     pub fn is_established(&self, model: &Model) -> bool {
-        self.sent.is_some_and(|(at, it)| it.is_last() && at + model.tolerance < model.now)
+        self.sent.is_some_and(|(at, description)| description.is_last() && at + model.tolerance < model.now)
     }
 
     pub fn on_received(&mut self, description: Description) {
@@ -52,7 +52,7 @@ impl Exchange {
         own: &Interface,
         peer: RouterId,
     ) -> Option<Explanation> {
-        let (at, _) = self.sent.filter(|(_, it)| it.master && self.echoed != Some(it.sequence))?;
+        let (at, _) = self.sent.filter(|(_, description)| description.master && self.echoed != Some(description.sequence))?;
         (model.now - at > 2 * own.retransmit() + model.tolerance).then(|| {
             model.error_at(
                 interface_id,
@@ -82,7 +82,7 @@ pub fn wrong_master(
     peer: RouterId,
     description: Description,
 ) -> Option<Explanation> {
-    let id = |router| model.configs.get(&router).map(|it| it.router_id);
+    let id = |router| model.configs.get(&router).map(|config| config.router_id);
     let (own_id, peer_id) = (id(interface_id.0)?, id(peer)?);
     // Both begin by claiming to be the master.
     let is_master = description.init || own_id > peer_id;

@@ -33,12 +33,12 @@ impl ConvergedState<'_> {
             let (right, given) =
                 (self.topology.table(router, self.state), self.state.table(router));
             let is_extra =
-                |it: &&Route| right.binary_search_by_key(&it.dest, |it| it.dest).is_err();
+                |route: &&Route| right.binary_search_by_key(&route.dest, |other| other.dest).is_err();
             let mut rows: Vec<_> =
-                given.iter().filter(is_extra).map(|it| (it.cost, router, it.dest, None)).collect();
+                given.iter().filter(is_extra).map(|route| (route.cost, router, route.dest, None)).collect();
             let wrong =
-                right.into_iter().filter(|it| self.state.route(router, it.dest) != Some(it));
-            rows.extend(wrong.map(|it| (it.cost, router, it.dest, Some(it))));
+                right.into_iter().filter(|route| self.state.route(router, route.dest) != Some(route));
+            rows.extend(wrong.map(|route| (route.cost, router, route.dest, Some(route))));
             rows
         });
         let rows = rows.filter(|(cost, router, dest, right)| {
@@ -52,16 +52,16 @@ impl ConvergedState<'_> {
             }
         });
         let (_, router, dest, right) =
-            rows.min_by_key(|it| (self.is_reference(it.1), it.0, it.1))?;
+            rows.min_by_key(|row| (self.is_reference(row.1), row.0, row.1))?;
         let (scenario, given) = (self.model.scenario, self.state.route(router, dest));
-        let is_local = right.as_ref().is_some_and(|it| it.next_hop.is_none());
+        let is_local = right.as_ref().is_some_and(|route| route.next_hop.is_none());
         let upstream = || {
             let dropped = || self.dropped_lsa(router);
             self.wrong_lsa(router).or_else(dropped).or_else(|| self.missing_lsa(router))
         };
         let cause =
             (!is_local).then(upstream).flatten().unwrap_or_else(|| symptom(right.as_ref(), given));
-        let [right, given] = [right.as_ref(), given].map(|it| describe::route(scenario, it));
+        let [right, given] = [right.as_ref(), given].map(|route| describe::route(scenario, route));
         Some(
             Explanation::at(scenario, self.model.step, router, Some(dest), right, given)
                 .because(cause),
@@ -69,7 +69,7 @@ impl ConvergedState<'_> {
     }
 
     pub fn is_reference(&self, router: RouterId) -> bool {
-        self.model.scenario.router(router).is_some_and(|it| it.reference)
+        self.model.scenario.router(router).is_some_and(|spec| spec.reference)
     }
 
     /// The LSAs that `router` needs for its routes, with their originators. A router without
@@ -79,13 +79,13 @@ impl ConvergedState<'_> {
             .topology
             .transits
             .iter()
-            .filter(|it| self.topology.paths.cost(router, it.members[0].0).is_some());
+            .filter(|transit| self.topology.paths.cost(router, transit.members[0].0).is_some());
         let keys = reached.flat_map(|transit| {
-            let routers = transit.members.iter().map(move |&(owner, it)| (owner, router_key(it)));
-            routers.chain(transit.dr.map(|(owner, it)| (owner, network_key(it))))
+            let routers = transit.members.iter().map(move |&(owner, interface)| (owner, router_key(interface)));
+            routers.chain(transit.dr.map(|(owner, interface)| (owner, network_key(interface))))
         });
         let mut keys: Vec<_> = keys.collect::<BTreeSet<_>>().into_iter().collect();
-        keys.sort_by_key(|it| self.is_reference(it.0));
+        keys.sort_by_key(|entry| self.is_reference(entry.0));
         keys
     }
 
@@ -97,13 +97,13 @@ impl ConvergedState<'_> {
                 false => ("a wrong network-LSA", "network-LSA", "12.4.2"),
             };
             let Some(OwnLsa { instance: lsa, bytes, .. }) =
-                self.monitor.lsdbs.own(owner, key).filter(|it| !it.instance.is_flushed)
+                self.monitor.lsdbs.own(owner, key).filter(|own| !own.instance.is_flushed)
             else {
                 let words = format!("{name} has sent no {kind} ({section})");
                 return Some(Mistake { is_cause: false, ..cite("a missing LSA", &words) });
             };
-            let newest = self.monitor.lsdbs.seen(owner, key).map(|it| it.instance);
-            if let Some(old) = newest.filter(|it| it.compare(lsa).is_gt() && !it.is_flushed) {
+            let newest = self.monitor.lsdbs.seen(owner, key).map(|seen| seen.instance);
+            if let Some(old) = newest.filter(|instance| instance.compare(lsa).is_gt() && !instance.is_flushed) {
                 let words = format!(
                     "{}{name} was given its own {old}, and has not gone past that number (13.4)",
                     self.model.restart_note(owner)
@@ -120,16 +120,16 @@ impl ConvergedState<'_> {
                         .topology
                         .transits
                         .iter()
-                        .filter(|it| it.dr.is_some_and(|dr| network_key(dr.1) == key));
-                    let right = led.flat_map(|it| &it.members).map(|it| it.1.router_id.to_string());
+                        .filter(|transit| transit.dr.is_some_and(|dr| network_key(dr.1) == key));
+                    let right = led.flat_map(|transit| &transit.members).map(|member| member.1.router_id.to_string());
                     (
                         right.collect(),
-                        decoder::attached_routers(bytes).map(|it| it.to_string()).collect(),
+                        decoder::attached_routers(bytes).map(|id| id.to_string()).collect(),
                     )
                 }
             };
-            let lacks = right.difference(&given).next().map(|it| format!("lacks {it}"));
-            let has = given.difference(&right).next().map(|it| format!("should not list {it}"));
+            let lacks = right.difference(&given).next().map(|link| format!("lacks {link}"));
+            let has = given.difference(&right).next().map(|link| format!("should not list {link}"));
             let faults: Vec<_> = lacks.into_iter().chain(has).collect();
             // A neighbour is listed only in state Full, so a missing neighbour may have an earlier
             // cause.
@@ -152,21 +152,21 @@ impl ConvergedState<'_> {
         let stub = |prefix: Prefix, cost| (3, prefix.network(), prefix.netmask(), cost);
         let mut links = Vec::new();
         for config in self.model.configs.get(&router).iter() {
-            links.extend(config.loopbacks.iter().map(|&it| stub(it.into(), 0)));
-            links.extend(config.stubs.iter().map(|it| stub(it.prefix, it.cost)));
+            links.extend(config.loopbacks.iter().map(|&address| stub(address.into(), 0)));
+            links.extend(config.stubs.iter().map(|network| stub(network.prefix, network.cost)));
         }
         let own = self.model.interfaces.range((router, 0)..=(router, u32::MAX));
-        for (interface_id, own) in own.filter(|(_, it)| it.config.mode != Mode::Disabled) {
-            let is_own = |it: &&Transit| {
-                it.link == interface_id.1 && it.members.iter().any(|it| it.0 == router)
+        for (interface_id, own) in own.filter(|(_, interface)| interface.config.mode != Mode::Disabled) {
+            let is_own = |transit: &&Transit| {
+                transit.link == interface_id.1 && transit.members.iter().any(|member| member.0 == router)
             };
             let (transit, config) = (self.topology.transits.iter().find(is_own), &own.config);
-            if let Some((_, dr)) = transit.and_then(|it| it.dr) {
+            if let Some((_, dr)) = transit.and_then(|transit| transit.dr) {
                 links.push((2, dr.config.address, config.address, config.cost));
                 continue;
             }
-            let peers = transit.iter().flat_map(|it| &it.members).filter(|it| it.0 != router);
-            links.extend(peers.map(|it| (1, it.1.router_id, config.address, config.cost)));
+            let peers = transit.iter().flat_map(|transit| &transit.members).filter(|member| member.0 != router);
+            links.extend(peers.map(|member| (1, member.1.router_id, config.address, config.cost)));
             links.push(stub(config.subnet(), config.cost));
         }
         links.into_iter().map(describe_link).collect()
@@ -199,17 +199,17 @@ impl ConvergedState<'_> {
     fn missing_lsa(&self, router: RouterId) -> Option<Mistake> {
         self.needed(router).into_iter().find_map(|(owner, key)| {
             let lsa = &self.monitor.lsdbs.own(owner, key)?.instance;
-            let has = |it| {
+            let has = |holder| {
                 self.monitor
                     .lsdbs
-                    .seen(it, key)
-                    .is_some_and(|it| it.instance.compare(lsa).is_ge())
+                    .seen(holder, key)
+                    .is_some_and(|seen| seen.instance.compare(lsa).is_ge())
             };
             let cut = self.topology.transits.iter().filter(|_| !has(router)).find_map(|transit| {
-                let mut members = transit.members.iter().map(|it| it.0);
-                Some((members.clone().find(|&it| has(it))?, members.find(|&it| !has(it))?))
+                let mut members = transit.members.iter().map(|member| member.0);
+                Some((members.clone().find(|&id| has(id))?, members.find(|&id| !has(id))?))
             })?;
-            let [holder, non_holder, owner] = [cut.0, cut.1, owner].map(|it| self.model.name(it));
+            let [holder, non_holder, owner] = [cut.0, cut.1, owner].map(|id| self.model.name(id));
             let words = format!(
                 "{owner}'s {lsa} has not passed from {holder} to {non_holder}; an LSA is flooded to \
                  every adjacent neighbour, or requested in the exchange (13.3, 10.9)"
@@ -246,7 +246,7 @@ fn symptom(right: Option<&Route>, given: Option<&Route>) -> Mistake {
         ),
         (Some(right), Some(given))
             if given.next_hop.is_some()
-                && given.hops().all(|hop| right.hops().any(|it| it == hop)) =>
+                && given.hops().all(|hop| right.hops().any(|allowed| allowed == hop)) =>
         {
             ("a missing equal-cost hop", "paths of equal cost pool their next hops (16.1, 16.8)")
         }

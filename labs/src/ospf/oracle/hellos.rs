@@ -33,7 +33,7 @@ pub fn unusable(
     ];
     // The last two fields are ignored on a point-to-point link.
     let read = if own.is_shared() && own.priority_since < now { 5 } else { 3 };
-    if let Some((field, right, wrong)) = fields[..read].iter().find(|it| it.1 != it.2) {
+    if let Some((field, right, wrong)) = fields[..read].iter().find(|field| field.1 != field.2) {
         let (right, wrong) = (format!("a Hello with {field} {right}"), format!("{field} {wrong}"));
         let rule = "a Hello carries its interface's settings (9.5)";
         return Some(model.error_at(interface_id, "a wrong field in a Hello", right, wrong, rule));
@@ -41,8 +41,8 @@ pub fn unusable(
     let mut required = observed
         .known_neighbours
         .values()
-        .filter(|it| it.first + tolerance < now && it.is_certainly_alive(own, now, tolerance));
-    let missing = required.find(|it| !hello.neighbours.contains(&it.id))?;
+        .filter(|neighbour| neighbour.first + tolerance < now && neighbour.is_certainly_alive(own, now, tolerance));
+    let missing = required.find(|neighbour| !hello.neighbours.contains(&neighbour.id))?;
     Some(model.error_at(
         interface_id,
         "a neighbour left out of a Hello",
@@ -62,7 +62,7 @@ pub fn false_neighbour(
     let unknown = hello
         .neighbours
         .iter()
-        .find(|&&id| observed.known_neighbours.values().all(|it| it.id != id))?;
+        .find(|&&id| observed.known_neighbours.values().all(|neighbour| neighbour.id != id))?;
     Some(model.error_at(
         interface_id,
         "a neighbour that is none",
@@ -84,7 +84,7 @@ pub fn overdue(
     observed: &InterfaceState,
 ) -> Option<Explanation> {
     let silence =
-        model.now - observed.last_hello.map_or(0, |it| it.0).max(observed.link_changed_at);
+        model.now - observed.last_hello.map_or(0, |last| last.0).max(observed.link_changed_at);
     (silence > own.hello() * 5 / 4 + model.tolerance)
         .then(|| late(model, interface_id, own, format!("none for {}", seconds(silence))))
 }

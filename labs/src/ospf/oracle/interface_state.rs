@@ -101,7 +101,7 @@ impl InterfaceState {
         let old = self
             .known_neighbours
             .get(&key)
-            .filter(|it| it.id == new.id && it.is_certainly_alive(own, now, tolerance));
+            .filter(|neighbour| neighbour.id == new.id && neighbour.is_certainly_alive(own, now, tolerance));
         new.first = old.map_or(now, |old| old.first);
         let was_two_way = old.is_some_and(|old| old.lists_us && old.address == new.address);
         match old.filter(|old| old.election_inputs() == new.election_inputs()) {
@@ -117,7 +117,7 @@ impl InterfaceState {
     /// Removes the neighbours that every correct router would have declared dead.
     pub fn expire(&mut self, own: &Interface, now: Time, tolerance: Time) {
         let before = self.known_neighbours.len();
-        self.known_neighbours.retain(|_, it| now <= it.last + own.dead() + tolerance);
+        self.known_neighbours.retain(|_, neighbour| now <= neighbour.last + own.dead() + tolerance);
         if self.known_neighbours.len() < before {
             self.on_election_change(now);
         }
@@ -134,7 +134,7 @@ impl InterfaceState {
     pub fn knows_all_candidates(&self, own: &Interface, now: Time, tolerance: Time) -> bool {
         self.known_neighbours
             .values()
-            .all(|it| it.lists_us && it.is_certainly_alive(own, now, tolerance))
+            .all(|neighbour| neighbour.lists_us && neighbour.is_certainly_alive(own, now, tolerance))
     }
 
     /// Whether the interface should be adjacent to `peer` now (10.4), or `None` if that is
@@ -146,9 +146,9 @@ impl InterfaceState {
         now: Time,
         tolerance: Time,
     ) -> Option<bool> {
-        let mut known = self.known_neighbours.values().filter(|it| it.router == peer);
+        let mut known = self.known_neighbours.values().filter(|neighbour| neighbour.router == peer);
         let known_neighbours =
-            known.next().filter(|it| it.lists_us && it.is_certainly_alive(own, now, tolerance))?;
+            known.next().filter(|neighbour| neighbour.lists_us && neighbour.is_certainly_alive(own, now, tolerance))?;
         if known.next().is_some() {
             return None;
         } else if !own.is_shared() {

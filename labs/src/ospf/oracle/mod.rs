@@ -110,7 +110,7 @@ impl Oracle for OspfOracle<'_> {
         };
         let words = |names: [String; 2]| {
             let stated =
-                ["DR", "BDR"].into_iter().zip(names).zip(&roles).filter(|it| it.1.is_some());
+                ["DR", "BDR"].into_iter().zip(names).zip(&roles).filter(|role| role.1.is_some());
             stated
                 .map(|((title, name), _)| format!("{title} {name}"))
                 .collect::<Vec<_>>()
@@ -121,16 +121,16 @@ impl Oracle for OspfOracle<'_> {
         let audible = state
             .network
             .members(segment)
-            .filter(|&it| state.network.peers_on(it, segment).next().is_some());
+            .filter(|&router| state.network.peers_on(router, segment).next().is_some());
         let said = audible.filter_map(|router| {
-            let own = model.interfaces.get(&(router, segment)).filter(|it| it.is_enabled())?;
+            let own = model.interfaces.get(&(router, segment)).filter(|interface| interface.is_enabled())?;
             let names =
-                own.announced.map(|roles| words(roles.map(|it| model.name_at(segment, it))));
+                own.announced.map(|roles| words(roles.map(|address| model.name_at(segment, address))));
             Some((router, names.unwrap_or_else(|| "no Hello".to_owned())))
         });
         let mut said: Vec<_> = said.collect();
-        said.sort_by_key(|it| {
-            (it.1 == right, model.scenario.router(it.0).is_some_and(|it| it.reference))
+        said.sort_by_key(|report| {
+            (report.1 == right, model.scenario.router(report.0).is_some_and(|spec| spec.reference))
         });
         let check = match said.into_iter().next() {
             Some((router, actual)) => {

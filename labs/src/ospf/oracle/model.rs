@@ -67,7 +67,7 @@ impl Interface {
 
 impl<'a> Model<'a> {
     pub fn new(scenario: &'a Scenario) -> Result<Self, String> {
-        let configs = scenario.routers.iter().map(|it| Ok((it.id, it.config.parse()?)));
+        let configs = scenario.routers.iter().map(|router| Ok((router.id, router.config.parse()?)));
         let configs: BTreeMap<_, Config> = configs.collect::<Result<_, String>>()?;
         let tolerance = SECOND + scenario.step_us.min(SECOND as u64) as Time;
         let (first_configs, interfaces) = (configs.clone(), BTreeMap::new());
@@ -95,13 +95,13 @@ impl<'a> Model<'a> {
         }
         for router in record.reset_routers() {
             self.interfaces.retain(|interface_id, _| interface_id.0 != router);
-            self.configs.extend(self.first_configs.get(&router).map(|it| (router, it.clone())));
+            self.configs.extend(self.first_configs.get(&router).map(|config| (router, config.clone())));
         }
         for turn in &record.turns {
             turn.events.iter().for_each(|event| self.on_event(turn.router, event));
             for message in &turn.sent {
                 let is_shared = |link: &LinkId| {
-                    self.scenario.links.get(*link as usize).is_some_and(|it| it.shared)
+                    self.scenario.links.get(*link as usize).is_some_and(|spec| spec.shared)
                 };
                 if let Some(link) = message.link.filter(is_shared)
                     && let Some(interface) = self.interfaces.get_mut(&(turn.router, link))
@@ -119,8 +119,8 @@ impl<'a> Model<'a> {
         let mut raised = None;
         match *event {
             Event::InterfaceUp { link, cost } => {
-                let own = config.interfaces.iter_mut().filter(|it| it.link == link);
-                own.for_each(|it| it.cost = cost.try_into().unwrap_or(u16::MAX));
+                let own = config.interfaces.iter_mut().filter(|interface| interface.link == link);
+                own.for_each(|interface| interface.cost = cost.try_into().unwrap_or(u16::MAX));
                 raised = Some(link);
             }
             Event::InterfaceDown { link } => drop(self.interfaces.remove(&(router, link))),
@@ -129,7 +129,7 @@ impl<'a> Model<'a> {
             }
             _ => {}
         }
-        let identity = |it: &InterfaceConfig| (it.mode, it.address, it.mask);
+        let identity = |interface: &InterfaceConfig| (interface.mode, interface.address, interface.mask);
         for new in &config.interfaces {
             match self.interfaces.get_mut(&(router, new.link)) {
                 Some(old) if identity(&old.config) == identity(new) => {
@@ -170,8 +170,8 @@ impl<'a> Model<'a> {
 
     /// The name of the router that has `address` on `link`.
     pub fn name_at(&self, link: LinkId, address: Ipv4Addr) -> String {
-        let is_owner = |(interface_id, it): &(&InterfaceId, &Interface)| {
-            interface_id.1 == link && it.config.address == address
+        let is_owner = |(interface_id, interface): &(&InterfaceId, &Interface)| {
+            interface_id.1 == link && interface.config.address == address
         };
         match self.interfaces.iter().find(is_owner) {
             Some((interface_id, _)) => self.name(interface_id.0),

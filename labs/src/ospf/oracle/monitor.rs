@@ -35,7 +35,7 @@ impl Monitor {
         network: &Network,
         found: &mut TopicFilter,
     ) {
-        if !record.changes.is_empty() || record.turns.iter().any(|it| !it.events.is_empty()) {
+        if !record.changes.is_empty() || record.turns.iter().any(|turn| !turn.events.is_empty()) {
             self.on_topology_change(model, &record.changes, network);
         }
         for turn in &record.turns {
@@ -55,11 +55,11 @@ impl Monitor {
 
     fn on_topology_change(&mut self, model: &Model, changes: &[Change], network: &Network) {
         let since = |interface_id: &InterfaceId| {
-            model.interfaces.get(interface_id).filter(|it| it.is_enabled()).map(|it| it.since)
+            model.interfaces.get(interface_id).filter(|interface| interface.is_enabled()).map(|interface| interface.since)
         };
         self.interface_states
             .retain(|interface_id, observed| since(interface_id) == Some(observed.since));
-        for (interface_id, own) in model.interfaces.iter().filter(|(_, it)| it.is_enabled()) {
+        for (interface_id, own) in model.interfaces.iter().filter(|(_, interface)| interface.is_enabled()) {
             let observed = self
                 .interface_states
                 .entry(*interface_id)
@@ -79,7 +79,7 @@ impl Monitor {
                 Change::Cost { .. } | Change::Delay { .. } => &[],
             };
             for interface_id in
-                links.iter().flat_map(|&link| network.members(link).map(move |it| (it, link)))
+                links.iter().flat_map(|&link| network.members(link).map(move |router| (router, link)))
             {
                 if let Some(observed) = self.interface_states.get_mut(&interface_id) {
                     observed.link_changed_at = model.now;
@@ -124,16 +124,16 @@ impl Monitor {
             Content::Hello(_) => {}
             Content::Description(description, headers) => {
                 adjacency.exchange.on_received(*description);
-                headers.iter().for_each(|&it| adjacency.flooding.on_described(it));
+                headers.iter().for_each(|&header| adjacency.flooding.on_described(header));
             }
             Content::Request(keys) => {
-                keys.iter().for_each(|&it| adjacency.flooding.on_request(it, now))
+                keys.iter().for_each(|&key| adjacency.flooding.on_request(key, now))
             }
             Content::Update(lsas) => {
-                lsas.iter().for_each(|it| adjacency.flooding.on_update(it.0, is_binding, now));
+                lsas.iter().for_each(|lsa| adjacency.flooding.on_update(lsa.0, is_binding, now));
             }
             Content::Ack(headers) => {
-                headers.iter().for_each(|&it| adjacency.flooding.on_ack(it, is_binding, now));
+                headers.iter().for_each(|&header| adjacency.flooding.on_ack(header, is_binding, now));
             }
         }
         Some(())
@@ -163,10 +163,10 @@ impl Monitor {
         observed.expire(own, now, tolerance);
         // After a neighbour changes its address, the old address remains a separate neighbour until
         // it times out.
-        let address = model.interfaces.get(&(peer, interface_id.1)).map(|it| it.config.address);
+        let address = model.interfaces.get(&(peer, interface_id.1)).map(|interface| interface.config.address);
         if own.is_shared()
             && !packet.destination.is_multicast()
-            && address.is_some_and(|it| it != packet.destination)
+            && address.is_some_and(|address| address != packet.destination)
         {
             let adjacency = observed.adjacencies.get_mut(&peer)?;
             adjacency.exchange.reset();
@@ -201,7 +201,7 @@ impl Monitor {
             Content::Description(description, headers) => {
                 adjacency.exchange.on_sent(*description, now);
                 adjacency.flooding.forget_evidence();
-                headers.iter().for_each(|&it| self.lsdbs.record_sent(interface_id.0, it, now));
+                headers.iter().for_each(|&header| self.lsdbs.record_sent(interface_id.0, header, now));
                 if wanted == Some(false) {
                     found.add(
                         Topic::Adjacency,
@@ -223,7 +223,7 @@ impl Monitor {
                         found.add(
                             Topic::Flooding,
                             ORIGINATION,
-                            seen.and_then(|it| flooding::outdated(model, interface_id, lsa, it)),
+                            seen.and_then(|seen| flooding::outdated(model, interface_id, lsa, seen)),
                         );
                         self.lsdbs.record_own(interface_id.0, lsa, bytes, now);
                     }
@@ -232,7 +232,7 @@ impl Monitor {
                     found.add(
                         Topic::Flooding,
                         FLOODING,
-                        ago.map(|it| flooding::needless(model, interface_id, peer, lsa, it)),
+                        ago.map(|ago| flooding::needless(model, interface_id, peer, lsa, ago)),
                     );
                 }
             }
@@ -258,9 +258,9 @@ impl Monitor {
         if let Content::Hello(hello) = &packet.content {
             let next = model.now + own.hello() * 5 / 4 + model.tolerance;
             let mut known =
-                observed.known_neighbours.values().filter(|it| it.address == packet.source);
+                observed.known_neighbours.values().filter(|neighbour| neighbour.address == packet.source);
             if known
-                .any(|it| it.hello == *hello && it.is_certainly_alive(own, next, model.tolerance))
+                .any(|neighbour| neighbour.hello == *hello && neighbour.is_certainly_alive(own, next, model.tolerance))
             {
                 return;
             }
@@ -273,7 +273,7 @@ impl Monitor {
         for (&interface_id, observed) in &self.interface_states {
             let Some(own) = model.interfaces.get(&interface_id) else { continue };
             let mut peers =
-                network.peers_on(interface_id.0, interface_id.1).map(|it| it.peer).peekable();
+                network.peers_on(interface_id.0, interface_id.1).map(|attachment| attachment.peer).peekable();
             if peers.peek().is_some() {
                 let late = hellos::overdue(model, interface_id, own, observed);
                 match observed.last_hello {
@@ -281,8 +281,8 @@ impl Monitor {
                     Some(_) => found.add(Topic::Hellos, HELLOS, late),
                 }
             }
-            for peer in peers.filter(|&it| {
-                observed.should_be_adjacent(own, it, model.now, model.tolerance) == Some(true)
+            for peer in peers.filter(|&peer| {
+                observed.should_be_adjacent(own, peer, model.now, model.tolerance) == Some(true)
             }) {
                 let Some(adjacency) = observed.adjacencies.get(&peer) else { continue };
                 found.add(

@@ -32,8 +32,8 @@ impl<'a> Topology<'a> {
         let transits = transits(model, state);
         let links = transits.iter().flat_map(|transit| {
             transit.members.iter().flat_map(|&(from, own)| {
-                let others = transit.members.iter().filter(move |it| it.0 != from);
-                others.map(move |it| (from, it.0, Cost::from(own.config.cost)))
+                let others = transit.members.iter().filter(move |member| member.0 != from);
+                others.map(move |member| (from, member.0, Cost::from(own.config.cost)))
             })
         });
         let paths = Paths::over(state.network.running(), links);
@@ -46,13 +46,13 @@ impl<'a> Topology<'a> {
             config.loopbacks.iter().for_each(|&address| attach(address.into(), router, 0));
             config.stubs.iter().for_each(|stub| attach(stub.prefix, router, stub.cost));
         }
-        let advertised = model.interfaces.iter().filter(|(_, it)| it.config.mode != Mode::Disabled);
-        advertised.for_each(|(interface_id, it)| {
-            attach(it.config.subnet(), interface_id.0, it.config.cost)
+        let advertised = model.interfaces.iter().filter(|(_, interface)| interface.config.mode != Mode::Disabled);
+        advertised.for_each(|(interface_id, interface)| {
+            attach(interface.config.subnet(), interface_id.0, interface.config.cost)
         });
 
         let mut led = BTreeSet::new();
-        let subnets = transits.iter().filter_map(|it| Some(it.dr?.1.config.subnet()));
+        let subnets = transits.iter().filter_map(|transit| Some(transit.dr?.1.config.subnet()));
         let partitioned = subnets.filter(|&subnet| !led.insert(subnet)).collect();
         Self { transits, paths, networks, partitioned }
     }
@@ -67,8 +67,8 @@ impl<'a> Topology<'a> {
             let offers = attached.iter().filter_map(|(owner, last)| {
                 paths_to.get(owner).map(|(cost, hops)| (cost + last, hops))
             });
-            let cost = offers.clone().map(|it| it.0).min()?;
-            let best = offers.filter(|it| it.0 == cost).map(|it| it.1);
+            let cost = offers.clone().map(|offer| offer.0).min()?;
+            let best = offers.filter(|offer| offer.0 == cost).map(|offer| offer.1);
             let is_direct = best.clone().any(Vec::is_empty);
             let hops: BTreeSet<_> = best.flatten().copied().collect();
             let dest = Dest::Prefix(prefix);
@@ -96,7 +96,7 @@ impl<'a> Topology<'a> {
 fn transits<'a>(model: &'a Model, state: &State) -> Vec<Transit<'a>> {
     // Group the interfaces that accept each other's Hellos (10.5).
     let mut groups = BTreeMap::<_, Vec<_>>::new();
-    for (&(router, link), own) in model.interfaces.iter().filter(|(_, it)| it.is_enabled()) {
+    for (&(router, link), own) in model.interfaces.iter().filter(|(_, interface)| interface.is_enabled()) {
         if state.network.interface_cost(router, link).is_some() {
             let subnet = own.is_shared().then(|| own.config.subnet());
             groups.entry((link, own.hello(), own.dead(), subnet)).or_default().push((router, own));
@@ -105,15 +105,15 @@ fn transits<'a>(model: &'a Model, state: &State) -> Vec<Transit<'a>> {
     let transits = groups.into_iter().filter_map(|((link, .., subnet), mut members)| {
         // The DR depends on the order of past events, so trust a router's claim. The election is
         // checked separately.
-        let rank = |(_, it): &(RouterId, &Interface)| {
-            let claims = it.announced.is_some_and(|[dr, _]| dr == it.config.address);
-            (claims, it.config.priority, it.router_id)
+        let rank = |(_, interface): &(RouterId, &Interface)| {
+            let claims = interface.announced.is_some_and(|[dr, _]| dr == interface.config.address);
+            (claims, interface.config.priority, interface.router_id)
         };
-        let eligible = members.iter().copied().filter(|(_, it)| it.config.priority > 0);
+        let eligible = members.iter().copied().filter(|(_, interface)| interface.config.priority > 0);
         let dr = if subnet.is_some() { Some(eligible.max_by_key(rank)?) } else { None };
         // The exchange never finishes with a router that has a different MTU (10.6).
         let mtu = dr.or(members.first().copied())?.1.config.mtu;
-        members.retain(|(_, it)| it.config.mtu == mtu);
+        members.retain(|(_, interface)| interface.config.mtu == mtu);
         (members.len() > 1).then_some(Transit { link, members, dr })
     });
     transits.collect()

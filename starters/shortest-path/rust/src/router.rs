@@ -73,7 +73,7 @@ pub fn run(wire: Wire) {
         let routes = router.routes();
         router.wire.set_routes(routes);
         router.send_news();
-        let rows = router.neighbours.iter().map(|(&(peer, link), it)| [peer, link, it.cost]);
+        let rows = router.neighbours.iter().map(|(&(peer, link), neighbour)| [peer, link, neighbour.cost]);
         router.wire.show("neighbours", ["peer", "link", "cost"], rows);
     }
 }

@@ -98,7 +98,7 @@ fn fill_in_positions(graph: &Graph, given: &[Option<Point>]) -> Vec<Point> {
             neighbour_sums[node] = ([x + there[0], y + there[1]], count + 1.0);
         }
         for (node, (sum, count)) in neighbour_sums.into_iter().enumerate() {
-            positions[node] = fixed(node).unwrap_or(sum.map(|it| it / f64::max(count, 1.0)));
+            positions[node] = fixed(node).unwrap_or(sum.map(|total| total / f64::max(count, 1.0)));
         }
     }
     positions
@@ -143,7 +143,7 @@ mod tests {
 
     #[test]
     fn given_coordinates_keep_their_shape_and_a_hub_goes_in_the_middle() {
-        let graph = Graph { widths: vec![30.0; 5], edges: (0..4).map(|it| (it, 4)).collect() };
+        let graph = Graph { widths: vec![30.0; 5], edges: (0..4).map(|leaf| (leaf, 4)).collect() };
         let positions = place(&graph, &[[0.0, 0.0], [2.0, 0.0], [2.0, 1.0], [0.0, 1.0]].map(Some));
         assert_eq!(positions[2..], [[380.0, 190.0], [0.0, 190.0], [190.0, 95.0]]);
     }

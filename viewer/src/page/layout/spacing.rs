@@ -37,11 +37,11 @@ fn push_apart(graph: &Graph, positions: &mut [Point], a: usize, b: usize) -> boo
     let room = [(graph.widths[a] + graph.widths[b]) / 2.0 + GAP, NODE_HEIGHT + GAP];
     let mut apart = [0, 1].map(|axis| (positions[b][axis] - positions[a][axis]) / room[axis]);
     if distance(apart, [0.0; 2]) < 1e-3 {
-        apart = [(a + 3 * b) % 7, (5 * a + b) % 11].map(|it| (it as f64 - 3.5) / 100.0);
+        apart = [(a + 3 * b) % 7, (5 * a + b) % 11].map(|cell| (cell as f64 - 3.5) / 100.0);
     }
     // The 4-norm describes a box with rounded corners, which still keeps the labels apart at the
     // corners.
-    let [x, y] = apart.map(|it| it * it * it * it);
+    let [x, y] = apart.map(|gap| gap * gap * gap * gap);
     let closeness = (x + y).sqrt().sqrt();
     if closeness >= 1.0 {
         return false;

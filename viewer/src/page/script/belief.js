@@ -1,7 +1,7 @@
-// The network as one router believes it to be, held against the true one.
+// A router's view of the network, compared with the true network.
 
 import { shortestPaths } from './forwarding.js';
-/** @import { OwnTable } from './own_tables.js' */
+/** @import { OwnTable } from './debug_tables.js' */
 /** @import { Run } from './run.js' */
 /** @import { Overlay } from './types.js' */
 
@@ -14,7 +14,8 @@ function emptyBelief() {
 }
 
 /**
- * The table's links by their start. A row holds both ways unless the way back has its own.
+ * Reads the links of a `map` table, by source. A row applies in both directions, unless the reverse
+ * direction has its own row.
  * @param {Run} run @param {OwnTable} table @param {Difference[]} differences
  */
 function readMap(run, table, differences) {
@@ -36,34 +37,37 @@ function readMap(run, table, differences) {
   return links;
 }
 
-/** From its table named `map`. @param {Run} run @param {number} router @param {number} step @param {OwnTable} table */
+/**
+ * Builds the view from the router's debugging table named `map`.
+ * @param {Run} run @param {number} router @param {number} step @param {OwnTable} table
+ */
 export function beliefFromMap(run, router, step, table) {
   const belief = emptyBelief();
   const { overlay, differences } = belief;
   const believed = readMap(run, table, differences);
-  const told = new Set();
+  const reported = new Set();
   /** @param {number} a @param {number} b @param {string} sign @param {string} words */
   function differ(a, b, sign, words) {
     const key = `${Math.min(a, b)} ${Math.max(a, b)} ${words}`;
-    if (!told.has(key)) differences.push({ sign, words: `${run.name(a)} – ${run.name(b)} ${words}` });
-    told.add(key);
+    if (!reported.has(key)) differences.push({ sign, words: `${run.name(a)} – ${run.name(b)} ${words}` });
+    reported.add(key);
   }
 
   for (const [from, links] of believed) {
     const truth = run.neighbours(from, step);
     for (const { peer, cost, stated } of links) {
-      const real = truth.filter((it) => it.peer === peer).sort((a, b) => a.cost - b.cost);
-      const link = (real.find((it) => it.cost === cost) ?? real.at(0))?.link ?? run.linksBetween(from, peer).at(0);
+      const real = truth.filter((actual) => actual.peer === peer).sort((a, b) => a.cost - b.cost);
+      const link = (real.find((actual) => actual.cost === cost) ?? real.at(0))?.link ?? run.linksBetween(from, peer).at(0);
       if (!real.length) {
         differ(from, peer, '✕', 'is on its map, but is not up');
         if (link === undefined) overlay.arrows.push({ from, to: peer, style: 'phantom' });
         else overlay.links.set(link, { style: 'stale', note: `✕ ${cost}` });
-      } else if (link !== undefined && stated && real.every((it) => it.cost !== cost)) {
+      } else if (link !== undefined && stated && real.every((actual) => actual.cost !== cost)) {
         differ(from, peer, '≠', `costs ${cost} on its map, but ${real[0].cost} in truth`);
         overlay.links.set(link, { style: 'miscosted', note: `${cost} ≠ ${real[0].cost}` });
       }
     }
-    for (const { link, peer } of truth.filter((it) => !links.some(({ peer }) => peer === it.peer))) {
+    for (const { link, peer } of truth.filter((actual) => !links.some(({ peer }) => peer === actual.peer))) {
       differ(from, peer, '?', 'is up, but is not on its map');
       overlay.links.set(link, { style: 'missing', note: '?' });
     }
@@ -85,7 +89,10 @@ export function beliefFromMap(run, router, step, table) {
   return belief;
 }
 
-/** From its routes alone: costs and first hops. @param {Run} run @param {number} router @param {number} step */
+/**
+ * Builds the view from the costs and next hops of the router's routes.
+ * @param {Run} run @param {number} router @param {number} step
+ */
 export function beliefFromRoutes(run, router, step) {
   const belief = emptyBelief();
   const { overlay, differences } = belief;

@@ -14,7 +14,8 @@ export async function unpack(name) {
 }
 
 /**
- * The block, or undefined while it is being unpacked; the event `unpacked` then follows.
+ * The named block, or undefined while it is being decompressed. The event `unpacked` follows when
+ * it is ready.
  * @param {string} name
  */
 export function block(name) {

@@ -4,11 +4,11 @@ import { clamp } from './dom.js';
 /** @import { Run } from './run.js' */
 /** @import { Point } from './types.js' */
 
-/** Around the network, in pixels. */
+/** The margin around the network, in pixels. */
 const MAP_MARGIN = 22;
 
 export class Camera {
-  /** 1 shows the whole network. */
+  /** At zoom 1 the whole network is visible. */
   zoom = 1;
   /** @type {Point} */
   centre = [0, 0];
@@ -36,7 +36,10 @@ export class Camera {
     this.onMove();
   }
 
-  /** Pixels on the screen for each of the layout's. @param {Element} frame */
+  /**
+   * The number of screen pixels for each layout pixel.
+   * @param {Element} frame
+   */
   scale(frame) {
     const room = [frame.clientWidth, frame.clientHeight].map((length) => Math.max(40, length - 2 * MAP_MARGIN));
     return this.zoom * Math.min(1.7, ...this.bounds.map(({ low, high }, axis) => room[axis] / (high - low + 1)));
@@ -79,7 +82,7 @@ export class Camera {
       if (!event.buttons) held = undefined;
       if (!held) return;
       const [right, down] = [held[0] - event.clientX, held[1] - event.clientY];
-      // A small slip is still a click.
+      // A very short drag still counts as a click.
       if (!frame.hasPointerCapture(event.pointerId) && Math.hypot(right, down) < 5) return;
       frame.setPointerCapture(event.pointerId);
       held = [event.clientX, event.clientY];

@@ -22,7 +22,7 @@ export function fill(element, ...children) {
  * @param {E} element
  * @param {Attributes} attributes
  */
-function dress(element, attributes) {
+function setAttributes(element, attributes) {
   for (const [name, value] of Object.entries(attributes)) {
     if (typeof value === 'function') element.addEventListener(name.slice('on'.length), value);
     else if (value !== undefined && value !== false) element.setAttribute(name, value === true ? '' : String(value));
@@ -37,7 +37,7 @@ function dress(element, attributes) {
  * @param {(Child | Child[])[]} children
  */
 export function html(tag, attributes = {}, ...children) {
-  return fill(dress(document.createElement(tag), attributes), ...children);
+  return fill(setAttributes(document.createElement(tag), attributes), ...children);
 }
 
 /**
@@ -47,7 +47,7 @@ export function html(tag, attributes = {}, ...children) {
  * @param {(Child | Child[])[]} children
  */
 export function svg(tag, attributes = {}, ...children) {
-  const element = dress(document.createElementNS('http://www.w3.org/2000/svg', tag), attributes);
+  const element = setAttributes(document.createElementNS('http://www.w3.org/2000/svg', tag), attributes);
   return children.length ? fill(element, ...children) : element;
 }
 
@@ -61,7 +61,10 @@ export function clamp(value, low, high) {
   return Math.max(low, Math.min(high, value));
 }
 
-/** The whole numbers from `start` up to, but not with, `end`. @param {number} start @param {number} end */
+/**
+ * The integers from `start` up to, but excluding, `end`.
+ * @param {number} start @param {number} end
+ */
 export function range(start, end) {
   return Array.from({ length: Math.max(0, end - start) }, (_, at) => start + at);
 }

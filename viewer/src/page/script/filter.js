@@ -1,9 +1,12 @@
-// The message list's filter: words that must all hold.
+// The message list's filter. A message must match every word.
 
 import { range } from './dom.js';
 /** @import { Run } from './run.js' */
 
-/** The places of the messages that pass. @param {Run} run @param {string} filter */
+/**
+ * The indices of the messages that match.
+ * @param {Run} run @param {string} filter
+ */
 export function filterMessages(run, filter) {
   const tests = (filter.toLowerCase().match(/(?:[^\s"]|"[^"]*"?)+/g) ?? []).map((word) => {
     const negated = word.length > 1 && word.startsWith('-');

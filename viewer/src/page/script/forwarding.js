@@ -1,4 +1,4 @@
-// Where a packet would go if every table stood still.
+// Where a packet would go if no table changed.
 
 /** @import { Run } from './run.js' */
 /** @import { Dest, Route } from './types.js' */
@@ -21,7 +21,7 @@ export function compareDests(a, b) {
 }
 
 /**
- * The route to a router's id, or else the longest match for the prefix.
+ * Finds the route to a router id, or else the longest-prefix match.
  * @param {Map<Dest, Route>} table @param {Dest} dest @param {string | undefined} prefix
  * @returns {[Dest, Route] | undefined}
  */
@@ -52,15 +52,15 @@ export function forward(run, router, dest, step) {
   const owners = run.owners(dest);
   const prefix = typeof dest === 'string' ? dest : run.routers.get(dest)?.prefixes[0];
   const found = lookUp(run.routes.table(router, step), dest, prefix);
-  // An owner that has given up its prefix forwards like any other router.
-  const handsOn = found && found[0] === prefix && found[1].hops.length > 0;
-  if (owners.includes(router) && !handsOn) return end('delivered', 'takes the packet');
+  // A router that has withdrawn its prefix forwards like any other router.
+  const forwardsOn = found && found[0] === prefix && found[1].hops.length > 0;
+  if (owners.includes(router) && !forwardsOn) return end('delivered', 'takes the packet');
   if (!found) return end('black hole', `has no route to ${run.name(dest)}`);
   const [matched, route] = found;
   if (!route.hops.length) {
     if (typeof matched === 'number') return end('black hole', 'has a route with no next hop');
-    const rightful = owners.map((owner) => run.name(owner)).join(', ');
-    return rightful ? end('diverted', `takes ${matched} for its own, in place of ${rightful}`) : end('delivered', `is attached to ${matched}`);
+    const legitimate = owners.map((owner) => run.name(owner)).join(', ');
+    return legitimate ? end('diverted', `takes ${matched} for its own, in place of ${legitimate}`) : end('delivered', `is attached to ${matched}`);
   }
   const ways = route.hops.map((to) => ({ to, hop: run.hop(router, to, step) }));
   return {
@@ -70,7 +70,7 @@ export function forward(run, router, dest, step) {
 }
 
 /**
- * Follows every next hop, the equal-cost ones too.
+ * Follows every next hop, including equal-cost ones.
  * @param {Run} run @param {number} source @param {Dest} dest @param {number} step
  */
 export function followRoutes(run, source, dest, step) {

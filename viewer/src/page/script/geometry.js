@@ -16,7 +16,7 @@ export class Geometry {
     // Small labels grow into the gap that the layout leaves around them.
     const widest = [...run.routers.values()].reduce((most, router) => Math.max(most, router.width), ROUTER_HEIGHT);
     const growth = clamp(0.9 * (widest + LAYOUT_GAP) / widest, 1, 1.4);
-    /** The scale of labels and signs. */
+    /** The scale of labels and icons. */
     this.size = Math.min(scale * growth, clamp(scale, 0.8, 1.15));
   }
 
@@ -26,7 +26,8 @@ export class Geometry {
   }
 
   /**
-   * The line between two routers' rims. It bends at a segment's hub, or away from parallel links.
+   * The line between the borders of two routers. It bends at a segment's hub, or away from parallel
+   * links.
    * @param {number} from @param {number} to @param {number | null | undefined} link
    * @returns {Point[]}
    */
@@ -39,14 +40,17 @@ export class Geometry {
 
   /** @param {number} from @param {number} to @param {number} link @returns {Point[]} */
   #bow(from, to, link) {
-    const parallel = this.run.linksBetween(from, to).filter((it) => !this.run.links[it].hub);
+    const parallel = this.run.linksBetween(from, to).filter((id) => !this.run.links[id].hub);
     if (parallel.length < 2 || !parallel.includes(link)) return [];
     const aside = (parallel.indexOf(link) - (parallel.length - 1) / 2) * PARALLEL_GAP * this.size * (from < to ? 1 : -1);
     const line = [this.place(from), this.place(to)];
     return [0.15, 0.25, 0.37, 0.5, 0.63, 0.75, 0.85].map((part) => along(line, part, aside * 4 * part * (1 - part)).point);
   }
 
-  /** Where a line to `towards` leaves the router's label. @param {number} router @param {Point} towards @returns {Point} */
+  /**
+   * The point where a line to `towards` leaves the router's label.
+   * @param {number} router @param {Point} towards @returns {Point}
+   */
   rim(router, towards) {
     const [x, y] = this.place(router);
     const [right, down] = [towards[0] - x, towards[1] - y];
@@ -57,7 +61,8 @@ export class Geometry {
 }
 
 /**
- * The point at `part` of a line's length, moved `aside` to its right; and the heading there, in degrees.
+ * The point at fraction `part` of a line, shifted right by `aside`, and the line's heading there in
+ * degrees.
  * @param {Point[]} line @param {number} part
  * @returns {{ point: Point, heading: number }}
  */
@@ -79,7 +84,10 @@ export function placed([x, y], size) {
   return `translate(${x.toFixed(1)} ${y.toFixed(1)}) scale(${size.toFixed(3)})`;
 }
 
-/** The line from one part of its length to another, moved `aside` to its right. @param {Point[]} line @param {number} aside */
+/**
+ * The part of a line between two fractions of its length, shifted right by `aside`.
+ * @param {Point[]} line @param {number} aside
+ */
 export function beside(line, aside, from = 0, until = 1) {
   const pieces = line.length > 2 ? 16 : 1;
   return Array.from({ length: pieces + 1 }, (_, at) => along(line, from + (until - from) * at / pieces, aside).point);

@@ -1,4 +1,4 @@
-// Values over time. Any step is found by bisection, so a seek costs the same wherever it goes.
+// Values over time. A step is found by binary search, so every seek is equally fast.
 
 /** @import { Dest, Route, RouteChange } from './types.js' */
 
@@ -42,8 +42,8 @@ export class Histories {
   }
 }
 
-/** Every router's routes. A router's are indexed when they are first asked for. */
-export class RouteBook {
+/** Every router's routes over time. Each router's routes are indexed on first use. */
+export class RouteHistory {
   /** @type {Map<number, { routes: Histories<Dest, Route | undefined>, steps: number[] }>} */
   #indexed = new Map();
 

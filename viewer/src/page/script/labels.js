@@ -1,4 +1,4 @@
-// The label-switched paths at any step, and the ways that packets take through the label tables.
+// The label-switched paths at any step, and the paths that packets take through the label tables.
 
 import { Histories } from './history.js';
 /** @import { Cargo, LabelHop, LabelsBlock, ReportedPath, Trail } from './types.js' */
@@ -25,7 +25,7 @@ export class Labels {
   /** @param {LabelsBlock} packed */
   constructor({ trails, paths, end }) {
     this.end = end ?? Infinity;
-    this.cargoes = trails.map(([cargo]) => cargo);
+    this.packetClasses = trails.map(([cargo]) => cargo);
     for (const [cargo, versions] of trails) for (const [step, trail] of versions) this.#trails.set(cargo, step, trail);
     for (const [router, versions] of Object.entries(paths)) {
       for (const [step, reports] of versions) {
@@ -34,12 +34,15 @@ export class Labels {
       }
     }
     const versions = [...trails.map(([, all]) => all), ...Object.values(paths)];
-    /** Those in which a path or a packet's way changes. */
+    /** The steps in which a label-switched path or a packet's path changes. */
     this.steps = [...new Set(versions.flatMap((all) => all.map(([step]) => step)))].sort((a, b) => a - b);
     this.#trails.all.forEach((_, cargo) => cargo.kind === 'FEC' && this.look(cargo));
   }
 
-  /** A number that a path keeps throughout the run. @param {{ name: string, from: number }} path */
+  /**
+   * The index of a path's style, which stays the same throughout the run.
+   * @param {{ name: string, from: number }} path
+   */
   look({ name, from }) {
     const key = `${from} ${name}`;
     if (!this.#looks.has(key)) this.#looks.set(key, this.#looks.size);
@@ -52,19 +55,19 @@ export class Labels {
   }
 
   /**
-   * The way of each active FEC through the tables, by the name of the path that its ingress says
-   * goes there; and the other paths, as their ingresses tell them.
+   * The paths at `step`. Each active FEC is traced through the tables, and named after the reported
+   * path that matches. Other paths are shown as their ingress routers report them.
    * @param {number} step @returns {Lsp[]}
    */
   paths(step) {
     if (step >= this.end) return [];
     const unmatched = new Map([...this.#reports.all.keys()].map((router) => [router, [...this.#reports.at(router, step) ?? []]]));
-    const ofFecs = this.cargoes.flatMap((cargo) => {
+    const ofFecs = this.packetClasses.flatMap((cargo) => {
       const trail = cargo.kind === 'FEC' && this.trail(cargo, step);
       if (!trail) return [];
       const reports = unmatched.get(cargo.from) ?? [];
-      const fitting = reports.filter((it) => goesAlong(it, trail));
-      // Of paths that go the same way, the tables do not tell which carries the FEC.
+      const fitting = reports.filter((candidate) => goesAlong(candidate, trail));
+      // If several paths take the same route, the tables do not show which one carries the FEC.
       const [report] = fitting.length === 1 ? reports.splice(reports.indexOf(fitting[0]), 1) : [];
       return [{ name: report?.name ?? cargo.name, from: cargo.from, hops: trail.hops, cargo, trail, report }];
     });
@@ -73,9 +76,9 @@ export class Labels {
     return [...ofFecs, ...others].sort((a, b) => this.look(a) - this.look(b));
   }
 
-  /** The first step with the most paths that are up, among the first changes. */
+  /** Among the first changes, the first step with the most paths up. */
   get notableStep() {
-    const counts = this.steps.slice(0, 300).map((step) => this.paths(step).filter((it) => it.hops.length).length);
+    const counts = this.steps.slice(0, 300).map((step) => this.paths(step).filter((path) => path.hops.length).length);
     return this.steps.at(counts.indexOf(Math.max(...counts)));
   }
 }

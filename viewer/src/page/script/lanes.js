@@ -8,16 +8,20 @@ import { LOOKS, marker } from './plots/shapes.js';
 /** @import { Layer, Point, Trail } from './types.js' */
 
 const LANE_WIDTH = 9;
-const MOST_LANES = 60;
+const MAX_LANES = 60;
 
-/** Each path in a lane of its own on the right of its links, with its dashes, marker and name. @param {Run} run @param {Labels} labels @param {Lsp[]} paths @returns {Layer} */
+/**
+ * Draws each path in its own lane to the right of its links, with its dash pattern, marker and
+ * name.
+ * @param {Run} run @param {Labels} labels @param {Lsp[]} paths @returns {Layer}
+ */
 export function laneLayer(run, labels, paths) {
   return (geometry, claim) => {
     const { size } = geometry;
     /** @type {Map<string, number>} */
     const used = new Map();
-    const lanes = paths.filter((it) => it.hops.length && it.hops.every(({ from, to }) => from !== to && run.routers.has(from) && run.routers.has(to)))
-      .slice(0, MOST_LANES).map((path) => ({
+    const lanes = paths.filter((path) => path.hops.length && path.hops.every(({ from, to }) => from !== to && run.routers.has(from) && run.routers.has(to)))
+      .slice(0, MAX_LANES).map((path) => ({
         path,
         look: labels.look(path),
         lines: path.hops.map(({ from, to, link }) => {
@@ -36,7 +40,8 @@ export function laneLayer(run, labels, paths) {
     const over = lanes.map(({ path, look, lines }) => {
       const text = path.name.length > 16 ? `${[...path.name].slice(0, 15).join('')}…` : path.name;
       const width = text.length * 7 + 12;
-      // On a link that it has to itself, a name cannot be taken for another path's.
+      // Prefer a link that no other path uses, where the name cannot be mistaken for another
+      // path's.
       const shared = (/** @type {number} */ at) => used.get(`${path.hops[at].from} ${path.hops[at].to}`) ?? 0;
       const order = [...lines.keys()].sort((a, b) => shared(a) - shared(b));
       const half = [width / 2 * size, 9 * size];
@@ -48,13 +53,16 @@ export function laneLayer(run, labels, paths) {
   };
 }
 
-/** The packet on each link: its labels, the top one uppermost, over its IP header. @param {Trail} trail @returns {Layer} */
+/**
+ * Draws the packet on each link: its label stack, top label first, above its IP header.
+ * @param {Trail} trail @returns {Layer}
+ */
 export function stackLayer({ hops }) {
   return (geometry, claim) => ({
     under: [],
-    over: hops.slice(0, MOST_LANES).map(({ from, to, link, labels }) => {
+    over: hops.slice(0, MAX_LANES).map(({ from, to, link, labels }) => {
       const cells = [...labels.toReversed().map(String), 'IP'];
-      const [width, height] = [Math.max(...cells.map((it) => it.length)) * 7 + 16, 16];
+      const [width, height] = [Math.max(...cells.map((cell) => cell.length)) * 7 + 16, 16];
       const places = /** @type {Point[]} */ ([0.45, 0.3, 0.6].map((part) => along(geometry.course(from, to, link), part).point));
       const point = claim(places, [width / 2 * geometry.size, cells.length * height / 2 * geometry.size]) ?? places[0];
       return svg('g', { class: 'stack', transform: placed(point, geometry.size) }, cells.map((cell, at) =>

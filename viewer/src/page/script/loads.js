@@ -3,20 +3,20 @@
 import { count, html, svg } from './dom.js';
 import { along, beside, pathOf, placed } from './geometry.js';
 import { FULL, subjectKey } from './measures.js';
-import { quantity, stretch } from './plots/units.js';
+import { quantity, formatRange } from './plots/units.js';
 /** @import { Geometry } from './geometry.js' */
 /** @import { Layer, Point } from './types.js' */
 /** @import { View } from './view.js' */
 
-/** A lesser load is drawn only if there is data in it. */
-const SLIGHT = 0.01;
+/** A load below this is drawn only if it includes data packets. */
+const MIN_LOAD = 0.01;
 const LOADS_WITH_FIGURES = 60;
 
 /** The map's legend. @param {View} view */
 export function loadLegend({ run: { measures }, step }) {
   if (!measures) return [];
   const period = measures.periodAt(step);
-  const when = period === undefined ? 'no traffic now' : `load, ${stretch('seconds', measures.edges[period], measures.edges[period + 1])}`;
+  const when = period === undefined ? 'no traffic now' : `load, ${formatRange('seconds', measures.edges[period], measures.edges[period + 1])}`;
   return [html('span', {}, html('b', { class: 'bad' }, '✕'), ' packets lost'), html('span', {}, html('b', { class: 'load-sign' }, '⇀'), ` ${when}`)];
 }
 
@@ -29,7 +29,7 @@ export function loadLayer(view) {
     const { size } = geometry;
     const loads = measures.ofKind('link').flatMap((subject) => {
       const [data, routing, lost] = ['utilisation', 'routing_utilisation', 'lost'].map((measure) => subject.series[measure]?.[period] ?? 0);
-      const line = data || routing >= SLIGHT || lost ? directionOf(geometry, subject.link ?? -1, subject.from ?? -1) : undefined;
+      const line = data || routing >= MIN_LOAD || lost ? directionOf(geometry, subject.link ?? -1, subject.from ?? -1) : undefined;
       const load = Math.min(1, data + routing);
       return line ? [{ subject, line, data, routing, lost, load, width: (2 + 10 * load) * Math.max(0.4, size) }] : [];
     });
@@ -52,14 +52,14 @@ export function loadLayer(view) {
       const [x, y] = geometry.place(Number(router));
       return tag('drops', `✕ ${lost}`, () => [-27, 27, -43, 43].map((down) => [x, y + down * size]));
     });
-    const drops = loads.filter((it) => it.lost).map(({ line, width, lost }) => tag('drops', `✕ ${lost}`, outside(line, width, [0.2, 0.3, 0.4, 0.5])));
-    const drawn = loads.filter((it) => it.load > 0);
+    const drops = loads.filter((load) => load.lost).map(({ line, width, lost }) => tag('drops', `✕ ${lost}`, outside(line, width, [0.2, 0.3, 0.4, 0.5])));
+    const drawn = loads.filter((load) => load.load > 0);
     const figures = (drawn.length <= LOADS_WITH_FIGURES && size > 0.55 ? drawn : []).map(({ line, width, load }) =>
-      tag(load >= FULL ? 'full' : '', load < SLIGHT ? '<1%' : `${Math.round(load * 100)}%`, outside(line, width, [0.5, 0.6, 0.4, 0.7, 0.3])));
+      tag(load >= FULL ? 'full' : '', load < MIN_LOAD ? '<1%' : `${Math.round(load * 100)}%`, outside(line, width, [0.5, 0.6, 0.4, 0.7, 0.3])));
     const bands = drawn.map(({ subject, line, data, routing, lost, load, width }) => {
       const chosen = view.text('panel') === 'traffic' && view.text('of') === subjectKey(subject);
       const onclick = () => view.set(subject.probed ? { panel: 'traffic', of: subjectKey(subject), plots: null } : { panel: 'traffic', of: null });
-      return svg('path', { class: `band ${load >= FULL ? 'full' : ''} ${chosen ? 'chosen' : ''}`, d: harpoon(line, width, size), 'data-load': subject.name, onclick },
+      return svg('path', { class: `band ${load >= FULL ? 'full' : ''} ${chosen ? 'chosen' : ''}`, d: halfArrow(line, width, size), 'data-load': subject.name, onclick },
         svg('title', {}, `${subject.name}: ${quantity('share', data, 3)} data, ${quantity('share', routing, 3)} routing, ${count(lost, 'packet')} lost`));
     });
     return { under: bands, over: [...figures, ...drops, ...unforwarded] };
@@ -74,8 +74,11 @@ export function loadLayer(view) {
   }
 }
 
-/** Half an arrow, on the right of the line. @param {Point[]} line @param {number} width @param {number} size */
-function harpoon(line, width, size) {
+/**
+ * A half arrow to the right of the line.
+ * @param {Point[]} line @param {number} width @param {number} size
+ */
+function halfArrow(line, width, size) {
   const length = line.slice(1).reduce((sum, [x, y], at) => sum + Math.hypot(x - line[at][0], y - line[at][1]), 0);
   const [gap, neck] = [2 * size, Math.max(0.5, 1 - (width + 12 * size) / length)];
   const outer = beside(line, gap + width, 0, neck).reverse();

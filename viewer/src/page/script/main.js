@@ -6,7 +6,7 @@ import { count, fill, html, range } from './dom.js';
 import { bindKeys } from './keys.js';
 import { loadLayer, loadLegend } from './loads.js';
 import { NetworkMap } from './map.js';
-import { notices, showTrouble } from './notices.js';
+import { notices, showFirstError } from './notices.js';
 import { beliefPanel } from './panels/belief.js';
 import { labelsPanel } from './panels/labels.js';
 import { messagesPanel } from './panels/messages.js';
@@ -22,10 +22,16 @@ import { View } from './view.js';
 import { kindTag } from './widgets.js';
 /** @import { Panel, RunBlock } from './types.js' */
 
-/** The tabs, in order. One that returns null has nothing to show of this run. @type {((view: View, camera: Camera) => Panel | null)[]} */
+/**
+ * The tabs, in order. A panel returns null if it has nothing to show for this run.
+ * @type {((view: View, camera: Camera) => Panel | null)[]}
+ */
 const PANELS = [stepPanel, routerPanel, beliefPanel, pathPanel, sequencePanel, messagesPanel, plotsPanel, labelsPanel];
 
-/** Nobody knows the true network of a live trace. @param {Run} run */
+/**
+ * The true network of a live trace is unknown.
+ * @param {Run} run
+ */
 const mapTitle = (run) => run.facts.live ? 'Network as the live router saw it' : 'True network';
 
 class App {
@@ -78,7 +84,7 @@ class App {
         html('div', { class: 'caption legend' },
           run.messages.columns.kinds.slice(0, 12).map((_, sort) => kindTag(run, sort)),
           html('span', {}, html('b', {}, 'Δ'), ' table changed'), html('span', {}, html('b', {}, '┄'), ' down, or not started'), this.loadLegend)),
-      html('section', { class: 'card side' }, html('div', { role: 'tablist', class: 'top' }, this.tabs), this.panels.map((it) => it.element)));
+      html('section', { class: 'card side' }, html('div', { role: 'tablist', class: 'top' }, this.tabs), this.panels.map((panel) => panel.element)));
   }
 
   #switchTheme() {
@@ -98,12 +104,12 @@ class App {
       { keys: ['E', 'e'], does: 'Previous or next event', act: (which) => view.jump(view.run.eventSteps, way(which)) },
       { keys: ['S', 's'], does: 'Previous or next step in which the routers had settled', act: (which) => view.jump(view.run.facts.settled, way(which)) },
       { keys: ['C', 'c'], does: 'Previous or next change in this router’s table', act: (which) => view.jump(view.run.routes.of(view.router).steps, way(which)) },
-      { keys: ['d'], does: 'The first difference, or the failure', act: () => showTrouble(view) },
+      { keys: ['d'], does: 'The first difference, or the failure', act: () => showFirstError(view) },
       { keys: ['R', 'r'], does: 'Previous or next router', act: (which) => view.set({ router: ids.at((ids.indexOf(view.router) + way(which)) % ids.length) ?? null }) },
       { keys: range(1, panels.length + 1).map(String), does: 'A panel', act: (which) => view.set({ panel: panels[which].id }) },
       { keys: ['/'], does: 'Filter the messages; then Tab, ↑ and ↓ choose one', act: () => this.#focusFilter() },
       { keys: ['-', '+', '0'], does: 'Zoom out, zoom in, fit', act: (which) => (which === 2 ? camera.fit() : camera.magnify(frame, 1.4 ** way(which))) },
-      { keys: ['Left', 'Right', 'Up', 'Down'].map((it) => `Shift+Arrow${it}`), shown: 'Shift+arrows', does: 'Pan',
+      { keys: ['Left', 'Right', 'Up', 'Down'].map((direction) => `Shift+Arrow${direction}`), shown: 'Shift+arrows', does: 'Pan',
         act: (which) => (which < 2 ? camera.pan(frame, 80 * way(which), 0) : camera.pan(frame, 0, 80 * way(which - 2))) },
       { keys: ['t'], does: 'Light or dark', act: () => this.#switchTheme() },
     ];
@@ -115,7 +121,7 @@ class App {
     document.getElementById('filter')?.focus();
   }
 
-  /** Draws once before the next frame, however often it is asked. */
+  /** Schedules one redraw before the next frame. Repeated calls are merged. */
   redraw() {
     document.body.ariaBusy = 'true';
     if (!this.#due) requestAnimationFrame(() => this.#draw());
@@ -129,9 +135,9 @@ class App {
     const focused = document.activeElement;
     document.documentElement.dataset.theme = view.text('theme');
     document.body.dataset.panel = panel.id;
-    panels.forEach((it, at) => {
-      it.element.hidden = it !== panel;
-      this.tabs[at].ariaSelected = String(it === panel);
+    panels.forEach((each, at) => {
+      each.element.hidden = each !== panel;
+      this.tabs[at].ariaSelected = String(each === panel);
     });
     const last = view.run.eventSteps.findLast((step) => step <= view.step);
     const words = view.run.happenings.get(last ?? NaN)?.slice(0, 5).join('; ');
@@ -142,7 +148,7 @@ class App {
     fill(this.loadLegend, showsLoad ? loadLegend(view) : []);
     this.traffic.draw(overlay.quiet ?? false, this.timeline.slideMillis);
     this.timeline.draw();
-    // The keyboard's place must not vanish with the button that was pressed.
+    // Keep the keyboard focus on the page if the focused button was removed or hidden.
     if (focused && (!focused.isConnected || focused.closest('[hidden]'))) this.tabs[panels.indexOf(panel)].focus();
     document.body.ariaBusy = String(isUnpacking());
   }

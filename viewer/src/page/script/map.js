@@ -12,11 +12,14 @@ const LINKS_WITH_COSTS = 70;
 const DOWN_LINKS = 6;
 
 export class NetworkMap {
-  /** For what moves. */
+  /** The layer for moving messages. */
   traffic = svg('g', { class: 'traffic' });
   /** @type {Geometry | undefined} */
   geometry;
-  /** Boxes that labels must keep clear of: middle and half size. @type {number[][]} */
+  /**
+   * The boxes that labels must not overlap, each as its centre and half its size.
+   * @type {number[][]}
+   */
   #taken = [];
 
   /** @param {View} view @param {Camera} camera @param {string} label */
@@ -37,7 +40,7 @@ export class NetworkMap {
     const { clientWidth: width, clientHeight: height } = this.element;
     const inSight = (/** @type {Point} */ [x, y]) => x > -80 && y > -40 && x < width + 80 && y < height + 40;
     const routers = [...run.routers.values()].filter((router) => inSight(geometry.place(router.id)));
-    // A router's note keeps out of the way of the arrow that comes to it.
+    // Move a router's note out of the way of an incoming arrow.
     const raised = new Set((overlay.arrows ?? []).filter(({ from, to }) => geometry.place(from)[1] > geometry.place(to)[1]).map(({ to }) => to));
     const noteY = (/** @type {number} */ id) => (raised.has(id) ? -25 : 25);
     this.#taken = routers.flatMap(({ id, width }) => {
@@ -46,13 +49,13 @@ export class NetworkMap {
     });
 
     const all = run.links.flatMap((link, id) => this.#strands(geometry, link, id, step, overlay));
-    const outages = all.filter((it) => it.downSince !== undefined).map((it) => it.downSince ?? 0).sort((a, b) => b - a);
-    const links = all.filter((it) => (it.downSince ?? Infinity) >= (outages[DOWN_LINKS - 1] ?? -Infinity));
+    const outages = all.filter((drawn) => drawn.downSince !== undefined).map((drawn) => drawn.downSince ?? 0).sort((a, b) => b - a);
+    const links = all.filter((drawn) => (drawn.downSince ?? Infinity) >= (outages[DOWN_LINKS - 1] ?? -Infinity));
     const seen = links.filter(({ line }) => inSight(along(line, 0.5).point));
-    const showCosts = seen.filter((it) => it.costs.length).length <= LINKS_WITH_COSTS && geometry.size > 0.55;
-    const notes = seen.filter((it) => it.note).slice(0, 300).map((it) => this.#label(geometry, it.line, it.note ?? '', 0.5, `note ${it.style}`));
+    const showCosts = seen.filter((drawn) => drawn.costs.length).length <= LINKS_WITH_COSTS && geometry.size > 0.55;
+    const notes = seen.filter((drawn) => drawn.note).slice(0, 300).map((drawn) => this.#label(geometry, drawn.line, drawn.note ?? '', 0.5, `note ${drawn.style}`));
     const layer = overlay.layer?.(geometry, (places, half) => this.#claim(places, half));
-    const costs = (showCosts ? seen : []).filter((it) => !it.note).flatMap(({ line, costs }) =>
+    const costs = (showCosts ? seen : []).filter((drawn) => !drawn.note).flatMap(({ line, costs }) =>
       costs.map((cost, end) => this.#label(geometry, line, String(cost), costs.length > 1 ? 0.2 + 0.6 * end : 0.5, 'cost')));
 
     this.picture.style.setProperty('--size', String(Math.max(0.45, geometry.size)));
@@ -61,7 +64,7 @@ export class NetworkMap {
       links.map(({ id, line, style, hint }) => svg('path', { class: `link ${style}`, d: pathOf(line), 'data-link': id }, svg('title', {}, hint))),
       layer?.under,
       (overlay.arrows ?? []).map((arrow) => this.#arrow(geometry, arrow, step)),
-      run.links.map(({ hub }, id) => hub && links.some((it) => it.id === id)
+      run.links.map(({ hub }, id) => hub && links.some((drawn) => drawn.id === id)
         && svg('rect', { class: 'hub', x: -11, y: -4, width: 22, height: 8, rx: 2, transform: placed(geometry.project(hub), geometry.size) })),
       costs, notes,
       this.traffic,
@@ -96,7 +99,10 @@ export class NetworkMap {
     });
   }
 
-  /** Takes the first place at which a box is clear of all others. @param {Point[]} places @param {number[]} half */
+  /**
+   * Reserves the first position at which a box overlaps no other.
+   * @param {Point[]} places @param {number[]} half
+   */
   #claim(places, half) {
     const point = places.find(([x, y]) => this.#taken.every((box) => Math.abs(box[0] - x) >= box[2] + half[0] || Math.abs(box[1] - y) >= box[3] + half[1]));
     if (point) this.#taken.push([...point, ...half]);
@@ -104,7 +110,8 @@ export class NetworkMap {
   }
 
   /**
-   * A label on the line, at the free place nearest to `part`; none if all are taken.
+   * Draws a label at the free position on the line nearest to `part`. If no position is free, draws
+   * nothing.
    * @param {Geometry} geometry @param {Point[]} line @param {string} text @param {number} part @param {string} style
    */
   #label({ size }, line, text, part, style) {

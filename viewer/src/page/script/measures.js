@@ -3,7 +3,7 @@
 import { countUpTo } from './history.js';
 /** @import { Measured, MeasuresBlock } from './types.js' */
 
-/** From this share of the time on, a link counts as full. */
+/** A link counts as saturated if it is busy for at least this fraction of the time. */
 export const FULL = 0.95;
 
 export class Measures {
@@ -13,14 +13,14 @@ export class Measures {
     this.stepNs = Math.max(1, stepUs) * 1000;
     this.subjects = packed.subjects;
     this.network = packed.subjects[0];
-    /** The periods' edges, in seconds. */
+    /** The boundaries of the periods, in seconds. */
     this.edges = packed.edges.map((nanos) => nanos / 1e9);
     this.periods = packed.edges.length - 1;
   }
 
   /** @param {Measured['kind']} kind */
   ofKind(kind) {
-    return this.subjects.filter((it) => it.kind === kind);
+    return this.subjects.filter((subject) => subject.kind === kind);
   }
 
   /** @param {number} step */
@@ -28,7 +28,11 @@ export class Measures {
     return step * this.stepNs / 1e9;
   }
 
-  /** The period in which the step begins, or the last if the step ends it; none outside the traffic. @param {number} step */
+  /**
+   * The period in which the step begins. The step that ends the traffic belongs to the last period,
+   * and other steps outside the traffic have none.
+   * @param {number} step
+   */
   periodAt(step) {
     if (step === this.stepOf(this.periods)) return this.periods - 1;
     const period = countUpTo(this.packed.edges, step * this.stepNs) - 1;
@@ -40,7 +44,7 @@ export class Measures {
     return Math.ceil(this.packed.edges[period] / this.stepNs);
   }
 
-  /** Where the most is lost, or else the middle of the traffic. */
+  /** The step with the highest loss, or else the middle of the traffic. */
   get notableStep() {
     const lost = this.network.series.lost ?? [];
     const most = greatest(lost);
@@ -53,7 +57,10 @@ export function greatest(values) {
   return values.reduce((/** @type {number} */ most, value) => Math.max(most, value ?? 0), 0);
 }
 
-/** Its name in the URL. @param {Measured} subject */
+/**
+ * The subject's name in the URL.
+ * @param {Measured} subject
+ */
 export function subjectKey({ kind, name }) {
   return `${kind} ${name}`;
 }

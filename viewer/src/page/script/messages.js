@@ -1,4 +1,4 @@
-// The run's messages. A message is known by its place among those that the page holds.
+// The run's messages. A message is identified by its index among the messages in the page.
 
 import { block } from './blocks.js';
 import { range } from './dom.js';
@@ -19,7 +19,7 @@ export class Messages {
     this.letters = [];
     const taken = new Set();
     for (const kind of columns.kinds) {
-      const letter = [...kind.toUpperCase(), ...'123456789'].find((it) => /\w/.test(it) && !taken.has(it)) ?? '?';
+      const letter = [...kind.toUpperCase(), ...'123456789'].find((candidate) => /\w/.test(candidate) && !taken.has(candidate)) ?? '?';
       taken.add(letter);
       this.letters.push(letter);
     }
@@ -58,7 +58,10 @@ export class Messages {
     return range(this.upTo(step - 1), this.upTo(step)).map((place) => this.get(place));
   }
 
-  /** Those that are sent by `step`, and neither arrived nor lost before it. @param {number} step */
+  /**
+   * The messages that were sent by `step`, and had neither arrived nor been lost before it.
+   * @param {number} step
+   */
   around(step) {
     const { step: sent, delay } = this.columns;
     return range(this.upTo(step - this.longestDelay - 1), this.upTo(step))
@@ -67,7 +70,10 @@ export class Messages {
       .filter((message) => (message.lost ?? step) >= step);
   }
 
-  /** Undefined while it is being unpacked. @param {number} place */
+  /**
+   * The message's content, or undefined while it is being decompressed.
+   * @param {number} place
+   */
   content(place) {
     const { body, bodiesPerBlock } = this.columns;
     const contents = /** @type {Content[] | undefined} */ (block(`bodies-${Math.floor(body[place] / bodiesPerBlock)}`));

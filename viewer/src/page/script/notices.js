@@ -1,10 +1,11 @@
-// What the reader must know first: a wrong answer, a failure, a cut, and what the page leaves out.
+// The notices at the top of the page: a wrong answer, a failure, a truncated trace, and anything
+// left out.
 
 import { html } from './dom.js';
 /** @import { View } from './view.js' */
 
 /** Goes to the first difference, or else to the failure. @param {View} view */
-export function showTrouble(view, trouble = view.run.facts.finding ?? view.run.facts.failure) {
+export function showFirstError(view, trouble = view.run.facts.finding ?? view.run.facts.failure) {
   if (trouble) view.set({ step: trouble.step, router: trouble.router, panel: trouble.router === null ? 'step' : 'router' });
 }
 
@@ -13,7 +14,7 @@ export function notices(view) {
   const { run } = view;
   const { finding, failure, cut } = run.facts;
   /** @param {NonNullable<typeof finding | typeof failure>} trouble */
-  const show = (trouble) => trouble.step <= (run.steps.at(-1) ?? 0) && html('button', { onclick: () => showTrouble(view, trouble) }, 'Go there');
+  const show = (trouble) => trouble.step <= (run.steps.at(-1) ?? 0) && html('button', { onclick: () => showFirstError(view, trouble) }, 'Go there');
   /** @param {string} title @param {string} text */
   const side = (title, text) => html('div', { class: 'side' }, html('span', { class: 'over' }, title), html('code', {}, text));
   const where = finding && [

@@ -1,6 +1,6 @@
-// The recorded run, and the questions that can be put to it.
+// The recorded run, and queries on it.
 
-import { Histories, RouteBook, countUpTo } from './history.js';
+import { Histories, RouteHistory, countUpTo } from './history.js';
 import { Labels } from './labels.js';
 import { Measures } from './measures.js';
 import { Messages } from './messages.js';
@@ -13,7 +13,10 @@ export class Run {
   working = new Histories();
   /** @type {Histories<string, number>} */
   #costs = new Histories();
-  /** Like the costs, by link and router. @type {Histories<string, number>} */
+  /**
+   * The link delays over time, by link and router.
+   * @type {Histories<string, number>}
+   */
   delays = new Histories();
   /** @type {Histories<string, boolean>} */
   #plugged = new Histories();
@@ -27,8 +30,8 @@ export class Run {
     this.omissions = omissions;
     this.routers = new Map(network.routers.map((router) => [router.id, router]));
     this.links = network.links;
-    this.routes = new RouteBook(routes);
-    this.expected = expected && new RouteBook(expected);
+    this.routes = new RouteHistory(routes);
+    this.expected = expected && new RouteHistory(expected);
     this.messages = new Messages(messages);
     this.measures = measures && new Measures(measures, facts.stepUs);
     this.labels = labels && new Labels(labels);

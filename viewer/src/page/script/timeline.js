@@ -1,4 +1,4 @@
-// The slider, its marks, and playing.
+// The time slider, its marks, and playback.
 
 import { fill, html, range, svg } from './dom.js';
 /** @import { Run } from './run.js' */
@@ -30,7 +30,7 @@ export class Timeline {
     const button = (name, label, onclick) => html('button', { class: `icon ${name}`, title: label, 'aria-label': label, onclick }, icon(name));
     this.view = view;
     this.playButton = button('play', 'Play or pause', () => this.toggle());
-    this.speed = html('select', { 'aria-label': 'Speed' }, SPEEDS.map((it) => html('option', { value: it, selected: it === 1 }, `${it}×`)));
+    this.speed = html('select', { 'aria-label': 'Speed' }, SPEEDS.map((speed) => html('option', { value: speed, selected: speed === 1 }, `${speed}×`)));
     this.slider = html('input', { type: 'range', max: steps.length - 1, 'aria-label': 'Time', oninput: (event) => view.seek(event.target.valueAsNumber) });
     this.stepBox = html('input', { id: 'step', inputmode: 'numeric', onchange: (event) => view.set({ step: parseInt(event.target.value) || 0 }) });
     this.stepBox.style.width = `${String(steps.at(-1)).length + 3}ch`;
@@ -49,7 +49,7 @@ export class Timeline {
       html('div', { class: 'row clock' }, html('label', { for: 'step' }, 'Step'), this.stepBox, this.clock));
   }
 
-  /** How long the messages take to slide on. */
+  /** The duration of the messages' animation. */
   get slideMillis() {
     return this.#timer ? MILLIS_PER_STEP / Number(this.speed.value) : 350;
   }
@@ -77,7 +77,11 @@ export class Timeline {
   }
 }
 
-/** Bars for messages, ticks for events, dots for settling, and signs for expectations and what went wrong. @param {Run} run */
+/**
+ * Draws bars for messages, ticks for events, dots for convergence, and icons for expectations and
+ * errors.
+ * @param {Run} run
+ */
 function timelineMarks(run) {
   const { steps, messages, facts } = run;
   const x = (/** @type {number} */ step) => Math.round(run.indexOf(step) / Math.max(1, steps.length - 1) * 1000);
@@ -85,7 +89,7 @@ function timelineMarks(run) {
   const stops = range(0, bars).map((bar) => Math.floor(bar * steps.length / bars));
   const loads = stops.map((stop, bar) => messages.upTo((steps[stops[bar + 1]] ?? Infinity) - 1) - messages.upTo(steps[stop] - 1));
   const [most, width] = [Math.max(1, ...loads), Math.min(12, 700 / bars)];
-  const load = loads.map((it, bar) => `M${x(steps[stops[bar]]) - width / 2} 22h${width}v${-20 * Math.sqrt(it / most)}h${-width}z`);
+  const load = loads.map((count, bar) => `M${x(steps[stops[bar]]) - width / 2} 22h${width}v${-20 * Math.sqrt(count / most)}h${-width}z`);
   const ticks = [...new Set(run.eventSteps.map(x))].map((at) => `M${at} 28v6`);
   const rests = [...new Set(facts.settled.map(x))].map((at) => `M${at} 31h0`);
   const unmet = new Set(facts.expectations.filter(([, , instead]) => instead !== null).map(([step]) => x(step)));

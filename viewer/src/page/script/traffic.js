@@ -5,10 +5,13 @@ import { along, placed } from './geometry.js';
 /** @import { NetworkMap } from './map.js' */
 /** @import { Message } from './messages.js' */
 
-/** How far into its step the map stands at rest, so that what was just sent is seen on its link. */
+/**
+ * The fraction of its step at which the map is drawn when paused, so that messages just sent are
+ * visible on their links.
+ */
 const REST = 0.32;
 const FEW_TOKENS = 30;
-const MOST_TOKENS = 1500;
+const MAX_TOKENS = 1500;
 export const KIND_COLOURS = 6;
 
 export class Traffic {
@@ -21,7 +24,10 @@ export class Traffic {
     this.map = map;
   }
 
-  /** One step forward slides the messages on; any other move is a jump. @param {boolean} hidden @param {number} millis */
+  /**
+   * Animates the messages for one step forward. Any other move is drawn at once.
+   * @param {boolean} hidden @param {number} millis
+   */
   draw(hidden, millis) {
     const { run, index, step } = this.map.view;
     if (index !== this.#shownIndex) {
@@ -34,7 +40,7 @@ export class Traffic {
     const before = (run.steps[index - 1] ?? step) + REST;
     const move = () => {
       const done = Math.min(1, (performance.now() - this.#slideStart) / millis);
-      // However long the gap between two steps, the last part of the motion is the new step's.
+      // However many steps are skipped, the last part of the animation belongs to the new step.
       const arrival = 1 - REST;
       const clock = done < arrival ? before + (step - before) * done / arrival : step + done - arrival;
       for (const token of tokens) token.move(clock);
@@ -48,11 +54,11 @@ export class Traffic {
     const { run } = this.map.view;
     /** @type {Map<string, Message[]>} */
     const groups = new Map();
-    for (const it of run.messages.around(step)) {
-      if (it.from === it.to || !run.routers.has(it.to)) continue;
-      const key = `${it.from} ${it.to} ${it.link} ${it.sent} ${it.lost}`;
-      if (groups.has(key)) groups.get(key)?.push(it);
-      else if (groups.size < MOST_TOKENS) groups.set(key, [it]);
+    for (const message of run.messages.around(step)) {
+      if (message.from === message.to || !run.routers.has(message.to)) continue;
+      const key = `${message.from} ${message.to} ${message.link} ${message.sent} ${message.lost}`;
+      if (groups.has(key)) groups.get(key)?.push(message);
+      else if (groups.size < MAX_TOKENS) groups.set(key, [message]);
     }
     // In a flood, tokens shrink so that the network is still seen, and those of rare kinds lie on top.
     const shrink = clamp(Math.sqrt(FEW_TOKENS / groups.size), 0.5, 1);
@@ -67,7 +73,7 @@ export class Traffic {
   #token(group, step, shrink) {
     const { view, geometry } = this.map;
     if (!geometry) return [];
-    const chosen = group.find((it) => it.id === view.number('message'));
+    const chosen = group.find((message) => message.id === view.number('message'));
     const { id, from, to, link, sent, due, lost, sort, kind, summary } = chosen ?? group[group.length - 1];
     const line = geometry.course(from, to, link);
     const size = geometry.size * (chosen ? 1 : shrink);

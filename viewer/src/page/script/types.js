@@ -1,4 +1,5 @@
-// The shapes of the blocks that the Rust side packs, and of a panel. The page does not hold this file.
+// The types of the blocks that the Rust code packs, and of a panel. This file is only for the type
+// checker.
 
 /** @typedef {number | string} Dest A router's id, or a prefix. */
 /** @typedef {[number, number]} Point */
@@ -124,7 +125,8 @@
  */
 
 /**
- * Draws under the map's labels and over them. `claim` takes the first of some places that has room for a box.
+ * Draws below and above the map's labels. `claim` reserves the first of the given positions that
+ * has room for a box.
  * @typedef {(geometry: import('./geometry.js').Geometry, claim: (places: Point[], half: number[]) => Point | undefined)
  *   => Record<'under' | 'over', import('./dom.js').Child[]>} Layer
  */

@@ -1,4 +1,5 @@
-// What the reader has chosen. It lives in the URL's fragment, so a link or a reload shows the same.
+// The reader's selections. They are stored in the URL's fragment, so a link or a reload shows the
+// same view.
 
 import { clamp } from './dom.js';
 /** @import { Run } from './run.js' */
@@ -79,10 +80,13 @@ export class View {
     this.set({ step: this.run.steps[clamp(index, 0, this.run.steps.length - 1)] });
   }
 
-  /** Goes to the next of the sorted `steps`, or the one before. @param {number[]} steps @param {1 | -1} way */
+  /**
+   * Goes to the next or the previous of the sorted `steps`.
+   * @param {number[]} steps @param {1 | -1} way
+   */
   jump(steps, way) {
     const now = this.step;
-    const step = way > 0 ? steps.find((it) => it > now) : steps.findLast((it) => it < now);
+    const step = way > 0 ? steps.find((stop) => stop > now) : steps.findLast((stop) => stop < now);
     if (step !== undefined) this.set({ step });
   }
 }

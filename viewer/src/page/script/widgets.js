@@ -33,7 +33,7 @@ export function firstOf(items, show, most = 300) {
 
 /** @param {string[]} headings @param {HTMLElement[]} rows */
 export function table(headings, rows) {
-  return html('table', {}, html('thead', {}, html('tr', {}, headings.map((it) => html('th', {}, it)))), html('tbody', {}, rows));
+  return html('table', {}, html('thead', {}, html('tr', {}, headings.map((heading) => html('th', {}, heading)))), html('tbody', {}, rows));
 }
 
 /** @param {string} style @param {Child[]} cells */
@@ -48,11 +48,11 @@ export function kindTag(run, sort) {
 
 /** @param {Run} run @param {Message} message */
 export function messageCells(run, message) {
-  const mishap = message.lost === undefined ? message.corrupted && 'damaged ' : 'lost ';
+  const faultText = message.lost === undefined ? message.corrupted && 'damaged ' : 'lost ';
   return [
     html('span', { class: 'ends' }, `${run.name(message.from)} ${message.lost === undefined ? '→' : '↛'} ${run.name(message.to)}`),
     kindTag(run, message.sort),
-    html('span', { class: 'gist' }, mishap && html('b', { class: 'bad' }, mishap), message.summary),
+    html('span', { class: 'gist' }, faultText && html('b', { class: 'bad' }, faultText), message.summary),
   ];
 }
 
@@ -67,7 +67,10 @@ export function routerButton(view, router) {
   return html('button', { class: 'link', onclick: () => view.set({ panel: 'router', router }) }, view.run.name(router));
 }
 
-/** A menu of routers. Its owner keeps its value current. @param {View} view @param {string} label */
+/**
+ * A menu of routers. The caller must keep its value up to date.
+ * @param {View} view @param {string} label
+ */
 export function routerMenu(view, label) {
   return html('select', { 'aria-label': label, onchange: (event) => view.set({ router: event.target.value }) },
     [...view.run.routers.values()].map(({ id, name }) => html('option', { value: id }, name)));

@@ -1,5 +1,5 @@
-//! Finds out why a row is wrong. A cause is named only if it accounts for the very row that the
-//! router gave. Otherwise the symptom is described.
+//! Diagnoses a wrong row. A cause is named only if it predicts exactly the row that the router
+//! gave. Otherwise only the symptom is described.
 
 pub(super) mod ties;
 
@@ -11,7 +11,7 @@ use crate::link_state::oracle::evidence::Evidence;
 use crate::link_state::oracle::history::{Links, Reason, ends};
 use crate::link_state::oracle::lsdb::Lsdb;
 use crate::link_state::oracle::rows::{WrongRow, row_in};
-use crate::link_state::oracle::transcript::{Content, Mail, Transcript};
+use crate::link_state::oracle::transcript::{Content, MessageRecord, Transcript};
 
 pub(in crate::link_state::oracle) const LATE: &str = "a step late";
 pub(in crate::link_state::oracle) const ORDER_OF_WORK: &str =
@@ -33,7 +33,7 @@ impl Evidence<'_> {
         row.actual.fits(&self.history.paths(links), row.router)
     }
 
-    /// The router rightly has no route, but its row does not say so.
+    /// Detects a router that correctly has no route, but writes the row in the wrong way.
     fn badly_marked(&self, row: WrongRow) -> Option<Mistake> {
         let WrongRow { step, router, expected, actual } = row;
         if expected.hop().is_some() || actual.hop().is_some() {
@@ -49,7 +49,8 @@ impl Evidence<'_> {
         Some(Mistake::cause(name, "a row with no route has the cost 999 and the next hop -1"))
     }
 
-    /// The row is right for the LSAs that the router was sent, so those were not the right ones.
+    /// Detects a row that is correct for the LSAs that the router received, which means that it
+    /// received the wrong LSAs.
     fn wrong_input(&self, row: WrongRow) -> Option<Mistake> {
         let WrongRow { step, router, .. } = row;
         let given = Lsdb::of(self.actual, router, step);
@@ -60,17 +61,17 @@ impl Evidence<'_> {
                 false => row.actual.fits(&paths, router),
             }
         };
-        if !self.actual.is_legible || !is_explained_by(&given) {
+        if !self.actual.is_decodable || !is_explained_by(&given) {
             return None;
         }
         let due = Lsdb::of(self.reference(), router, step);
         let matters = |creator: RouterId| {
-            let mut mended = given.clone();
+            let mut repaired = given.clone();
             match due.made.get(&creator) {
-                Some(&made) => mended.made.insert(creator, made),
-                None => mended.made.remove(&creator),
+                Some(&made) => repaired.made.insert(creator, made),
+                None => repaired.made.remove(&creator),
             };
-            !is_explained_by(&mended)
+            !is_explained_by(&repaired)
         };
         let mut lacking: Vec<_> = (due.made.iter())
             .filter(|&(creator, made)| given.made.get(creator) < Some(made))
@@ -87,27 +88,27 @@ impl Evidence<'_> {
         (!was_due).then(|| lsa_not_due(creator, made))
     }
 
-    /// Follows the way by which the reference's routers bring this LSA to `router`, backward, to the
-    /// router that had it and did not send it.
+    /// Finds the router that had this LSA and did not forward it. The search goes backwards along
+    /// the path by which the LSA reaches `router` in the reference run.
     fn why_lacking(&self, router: RouterId, creator: RouterId, made: Step) -> Option<Mistake> {
         if self.actual.made_by(creator).all(|step| step != made) {
             return self.why_not_made(creator, made);
         }
         let (reference, actual) = (self.reference(), self.actual);
-        let is_it = |mail: &&Mail| actual.carries(mail, creator, made);
+        let is_it = |message: &&MessageRecord| actual.carries(message, creator, made);
         let mut receiver = router;
         let (sender, due, arrival) = loop {
             let mut received = reference.received_by(receiver).iter();
-            let due = received.find(|mail| reference.carries(mail, creator, made))?;
+            let due = received.find(|message| reference.carries(message, creator, made))?;
             let arrival = actual.received_by(due.peer).iter().find(is_it);
-            if due.peer == creator || arrival.is_some_and(|mail| mail.step < due.step) {
+            if due.peer == creator || arrival.is_some_and(|message| message.step < due.step) {
                 break (due.peer, due, arrival);
             }
             receiver = due.peer;
         };
         let (step, lsa) =
             (due.step - 1, format!("the LSA that router {creator} made in step {made}"));
-        let mut sent = actual.sent_by(sender).iter().filter(|mail| mail.peer == receiver);
+        let mut sent = actual.sent_by(sender).iter().filter(|message| message.peer == receiver);
         if let Some(late) = sent.find(is_it) {
             let evidence = format!(
                 "router {sender} sent {receiver} {lsa} in step {}, not {step}; {ORDER_OF_WORK}",
@@ -120,7 +121,7 @@ impl Evidence<'_> {
         if met.reason == Reason::PeerJoined && !self.was_asked(sender, receiver, met.step + 1) {
             return self.why_no_request(receiver, sender, met.step);
         }
-        match (&due.content, arrival.map(|mail| &mail.content)) {
+        match (&due.content, arrival.map(|message| &message.content)) {
             (Content::Reply(_), _) => self.why_no_reply(sender, receiver, step, &lsa),
             _ if sender == creator => Some(Mistake::cause(
                 "an LSA is not sent to every neighbour",
@@ -139,18 +140,18 @@ impl Evidence<'_> {
     fn why_no_reply(
         &self,
         router: RouterId,
-        asker: RouterId,
+        requester: RouterId,
         step: Step,
         lsa: &str,
     ) -> Option<Mistake> {
-        if !self.was_asked(router, asker, step) {
-            return self.why_no_request(asker, router, step - 1);
+        if !self.was_asked(router, requester, step) {
+            return self.why_no_request(requester, router, step - 1);
         }
-        let mut sent = self.actual.sent_by(router).iter().filter(|mail| mail.step >= step);
+        let mut sent = self.actual.sent_by(router).iter().filter(|message| message.step >= step);
         Some(
-            match sent.any(|mail| mail.peer == asker && matches!(mail.content, Content::Reply(_))) {
-                true => missing_reply(router, asker, step, lsa),
-                false => no_replies(router, asker, step),
+            match sent.any(|message| message.peer == requester && matches!(message.content, Content::Reply(_))) {
+                true => missing_reply(router, requester, step, lsa),
+                false => no_replies(router, requester, step),
             },
         )
     }
@@ -158,8 +159,8 @@ impl Evidence<'_> {
     fn why_not_made(&self, creator: RouterId, step: Step) -> Option<Mistake> {
         let change = self.history.changes_of(creator, step).last()?;
         let is_own_lsa =
-            |mail: &Mail| matches!(mail.content, Content::Lsa(lsa) if lsa.creator == creator);
-        if self.actual.sent_by(creator).iter().any(|mail| mail.step == step && is_own_lsa(mail)) {
+            |message: &MessageRecord| matches!(message.content, Content::Lsa(lsa) if lsa.creator == creator);
+        if self.actual.sent_by(creator).iter().any(|message| message.step == step && is_own_lsa(message)) {
             return Some(number_reused(creator, step));
         }
         let makes_one_next = |run: &Transcript| run.made_by(creator).any(|made| made == step + 1);
@@ -185,13 +186,13 @@ impl Evidence<'_> {
         }
     }
 
-    fn was_asked(&self, router: RouterId, asker: RouterId, step: Step) -> bool {
+    fn was_asked(&self, router: RouterId, requester: RouterId, step: Step) -> bool {
         let mut received = self.actual.received_by(router).iter();
         received
-            .any(|mail| (mail.step, mail.peer) == (step, asker) && mail.content == Content::Request)
+            .any(|message| (message.step, message.peer) == (step, requester) && message.content == Content::Request)
     }
 
-    /// `router` did not send `peer` its request in `step`.
+    /// Explains why `router` did not send `peer` a request in `step`.
     pub(in crate::link_state::oracle) fn why_no_request(
         &self,
         router: RouterId,
@@ -199,8 +200,8 @@ impl Evidence<'_> {
         step: Step,
     ) -> Option<Mistake> {
         let mut sent = self.actual.sent_by(router).iter();
-        let request = sent.find(|mail| {
-            mail.step >= step && mail.peer == peer && mail.content == Content::Request
+        let request = sent.find(|message| {
+            message.step >= step && message.peer == peer && message.content == Content::Request
         });
         if let Some(request) = request {
             let evidence = format!(
@@ -229,7 +230,7 @@ impl Evidence<'_> {
         let WrongRow { step, router, expected, actual } = row;
         let received = self.actual.received_by(router);
         let joined = *self.history.joins.get(&router)?;
-        if step < joined + 2 && received.iter().all(|mail| mail.step > step) {
+        if step < joined + 2 && received.iter().all(|message| message.step > step) {
             let counts_links =
                 actual.hop().is_some() && self.fits(row, &self.own_links(router, step));
             let evidence = "a new router learns of its own links from its neighbours' LSAs, two steps after it joins";
@@ -249,8 +250,9 @@ impl Evidence<'_> {
                     added.peer
                 ),
             )),
-            // A router that drops this step's messages may learn the same from the next step's.
-            _ if received.iter().any(|mail| mail.step == step + 1) => None,
+            // A router that drops this step's messages may still learn the same from the next
+            // step's.
+            _ if received.iter().any(|message| message.step == step + 1) => None,
             _ => {
                 let evidence = format!("the row is right in step {}; {ORDER_OF_WORK}", step + 1);
                 Some(Mistake::cause(LATE, evidence))
@@ -295,7 +297,7 @@ impl Evidence<'_> {
     /// The row would be right without the added links for which neither end sent anything.
     fn ignored_link(&self, row: WrongRow) -> Option<Mistake> {
         let is_silent = |router, peer, step| {
-            self.actual.sent_by(router).iter().all(|mail| (mail.step, mail.peer) != (step, peer))
+            self.actual.sent_by(router).iter().all(|message| (message.step, message.peer) != (step, peer))
                 && !self.actual.has_asked(router, peer, step)
         };
         let ignored = self.history.all_changes(row.step).filter(|&(router, change)| {
@@ -340,7 +342,7 @@ impl Evidence<'_> {
         };
         let (given, due) =
             (Lsdb::of(self.actual, router, step), Lsdb::of(self.reference(), router, step));
-        let advice = match self.actual.is_legible && given.made == due.made {
+        let advice = match self.actual.is_decodable && given.made == due.made {
             true => {
                 "; it has been sent every LSA that is due, so look at what the LSAs list, at how it stores them, and at its Dijkstra"
             }
@@ -366,34 +368,34 @@ pub(in crate::link_state::oracle) fn number_reused(router: RouterId, step: Step)
 
 pub(in crate::link_state::oracle) fn no_replies(
     router: RouterId,
-    asker: RouterId,
+    requester: RouterId,
     step: Step,
 ) -> Mistake {
     let evidence = format!(
-        "router {router} got a request from {asker} in step {step} and sent no reply; one is due for each LSA that it holds"
+        "router {router} got a request from {requester} in step {step} and sent no reply; one is due for each LSA that it holds"
     );
     Mistake::cause("no database replies", evidence)
 }
 
 pub(in crate::link_state::oracle) fn missing_reply(
     router: RouterId,
-    asker: RouterId,
+    requester: RouterId,
     step: Step,
     lsa: &str,
 ) -> Mistake {
     let evidence = format!(
-        "router {router} had been sent {lsa}, and left it out of its replies to {asker} in step {step}"
+        "router {router} had been sent {lsa}, and left it out of its replies to {requester} in step {step}"
     );
     Mistake::cause("an LSA is left out of the replies", evidence)
 }
 
 pub(in crate::link_state::oracle) fn no_lsa_after_request(
     router: RouterId,
-    asker: RouterId,
+    requester: RouterId,
     step: Step,
 ) -> Mistake {
     let evidence = format!(
-        "router {router} got a request from {asker} in step {step}, and sent no new LSA of its own"
+        "router {router} got a request from {requester} in step {step}, and sent no new LSA of its own"
     );
     Mistake::cause("no LSA after a request", evidence)
 }

@@ -1,4 +1,4 @@
-//! Finds out, by an experiment, whether a router really breaks ties by another rule.
+//! Tests by experiment whether a router really breaks ties by the wrong rule.
 
 use std::io;
 
@@ -9,7 +9,7 @@ use routelab_scenario::Scenario;
 use routelab_scenario::input::Source;
 
 use crate::link_state::event_file::{self, ClassicEvent};
-use crate::link_state::log::model::row_words;
+use crate::link_state::log::model::describe_row;
 use crate::link_state::log::recorder::LogRecorder;
 use crate::link_state::oracle::evidence::Evidence;
 use crate::link_state::oracle::history::ends;
@@ -18,8 +18,9 @@ use crate::link_state::oracle::rows::{WrongRow, row_in};
 pub(in crate::link_state::oracle) const OVERLOOKED_PATH: &str = "a path that is overlooked";
 
 impl Evidence<'_> {
-    /// A router that breaks ties wrongly and one that does not know the other path give the same row.
-    /// So the path that it took is made dearer: only the first kind then takes the other.
+    /// A router with a wrong tie rule gives the same row as a router that does not know the other
+    /// path. To tell them apart, rerun with a higher cost on the chosen path: only the first router
+    /// switches to the other path.
     pub(in crate::link_state::oracle) fn diagnose_tie(
         &self,
         row: WrongRow,
@@ -30,7 +31,7 @@ impl Evidence<'_> {
         let rule = format!(
             "the paths via {low} and via {high} cost the same, and the lowest next hop must win"
         );
-        let probe = self.with_dearer_link(ends(router, high.cast_unsigned()));
+        let probe = self.with_higher_cost(ends(router, high.cast_unsigned()));
         let Some((rerun, probe)) = rerun.zip(probe) else {
             return Ok(Mistake::symptom("another path of the same cost", rule));
         };
@@ -45,14 +46,14 @@ impl Evidence<'_> {
                 OVERLOOKED_PATH,
                 format!(
                     "the path via {low} is not taken even where it is the cheapest: if link {router}-{high} costs one more, the row is {}",
-                    row_words(Some(then))
+                    describe_row(Some(then))
                 ),
             ),
             None => Mistake::symptom("another path of the same cost", rule),
         })
     }
 
-    fn with_dearer_link(&self, link: (RouterId, RouterId)) -> Option<Scenario> {
+    fn with_higher_cost(&self, link: (RouterId, RouterId)) -> Option<Scenario> {
         let lines: Vec<_> =
             self.scenario.timeline.iter().filter_map(|timed| timed.line.as_deref()).collect();
         let source = |text| Source::new(self.scenario.name.clone(), text);

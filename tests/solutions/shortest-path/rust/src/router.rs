@@ -44,7 +44,7 @@ impl Router {
         for lsa in body["lsas"].items() {
             (sender.got, sender.is_owed_ack) = (Some(body["version"].int()), true);
             let origin = lsa["origin"].int();
-            if self.database.get(&origin).is_none_or(|it| lsa["made"].int() > it["made"].int()) {
+            if self.database.get(&origin).is_none_or(|stored| lsa["made"].int() > stored["made"].int()) {
                 self.database.insert(origin, lsa.clone());
                 self.version = self.wire.now;
             }
@@ -54,8 +54,8 @@ impl Router {
     fn advertise(&mut self) {
         let (me, now, dead) = (self.wire.id, self.wire.now, self.wire.config["dead"].int());
         let alive =
-            self.neighbours.iter().filter(|(_, it)| dead == 0 || it.heard_at > Some(now - dead));
-        let links = Json::list(alive.map(|(&(peer, _), it)| Json::list([peer, it.cost])));
+            self.neighbours.iter().filter(|(_, neighbour)| dead == 0 || neighbour.heard_at > Some(now - dead));
+        let links = Json::list(alive.map(|(&(peer, _), neighbour)| Json::list([peer, neighbour.cost])));
         if self.database.get(&me).is_none_or(|own| own["links"] != links) {
             let lsa = Json::object([("origin", me.into()), ("made", now.into()), ("links", links)]);
             self.database.insert(me, lsa);
@@ -138,7 +138,7 @@ pub fn run(wire: Wire) {
         let routes = router.routes();
         router.wire.set_routes(routes);
         router.send_news();
-        let rows = router.neighbours.iter().map(|(&(peer, link), it)| [peer, link, it.cost]);
+        let rows = router.neighbours.iter().map(|(&(peer, link), neighbour)| [peer, link, neighbour.cost]);
         router.wire.show("neighbours", ["peer", "link", "cost"], rows);
     }
 }

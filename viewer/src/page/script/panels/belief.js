@@ -1,9 +1,9 @@
-// The network as the chosen router believes it to be, beside the true one.
+// The selected router's view of the network, beside the true network.
 
 import { beliefFromMap, beliefFromRoutes } from '../belief.js';
 import { count, fill, html } from '../dom.js';
 import { NetworkMap } from '../map.js';
-import { ownTables } from '../own_tables.js';
+import { debugTables } from '../debug_tables.js';
 import { firstOf, routerMenu } from '../widgets.js';
 /** @import { Camera } from '../camera.js' */
 /** @import { Panel } from '../types.js' */
@@ -19,7 +19,7 @@ export function beliefPanel(view, camera) {
 
   function draw() {
     const { router, step } = view;
-    const own = ownTables(run, router, step).get('map');
+    const own = debugTables(run, router, step).get('map');
     const { overlay, differences } = own ? beliefFromMap(run, router, step, own) : beliefFromRoutes(run, router, step);
     menu.value = String(router);
     fill(source, own ? 'its table “map”, and its shortest paths' : 'it shows no “map”, so these are its routes');

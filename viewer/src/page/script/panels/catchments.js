@@ -1,4 +1,5 @@
-// Where every router's packets for one destination would end, as after a hijack.
+// The catchments of one destination: where each router's packets would end, for example after a
+// hijack.
 
 import { count, fill, html } from '../dom.js';
 import { forward } from '../forwarding.js';
@@ -53,7 +54,7 @@ export function showCatchments(view, dest, result) {
   const { moves, groups } = catchments(view, dest);
   /** @type {Required<Omit<Overlay, 'links' | 'layer'>>} */
   const overlay = { quiet: true, routers: new Map(), arrows: [] };
-  // A router that has no route, and is nobody's next hop, swallows only its own packets.
+  // A router that has no route and is nobody's next hop drops only its own packets.
   const stranded = new Set(groups.filter(([{ fault }, members]) => fault === 'black hole' && members.length === 1).map(([{ router }]) => router));
   const drawn = groups.filter(([{ router }]) => !stranded.has(router));
   const lines = drawn.map(([{ router: last, fault, why }, members], at) => {

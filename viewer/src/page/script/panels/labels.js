@@ -5,7 +5,7 @@ import { laneLayer, stackLayer } from '../lanes.js';
 import { swatch } from '../plots/shapes.js';
 import { firstOf, nothing, routerMenu, section, table, tableRow } from '../widgets.js';
 import { verdict } from './path.js';
-import { ownSections } from './router.js';
+import { debugTableSections } from './router.js';
 /** @import { Labels } from '../labels.js' */
 /** @import { Cargo, Overlay, Panel, Trail } from '../types.js' */
 /** @import { View } from '../view.js' */
@@ -16,9 +16,9 @@ const LABEL_TABLES = ['mpls-fecs', 'mpls-labels', 'mpls-entries', 'mpls-reservat
 export function labelsPanel(view) {
   const { run, run: { labels } } = view;
   if (!labels) return null;
-  const cargoes = new Map(labels.cargoes.map((it) => [cargoName(view, it), it]));
+  const packetClasses = new Map(labels.packetClasses.map((packetClass) => [packetClassName(view, packetClass), packetClass]));
   const menu = html('select', { 'aria-label': 'Follow', onchange: (event) => view.set({ follow: event.target.value }) },
-    html('option', { value: '' }, 'All paths'), [...cargoes.keys()].map((name) => html('option', { value: name }, name)));
+    html('option', { value: '' }, 'All paths'), [...packetClasses.keys()].map((name) => html('option', { value: name }, name)));
   /** @param {string} text @param {1 | -1} way */
   const change = (text, way) => html('button', { onclick: () => view.jump(labels.steps, way) }, text);
   const [routers, ways, tables] = [routerMenu(view, 'Tables of'), html('div', { id: 'lsps' }), html('div', { id: 'label-tables' })];
@@ -28,9 +28,9 @@ export function labelsPanel(view) {
 
   /** @returns {Overlay} */
   const draw = () => {
-    const cargo = cargoes.get(view.text('follow'));
+    const cargo = packetClasses.get(view.text('follow'));
     [menu.value, routers.value] = [cargo ? view.text('follow') : '', String(view.router)];
-    fill(tables, LABEL_TABLES.flatMap((name) => ownSections(run, view.router, view.step, name)));
+    fill(tables, LABEL_TABLES.flatMap((name) => debugTableSections(run, view.router, view.step, name)));
     if (!tables.firstChild) fill(tables, nothing('It has no labels and no reservations.'));
     if (view.step >= labels.end) {
       fill(ways, nothing(`Paths are left out of this page from step ${labels.end} on.`));
@@ -39,14 +39,17 @@ export function labelsPanel(view) {
     const trail = cargo && labels.trail(cargo, view.step);
     if (!cargo) return showPaths(view, labels, ways);
     if (trail) return showTrail(view, cargo, trail, ways);
-    fill(ways, section(cargoName(view, cargo), '', nothing('It has no path now.')));
+    fill(ways, section(packetClassName(view, cargo), '', nothing('It has no path now.')));
     return {};
   };
   return { id: 'labels', title: 'Labels', element, draw };
 }
 
-/** Also its name in the URL. @param {View} view @param {Cargo} cargo */
-function cargoName({ run }, { kind, name, from, share }) {
+/**
+ * The name of a packet class, which is also used in the URL.
+ * @param {View} view @param {Cargo} cargo
+ */
+function packetClassName({ run }, { kind, name, from, share }) {
   return kind === 'flow' ? `flow ${name}` : `FEC ${name} at ${run.name(from)}${share ? `, share ${share + 1}` : ''}`;
 }
 
@@ -58,10 +61,10 @@ function showPaths(view, labels, result) {
   const routers = new Map();
   const rows = firstOf(paths, (path) => {
     const { name, from, hops, cargo, trail, report } = path;
-    const way = [from, ...hops.map((hop) => hop.to)].map((it) => run.name(it)).join(' ');
+    const way = [from, ...hops.map((hop) => hop.to)].map((id) => run.name(id)).join(' ');
     return tableRow(trail?.arrives === false || report?.state === 'down' ? 'wrong' : '', [
       html('span', { class: 'key' }, swatch(labels.look(path)), html('bdi', {}, name)),
-      cargo ? html('button', { class: 'link', title: 'Follow a packet', onclick: () => view.set({ follow: cargoName(view, cargo), router: from }) }, cargo.name) : '–',
+      cargo ? html('button', { class: 'link', title: 'Follow a packet', onclick: () => view.set({ follow: packetClassName(view, cargo), router: from }) }, cargo.name) : '–',
       trail?.arrives === false ? `${way}; ${trail.fault}` : hops.length ? way : `from ${run.name(from)}, ${report?.words ?? trail?.fault}`]);
   });
   for (const { trail } of paths) if (trail?.arrives === false) routers.set(trail.last, { style: 'wrong', note: 'lost' });
@@ -73,11 +76,11 @@ function showPaths(view, labels, result) {
 function showTrail(view, cargo, trail, result) {
   const { run } = view;
   const { hops, last, arrives, fault } = trail;
-  const stack = (/** @type {number[]} */ labels) => html('span', { class: 'chips' }, labels.toReversed().map((it) => html('b', {}, it)), html('span', {}, 'IP'));
+  const stack = (/** @type {number[]} */ labels) => html('span', { class: 'chips' }, labels.toReversed().map((label) => html('b', {}, label)), html('span', {}, 'IP'));
   const rows = firstOf([...hops.entries()], ([at, { from, to, labels, fec }]) => tableRow(from === view.router ? 'changed' : '', [
     html('button', { class: 'link', title: 'Show its tables', onclick: () => view.set({ router: from }) }, run.name(from)),
     stack(hops[at - 1]?.labels ?? []), fec ?? (cargo.kind === 'FEC' && !at ? cargo.name : ''), stack(labels), run.name(to)]));
-  fill(result, section(`A packet of ${cargoName(view, cargo)}`, count(hops.length, 'hop'),
+  fill(result, section(`A packet of ${packetClassName(view, cargo)}`, count(hops.length, 'hop'),
     verdict(arrives, `${fault[0].toUpperCase()}${fault.slice(1)}.`),
     rows.length > 0 && table(['At', 'Comes as', 'FEC', 'Leaves as', 'To'], rows)));
   /** @type {NonNullable<Overlay['routers']>} */

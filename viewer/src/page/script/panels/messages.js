@@ -1,4 +1,5 @@
-// Every message, filtered; and the chosen one's fields and bytes. Only the rows in sight exist.
+// The filtered list of messages, and the selected message's fields and bytes. Only the visible rows
+// are in the DOM.
 
 import { clamp, count, fill, html, range } from '../dom.js';
 import { filterMessages } from '../filter.js';

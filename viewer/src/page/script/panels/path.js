@@ -30,7 +30,7 @@ export function pathPanel(view) {
 
   function draw() {
     const chosen = view.number('packet') ?? -1;
-    const dest = dests.find((it) => String(it) === view.text('to')) ?? dests.findLast((it) => it !== view.router) ?? view.router;
+    const dest = dests.find((candidate) => String(candidate) === view.text('to')) ?? dests.findLast((candidate) => candidate !== view.router) ?? view.router;
     [from.value, to.value] = [String(view.router), String(dest)];
     everyone.checked = from.disabled = view.text('everyone') !== '';
     for (const line of body.querySelectorAll('.packet')) line.classList.toggle('chosen', line.getAttribute('data-packet') === String(chosen));

@@ -11,14 +11,14 @@ import { nothing } from '../widgets.js';
 /** @import { Axis, Measured, Overlay, Panel } from '../types.js' */
 /** @import { View } from '../view.js' */
 
-/** By their names in the URL. */
+/** The plot modes, keyed by their names in the URL. */
 const PLOT_MODES = { '': 'Over time', distributions: 'Distributions', totals: 'Totals' };
 
 /** @param {View} view @returns {Panel | null} */
 export function plotsPanel(view) {
   const { run, run: { measures } } = view;
   if (!measures) return null;
-  const subjects = new Map(measures.subjects.filter((it) => it.probed).map((it) => [subjectKey(it), it]));
+  const subjects = new Map(measures.subjects.filter((probed) => probed.probed).map((probed) => [subjectKey(probed), probed]));
   const menu = html('select', { 'aria-label': 'Measures of', onchange: (event) => view.set({ of: event.target.value }) },
     [...subjects].map(([key, { kind }]) => html('option', { value: key }, kind === 'network' ? 'The whole network' : key)));
   const modes = Object.entries(PLOT_MODES).map(([plots, title]) => html('button', { value: plots, onclick: () => view.set({ plots }) }, title));
@@ -40,14 +40,14 @@ export function plotsPanel(view) {
     timed = mode ? [] : chartsOverTime(measures, subject).map((chart) => new Plot(chart, time, width));
     if (mode === 'totals') return totalsTables(view, measures);
     const plots = mode ? histograms(subject).map(([chart, axis]) => new Plot(chart, axis, width)) : timed;
-    return [html('p', { class: 'summary' }, totalsLine(subject)), ...plots.map((it) => it.element),
+    return [html('p', { class: 'summary' }, totalsLine(subject)), ...plots.map((plot) => plot.element),
       nothing(!plots.length ? 'Nothing was measured here.' : mode ? `Of the whole run, less its warm-up.${subject.distributions?.size ? '' : ' For gaps and sizes, put a [[probe]] here.'}` : '◆ is an event, and ▲ the slider’s time. Click a plot to go there.')];
   };
 
   /** @returns {Overlay} */
   const draw = () => {
     const subject = subjects.get(view.text('of')) ?? measures.network;
-    const mode = modes.find((it) => it.value === view.text('plots'))?.value ?? '';
+    const mode = modes.find((option) => option.value === view.text('plots'))?.value ?? '';
     const width = Math.max(240, body.clientWidth - 28);
     [menu.value, menu.disabled] = [subjectKey(subject), mode === 'totals'];
     for (const button of modes) button.ariaPressed = String(button.value === mode);

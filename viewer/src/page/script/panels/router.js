@@ -1,9 +1,10 @@
-// One router: its routes beside the expected ones, its mail, its own tables and its output.
+// One router: its routes beside the expected ones, its messages, its debugging tables and its
+// output.
 
 import { fill, html } from '../dom.js';
 import { compareDests } from '../forwarding.js';
 import { sameRoute } from '../history.js';
-import { innerOf, ownTables } from '../own_tables.js';
+import { routerBlock, debugTables } from '../debug_tables.js';
 import { firstOf, messageLines, nothing, routerMenu, section, table, tableRow } from '../widgets.js';
 /** @import { Run } from '../run.js' */
 /** @import { Overlay, Panel, Route } from '../types.js' */
@@ -12,7 +13,7 @@ import { firstOf, messageLines, nothing, routerMenu, section, table, tableRow } 
 const OUTPUTS_SHOWN = 30;
 
 /** @param {Run} run @param {Route | undefined} route */
-export function routeWords(run, route) {
+export function describeRoute(run, route) {
   if (!route) return 'no route';
   return route.hops.length ? `${route.cost} via ${route.hops.map((hop) => run.name(hop)).join(', ')}` : `${route.cost}, local`;
 }
@@ -32,24 +33,24 @@ export function routerPanel(view) {
     const { router, step } = view;
     const running = run.running.at(router, step);
     const state = running === undefined ? 'has not started' : `${running ? 'running' : 'stopped'} since step ${run.running.since(router, step)}`;
-    const mail = run.messages.around(step).filter((it) => it.to === router && it.due === step && it.lost === undefined);
-    const sent = run.messages.sentIn(step).filter((it) => it.from === router);
+    const messageIds = run.messages.around(step).filter((message) => message.to === router && message.due === step && message.lost === undefined);
+    const sent = run.messages.sentIn(step).filter((message) => message.from === router);
     menu.value = String(router);
     fill(status, [state, ...[run.routers.get(router)?.alias ?? []].flat(), ...run.routers.get(router)?.prefixes ?? []].join(' · '));
     const [names, alone] = [tableNames(router), tableAlone(view)];
     fill(tables, html('option', { value: '' }, 'All tables'), names.map((name) => html('option', { value: name }, name)));
     [tables.value, tables.hidden] = [alone, names.length === 0];
     if (alone) {
-      fill(body, status, ownSections(run, router, step, alone));
+      fill(body, status, debugTableSections(run, router, step, alone));
       return findingOverlay(view);
     }
     fill(body,
       status,
       routesSection(view),
       outputSection(router, step),
-      mail.length > 0 && section('Received', mail.length, messageLines(view, mail)),
+      messageIds.length > 0 && section('Received', messageIds.length, messageLines(view, messageIds)),
       sent.length > 0 && section('Sent', sent.length, messageLines(view, sent)),
-      ownSections(run, router, step));
+      debugTableSections(run, router, step));
     if (shown !== `${router} ${step}`) body.querySelector('.first')?.scrollIntoView({ block: 'nearest' });
     shown = `${router} ${step}`;
     return findingOverlay(view);
@@ -59,10 +60,13 @@ export function routerPanel(view) {
 
 /** @param {number} router */
 function tableNames(router) {
-  return [...new Set(innerOf(router)?.edits.map(([, edit]) => edit.name))];
+  return [...new Set(routerBlock(router)?.edits.map(([, edit]) => edit.name))];
 }
 
-/** The own table that is shown by itself; empty if all are shown. @param {View} view */
+/**
+ * The name of the debugging table that is shown alone, or empty if all are shown.
+ * @param {View} view
+ */
 function tableAlone(view) {
   return tableNames(view.router).find((name) => name === view.text('table')) ?? '';
 }
@@ -71,7 +75,7 @@ function tableAlone(view) {
 function changeSteps(view) {
   const alone = tableAlone(view);
   if (!alone) return view.run.routes.of(view.router).steps;
-  return innerOf(view.router)?.edits.filter(([, edit]) => edit.name === alone).map(([step]) => step) ?? [];
+  return routerBlock(view.router)?.edits.filter(([, edit]) => edit.name === alone).map(([step]) => step) ?? [];
 }
 
 /** At the first difference, the expected next hop and the actual one. @param {View} view @returns {Overlay} */
@@ -102,13 +106,13 @@ function routesSection(view) {
   const rows = firstOf(dests, (dest) => {
     const [route, old] = [now.get(dest), before.get(dest)];
     const [style, sign, note] = sameRoute(route, old) ? ['', '', route ? `step ${run.routes.of(router).routes.since(dest, step)}` : '']
-      : !old ? ['added', '+', 'new'] : [route ? 'changed' : 'removed', route ? 'Δ' : '−', `was ${routeWords(run, old)}`];
+      : !old ? ['added', '+', 'new'] : [route ? 'changed' : 'removed', route ? 'Δ' : '−', `was ${describeRoute(run, old)}`];
     const to = html('button', { class: 'link', title: 'Follow this route', onclick: () => view.set({ panel: 'path', to: dest, packet: null }) }, run.name(dest));
     const since = html('span', { class: 'faint' }, note);
     if (!expected) return tableRow(style, [sign, to, route?.cost ?? '–', route ? route.hops.map((hop) => run.name(hop)).join(', ') || 'local' : '–', since]);
     const wrong = !sameRoute(route, expected.get(dest));
     return tableRow(wrong ? `wrong ${dest === first ? 'first' : ''}` : style,
-      [wrong ? '≠' : sign, to, routeWords(run, expected.get(dest)), routeWords(run, route), since]);
+      [wrong ? '≠' : sign, to, describeRoute(run, expected.get(dest)), describeRoute(run, route), since]);
   }, Math.max(300, dests.findIndex((dest) => dest === first) + 1));
   const headings = expected ? ['', 'To', 'Expected', 'Actual', 'Changed'] : ['', 'To', 'Cost', 'Next hop', 'Changed'];
   return section('Routes', now.size,
@@ -117,11 +121,11 @@ function routesSection(view) {
 }
 
 /** @param {Run} run @param {number} router @param {number} step @param {string} [only] */
-export function ownSections(run, router, step, only) {
-  const end = innerOf(router)?.editsEnd ?? Infinity;
+export function debugTableSections(run, router, step, only) {
+  const end = routerBlock(router)?.editsEnd ?? Infinity;
   if (step >= end) return nothing(`Its own tables are left out of this page from step ${end} on.`);
-  const before = ownTables(run, router, step - 1);
-  return [...ownTables(run, router, step)].filter(([name]) => !only || name === only).map(([name, { columns, rows }]) => {
+  const before = debugTables(run, router, step - 1);
+  return [...debugTables(run, router, step)].filter(([name]) => !only || name === only).map(([name, { columns, rows }]) => {
     const key = (/** @type {string[]} */ row) => JSON.stringify(row);
     const old = before.get(name)?.rows ?? [];
     const [had, has] = [new Set(old.map(key)), new Set(rows.map(key))];
@@ -133,9 +137,12 @@ export function ownSections(run, router, step, only) {
   });
 }
 
-/** The newest is at the top of the source, so that the box starts scrolled to its foot. @param {number} router @param {number} step */
+/**
+ * The newest output comes first in the DOM, so that the reversed box starts scrolled to the bottom.
+ * @param {number} router @param {number} step
+ */
 function outputSection(router, step) {
-  const inner = innerOf(router);
+  const inner = routerBlock(router);
   const said = inner?.output.filter(([at]) => at <= step).slice(-OUTPUTS_SHOWN).reverse() ?? [];
   const end = inner?.outputEnd ?? Infinity;
   if (step >= end) return section('Output', '', nothing(`Left out of this page from step ${end} on.`));

@@ -35,7 +35,7 @@ export function sequencePanel(view) {
     const messages = [...gather(now - 1, -1, SEQUENCE.before).reverse(), ...gather(now, 1, SEQUENCE.after)];
     if (!messages.length) return void fill(body, nothing('There are no messages.'));
     const { parts, present } = sequenceDiagram(view, messages, body.clientWidth);
-    const cut = messages.filter((it) => it.sent >= step).length === SEQUENCE.after;
+    const cut = messages.filter((message) => message.sent >= step).length === SEQUENCE.after;
     fill(body, parts, cut && nothing('Step on, or open Messages, for the later ones.'));
     if (shown !== `${step} ${router} ${only.checked}`) body.scrollTop = present - 90;
     shown = `${step} ${router} ${only.checked}`;
@@ -47,7 +47,7 @@ export function sequencePanel(view) {
 function sequenceDiagram(view, messages, room) {
   const { run } = view;
   const { row, gutter, narrowestLane } = SEQUENCE;
-  const lanes = [...new Set(messages.flatMap((it) => [it.from, it.to]))].sort((a, b) => a - b);
+  const lanes = [...new Set(messages.flatMap((message) => [message.from, message.to]))].sort((a, b) => a - b);
   const left = Math.max(gutter, String(messages[messages.length - 1].sent).length * 8 + 16);
   const lane = Math.max(narrowestLane, (room - left) / lanes.length);
   const width = Math.floor(left + lane * lanes.length);
@@ -57,7 +57,7 @@ function sequenceDiagram(view, messages, room) {
 
   const [bands, arrows] = /** @type {SVGElement[][]} */ ([[], []]);
   let [y, present] = [0, 0];
-  for (const step of new Set(messages.map((it) => it.sent))) {
+  for (const step of new Set(messages.map((message) => message.sent))) {
     const top = y;
     const events = run.happenings.get(step);
     if (step <= view.step) present = top;
@@ -65,18 +65,18 @@ function sequenceDiagram(view, messages, room) {
       arrows.push(svg('text', { class: 'event', x: left, y: y + 18 }, fitted(`◆ ${events.join('; ')}`, width - left)));
       y += row - 4;
     }
-    for (const it of messages.filter(({ sent }) => sent === step)) {
+    for (const message of messages.filter(({ sent }) => sent === step)) {
       y += row;
-      const [start, way] = [x(it.from), Math.sign(x(it.to) - x(it.from)) || 1];
-      const end = it.lost === undefined ? x(it.to) : x(it.to) - way * lane * 0.3;
-      const late = it.lost === undefined && it.due > step + 1 ? ` (arrives ${it.due})` : '';
-      const whole = `${it.summary.startsWith(it.kind) ? '' : `${it.kind}: `}${it.summary}${late}`;
+      const [start, way] = [x(message.from), Math.sign(x(message.to) - x(message.from)) || 1];
+      const end = message.lost === undefined ? x(message.to) : x(message.to) - way * lane * 0.3;
+      const late = message.lost === undefined && message.due > step + 1 ? ` (arrives ${message.due})` : '';
+      const whole = `${message.summary.startsWith(message.kind) ? '' : `${message.kind}: `}${message.summary}${late}`;
       const words = fitted(whole, width - left - 8);
       const wordsStart = clamp(way > 0 ? start + 6 : start - 6 - words.length * 6.2, left, width - words.length * 6.2 - 4);
-      arrows.push(svg('g', { class: `flight kind-${it.sort % KIND_COLOURS}`, onclick: () => view.set({ panel: 'messages', message: it.id }) },
-        svg('title', {}, `${it.kind}: ${it.summary}${late}`),
+      arrows.push(svg('g', { class: `flight kind-${message.sort % KIND_COLOURS}`, onclick: () => view.set({ panel: 'messages', message: message.id }) },
+        svg('title', {}, `${message.kind}: ${message.summary}${late}`),
         svg('circle', { cx: start, cy: y - 4, r: 2.5 }),
-        svg('path', { d: `M${start} ${y - 4}H${end}${it.lost === undefined ? `m${-7 * way} -4l${7 * way} 4l${-7 * way} 4` : 'm-4 -4l8 8m0 -8l-8 8'}` }),
+        svg('path', { d: `M${start} ${y - 4}H${end}${message.lost === undefined ? `m${-7 * way} -4l${7 * way} 4l${-7 * way} 4` : 'm-4 -4l8 8m0 -8l-8 8'}` }),
         svg('text', { x: wordsStart, y: y - 10 }, words)));
     }
     y += 8;

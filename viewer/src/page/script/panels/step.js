@@ -1,9 +1,9 @@
-// All that happened in the present step.
+// Everything that happened in the current step.
 
 import { fill, html } from '../dom.js';
 import { sameRoute } from '../history.js';
 import { firstOf, messageLines, nothing, routerButton, section, table, tableRow } from '../widgets.js';
-import { routeWords } from './router.js';
+import { describeRoute } from './router.js';
 /** @import { Panel } from '../types.js' */
 /** @import { View } from '../view.js' */
 
@@ -26,7 +26,7 @@ export function stepPanel(view) {
     const { step } = view;
     const [events, violations] = [run.happenings.get(step) ?? [], run.violations.get(step) ?? []];
     const [changes, sent] = [routeChanges(step), run.messages.sentIn(step)];
-    const lost = run.messages.around(step).filter((it) => it.lost === step && it.sent < step);
+    const lost = run.messages.around(step).filter((message) => message.lost === step && message.sent < step);
     const due = run.facts.expectations.filter(([at]) => at === step);
     fill(element,
       section('Events', '', events.length ? firstOf(events, (words) => html('p', {}, words), 20) : nothing('None in this step.')),
@@ -37,7 +37,7 @@ export function stepPanel(view) {
       violations.length > 0 && section('Violations', violations.length,
         firstOf(violations, ([router, words]) => html('p', { class: 'odd' }, '! Router ', routerButton(view, router), ` ${words}`), 20)),
       section('Route changes', changes.length, !changes.length ? nothing('No table changed.') : table(['Router', 'To', 'Was', 'Now'],
-        firstOf(changes, ({ router, dest, was, now }) => tableRow('', [routerButton(view, router), run.name(dest), routeWords(run, was), routeWords(run, now)]), 12))),
+        firstOf(changes, ({ router, dest, was, now }) => tableRow('', [routerButton(view, router), run.name(dest), describeRoute(run, was), describeRoute(run, now)]), 12))),
       lost.length > 0 && section('Lost on the way', lost.length, messageLines(view, lost)),
       section('Sent', sent.length, sent.length ? messageLines(view, sent) : nothing('No message was sent.')));
   }

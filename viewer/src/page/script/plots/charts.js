@@ -19,12 +19,18 @@ export function lossCauses(measures) {
   return Object.fromEntries(names.map((name) => [name, CAUSES[name] ?? name.slice('lost_'.length).replaceAll('_', ' ')]));
 }
 
-/** A cost holds in the period after the one in which it was measured. @param {Chart} chart @returns {Chart} */
+/**
+ * A cost applies in the period after the one in which it was measured.
+ * @param {Chart} chart @returns {Chart}
+ */
 function inForce(chart) {
   return { ...chart, series: chart.series.map(({ name, values }) => ({ name, values: [null, ...values.slice(0, -1)] })) };
 }
 
-/** Those with nothing to show are left out. @param {Measures} measures @param {Measured} subject @returns {Chart[]} */
+/**
+ * The subject's charts over time. Empty charts are left out.
+ * @param {Measures} measures @param {Measured} subject @returns {Chart[]}
+ */
 export function chartsOverTime(measures, subject) {
   const { units } = measures.packed;
 
@@ -34,17 +40,20 @@ export function chartsOverTime(measures, subject) {
     return { title, unit: units[Object.keys(names)[0]], counts, bars, series };
   }
 
-  /** One measure of the subjects that have the most of it. @param {string} title @param {string} measure @param {Measured[]} among @returns {Chart} */
+  /**
+   * One measure, for the subjects with its highest values.
+   * @param {string} title @param {string} measure @param {Measured[]} among @returns {Chart}
+   */
   function across(title, measure, among, counts = 'packets', most = LOOKS) {
     const all = among.flatMap(({ name, series }) => (series[measure] ? [{ name, values: series[measure] }] : []));
-    const sums = new Map(all.map((it) => [it, it.values.reduce((/** @type {number} */ sum, value) => sum + (value ?? 0), 0)]));
+    const sums = new Map(all.map((line) => [line, line.values.reduce((/** @type {number} */ sum, value) => sum + (value ?? 0), 0)]));
     const highest = new Set(all.toSorted((a, b) => (sums.get(b) ?? 0) - (sums.get(a) ?? 0)).slice(0, most));
     const note = all.length > most ? `the highest ${most} of ${all.length}` : '';
-    return { title, unit: units[measure], counts, note, series: all.filter((it) => highest.has(it)) };
+    return { title, unit: units[measure], counts, note, series: all.filter((line) => highest.has(line)) };
   }
 
-  const [flows, links] = [measures.ofKind('flow').filter((it) => it.probed), measures.ofKind('link')];
-  const classes = measures.ofKind('queue').filter((it) => subject.kind === 'link' && it.link === subject.link && it.from === subject.from);
+  const [flows, links] = [measures.ofKind('flow').filter((flow) => flow.probed), measures.ofKind('link')];
+  const classes = measures.ofKind('queue').filter((queue) => subject.kind === 'link' && queue.link === subject.link && queue.from === subject.from);
   const lost = own('Lost', lossCauses(measures), 'packets', true);
   const delay = own('Delay', { delay: 'mean', delay_p50: 'median', delay_p95: '95%', delay_p99: '99%' });
   const throughput = own('Throughput', { throughput: 'delivered', goodput: 'goodput' });

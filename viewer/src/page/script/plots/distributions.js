@@ -6,8 +6,11 @@ import { quantity, roundStep } from './units.js';
 
 /** @type {[measure: string, title: string, along: string, unit: Unit][]} */
 const DISTRIBUTIONS = [['delay', 'Delay', 'delay', 'seconds'], ['gap', 'Gaps between arrivals', 'gap', 'seconds'], ['size', 'Packet sizes', 'size', 'bytes']];
-const MOST_BINS = 70;
-/** With no more buckets than this the values are taken to be discrete, and none is spread over two bins. */
+const MAX_BINS = 70;
+/**
+ * With at most this many buckets, the values are treated as discrete, and no bucket is split
+ * between bins.
+ */
 const FEW_BUCKETS = 8;
 
 /** @param {Measured} subject @returns {[Chart, Axis][]} */
@@ -27,9 +30,9 @@ function histogram(buckets, title, along, unit) {
     return (low + high) / 2;
   };
   const grain = unit === 'bytes' ? 1 : 1e-9;
-  // A long thin tail would squeeze all else into one bar.
+  // Cut off a long thin tail, which would squeeze all other values into one bar.
   const end = Math.min(buckets[buckets.length - 1][1], 2 * percentile(0.995) || Infinity) + grain;
-  const width = Math.max(grain, roundStep(end / MOST_BINS));
+  const width = Math.max(grain, roundStep(end / MAX_BINS));
   const shares = range(0, Math.floor(end / width) + 2).map(() => 0);
   let beyond = 0;
   for (const [low, high, number] of buckets) {

@@ -4,11 +4,11 @@ import { clamp, fill, html, range, svg } from '../dom.js';
 import { countUpTo } from '../history.js';
 import { greatest } from '../measures.js';
 import { barShapes, lineShapes, rowShapes, stackAt, swatch } from './shapes.js';
-import { figure, multipleFor, quantity, roundStep, stretch } from './units.js';
+import { figure, multipleFor, quantity, roundStep, formatRange } from './units.js';
 /** @import { Axis, Chart } from '../types.js' */
 
 const PLOT = { left: 58, right: 14, top: 11, tall: 85, row: 19, bottom: 32 };
-/** More marks than this are only ticks at the top. */
+/** If there are more marks than this, they are drawn only as ticks at the top. */
 const FEW_MARKS = 8;
 
 export class Plot {
@@ -20,12 +20,12 @@ export class Plot {
   constructor(chart, axis, width) {
     const { edges } = axis;
     const [first, last, floor] = [edges[0], edges[edges.length - 1], PLOT.top + (chart.rows ? PLOT.row * chart.series.length : PLOT.tall)];
-    const heights = chart.bars ? range(0, edges.length - 1).map((at) => stackAt(chart.series, at)) : chart.series.map((it) => greatest(it.values));
+    const heights = chart.bars ? range(0, edges.length - 1).map((at) => stackAt(chart.series, at)) : chart.series.map((line) => greatest(line.values));
     const most = greatest(heights) || 1;
-    const rung = Math.max(roundStep(most / 4), chart.unit === 'count' ? 1 : 0);
-    const rungs = chart.rows ? [] : range(0, Math.ceil(most / rung - 0.01) + 1).map((at) => at * rung);
+    const tick = Math.max(roundStep(most / 4), chart.unit === 'count' ? 1 : 0);
+    const yTicks = chart.rows ? [] : range(0, Math.ceil(most / tick - 0.01) + 1).map((at) => at * tick);
     const x = (/** @type {number} */ value) => PLOT.left + (value - first) / (last - first || 1) * (width - PLOT.left - PLOT.right);
-    const y = (/** @type {number} */ value) => floor - value / (rungs.at(-1) ?? chart.series.length) * (floor - PLOT.top);
+    const y = (/** @type {number} */ value) => floor - value / (yTicks.at(-1) ?? chart.series.length) * (floor - PLOT.top);
     this.chart = chart;
     this.axis = axis;
     this.x = x;
@@ -33,16 +33,16 @@ export class Plot {
     this.#pointed.setAttribute('height', String(floor - PLOT.top));
 
     const pace = roundStep((last - first || 1) / Math.max(2, width / 80));
-    const posts = range(Math.ceil(first / pace - 1e-6), Math.floor(last / pace + 1e-6) + 1).map((at) => at * pace);
+    const xTicks = range(Math.ceil(first / pace - 1e-6), Math.floor(last / pace + 1e-6) + 1).map((at) => at * pace);
     const [[ySize, ySymbol], [xSize, xSymbol]] = [multipleFor(chart.unit, most), multipleFor(axis.unit, last)];
     const warm = Math.min(axis.warm ?? first, last);
     const picture = svg('svg', { class: axis.pick ? 'picks' : '', width, height: floor + PLOT.bottom, role: 'img', 'aria-label': chart.title },
       warm > first && svg('g', { class: 'warm' }, svg('rect', { x: x(first), y: PLOT.top, width: x(warm) - x(first), height: floor - PLOT.top }),
         svg('text', { x: x(first), y: 4 }, 'warm-up')),
-      svg('path', { class: 'grid', d: rungs.slice(1).map((it) => `M${x(first)} ${y(it)}H${x(last)}`).join('') }),
-      svg('path', { class: 'axis', d: `M${x(first)} ${PLOT.top}V${floor}H${x(last)}${posts.map((it) => `M${x(it)} ${floor}v4`).join('')}` }),
-      rungs.map((it) => svg('text', { class: 'rung', x: PLOT.left - 6, y: y(it) }, figure(it / ySize))),
-      posts.map((it) => svg('text', { class: 'post', x: x(it), y: floor + 12 }, figure(it / xSize, 7))),
+      svg('path', { class: 'grid', d: yTicks.slice(1).map((value) => `M${x(first)} ${y(value)}H${x(last)}`).join('') }),
+      svg('path', { class: 'axis', d: `M${x(first)} ${PLOT.top}V${floor}H${x(last)}${xTicks.map((value) => `M${x(value)} ${floor}v4`).join('')}` }),
+      yTicks.map((value) => svg('text', { class: 'rung', x: PLOT.left - 6, y: y(value) }, figure(value / ySize))),
+      xTicks.map((value) => svg('text', { class: 'post', x: x(value), y: floor + 12 }, figure(value / xSize, 7))),
       !chart.rows && svg('text', { class: 'unit', transform: `translate(7 ${(floor + PLOT.top) / 2}) rotate(-90)` }, ySymbol || chart.counts),
       svg('text', { class: 'unit', x: (x(first) + x(last)) / 2, y: floor + 25 }, `${axis.title} (${xSymbol})`),
       this.#pointed, (chart.rows ? rowShapes : chart.bars ? barShapes : lineShapes)({ edges, x, y }, chart.series), this.#marks(), this.#cursor);
@@ -85,7 +85,7 @@ export class Plot {
     const [from, until] = axis.edges.slice(slot, slot + 2);
     this.#pointed.setAttribute('x', String(x(from)));
     this.#pointed.setAttribute('width', String(Math.max(1, x(until) - x(from))));
-    fill(this.#tip, html('strong', {}, stretch(axis.unit, from, until)),
+    fill(this.#tip, html('strong', {}, formatRange(axis.unit, from, until)),
       chart.series.map(({ name, values }, look) =>
         html('div', { class: 'key' }, !chart.rows && swatch(look, chart.bars), html('bdi', { class: 'grow' }, name), html('b', {}, quantity(chart.unit, values[slot])))),
       axis.marks.filter(({ at }) => at >= from && at < until).slice(0, 3).map(({ words }) => html('p', {}, words)));

@@ -1,4 +1,5 @@
-// The lines and bars of a plot. A series is told by its dashes, marker or hatching as well as by its colour.
+// The lines and bars of a plot. Series differ in dash pattern, marker or hatching as well as in
+// colour.
 
 import { range, svg } from '../dom.js';
 import { pathOf, placed } from '../geometry.js';
@@ -10,9 +11,9 @@ import { FULL, greatest } from '../measures.js';
 export const LOOKS = 6;
 const MARKERS = ['M-3.2 0a3.2 3.2 0 1 0 6.4 0a3.2 3.2 0 1 0 -6.4 0', 'M-3 -3h6v6h-6z', 'M0 -4L4 3H-4z', 'M0 -4L4 0L0 4L-4 0z', 'M0 4L4 -3H-4z', 'M-3 -3L3 3M3 -3L-3 3'];
 const HATCHES = ['M0 0h6v6H0z', 'M-1 1L1 -1M0 6L6 0M5 7L7 5', 'M2 2h1v1H2z', 'M-1 5L1 7M0 0L6 6M5 -1L7 1', 'M0 3h6', 'M0 0L6 6M6 0L0 6'];
-/** With no more periods than this, a line is level across each. */
+/** With at most this many periods, a line is drawn as a step plot. */
 const STAIRS = 50;
-const MOST_COLUMNS = 400;
+const MAX_COLUMNS = 400;
 const MARKERS_PER_LINE = 6;
 
 /** The patterns that fill bars. A page needs them once. */
@@ -31,19 +32,29 @@ function bars(look, d) {
   return svg('path', { class: `bars look-${look % LOOKS}`, d, fill: `url(#hatch-${look % LOOKS})` });
 }
 
-/** A series' sign in a legend. @param {number} look */
+/**
+ * A series' symbol in a legend.
+ * @param {number} look
+ */
 export function swatch(look, isBar = false) {
   return svg('svg', { class: `swatch look-${look % LOOKS}`, width: isBar ? 14 : 34, height: 12, 'aria-hidden': 'true' },
     isBar ? bars(look, 'M1 1h12v10H1z') : [svg('path', { class: 'line', d: 'M0 6h34' }), marker(look, [17, 6])]);
 }
 
-/** Runs of periods, few enough to draw one by one. @param {number} periods */
+/**
+ * Groups the periods into few enough columns to draw.
+ * @param {number} periods
+ */
 function columnsOf(periods) {
-  const width = Math.ceil(periods / MOST_COLUMNS);
+  const width = Math.ceil(periods / MAX_COLUMNS);
   return range(0, Math.ceil(periods / width)).map((at) => range(at * width, Math.min(periods, (at + 1) * width)));
 }
 
-/** The line breaks where there is no value. Of crowded periods it keeps the extremes. @param {Frame} frame @param {Series[]} all */
+/**
+ * Draws lines, with a gap where there is no value. Where periods share a column, the minimum and
+ * the maximum are kept.
+ * @param {Frame} frame @param {Series[]} all
+ */
 export function lineShapes({ edges, x, y }, all) {
   const columns = columnsOf(edges.length - 1);
   return all.map(({ values }, look) => {
@@ -59,7 +70,7 @@ export function lineShapes({ edges, x, y }, all) {
         runs[runs.length - 1].push(...(values.length <= STAIRS ? level : [middle(at)]));
       }
     }
-    // Each series has its markers in other places, so that lines which coincide are all seen.
+    // Stagger the markers, so that lines which coincide are all visible.
     const marked = range(0, MARKERS_PER_LINE).map((at) => Math.floor((at + (look + 0.5) / all.length) / MARKERS_PER_LINE * values.length));
     return svg('g', { class: `series look-${look % LOOKS}` },
       svg('path', { class: 'line', d: runs.filter((run) => run.length).map((run) => `${pathOf(run)}${run.length > 1 ? '' : 'h2'}`).join('') }),
@@ -67,7 +78,10 @@ export function lineShapes({ edges, x, y }, all) {
   }).reverse();
 }
 
-/** Stacked bars. Of crowded periods the tallest stands for all. @param {Frame} frame @param {Series[]} all */
+/**
+ * Draws stacked bars. Where periods share a column, the tallest bar is drawn.
+ * @param {Frame} frame @param {Series[]} all
+ */
 export function barShapes({ edges, x, y }, all) {
   const paths = all.map(() => '');
   for (const column of columnsOf(edges.length - 1)) {
@@ -102,9 +116,12 @@ export function rowShapes({ edges, x, y }, all) {
   });
 }
 
-/** Both ends of a link's name are kept. @param {string} name */
+/**
+ * Shortens a name in the middle, so that both ends of a link stay visible.
+ * @param {string} name
+ */
 function shortened(name) {
-  const part = (/** @type {string} */ it) => (it.length > 4 ? `${[...it].slice(0, 3).join('')}…` : it);
+  const part = (/** @type {string} */ text) => (text.length > 4 ? `${[...text].slice(0, 3).join('')}…` : text);
   return name.length > 9 ? name.split('>').slice(0, 2).map(part).join('>') : name;
 }
 

@@ -31,13 +31,19 @@ export function quantity(unit, value, digits = 4) {
   return `${figure(value / size, unit === 'count' ? 16 : digits)}${['', '%'].includes(symbol) ? '' : ' '}${symbol}`;
 }
 
-/** Such as `2 to 2.02 s`. @param {Unit} unit @param {number} from @param {number} until */
-export function stretch(unit, from, until) {
+/**
+ * Formats a range, such as `2 to 2.02 s`.
+ * @param {Unit} unit @param {number} from @param {number} until
+ */
+export function formatRange(unit, from, until) {
   return `${figure(from / multipleFor(unit, until)[0], 7)} to ${quantity(unit, until, 7)}`;
 }
 
-/** The least of 1, 2 and 5 times a power of ten that is at least `rough`. @param {number} rough */
+/**
+ * The smallest of 1, 2 or 5 times a power of ten that is at least `rough`.
+ * @param {number} rough
+ */
 export function roundStep(rough) {
   const power = 10 ** Math.floor(Math.log10(rough));
-  return power * ([1, 2, 5].find((it) => it * power >= rough * 0.999) ?? 10);
+  return power * ([1, 2, 5].find((factor) => factor * power >= rough * 0.999) ?? 10);
 }

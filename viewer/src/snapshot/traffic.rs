@@ -5,24 +5,25 @@ use routelab_protocol::{Dest, RouterId};
 use routelab_traffic::Measure::{self, Delay, Lost, Throughput, Utilisation};
 use routelab_traffic::{Nanos, Report, Row, Subject};
 
-use super::{Mark, Moment, OwnTable};
+use super::{RowChange, Snapshot, DebugTable};
 
 const SHOWN: [(Measure, &str); 4] =
     [(Utilisation, "load"), (Lost, "lost"), (Throughput, "throughput"), (Delay, "delay")];
 
-impl Moment<'_> {
-    /// Of the period in which this step begins; once the traffic has ended, of the whole run.
+impl Snapshot<'_> {
+    /// The report for the period in which this step begins, or for the whole run after the traffic
+    /// has ended.
     fn report(&self) -> Option<&Report> {
         let step_ns = self.scenario().step_us.saturating_mul(1000);
         let now = u64::try_from(self.step).ok()?.saturating_mul(step_ns);
         let records = self.subject().recording.records.iter();
         let mut reports = records.flat_map(|record| &record.measures);
-        let found = reports.find(|it| it.is_of_run() || now < it.start.saturating_add(it.until));
+        let found = reports.find(|report| report.is_of_run() || now < report.start.saturating_add(report.until));
         found.filter(|report| report.start <= now)
     }
 
     /// None if no traffic was measured at the router.
-    pub(super) fn traffic_table(&self, router: RouterId) -> Option<OwnTable> {
+    pub(super) fn traffic_table(&self, router: RouterId) -> Option<DebugTable> {
         let scenario = self.scenario();
         let (flows, report) = (&scenario.traffic.as_ref()?.flows, self.report()?);
         let is_here = |row: &&Row| match row.of {
@@ -33,8 +34,8 @@ impl Moment<'_> {
             Subject::Network | Subject::Queue(..) => false,
         };
         let line = |row: &Row| {
-            let cell = |(measure, _)| row.value(measure).map(|it| quantity(measure, it));
-            let cells = SHOWN.map(|it| cell(it).unwrap_or_else(|| "-".to_owned()));
+            let cell = |(measure, _)| row.value(measure).map(|value| quantity(measure, value));
+            let cells = SHOWN.map(|measure| cell(measure).unwrap_or_else(|| "-".to_owned()));
             [scenario.words_for(row.of)].into_iter().chain(cells).collect()
         };
         let mut rows: Vec<Vec<_>> = report.rows.iter().filter(is_here).map(line).collect();
@@ -43,10 +44,10 @@ impl Moment<'_> {
         }
         let time = |at: Nanos| quantity(Delay, report.start.saturating_add(at) as f64 / 1e9);
         let span = format!("{} to {}", time(report.from), time(report.until));
-        (!rows.is_empty()).then(|| OwnTable {
+        (!rows.is_empty()).then(|| DebugTable {
             name: "traffic".to_owned(),
             columns: [span].into_iter().chain(SHOWN.map(|(_, name)| name.to_owned())).collect(),
-            rows: rows.into_iter().map(|row| (Mark::Same, row)).collect(),
+            rows: rows.into_iter().map(|row| (RowChange::Same, row)).collect(),
         })
     }
 }

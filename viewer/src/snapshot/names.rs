@@ -1,4 +1,4 @@
-//! Steps, routers and destinations, as people type them.
+//! Resolves the steps, routers and destinations that users type.
 
 use routelab_protocol::{Dest, RouterId, Step};
 use routelab_scenario::Scenario;
@@ -7,18 +7,18 @@ use routelab_text::{closest, excerpt};
 use super::Timeline;
 
 /// How many names an error lists.
-const LISTED: usize = 12;
+const MAX_LISTED_NAMES: usize = 12;
 
-/// Where in a run to look, in the user's words.
+/// A position in a run, as the user typed it.
 #[derive(Clone, Debug, Default)]
-pub struct Place {
+pub struct Position {
     /// A step's number, `first`, `last`, or a time such as `40s`.
     pub step: Option<String>,
     /// A router's name.
     pub router: Option<String>,
 }
 
-impl Place {
+impl Position {
     pub(crate) fn resolve(
         &self,
         timeline: &Timeline,
@@ -58,7 +58,7 @@ fn step_at_time(scenario: &Scenario, text: &str) -> Option<Step> {
     (us.round() as Step).checked_div_euclid(scenario.step_us.try_into().ok()?)
 }
 
-/// Letter case counts only where it tells two routers apart.
+/// Finds a router by name. Letter case matters only if two names differ in nothing else.
 pub(crate) fn router_named(scenario: &Scenario, name: &str) -> Result<RouterId, String> {
     let wanted = name.trim().to_lowercase();
     let mut alike = scenario.routers.iter().filter(|router| router.name.to_lowercase() == wanted);
@@ -76,16 +76,16 @@ pub(crate) fn dest_named(scenario: &Scenario, name: &str) -> Result<Dest, String
     })
 }
 
-/// Says that nothing has this name, and what does.
+/// The error for an unknown name, with the closest or the known names.
 pub(crate) fn unknown(noun: &str, name: &str, known: &[&str]) -> String {
-    // Any short number is one letter away from any other.
+    // Do not suggest a number, because any short number is one edit away from any other.
     let near = closest(name, known.iter().copied()).filter(|_| name.parse::<i64>().is_err());
-    let listed: Vec<_> = known.iter().take(LISTED).map(|name| excerpt(name, 40)).collect();
+    let listed: Vec<_> = known.iter().take(MAX_LISTED_NAMES).map(|name| excerpt(name, 40)).collect();
     let hint = match (near, known.len()) {
         (Some(near), _) => format!("did you mean \"{}\"?", excerpt(near, 80)),
         (None, 0) => format!("this run has no {noun}s"),
-        (None, ..=LISTED) => format!("the {noun}s are {}", listed.join(", ")),
-        (None, all) => format!("the {noun}s are {} and {} more", listed.join(", "), all - LISTED),
+        (None, ..=MAX_LISTED_NAMES) => format!("the {noun}s are {}", listed.join(", ")),
+        (None, all) => format!("the {noun}s are {} and {} more", listed.join(", "), all - MAX_LISTED_NAMES),
     };
     format!("there is no {noun} \"{}\"; {hint}", excerpt(name, 80))
 }

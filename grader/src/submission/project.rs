@@ -34,7 +34,7 @@ pub(crate) fn project_root(top: &Path) -> PathBuf {
 
 fn files(folder: &Path) -> impl Iterator<Item = io::Result<PathBuf>> {
     let all = WalkDir::new(folder).sort_by_file_name().into_iter();
-    all.filter(|entry| !entry.as_ref().is_ok_and(|it| it.file_type().is_dir()))
+    all.filter(|entry| !entry.as_ref().is_ok_and(|entry| entry.file_type().is_dir()))
         .map(|entry| Ok(entry?.into_path()))
 }
 
@@ -53,7 +53,7 @@ pub(crate) fn remove_stale_programs(root: &Path, program: &Path) -> io::Result<O
             removed.push(path.strip_prefix(root).unwrap_or(&path).to_string_lossy().into_owned());
         } else {
             let is_build_output =
-                path == root.join(program) || path.extension().is_some_and(|it| it == "o");
+                path == root.join(program) || path.extension().is_some_and(|extension| extension == "o");
             file.set_modified(if is_build_output { now - Duration::from_secs(3600) } else { now })?;
         }
     }

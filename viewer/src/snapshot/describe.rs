@@ -1,16 +1,16 @@
-//! The one place that puts events, changes, routes and times in words.
+//! Formats network changes, links, routes and times for the terminal viewers.
 
 use routelab_protocol::{Event, LinkId, Route, RouterId, Step};
 use routelab_scenario::{Change, Scenario};
 
-use super::Status;
+use super::RouterStatus;
 
-/// What a router was told.
+/// Describes an event that a router received.
 pub(crate) fn event(scenario: &Scenario, event: &Event) -> String {
     event.describe(|id| scenario.router_name(id))
 }
 
-/// What happened to the true network, and the routers that it touches.
+/// Describes a change to the true network, and lists the routers that it affects.
 pub(crate) fn change(scenario: &Scenario, change: &Change) -> (String, Vec<RouterId>) {
     match *change {
         Change::Router { router, up } => {
@@ -39,15 +39,15 @@ pub(crate) fn change(scenario: &Scenario, change: &Change) -> (String, Vec<Route
     }
 }
 
-pub(crate) fn status(status: Status) -> &'static str {
+pub(crate) fn status(status: RouterStatus) -> &'static str {
     match status {
-        Status::NotStarted => "not started",
-        Status::Starts => "starts",
-        Status::Restarts => "restarts",
-        Status::Running => "running",
-        Status::Down => "down",
-        Status::Failed => "failed",
-        Status::Unreported => "unreported",
+        RouterStatus::NotStarted => "not started",
+        RouterStatus::Starts => "starts",
+        RouterStatus::Restarts => "restarts",
+        RouterStatus::Running => "running",
+        RouterStatus::Down => "down",
+        RouterStatus::Failed => "failed",
+        RouterStatus::Unreported => "unreported",
     }
 }
 

@@ -1,18 +1,18 @@
-//! The ways that packets take through the label tables.
+//! Traces packets through the label tables.
 
 use routelab_central::{LabelEnd, LabelWalk, State};
 use routelab_protocol::{RouterId, label_switching};
 use routelab_scenario::Scenario;
 use serde::Serialize;
 
-/// Which packets are followed.
+/// A class of packets to trace.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Serialize)]
-pub(crate) struct Cargo {
+pub(crate) struct PacketClass {
     /// `flow` or `FEC`.
     pub kind: &'static str,
     pub name: String,
     pub from: RouterId,
-    /// Its place among the entries that share a FEC.
+    /// The index among the entries that share a FEC.
     pub share: usize,
 }
 
@@ -27,10 +27,10 @@ pub(crate) fn trails(
     scenario: &Scenario,
     state: &State,
     wanted: impl Fn(RouterId) -> bool + Copy,
-) -> impl Iterator<Item = (Cargo, LabelWalk)> {
+) -> impl Iterator<Item = (PacketClass, LabelWalk)> {
     let flows = scenario.traffic.iter().flat_map(|plan| plan.flows.iter().enumerate());
     let flows = flows.filter(move |(_, flow)| wanted(flow.from)).filter_map(|(number, flow)| {
-        let cargo = Cargo { kind: "flow", name: flow.name.clone(), from: flow.from, share: 0 };
+        let cargo = PacketClass { kind: "flow", name: flow.name.clone(), from: flow.from, share: 0 };
         Some((cargo, state.walk_flow(scenario, number)?))
     });
     let routers = scenario.routers.iter().map(|router| router.id).filter(move |&id| wanted(id));
@@ -38,15 +38,15 @@ pub(crate) fn trails(
         let tables = state.switching(from);
         tables.fecs.keys().flat_map(move |fec| {
             tables.entries_for_fec(fec).enumerate().map(move |(share, entry)| {
-                let cargo = Cargo { kind: "FEC", name: fec.clone(), from, share };
+                let cargo = PacketClass { kind: "FEC", name: fec.clone(), from, share };
                 (cargo, state.walk_entry(from, entry))
             })
         })
     }))
 }
 
-/// What becomes of the packet, such as `lost at C: no entry for label 16`.
-pub(crate) fn fault(scenario: &Scenario, cargo: &Cargo, walk: &LabelWalk) -> String {
+/// Describes how the packet is lost, such as `lost at C: no entry for label 16`.
+pub(crate) fn fault(scenario: &Scenario, cargo: &PacketClass, walk: &LabelWalk) -> String {
     let last = scenario.router_name(walk.last);
     let why = match walk.end {
         LabelEnd::Arrived if cargo.kind == "flow" => return format!("delivered at {last}"),

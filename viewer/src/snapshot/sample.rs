@@ -1,5 +1,5 @@
-//! A run written out step by step, with all that the classic lab lacks: names, prefixes, a segment,
-//! delays, sparse steps, a crash, a lost message and text that would steer a terminal.
+//! A sample run for tests. It has names, prefixes, a segment, delays, idle steps, a crash, a lost
+//! message and terminal escape codes.
 
 use routelab_central::trace::{Comparison, Finding, Recording, RunInfo, Writer};
 use routelab_central::{Message, Observer, State, StepRecord, Turn, Violation, ViolationKind};
@@ -16,7 +16,7 @@ fn net(number: usize) -> Dest {
     format!("10.{number}.0.0/16").parse().unwrap()
 }
 
-/// The three of `NAMES` share link 0; any more are on no link.
+/// The three routers in `NAMES` share link 0. Any further routers have no link.
 fn scenario(routers: u32) -> Scenario {
     let name = |id| NAMES.get(id as usize).map_or(format!("R{id}"), |&name| name.to_owned());
     let spec = |id| RouterSpec { id, name: name(id), ..RouterSpec::default() };
@@ -34,7 +34,7 @@ fn scenario(routers: u32) -> Scenario {
 
 fn records(routers: u32) -> Vec<StepRecord> {
     let body = Body::Json(r#"{"type":"hello","seen":[{"id":"\u001b[2J"}]}"#.into());
-    let mail = |id, to, due| Message {
+    let history = |id, to, due| Message {
         id,
         from: 0,
         to,
@@ -56,7 +56,7 @@ fn records(routers: u32) -> Vec<StepRecord> {
         ..record
     };
     let start = Turn {
-        sent: vec![mail(0, 1, Some(40)), mail(1, 2, Some(90)), mail(2, 1, None)],
+        sent: vec![history(0, 1, Some(40)), history(1, 2, Some(90)), history(2, 1, None)],
         updated: (0..100).map(|n| Route::via(net(n), 9, 1)).collect(),
         tables: vec![rib("1 2"), peers],
         output: "up\t\x1b[31mred\r\n".to_owned(),
@@ -71,7 +71,7 @@ fn records(routers: u32) -> Vec<StepRecord> {
         ..turn(0)
     };
     let reply = Turn {
-        inbox: vec![mail(0, 1, Some(40))],
+        inbox: vec![history(0, 1, Some(40))],
         updated: vec![Route::local(net(1), 0)],
         ..turn(1)
     };
@@ -92,7 +92,7 @@ fn records(routers: u32) -> Vec<StepRecord> {
     ]
 }
 
-/// The trace is never finished, and so is cut.
+/// A sample whose trace is truncated.
 pub fn subject(routers: u32) -> Subject {
     let (scenario, mut bytes) = (scenario(routers), Vec::new());
     let mut writer = Writer::new(&scenario, &RunInfo::default(), &mut bytes).unwrap();

@@ -6,14 +6,14 @@ use routelab_protocol::{Dest, Route, Table};
 
 /// What a step did to a row.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Mark {
+pub(crate) enum RowChange {
     Same,
     Added,
     Changed,
     Removed,
 }
 
-/// A destination that is in a routing table, has just left it, or should be in it.
+/// A destination that is in a routing table, was just removed from it, or should be in it.
 pub(crate) struct RouteRow {
     pub dest: Dest,
     pub was: Option<Route>,
@@ -22,20 +22,20 @@ pub(crate) struct RouteRow {
     pub is_wrong: bool,
 }
 
-/// One of a router's own tables. The rows that the step took out are still among its rows.
-pub(crate) struct OwnTable {
+/// A debugging table. It still includes the rows that this step removed, marked as removed.
+pub(crate) struct DebugTable {
     pub name: String,
     pub columns: Vec<String>,
-    pub rows: Vec<(Mark, Vec<String>)>,
+    pub rows: Vec<(RowChange, Vec<String>)>,
 }
 
 impl RouteRow {
-    pub fn mark(&self) -> Mark {
+    pub fn mark(&self) -> RowChange {
         match (&self.was, &self.now) {
-            (was, now) if was == now => Mark::Same,
-            (None, _) => Mark::Added,
-            (_, None) => Mark::Removed,
-            _ => Mark::Changed,
+            (was, now) if was == now => RowChange::Same,
+            (None, _) => RowChange::Added,
+            (_, None) => RowChange::Removed,
+            _ => RowChange::Changed,
         }
     }
 }
@@ -63,9 +63,9 @@ pub(super) fn routes(
     versions.into_iter().map(row).collect()
 }
 
-impl OwnTable {
-    /// `new`, with each row that left `old` near its old place, just above the row that took over
-    /// its first cell if there is one.
+impl DebugTable {
+    /// Marks the differences between `old` and `new`. A removed row stays near its old position,
+    /// directly above the new row with the same first cell if there is one.
     pub(super) fn between(old: &[Vec<String>], new: &Table) -> Self {
         let mut places = HashMap::<_, Vec<usize>>::new();
         old.iter().enumerate().rev().for_each(|(at, row)| places.entry(row).or_default().push(at));
@@ -79,21 +79,21 @@ impl OwnTable {
         for (row, kept) in new.rows.iter().zip(kept) {
             let place = kept.or_else(|| by_key.get(&row.first()).copied());
             while let Some(at) = gone.next_if(|&at| Some(at) <= place) {
-                rows.push((Mark::Removed, old[at].clone()));
+                rows.push((RowChange::Removed, old[at].clone()));
             }
-            rows.push((if kept.is_some() { Mark::Same } else { Mark::Added }, row.clone()));
+            rows.push((if kept.is_some() { RowChange::Same } else { RowChange::Added }, row.clone()));
         }
-        rows.extend(gone.map(|at| (Mark::Removed, old[at].clone())));
+        rows.extend(gone.map(|at| (RowChange::Removed, old[at].clone())));
         Self { name: new.name.clone(), columns: new.columns.clone(), rows }
     }
 
     pub fn has_changed(&self) -> bool {
-        self.rows.iter().any(|(mark, _)| *mark != Mark::Same)
+        self.rows.iter().any(|(mark, _)| *mark != RowChange::Same)
     }
 
-    /// The table as the router showed it.
+    /// The table as the router reported it.
     pub fn plain(&self) -> Table {
-        let present = self.rows.iter().filter(|(mark, _)| *mark != Mark::Removed);
+        let present = self.rows.iter().filter(|(mark, _)| *mark != RowChange::Removed);
         let rows = present.map(|(_, row)| row.clone()).collect();
         Table { name: self.name.clone(), columns: self.columns.clone(), rows }
     }
@@ -110,8 +110,8 @@ mod tests {
             Table::new("t", ["key", "value"], rows.iter().map(cells))
         };
         let (old, new) = (table(&["a1", "b1", "c1", "c1", "e1"]), table(&["a2", "b2", "c1", "d1"]));
-        let marked = OwnTable::between(&old.rows, &new);
-        let line = |(mark, row): &(Mark, Vec<String>)| format!("{mark:?} {}", row.concat());
+        let marked = DebugTable::between(&old.rows, &new);
+        let line = |(mark, row): &(RowChange, Vec<String>)| format!("{mark:?} {}", row.concat());
         assert_eq!(
             marked.rows.iter().map(line).collect::<Vec<_>>().join(", "),
             "Removed a1, Added a2, Removed b1, Added b2, Same c1, Added d1, Removed c1, Removed e1"

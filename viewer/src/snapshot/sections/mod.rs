@@ -1,20 +1,21 @@
-//! A moment as titled lists of lines, which the stepper puts in panes and `show` prints.
+//! A snapshot as titled lists of lines, which the stepper puts in panes and `show` prints.
 //!
-//! Every line is made safe for a terminal here, and says in its text whatever its tone says.
+//! Every line is sanitised for a terminal here. Colour is never the only way in which a line gives
+//! information.
 
 mod messages;
-mod news;
+mod events;
 mod tables;
 
 use routelab_text::{printable, whole_columns};
 
 pub(crate) use messages::{inbox, message, sent};
-pub(crate) use news::{network_news, output, router_news};
-pub(crate) use tables::{own_table, routes};
+pub(crate) use events::{network_events, output, router_events};
+pub(crate) use tables::{debug_table, routes};
 
-/// What a line's colour should tell.
+/// The meaning of a line's colour.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Tone {
+pub(crate) enum LineStyle {
     Plain,
     Added,
     Changed,
@@ -25,7 +26,7 @@ pub(crate) enum Tone {
 
 #[derive(Clone)]
 pub(crate) struct Line {
-    pub tone: Tone,
+    pub line_style: LineStyle,
     pub text: String,
 }
 
@@ -46,7 +47,7 @@ impl Section {
     pub fn table(
         title: String,
         heading: Option<Vec<String>>,
-        rows: Vec<(Tone, Vec<String>)>,
+        rows: Vec<(LineStyle, Vec<String>)>,
     ) -> Self {
         let has_heading = heading.is_some();
         let (tones, cells): (Vec<_>, Vec<_>) = rows.into_iter().unzip();
@@ -54,14 +55,14 @@ impl Section {
         let mut lines = text.lines().map(|line| line.strip_prefix("  ").unwrap_or(line).to_owned());
         Self {
             heading: if has_heading { lines.next() } else { None },
-            lines: tones.into_iter().zip(lines).map(|(tone, text)| Line { tone, text }).collect(),
+            lines: tones.into_iter().zip(lines).map(|(line_style, text)| Line { line_style, text }).collect(),
             ..Self::titled(title)
         }
     }
 
-    /// Adds one line, whatever `text` holds.
-    pub fn say(&mut self, tone: Tone, text: impl AsRef<str>) {
-        self.lines.push(Line { tone, text: one_line(text.as_ref()) });
+    /// Adds `text` as exactly one line.
+    pub fn add_line(&mut self, line_style: LineStyle, text: impl AsRef<str>) {
+        self.lines.push(Line { line_style, text: one_line(text.as_ref()) });
     }
 }
 

@@ -2,14 +2,14 @@
 
 use routelab_protocol::RouterId;
 
-use super::{Mark, Moment, OwnTable};
-use crate::trails::{fault, has_labels, trails};
+use super::{RowChange, Snapshot, DebugTable};
+use crate::label_traces::{fault, has_labels, trails};
 
-const MOST_ROWS: usize = 10_000;
+const MAX_ROWS: usize = 10_000;
 
-impl Moment<'_> {
-    /// None if no flow and no active FEC begins at the router.
-    pub(super) fn stacks_table(&self, router: RouterId) -> Option<OwnTable> {
+impl Snapshot<'_> {
+    /// `None` if no flow and no active FEC (forwarding equivalence class) starts at the router.
+    pub(super) fn stacks_table(&self, router: RouterId) -> Option<DebugTable> {
         let scenario = self.scenario();
         if !has_labels(scenario, &self.after) {
             return None;
@@ -24,8 +24,8 @@ impl Moment<'_> {
             let end = vec![of.clone(), String::new(), fault(scenario, &cargo, &walk)];
             hops.chain([end]).collect::<Vec<_>>()
         });
-        let rows: Vec<_> = rows.take(MOST_ROWS).map(|row| (Mark::Same, row)).collect();
-        (!rows.is_empty()).then(|| OwnTable {
+        let rows: Vec<_> = rows.take(MAX_ROWS).map(|row| (RowChange::Same, row)).collect();
+        (!rows.is_empty()).then(|| DebugTable {
             name: "mpls-stacks".to_owned(),
             columns: ["packet of", "link", "labels, the top last"].map(String::from).into(),
             rows,

@@ -1,7 +1,7 @@
 //! A router at a step: the one model behind `step` and `show`.
 //!
 //! ```text
-//! Subject ─► Timeline ─► Moment (a step) ─► Portrait (a router in it) ─► Sections (lines of text)
+//! Subject ─► Timeline ─► Snapshot (a step) ─► RouterSnapshot ─► Sections (lines of text)
 //! ```
 
 mod names;
@@ -12,7 +12,7 @@ pub(crate) mod sections;
 mod stacks;
 mod timeline;
 mod traffic;
-pub(crate) mod words;
+pub(crate) mod describe;
 
 use routelab_central::trace::{End, Finding};
 use routelab_central::{Failure, Message, State, StepRecord, Turn, Violation};
@@ -21,16 +21,16 @@ use routelab_protocol::{RouterId, Step};
 use routelab_scenario::{Change, Scenario};
 
 use crate::Subject;
-pub use names::Place;
+pub use names::Position;
 pub(crate) use names::{dest_named, router_named, step_named, unknown};
-pub(crate) use rows::{Mark, OwnTable, RouteRow};
+pub(crate) use rows::{RowChange, DebugTable, RouteRow};
 pub(crate) use timeline::{Direction, Goal, Timeline};
 
 /// The whole network at the end of one step.
-pub(crate) struct Moment<'a> {
+pub(crate) struct Snapshot<'a> {
     pub timeline: &'a Timeline<'a>,
     pub step: Step,
-    /// None in a step in which nothing happened.
+    /// `None` if nothing happened in this step.
     pub record: Option<&'a StepRecord>,
     /// How many records there are up to and including this step.
     records: usize,
@@ -39,44 +39,44 @@ pub(crate) struct Moment<'a> {
 }
 
 /// One router at the end of one step.
-pub(crate) struct Portrait<'a> {
+pub(crate) struct RouterSnapshot<'a> {
     pub id: RouterId,
     pub name: String,
-    pub status: Status,
-    /// None if it was not called.
+    pub status: RouterStatus,
+    /// `None` if the router was not called.
     pub turn: Option<&'a Turn>,
-    pub inbox: Vec<Mail<'a>>,
-    pub sent: Vec<Mail<'a>>,
+    pub inbox: Vec<MessageHistory<'a>>,
+    pub sent: Vec<MessageHistory<'a>>,
     pub routes: Vec<RouteRow>,
-    /// Whether the standard says what its routes should be.
+    /// Whether the router's expected routes are known.
     pub has_expected: bool,
-    pub tables: Vec<OwnTable>,
+    pub tables: Vec<DebugTable>,
 }
 
-/// Where a router is in its life.
+/// Whether a router is running, and if not, why.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Status {
+pub(crate) enum RouterStatus {
     NotStarted,
     Starts,
     Restarts,
     Running,
     Down,
-    /// It ended the run.
+    /// The router failed, which ended the run.
     Failed,
-    /// The run failed before it told its table.
+    /// The run failed before the router reported its table.
     Unreported,
 }
 
-/// A message with its history.
-pub(crate) struct Mail<'a> {
+/// A message, with the steps in which it was sent and lost.
+pub(crate) struct MessageHistory<'a> {
     pub message: &'a Message,
     pub sent_in: Step,
-    /// The step in which a failure destroyed it on its way.
+    /// The step in which a failure destroyed the message in flight.
     pub lost_in: Option<Step>,
     pub content: Dissection,
 }
 
-impl<'a> Moment<'a> {
+impl<'a> Snapshot<'a> {
     pub fn new(timeline: &'a Timeline<'a>, step: Step) -> Self {
         let recording = &timeline.subject.recording;
         let earlier = recording.records.partition_point(|record| record.step < step);
@@ -96,7 +96,7 @@ impl<'a> Moment<'a> {
         &self.subject().recording.scenario
     }
 
-    pub fn happenings(&self) -> &'a [String] {
+    pub fn event_texts(&self) -> &'a [String] {
         self.record.map_or(&[], |record| &record.event_texts)
     }
 
@@ -113,9 +113,9 @@ impl<'a> Moment<'a> {
     }
 
     /// The messages in flight that this step destroyed.
-    pub fn lost(&self) -> impl Iterator<Item = Mail<'a>> {
+    pub fn lost(&self) -> impl Iterator<Item = MessageHistory<'a>> {
         let ids = self.record.into_iter().flat_map(|record| &record.lost);
-        ids.filter_map(|&id| self.timeline.message(id)).map(|message| self.timeline.mail(message))
+        ids.filter_map(|&id| self.timeline.message(id)).map(|message| self.timeline.history(message))
     }
 
     /// The failure that ended the run, if it came in this step.
@@ -123,63 +123,64 @@ impl<'a> Moment<'a> {
         self.timeline.failure().filter(|failure| failure.step == self.step)
     }
 
-    /// The first difference from the standard, if it is in this step.
+    /// The first difference from the expected result, if it is in this step.
     pub fn finding(&self) -> Option<&'a Finding> {
         self.timeline.finding().filter(|finding| finding.step == self.step)
     }
 
     /// Whether the trace was cut short after this step.
-    pub fn is_at_cut(&self) -> bool {
+    pub fn is_truncated_here(&self) -> bool {
         let recording = &self.subject().recording;
         recording.end == End::Cut && self.records == recording.records.len()
     }
 
-    pub fn status(&self, router: RouterId) -> Status {
+    pub fn status(&self, router: RouterId) -> RouterStatus {
         let started = self.timeline.first_start(router);
         let boots = self.changes().contains(&Change::Router { router, up: true });
         if self.failure().is_some_and(|failure| failure.id == router) {
-            Status::Failed
+            RouterStatus::Failed
         } else if self.record.is_some_and(|record| record.unreported.contains(&router)) {
-            Status::Unreported
+            RouterStatus::Unreported
         } else if started.is_none_or(|start| start > self.step) {
-            Status::NotStarted
+            RouterStatus::NotStarted
         } else if !self.after.network.is_running(router) {
-            Status::Down
+            RouterStatus::Down
         } else if started == Some(self.step) {
-            Status::Starts
+            RouterStatus::Starts
         } else if boots {
-            Status::Restarts
+            RouterStatus::Restarts
         } else {
-            Status::Running
+            RouterStatus::Running
         }
     }
 
-    pub fn portrait(&self, id: RouterId) -> Portrait<'a> {
+    pub fn router_snapshot(&self, id: RouterId) -> RouterSnapshot<'a> {
         let turn = self.turn(id);
-        let mail = |all: &'a [Message]| all.iter().map(|it| self.timeline.mail(it)).collect();
+        let history = |all: &'a [Message]| all.iter().map(|message| self.timeline.history(message)).collect();
         let comparison = self.subject().comparison.as_ref();
-        let expected = comparison.and_then(|it| it.expected_table(id, self.step));
+        let expected = comparison.and_then(|comparison| comparison.expected_table(id, self.step));
         let status = self.status(id);
-        // Before the first difference, a route unlike the standard's is one that it allows.
-        let may_be_wrong = self.timeline.finding().is_some_and(|it| it.step <= self.step)
-            && !matches!(status, Status::Failed | Status::Unreported);
+        // Before the first difference, a route that differs from the expected one is an allowed
+        // alternative.
+        let may_be_wrong = self.timeline.finding().is_some_and(|finding| finding.step <= self.step)
+            && !matches!(status, RouterStatus::Failed | RouterStatus::Unreported);
         let (before, after) = (self.before.table(id), self.after.table(id));
         let derived = [self.stacks_table(id), self.traffic_table(id)];
-        Portrait {
+        RouterSnapshot {
             id,
             name: self.scenario().router_name(id),
             status,
             turn,
-            inbox: mail(turn.map_or(&[], |turn| &turn.inbox)),
-            sent: mail(turn.map_or(&[], |turn| &turn.sent)),
+            inbox: history(turn.map_or(&[], |turn| &turn.inbox)),
+            sent: history(turn.map_or(&[], |turn| &turn.sent)),
             routes: rows::routes(before, after, expected, may_be_wrong),
             has_expected: expected.is_some(),
-            tables: self.own_tables(id).into_iter().chain(derived.into_iter().flatten()).collect(),
+            tables: self.debug_tables(id).into_iter().chain(derived.into_iter().flatten()).collect(),
         }
     }
 
-    /// The router's own tables, with this step's changes marked.
-    pub fn own_tables(&self, router: RouterId) -> Vec<OwnTable> {
+    /// The router's debugging tables, with this step's changes marked.
+    pub fn debug_tables(&self, router: RouterId) -> Vec<DebugTable> {
         let recording = &self.subject().recording;
         let after = |records: usize| {
             records.checked_sub(1).map_or(Vec::new(), |index| recording.tables_at(router, index))
@@ -188,8 +189,8 @@ impl<'a> Moment<'a> {
         let old = self.turn(router).map(|_| after(self.records - 1));
         let old = old.as_ref().unwrap_or(&new);
         let marked = new.iter().map(|table| {
-            let earlier = old.iter().find(|it| it.name == table.name);
-            OwnTable::between(earlier.map_or(&[], |it| &it.rows), table)
+            let earlier = old.iter().find(|previous| previous.name == table.name);
+            DebugTable::between(earlier.map_or(&[], |previous| &previous.rows), table)
         });
         marked.collect()
     }

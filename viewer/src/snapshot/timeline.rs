@@ -1,4 +1,4 @@
-//! The steps of a run that are worth a stop, and searches among them.
+//! The steps of a run at which the stepper stops, and searches among them.
 
 use std::collections::HashMap;
 
@@ -7,7 +7,7 @@ use routelab_central::{Failure, Message, StepRecord, Turn};
 use routelab_protocol::{Dest, RouterId, Step};
 use routelab_scenario::Change;
 
-use super::Mail;
+use super::MessageHistory;
 use crate::Subject;
 
 /// An index of a run.
@@ -27,12 +27,12 @@ pub(crate) enum Direction {
     Back,
 }
 
-/// What to run until.
+/// The condition that ends a search.
 #[derive(Clone, Copy)]
 pub(crate) enum Goal {
     /// An event of the scenario.
     Event,
-    /// This router does or is given anything.
+    /// This router receives or does anything.
     Activity(RouterId),
     /// Any router's route changes.
     AnyRoute,
@@ -73,7 +73,7 @@ impl<'a> Timeline<'a> {
         self.stops.last().copied().unwrap_or(self.first())
     }
 
-    /// How far through the stops `step` is, from 0 to 1.
+    /// The position of `step` among the stops, from 0 to 1.
     pub fn progress(&self, step: Step) -> f64 {
         let passed = self.stops.partition_point(|&stop| stop <= step).saturating_sub(1);
         passed as f64 / self.stops.len().saturating_sub(1).max(1) as f64
@@ -110,7 +110,7 @@ impl<'a> Timeline<'a> {
         self.stops.get(at).copied()
     }
 
-    /// The nearest step beyond `step` that meets the goal, with the routers that it is about.
+    /// The nearest step in `direction` that meets the goal, with the routers involved.
     pub fn find(
         &self,
         step: Step,
@@ -131,7 +131,7 @@ impl<'a> Timeline<'a> {
         let recording = &self.subject.recording;
         let index = recording.index_at(step);
         let record = recording.records.get(index).filter(|record| record.step == step)?;
-        // A start or a crash empties a table without a turn that says so.
+        // A start or a crash clears a table without any turn that shows it.
         let is_reset = |router| record.reset_routers().any(|reset| reset == router);
         let loses_routes =
             |router| is_reset(router) && !recording.state_after(index).table(router).is_empty();
@@ -144,7 +144,7 @@ impl<'a> Timeline<'a> {
             }
             Goal::RouteTo(router, dest) => {
                 let touches = |turn: &Turn| {
-                    turn.withdrawn.contains(&dest) || turn.updated.iter().any(|it| it.dest == dest)
+                    turn.withdrawn.contains(&dest) || turn.updated.iter().any(|route| route.dest == dest)
                 };
                 record.turn(router).is_some_and(touches)
                     || (is_reset(router)
@@ -160,7 +160,7 @@ impl<'a> Timeline<'a> {
                 let refused = record.sent().filter(|message| message.due.is_none());
                 let lost = record.lost.iter().filter_map(|&id| self.message(id));
                 let offenders = record.violations.iter().map(|violation| violation.router);
-                return some(offenders.chain(refused.chain(lost).map(|it| it.from)).collect());
+                return some(offenders.chain(refused.chain(lost).map(|message| message.from)).collect());
             }
         };
         is_met.then(Vec::new)
@@ -170,8 +170,8 @@ impl<'a> Timeline<'a> {
         self.sender_of(id)?.sent().find(|message| message.id == id)
     }
 
-    pub fn mail(&self, message: &'a Message) -> Mail<'a> {
-        Mail {
+    pub fn history(&self, message: &'a Message) -> MessageHistory<'a> {
+        MessageHistory {
             message,
             sent_in: self.sender_of(message.id).map_or(self.first(), |record| record.step),
             lost_in: self.lost.get(&message.id).copied(),
@@ -185,7 +185,7 @@ impl<'a> Timeline<'a> {
     }
 }
 
-/// The classic wire calls every router in every step, so a turn alone says nothing.
+/// Whether anything happened in the turn. The classic wire calls every router in every step.
 fn is_busy(turn: &Turn) -> bool {
     let is_idle = turn.inbox.is_empty() && turn.events.is_empty() && turn.sent.is_empty();
     !is_idle || turn.changed_routes() || !turn.output.is_empty()
