@@ -130,7 +130,7 @@ fn a_peering_comes_back_from_any_two_accidents() {
 }
 
 #[test]
-fn outside_data_a_large_topology_settles_with_every_prefix_everywhere() {
+fn outside_data_a_large_topology_converges_with_every_prefix_everywhere() {
     // Only an optimised build runs the larger one in seconds.
     let routers = if cfg!(debug_assertions) { 200 } else { 500 };
     let Some(topology) = outside_data(&format!("topologies/gabriel-{routers}.json")) else {

@@ -32,7 +32,7 @@ fn scratch() -> Scratch {
 }
 
 #[test]
-fn the_log_has_a_line_for_each_event_route_change_and_settling() {
+fn the_log_has_a_line_for_each_event_route_change_and_convergence() {
     assert_eq!(scratch().log_of("inputs/net.toml", &["--router", "sh router.sh"]), LOG);
 }
 

@@ -178,7 +178,9 @@ fn an_interrupted_grading_builds_no_finished_submission_again() {
         scratch.command(ROUTELAB).args(arguments).stdout(Stdio::null()).spawn().unwrap();
     let is_saved = || {
         fs::read_dir(scratch.path("marks/.progress")).is_ok_and(|mut saved| {
-            saved.any(|entry| entry.unwrap().path().extension().is_some_and(|extension| extension == "json"))
+            saved.any(|entry| {
+                entry.unwrap().path().extension().is_some_and(|extension| extension == "json")
+            })
         })
     };
     while !is_saved() {
@@ -189,7 +191,7 @@ fn an_interrupted_grading_builds_no_finished_submission_again() {
     grading.wait().unwrap();
 
     build("b", "true");
-    scratch.routelab(&arguments).exits(0).complains("resumed: 1 mark");
+    scratch.routelab(&arguments).exits(0).complains("resumed: reused 1 mark");
     assert_eq!(scratch.read("builds"), "built\n");
     assert!(!scratch.path("marks/.progress").exists());
 }

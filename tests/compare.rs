@@ -14,7 +14,7 @@ fn the_figures_are_those_worked_out_by_hand() {
     let mut found = found.exits(0).json();
     assert!(found["routers"][0]["bytes"].take().as_u64().unwrap() > 12 * 40);
     // A is right one step after the start and one after the failure; until then C is a black hole.
-    // At the start there are 4 advertisements, 4 answers (B's with news) and 2 more; later 1 and 1.
+    // At the start there are 4 advertisements, 4 answers (B's with new information) and 2 more; later 1 and 1.
     let row = json!({"router": "flooding", "verdict": "passed", "steps": 2, "messages": 12,
         "bytes": null, "loops": 0, "black_holes": 1});
     assert_eq!(found, json!({"format": 1, "scenario": "net.toml", "routers": [row]}));

@@ -1,4 +1,4 @@
-//! A scenario's expectations, what `run` says of settling, and the shortest-path suite.
+//! A scenario's expectations, what `run` says of convergence, and the shortest-path suite.
 
 use serde_json::json;
 
@@ -22,7 +22,7 @@ fn each_claim_holds_or_fails_with_its_line() {
         ("shortest = 'A'", "at = 0\nshortest = 'A C'", "a path of cost 3", "A → C, at cost 5"),
         ("within = 2", "within = 1", "no table changes more than 1 step", "a change 2 steps"),
         ("messages = 99", "messages = 2", "at most 2 messages", ""),
-        ("route = 'D A'", "settles = false", "the routers never settle", "they settled"),
+        ("route = 'D A'", "settles = false", "the routers never converge", "they converged"),
     ] {
         let run = |claim| {
             scenario(&format!("[[expect]]\n{claim}")).routelab(&[

@@ -58,7 +58,10 @@ fn each_reading_of_the_model_is_that_of_the_c_router() {
         ];
         let router = c_router(&switches.into_iter().flatten().collect::<Vec<_>>());
         let flags = ["--wire", "classic", "--router", &router];
-        let departures = scenarios.iter().filter(|scenario| model_agrees(scenario, interpretation, 5, &flags)).count();
+        let departures = scenarios
+            .iter()
+            .filter(|scenario| model_agrees(scenario, interpretation, 5, &flags))
+            .count();
         assert_eq!(departures > 0, interpretation != Interpretation::default(), "{interpretation}");
     }
 }
@@ -155,7 +158,7 @@ fn check_reads_a_scenario_with_the_flags_of_run() {
 }
 
 #[test]
-fn an_untold_repair_that_a_router_cannot_find_earns_a_warning() {
+fn a_silent_repair_that_a_router_cannot_find_earns_a_warning() {
     let (down, restart) = ("down = 'A B', told = false", "restart = 'A'");
     let (up, told_down, told_up) = ("up = 'A B', told = false", "down = 'A B'", "up = 'A B'");
     let cases: [(&[&str], bool); 5] = [
@@ -173,7 +176,11 @@ fn an_untold_repair_that_a_router_cannot_find_earns_a_warning() {
             let ran =
                 scratch.routelab(&["run", "net.toml", "--lab", lab, "--in-process", "--judge"]);
             let ran = ran.exits(i32::from(!passable));
-            assert_eq!(ran.stderr.contains("cannot find it again"), !passable, "{lab}: {events}");
+            assert_eq!(
+                ran.stderr.contains("cannot detect the repair"),
+                !passable,
+                "{lab}: {events}"
+            );
         }
     }
 }

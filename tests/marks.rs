@@ -246,7 +246,7 @@ fn messages_of_a_routers_own_form_are_only_counted() {
 /// A lab, a slip in its Python solution, and how that is marked.
 #[rustfmt::skip]
 const OTHER_LABS: &[(&str, &[Edit], Fault)] = &[
-    ("shortest-path", &[("links = [[n.peer, n.cost] for n in alive]", "links = [list(it) for it in {n.peer: n.cost for n in alive}.items()]")], ("the last of parallel links", 90.0..=99.0, &[])),
+    ("shortest-path", &[("links = [[n.peer, n.cost] for n in alive]", "links = [list(pair) for pair in {n.peer: n.cost for n in alive}.items()]")], ("the last of parallel links", 90.0..=99.0, &[])),
     ("shortest-path", &[("route for route in found.values() if route.dest != me]", "route for route in found.values() if route.dest != me] + [Route(me, 999, None)]")], ("an own row", 100.0..=100.0, &[])),
     ("shortest-path", &[("rank = router if by_predecessor else first", "rank = first")], ("one tie rule", 96.0..=96.0, &["the tie rule"])),
     ("bgp", &[("in self.best.items()\n", "in self.best.items() if peer\n")], ("no row for its own prefix", 80.0..=95.0, &[])),
@@ -255,7 +255,7 @@ const OTHER_LABS: &[(&str, &[Edit], Fault)] = &[
     ("bgp", &[("to[\"local_address\"]", "self.config[\"identifier\"]")], ("its identifier as next hop", 70.0..=90.0, &["a wrong NEXT_HOP"])),
     ("ospf", &[("del self.unacknowledged[lsa.key]", "pass")], ("acknowledgments are ignored", 70.0..=99.0, &["a needless retransmission"])),
     ("ospf", &[("self.send(Update([held(key, 1) for key in due]))", "pass")], ("no retransmission", 35.0..=70.0, &["no retransmission"])),
-    ("mpls", &[("tables.reserve(link, it.request[\"path\"], it.request[\"demand\"])", "pass")], ("no reservations reported", 70.0..=90.0, &[])),
+    ("mpls", &[("tables.reserve(link, instance.request[\"path\"], instance.request[\"demand\"])", "pass")], ("no reservations reported", 70.0..=90.0, &[])),
 ];
 
 #[test]

@@ -124,7 +124,7 @@ fn packets_that_leave_their_path() {
             (entry.link, entry.next_hop) = (None, Some(1));
         }
     });
-    caught(&p, turns_back, "a packet astray", "B");
+    caught(&p, turns_back, "a misrouted packet", "B");
     caught(&p, slipping(|tables, _| tables.fecs.clear()), "a path that carries nothing", "A");
 }
 
@@ -182,7 +182,7 @@ fn what_is_left_of_a_path_that_has_ended() {
             .iter()
             .for_each(|(id, path)| _ = tables.paths.entry(id.clone()).or_insert(path.clone()));
     });
-    caught(&ended, keeps, "a path that outlives its end", "A");
+    caught(&ended, keeps, "a leftover path", "A");
 }
 
 #[test]
@@ -195,7 +195,10 @@ fn a_path_that_is_not_as_its_ingress_says() {
     });
     caught(&format!("{p}[[event]]\ndown = 'B C'"), deaf, "a broken path", "A");
     let wilful = misled(|config| {
-        config.interfaces.iter_mut().for_each(|interface| interface.weight = (interface.link == 0).then_some(9));
+        config
+            .interfaces
+            .iter_mut()
+            .for_each(|interface| interface.weight = (interface.link == 0).then_some(9));
         named(config, "p").for_each(|path| path.route = None);
     });
     caught(&p, wilful, "a wrong route", "A");
@@ -205,8 +208,11 @@ fn a_path_that_is_not_as_its_ingress_says() {
 
 #[test]
 fn a_path_that_could_be_up() {
-    let mean =
-        || misled(|config| config.interfaces.iter_mut().for_each(|interface| interface.bandwidth = Some(1)));
+    let mean = || {
+        misled(|config| {
+            config.interfaces.iter_mut().for_each(|interface| interface.bandwidth = Some(1))
+        })
+    };
     caught(&path("p", 100, 7, 9), mean(), "a path that could be up", "A");
     let computed = "[[path]]\nid = 'q'\nfrom = 'A'\nto = 'C'\nbandwidth = '60Mbps'\nstart = 30";
     caught(computed, mean(), "a path that could be up", "A");
@@ -238,7 +244,8 @@ fn the_reference_passes_the_shipped_scenarios_and_the_suite() {
 /// `ROUTELAB_MPLS_SEEDS=5000` tries more than the usual few.
 #[test]
 fn the_reference_holds_in_random_scenarios_and_leaves_nothing_behind() {
-    let seeds: u64 = std::env::var("ROUTELAB_MPLS_SEEDS").map_or(12, |seeds| seeds.parse().unwrap());
+    let seeds: u64 =
+        std::env::var("ROUTELAB_MPLS_SEEDS").map_or(12, |seeds| seeds.parse().unwrap());
     for seed in 0..seeds {
         // Each feature is there three times out of four, and every path ends.
         let (profile, bits) = (&Mpls, seed.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 24);
@@ -261,7 +268,8 @@ fn a_hunt_shrinks_a_planted_fault() {
         let cases = Mpls.generator().case_source(Mpls.name(), &["end".to_owned()]).unwrap();
         let text = hunt.over(&Mpls, &*cases).unwrap().counterexample.unwrap().text;
         let scenario = lab().read(&Source::new("hunt.toml", &text[..])).unwrap();
-        let [paths, events] = ["[[path]]", "[[event]]"].map(|heading| text.matches(heading).count());
+        let [paths, events] =
+            ["[[path]]", "[[event]]"].map(|heading| text.matches(heading).count());
         assert!(paths + events <= 2 && scenario.links.len() <= 3, "{text}");
     }
 }

@@ -101,7 +101,7 @@ fn a_wrong_cost_is_blamed_on_the_router_nearest_to_the_destination() {
 fn a_row_too_few_or_too_many_or_too_dear() {
     caught(LINE, &[(0, 1, 3, None)], "a missing route", "router 1, destination 3");
     caught(LINE, &[(0, 1, 9, Some((1, 2)))], "an unknown destination", "destination 9");
-    caught(LINE, &[(9, 1, 4, Some((3, 3)))], "a next hop that is no neighbour", "destination 4");
+    caught(LINE, &[(9, 1, 4, Some((3, 3)))], "a next hop that is not a neighbour", "destination 4");
     caught(TRIANGLE, &[(0, 1, 3, Some((5, 3)))], "a dearer path", "router 1, destination 3");
 }
 
@@ -126,7 +126,8 @@ fn too_many_messages() {
         let mut router = flooding::start(hello)?;
         Ok(Box::new(move |input: &StepInput| {
             let output = router.step(input);
-            let noise = |outgoing: &Outgoing| vec![Outgoing { body: Body::default(), ..*outgoing }; 9];
+            let noise =
+                |outgoing: &Outgoing| vec![Outgoing { body: Body::default(), ..*outgoing }; 9];
             let send = output.send.iter().flat_map(noise).chain(output.send.clone()).collect();
             StepOutput { send, ..output }
         }))
@@ -176,7 +177,7 @@ fn no_reference_router_is_accused_whatever_the_delays_and_overlaps() {
     });
     for seed in 0..12 {
         let (told, mean) = (seed % 3 != 0, [15, 150][seed % 2]);
-        // A router that starts while a link is down would never hear of its untold repair.
+        // A router that starts while a link is down would never hear of its silent repair.
         let victims = if told { "routers = '2 5'" } else { "" };
         let text = format!(
             "seed = {seed}\n{}[[random]]\nlinks = 'all'\n{victims}\ntold = {told}\nuntil = {}\n\

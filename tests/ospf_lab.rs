@@ -19,12 +19,12 @@ const FAULTS: &[(&str, &str, &str, &str)] = &[
     ("adjacency-master", "len(data) - at - 1", "len(data) - at", "a wrong LSA checksum"),
     ("adjacency-master", "self.id > lab.router_id", "self.id < lab.router_id", "the wrong master"),
     ("adjacency-slave", "neighbour.on_description(packet)", "pass", "an unfinished exchange"),
-    ("routes-line", "it.id, port.address, port.cost", "it.id, port.address, 10", "a wrong router-LSA"),
+    ("routes-line", "neighbour.id, port.address, port.cost", "neighbour.id, port.address, 10", "a wrong router-LSA"),
     ("routes-line", "neighbour is not source", "source is None", "an LSA that did not arrive"),
     ("routes-equal-cost", "sorted(hops)[1:]", "[]", "a missing equal-cost hop"),
     ("routes-line", "    def send(self, packet: Packet, destination: int, to: int | None = None) -> None:\n", "    def send(self, packet, destination, to=None):\n        if isinstance(packet, Ack): return\n", "no acknowledgment"),
     ("routes-line", "del self.unacknowledged[lsa.key]", "pass", "a needless retransmission"),
-    ("segment-election", "sorted((it[0], it[1]", "sorted((0, it[1]", "a wrong election"),
+    ("segment-election", "(other[0], other[1], other[2:]", "(0, other[1], other[2:]", "a wrong election"),
     ("segment-election", "port.dead_interval if waits", "1 if waits", "an election too early"),
     ("segment-election", "if wanted and self.state", "if self.state", "a needless adjacency"),
     ("segment-no-preemption", "(drs or [self.bdr])[-1]", "views[-1][0]", "pre-emption"),
@@ -101,7 +101,7 @@ fn each_planted_fault_is_named_in_its_group() {
 #[test]
 fn hunt_shrinks_a_wrong_election_to_one_segment() {
     if has_tool("python3") {
-        let scratch = solution_with("sorted((it[0], it[1]", "sorted((0, it[1]");
+        let scratch = solution_with("(other[0], other[1], other[2:]", "(0, other[1], other[2:]");
         let hunt = ["hunt", "--kinds", "segment,priority,down", "--out", "found.toml"];
         scratch.routelab(&hunt).exits(1).prints("a wrong election");
         let found = scratch.read("found.toml");

@@ -1,4 +1,4 @@
-//! What the OSPF lab's scenarios must show beyond routes, read from the routers' own tables.
+//! What the OSPF lab's scenarios must show beyond routes, read from the routers' debugging tables.
 
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -29,10 +29,10 @@ impl Run {
         Self(Recording::open(Path::new(&scratch.path("t"))).unwrap())
     }
 
-    /// Each time that the routers have settled.
-    fn settled(&self) -> Vec<Moment<'_>> {
-        let settled = self.0.records.iter().enumerate().filter(|(_, record)| record.converged);
-        settled.map(|(index, _)| Moment { run: &self.0, index }).collect()
+    /// Each time that the routers have converged.
+    fn converged(&self) -> Vec<Moment<'_>> {
+        let converged = self.0.records.iter().enumerate().filter(|(_, record)| record.converged);
+        converged.map(|(index, _)| Moment { run: &self.0, index }).collect()
     }
 
     fn at_second(&self, second: Step) -> Moment<'_> {
@@ -55,11 +55,13 @@ impl Moment<'_> {
         let tables = self.run.tables_at(scenario.id_of(router).unwrap(), self.index);
         let table = tables.into_iter().find(|shown| shown.name == table).unwrap();
         let name = |word: &str| {
-            let router = scenario.routers.iter().find(|router| router.alias.as_deref() == Some(word));
+            let router =
+                scenario.routers.iter().find(|router| router.alias.as_deref() == Some(word));
             router.map_or(word, |router| &router.name).to_owned()
         };
         let cells = |row: &Vec<String>| {
-            let place = |column| table.columns.iter().position(|heading| heading == column).unwrap();
+            let place =
+                |column| table.columns.iter().position(|heading| heading == column).unwrap();
             let words = columns.iter().flat_map(|column| row[place(column)].split(", "));
             words.map(name).collect::<Vec<_>>().join(" ")
         };
@@ -95,7 +97,7 @@ fn after_each_event_connected_routers_hold_the_same_lsas() {
     for file in files_in(project_file("inputs/ospf"), ".toml") {
         let run = Run::of_file(&file);
         let (scenario, mut pairs) = (&run.0.scenario, 0);
-        for moment in run.settled() {
+        for moment in run.converged() {
             let state = run.0.state_after(moment.index + 1);
             for router in state.network.running() {
                 let hops = state.table(router).iter().filter_map(|route| route.next_hop);
@@ -114,7 +116,7 @@ fn after_each_event_connected_routers_hold_the_same_lsas() {
 #[test]
 fn a_router_that_was_cut_off_resynchronises_with_the_higher_id_as_master() {
     let run = Run::of("link-failure");
-    let [before, cut, after] = &run.settled()[..] else { panic!() };
+    let [before, cut, after] = &run.converged()[..] else { panic!() };
     assert!(cut.neighbours("R2").is_empty() && cut.map("R2").is_empty());
     assert_ne!(cut.instances("R2"), cut.instances("R1"));
     for moment in [before, after] {
@@ -133,7 +135,7 @@ fn a_router_that_was_cut_off_resynchronises_with_the_higher_id_as_master() {
 #[test]
 fn a_dr_that_returns_does_not_take_its_role_back() {
     let run = Run::of("no-preemption");
-    let [before, cut, after] = &run.settled()[..] else { panic!() };
+    let [before, cut, after] = &run.converged()[..] else { panic!() };
     assert_eq!(before.roles(&["R1", "R2", "R3"]), ["DR", "DROther", "BDR"]);
     for router in ["R1", "R4"] {
         assert_eq!(cut.map(router), ["R1 R4", "R4 R1"]);
@@ -148,8 +150,9 @@ fn a_dr_that_returns_does_not_take_its_role_back() {
 #[test]
 fn only_the_routes_through_what_was_lost_go() {
     let run = Run::of("loopbacks");
-    let networks = |moment: &Moment| BTreeSet::from_iter(moment.rows("R1", "OSPF routes", &["Network"]));
-    let tables: Vec<_> = run.settled().iter().map(networks).collect();
+    let networks =
+        |moment: &Moment| BTreeSet::from_iter(moment.rows("R1", "OSPF routes", &["Network"]));
+    let tables: Vec<_> = run.converged().iter().map(networks).collect();
     let lost = |at: usize| Vec::from_iter(&tables[at] - &tables[at + 1]);
     assert_eq!(lost(0), ["10.255.0.3/32", "198.51.100.0/24"]);
     assert_eq!(lost(1), ["10.0.2.0/24"]);
@@ -158,7 +161,7 @@ fn only_the_routes_through_what_was_lost_go() {
 #[test]
 fn the_highest_ids_are_elected_and_their_heirs_keep_the_roles() {
     let run = Run::of("election");
-    let [before, dead, after] = &run.settled()[..] else { panic!() };
+    let [before, dead, after] = &run.converged()[..] else { panic!() };
     assert_eq!(before.neighbours("PC"), ["R1 2-Way/DROther", "R2 Full/BDR", "R3 Full/DR"]);
     assert_eq!(before.neighbours("R1"), ["PC 2-Way/DROther", "R2 Full/BDR", "R3 Full/DR"]);
     assert_eq!(before.neighbours("R2"), ["PC Full/DROther", "R1 Full/DROther", "R3 Full/DR"]);
@@ -189,7 +192,7 @@ fn a_dead_router_leaves_the_map_first_and_the_database_at_max_age() {
 #[test]
 fn a_passive_interface_is_advertised_and_sends_nothing() {
     let run = Run::of("ageing-and-modes");
-    let [.., passive, disabled, enabled] = &run.settled()[..] else { panic!() };
+    let [.., passive, disabled, enabled] = &run.converged()[..] else { panic!() };
     let advertises_subnet = |moment: &Moment| {
         let lsas = moment.rows("PC", "database", &["ADV Router", "Contents"]);
         lsas[0].starts_with("PC ") && lsas[0].contains("stub 10.0.1.0/24")
@@ -208,7 +211,7 @@ fn a_lossy_mesh_loses_about_a_fifth_of_its_messages() {
 }
 
 #[test]
-fn outside_data_a_network_of_200_settles_on_the_true_shortest_paths() {
+fn outside_data_a_network_of_200_converges_on_the_true_shortest_paths() {
     let Some(file) = outside_data("topologies/gabriel-200.json") else { return };
     let arguments = ["run", &file, "--lab", "ospf", "--cost", "dist", "--judge", "--json"];
     let result = Scratch::new().routelab(&arguments).exits(0).json();

@@ -270,7 +270,7 @@ fn a_resumed_grading_has_the_pages_of_a_whole_one() {
     fs::create_dir_all(scratch.path("marks/gradebook.csv")).unwrap();
     assert_ne!(grade(&scratch, &[]).code, Some(0));
     fs::remove_dir(scratch.path("marks/gradebook.csv")).unwrap();
-    grade(&scratch, &[]).exits(0).complains("resumed: 1 mark");
+    grade(&scratch, &[]).exits(0).complains("resumed: reused 1 mark");
     let resumed = run_pages(&scratch);
     assert_eq!(resumed.len(), 2);
     grade(&scratch, &[]).exits(0);

@@ -88,7 +88,8 @@ fn tshark_reads_all_five_ospf_packets_with_correct_checksums() {
     assert!(frames.iter().any(|frame| frame[3] == "224.0.0.6"));
     // The verdict on OSPF's own checksum is only in the text.
     let text = scratch.tshark("run.pcap", &["-O", "ospf"]);
-    let verdicts = text.lines().filter(|line| line.contains("Checksum: ") && line.ends_with("[correct]"));
+    let verdicts =
+        text.lines().filter(|line| line.contains("Checksum: ") && line.ends_with("[correct]"));
     assert_eq!(verdicts.count(), frames.len());
 }
 
@@ -130,12 +131,16 @@ fn tshark_reassembles_all_four_bgp_messages() {
     }
     let fields = ["bgp.type", "tcp.flags.syn", "tcp.segment.count", "bgp.nlri_prefix"];
     let frames = captured(&bgp(), &[]).sound_frames("run.pcap", fields);
-    let kinds: BTreeSet<_> = frames.iter().flat_map(|[field, ..]| field.split_terminator(',')).collect();
+    let kinds: BTreeSet<_> =
+        frames.iter().flat_map(|[field, ..]| field.split_terminator(',')).collect();
     assert_eq!(kinds, ["1", "2", "3", "4"].into());
     assert!(frames.iter().filter(|[_, syn, ..]| syn == "1").count() >= 6, "three handshakes");
     assert!(frames.iter().any(|[_, _, segments, _]| segments == "2"));
     let prefixes = frames.iter().flat_map(|[.., prefixes]| prefixes.split(','));
-    assert_eq!(prefixes.filter(|prefix| prefix.starts_with("20.")).collect::<BTreeSet<_>>().len(), 600);
+    assert_eq!(
+        prefixes.filter(|prefix| prefix.starts_with("20.")).collect::<BTreeSet<_>>().len(),
+        600
+    );
 }
 
 #[test]
@@ -146,8 +151,8 @@ fn a_run_in_process_and_a_trace_give_the_same_bytes() {
             ["run", "net.toml", "--in-process", "--pcap", "again.pcap", "--pcap-link", link];
         scratch.routelab(&again).exits(0);
         scratch.routelab(&["pcap", "run.trace", "--link", link, "--out", "later.pcap"]).exits(0);
-        let [first, again, later] =
-            ["run.pcap", "again.pcap", "later.pcap"].map(|file| fs::read(scratch.path(file)).unwrap());
+        let [first, again, later] = ["run.pcap", "again.pcap", "later.pcap"]
+            .map(|file| fs::read(scratch.path(file)).unwrap());
         assert!(frames_of(&first).len() > 10 && first == again && first == later);
     }
 }

@@ -155,7 +155,7 @@ fn each_planted_fault_shrinks_to_a_few_lines() {
 
 #[test]
 fn dependence_on_order_is_told_apart() {
-    let catch = catch(|input, step| match input.inbox.is_sorted_by_key(|mail| mail.from) {
+    let catch = catch(|input, step| match input.inbox.is_sorted_by_key(|message| message.from) {
         true => step(&input),
         false => StepOutput { routes: Some(Vec::new()), ..StepOutput::default() },
     });

@@ -61,7 +61,7 @@ fn a_changed_router_is_shown_its_first_departure() {
         .exits(1)
         .prints("router 1, step 6: differs from the recording in its message")
         .prints("recorded  to 2: type=2 creator=1")
-        .prints("came      no such message");
+        .prints("actual    no such message");
 }
 
 #[test]

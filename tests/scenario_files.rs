@@ -44,7 +44,7 @@ fn heard(scratch: &Scratch, id: u32, field: &str) -> Vec<(i64, Value)> {
 }
 
 /// Its events after step 0, as `STEP TYPE PEER [COST]`.
-fn news(scratch: &Scratch, id: u32) -> Vec<String> {
+fn events_received(scratch: &Scratch, id: u32) -> Vec<String> {
     let words = |(step, event): (i64, Value)| {
         let kind = event["type"].as_str().unwrap();
         format!("{step} {kind} {} {}", event["peer"], event["cost"]).replace(" null", "")
@@ -52,8 +52,11 @@ fn news(scratch: &Scratch, id: u32) -> Vec<String> {
     heard(scratch, id, "events").into_iter().filter(|event| event.0 > 0).map(words).collect()
 }
 
-fn mail(scratch: &Scratch) -> Vec<(i64, Value)> {
-    heard(scratch, 2, "inbox").into_iter().map(|(step, it)| (step, it["body"].clone())).collect()
+fn messages_received(scratch: &Scratch) -> Vec<(i64, Value)> {
+    heard(scratch, 2, "inbox")
+        .into_iter()
+        .map(|(step, message)| (step, message["body"].clone()))
+        .collect()
 }
 
 /// Each of `events` is an `[[event]]`, with `; ` between its keys.
@@ -83,7 +86,7 @@ fn each_change_reaches_the_routers_that_it_touches() {
     ];
     let scratch = listen(&scenario("links = ['A B 2', 'A C 3']", &events), "");
     assert_eq!(
-        news(&scratch, 1),
+        events_received(&scratch, 1),
         [
             "1 link_cost 2 5",
             "2 link_down 2",
@@ -94,7 +97,7 @@ fn each_change_reaches_the_routers_that_it_touches() {
             "11 link_down 3"
         ]
     );
-    assert_eq!(news(&scratch, 2), ["1 link_cost 1 7", "2 link_down 1", "3 link_up 1 7"]);
+    assert_eq!(events_received(&scratch, 2), ["1 link_cost 1 7", "2 link_down 1", "3 link_up 1 7"]);
 }
 
 #[test]
@@ -108,7 +111,7 @@ fn a_segment_stays_with_its_larger_part() {
     let scratch =
         listen(&scenario("[[segment]]; name = 'lan'; ends = 'A B C'; cost = 4", &events), "");
     assert_eq!(
-        news(&scratch, 1),
+        events_received(&scratch, 1),
         ["1 link_down 3", "2 link_up 3 4", "3 link_down 2", "4 link_up 2 4"]
     );
 }
@@ -123,7 +126,7 @@ fn a_crash_kills_the_process_and_a_restart_starts_another() {
     assert_eq!(pids.lines().collect::<std::collections::BTreeSet<_>>().len(), 3);
     assert!(!scratch.path("survivor").exists());
     assert_eq!(
-        news(&scratch, 1),
+        events_received(&scratch, 1),
         ["1 link_down 2", "2 link_up 2 1", "3 link_down 2", "3 link_up 2 1"]
     );
 }
@@ -146,7 +149,7 @@ fn accidents_befall_messages_and_a_trace_replays_them() {
         (33, json!("m30")),
         (53, json!("m50")),
     ];
-    assert_eq!(mail(&scratch), expected);
+    assert_eq!(messages_received(&scratch), expected);
     let live = scratch.read("heard.2");
     scratch.write("heard.2", "");
     scratch.routelab(&["replay", "t", "--at", "B", "--router", "sh listener.sh"]).exits(0);
@@ -157,7 +160,7 @@ fn accidents_befall_messages_and_a_trace_replays_them() {
 fn bandwidth_queues_messages() {
     // `"m0"` is 32 bits, which take 4 ms.
     let scratch = listen("[[link]]\nends = 'A B'\nbandwidth = '8kbps'", "0 1");
-    assert_eq!(mail(&scratch), [(5, json!("m0")), (9, json!("m1"))]);
+    assert_eq!(messages_received(&scratch), [(5, json!("m0")), (9, json!("m1"))]);
 }
 
 #[test]
@@ -183,7 +186,7 @@ fn a_stormy_run_is_the_same_on_every_wire_and_each_router_replays() {
 #[test]
 fn the_reference_router_plays_the_routers_that_are_given_to_it() {
     let scratch = listen("links = ['A B']\nrouter.A.reference = true", "");
-    assert!(!scratch.path("pids.1").exists() && !mail(&scratch).is_empty());
+    assert!(!scratch.path("pids.1").exists() && !messages_received(&scratch).is_empty());
 }
 
 #[test]

@@ -173,7 +173,7 @@ mod bundle {
         let bundle =
             |out| scratch.routelab(&["bundle", "lab", "--binary", "foreign", "--out", out]);
         scratch.write("foreign", "MZ");
-        bundle("autograder.zip").exits(2).complains("no program for Linux");
+        bundle("autograder.zip").exits(2).complains("not a Linux executable");
         assert!(!scratch.path("autograder.zip").exists());
 
         scratch.write("foreign", b"\x7fELF\0\0\0\0");

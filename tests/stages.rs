@@ -63,8 +63,8 @@ const MPLS: &[&[Edit]] = &[
     &[("(route := self.constrained(config))", "(route := None)")],
     &[("demand[\"hold\"] <= request[\"demand\"][\"priority\"] or path in tunnels", "True")],
     &[
-        ("if it.heard_at >= since", ""),
-        ("it.failure = (me, to, \"link-down\")", "pass"),
+        ("if neighbour.heard_at >= since", ""),
+        ("instance.failure = (me, to, \"link-down\")", "pass"),
         ("config[\"route\"], config[\"backup\"], None", "config[\"route\"], None, None"),
     ],
 ];

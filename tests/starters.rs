@@ -49,8 +49,9 @@ fn files_under(folder: &str) -> BTreeMap<PathBuf, String> {
 
 fn labs() -> impl Iterator<Item = String> {
     let folders = fs::read_dir(project_file("starters")).unwrap().map(Result::unwrap);
-    let names =
-        folders.filter(|entry| entry.path().is_dir()).map(|entry| entry.file_name().into_string().unwrap());
+    let names = folders
+        .filter(|entry| entry.path().is_dir())
+        .map(|entry| entry.file_name().into_string().unwrap());
     names.filter(|name| name != "shared")
 }
 
@@ -105,7 +106,9 @@ fn last_tables(scratch: &Scratch, trace: &str) -> BTreeMap<(u32, String), Vec<Ve
     let mut tables = BTreeMap::new();
     for turn in recording.records.iter().flat_map(|record| &record.turns) {
         let last = recording.tables_at(turn.router, recording.records.len() - 1);
-        tables.extend(last.iter().map(|table| ((turn.router, table.name.clone()), table.rows.clone())));
+        tables.extend(
+            last.iter().map(|table| ((turn.router, table.name.clone()), table.rows.clone())),
+        );
     }
     tables
 }

@@ -22,7 +22,8 @@ fn noted(scratch: &Scratch) -> Vec<String> {
 fn survivors(scratch: &Scratch) -> Vec<String> {
     // A zombie, which waits only for a lazy init, has no command line.
     let lives = |pid: &String| {
-        fs::read_to_string(format!("/proc/{pid}/cmdline")).is_ok_and(|command| command.contains("parent-"))
+        fs::read_to_string(format!("/proc/{pid}/cmdline"))
+            .is_ok_and(|command| command.contains("parent-"))
     };
     noted(scratch).into_iter().filter(lives).collect()
 }

@@ -95,7 +95,9 @@ fn the_same_traffic_runs_under_every_labs_routers() {
     let python = python_router(&scratch);
     let routers =
         ["flooding", "distance-vector", "path-finding"].into_iter().chain(python.as_deref());
-    for flags in routers.map(|router| ["--router", router]).chain([["--lab", "ospf"], ["--lab", "bgp"]]) {
+    for flags in
+        routers.map(|router| ["--router", router]).chain([["--lab", "ospf"], ["--lab", "bgp"]])
+    {
         let summary = run(TRIANGLE, &[&flags[..], &["--json"]].concat()).exits(0).json();
         let count = |name, measure: &str| measures(&summary, name)[measure].as_u64().unwrap();
         // Packet 251 is on the link when it fails, and the next comes 99 ms later.
@@ -159,7 +161,7 @@ fn a_trace_holds_the_measures() {
 }
 
 #[test]
-fn routers_that_never_settle_say_why_there_was_no_traffic() {
+fn routers_that_never_converge_say_why_there_was_no_traffic() {
     let text = format!("patience = 1\n{}", shipped("window"));
     run(&text, &[]).exits(1).complains("the traffic, which has no `start`, never began");
 }

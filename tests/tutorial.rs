@@ -54,7 +54,8 @@ fn matches(shown: &[&str], printed: &[&str]) -> bool {
         [] => printed.is_empty(),
         ["...", rest @ ..] => (0..=printed.len()).any(|at| matches(rest, &printed[at..])),
         [line, rest @ ..] => {
-            printed.first().map(|line| line.trim_end()) == Some(line) && matches(rest, &printed[1..])
+            printed.first().map(|line| line.trim_end()) == Some(line)
+                && matches(rest, &printed[1..])
         }
     }
 }

@@ -39,7 +39,10 @@ impl Parts {
     /// The parts of `lab` that have a separate starter in `language`.
     pub fn parts_of(&self, lab: &str, language: &str) -> Vec<&str> {
         let pairs = self.folders(lab).filter_map(|folder| folder.split_once('-'));
-        pairs.filter(|(name, _)| name.eq_ignore_ascii_case(language)).map(|(_, part)| part).collect()
+        pairs
+            .filter(|(name, _)| name.eq_ignore_ascii_case(language))
+            .map(|(_, part)| part)
+            .collect()
     }
 
     fn folders(&self, lab: &str) -> impl Iterator<Item = &str> {
@@ -59,7 +62,8 @@ impl Parts {
         part: Option<&str>,
     ) -> Result<Starter, String> {
         let languages = self.languages(lab);
-        let Some(language) = languages.iter().find(|known| known.eq_ignore_ascii_case(language)) else {
+        let Some(language) = languages.iter().find(|known| known.eq_ignore_ascii_case(language))
+        else {
             let known = languages.join(", ");
             return Err(format!("{lab} has no starter in {language:?}; its languages are {known}"));
         };
@@ -159,7 +163,8 @@ impl Starter {
         let staging = tempfile::tempdir_in(folder)?;
         let draft = self.write_draft(staging.path())?;
         let names: BTreeSet<_> = self.files.keys().filter_map(|path| path.iter().next()).collect();
-        let moved = names.iter().try_for_each(|name| fs::rename(draft.join(name), folder.join(name)));
+        let moved =
+            names.iter().try_for_each(|name| fs::rename(draft.join(name), folder.join(name)));
         if moved.is_err() {
             names.iter().for_each(|name| drop(fs::rename(folder.join(name), draft.join(name))));
         }

@@ -21,13 +21,15 @@ const GROUPS: [&[&str]; 6] = [
 
 fn scenarios_of(group: &[&str]) -> impl Iterator<Item = (String, Scenario)> {
     let files = files_in(project_file("inputs/bgp/suite"), ".toml").into_iter();
-    let files = files.filter(|file| group.iter().any(|name| file.contains(&format!("/suite/{name}"))));
+    let files =
+        files.filter(|file| group.iter().any(|name| file.contains(&format!("/suite/{name}"))));
     files.map(|file| (file.clone(), read(&fs::read_to_string(file).unwrap())))
 }
 
 #[track_caller]
 fn loses(scenario: &str, mistake: &str, fault: Fault) {
-    let earlier = GROUPS.iter().take_while(|group| !group.iter().any(|name| scenario.starts_with(name)));
+    let earlier =
+        GROUPS.iter().take_while(|group| !group.iter().any(|name| scenario.starts_with(name)));
     for (file, scenario) in earlier.flat_map(|group| scenarios_of(group)) {
         let wrong = judge(&scenario, fault, None).wrong().cloned();
         assert_eq!(wrong.map(|wrong| wrong.to_string()), None, "{file}");
@@ -69,7 +71,8 @@ fn the_reference_passes_the_suite_and_every_shipped_scenario_in_any_order() {
 #[test]
 fn sessions() {
     loses("session-pair", "a session that stays down", Fault::Says(|_| None));
-    let no_open = Fault::Says(|message| matches!(message, Message::Open(_)).then_some(Message::Keepalive));
+    let no_open =
+        Fault::Says(|message| matches!(message, Message::Open(_)).then_some(Message::Keepalive));
     loses("session-own-prefix", "a message out of turn", no_open);
     let no_answer = Fault::Says(|message| (message != Message::Keepalive).then_some(message));
     loses("session-pair", "an unanswered OPEN", no_answer);
@@ -78,7 +81,9 @@ fn sessions() {
     loses("session-own-prefix", "a route not passed on", mute);
     let no_prefixes = Fault::Settings(|config| config.prefixes.clear());
     loses("session-own-prefix", "a route not passed on", no_prefixes);
-    let short = Fault::Output(|output| output.send.iter_mut().for_each(|outgoing| outgoing.body = vec![255; 9].into()));
+    let short = Fault::Output(|output| {
+        output.send.iter_mut().for_each(|outgoing| outgoing.body = vec![255; 9].into())
+    });
     loses("session-own-prefix", "a malformed message", short);
     let twice = Fault::Output(|output| {
         let is_keepalive = |outgoing: &&Outgoing| outgoing.body.as_bytes().len() == 19;
@@ -91,7 +96,8 @@ fn sessions() {
 fn propagation() {
     let deaf = Fault::Hears(|message| with_update(message, |update| *update = Update::default()));
     loses("propagation-stub", "a missing route", deaf);
-    let prepends = Fault::Settings(|config| config.peers.iter_mut().for_each(|peer| peer.prepend += 1));
+    let prepends =
+        Fault::Settings(|config| config.peers.iter_mut().for_each(|peer| peer.prepend += 1));
     loses("session-comes-back", "a wrong AS path", prepends);
     let far_hop = Fault::Settings(|config| config.peers[0].local_address = config.identifier);
     loses("session-own-prefix", "a wrong NEXT_HOP", far_hop);
@@ -99,7 +105,10 @@ fn propagation() {
     loses("propagation-stub", "a wrong cost", dear);
     let fussy = Fault::Hears(|message| {
         with_update(message, |update| {
-            update.attributes.iter_mut().for_each(|attributes| attributes.as_path = AsPath::default());
+            update
+                .attributes
+                .iter_mut()
+                .for_each(|attributes| attributes.as_path = AsPath::default());
         })
     });
     loses("propagation-stub", "a needless NOTIFICATION", fussy);
@@ -107,7 +116,8 @@ fn propagation() {
 
 #[test]
 fn decision() {
-    let first_peer = Fault::Settings(|config| config.peers[0].local_pref += u32::from(config.asn == 65003));
+    let first_peer =
+        Fault::Settings(|config| config.peers[0].local_pref += u32::from(config.asn == 65003));
     loses("decision-shortest", "a longer path", first_peer);
     let higher_as = Fault::Settings(|config| {
         config.preferences.push(Preference { path: vec![65200, 65002], local_pref: 101 });
@@ -125,18 +135,24 @@ fn withdrawals() {
 #[test]
 fn policy() {
     loses("policy-valleys", "a route leak", LEAKS);
-    let flat = Fault::Settings(|config| config.peers.iter_mut().for_each(|peer| peer.local_pref = 100));
+    let flat =
+        Fault::Settings(|config| config.peers.iter_mut().for_each(|peer| peer.local_pref = 100));
     loses("policy-customer", "a less preferred route", flat);
-    loses("policy-orders", "a less preferred route", Fault::Settings(|config| config.preferences.clear()));
+    loses(
+        "policy-orders",
+        "a less preferred route",
+        Fault::Settings(|config| config.preferences.clear()),
+    );
     let plain = Fault::Settings(|config| config.peers.iter_mut().for_each(|peer| peer.prepend = 0));
     loses("policy-prepend", "a wrong AS path", plain);
-    let takes_all = Fault::Settings(|config| config.peers.iter_mut().for_each(|peer| peer.import.clear()));
+    let takes_all =
+        Fault::Settings(|config| config.peers.iter_mut().for_each(|peer| peer.import.clear()));
     loses("policy-filters", "an ignored filter", takes_all);
-    let gives_all = Fault::Settings(|config| config.peers.iter_mut().for_each(|peer| peer.export.clear()));
+    let gives_all =
+        Fault::Settings(|config| config.peers.iter_mut().for_each(|peer| peer.export.clear()));
     loses("policy-filters", "an ignored filter", gives_all);
     let never_stops = Fault::Input(|input| {
-        let stops =
-            |event: &Event| matches!(event, Event::Configure { config } if config.0["leak"] == false);
+        let stops = |event: &Event| matches!(event, Event::Configure { config } if config.0["leak"] == false);
         input.events.retain(|event| !stops(event));
     });
     loses("policy-orders", "a route leak", never_stops);
@@ -149,11 +165,24 @@ fn timers_and_errors() {
         open.hold_s = change(open.hold_s);
         Some(Message::Open(open))
     }
-    loses("timer-keepalives", "a late KEEPALIVE", Fault::Hears(|message| offering(message, |hold| hold * 4)));
+    loses(
+        "timer-keepalives",
+        "a late KEEPALIVE",
+        Fault::Hears(|message| offering(message, |hold| hold * 4)),
+    );
     loses("timer-silent", "a late KEEPALIVE", Fault::Output(|output| output.wake = None));
-    loses("timer-silent", "a late hold timer", Fault::Hears(|message| offering(message, |hold| hold * 2)));
-    loses("timer-silent", "an early hold timer", Fault::Hears(|message| offering(message, |hold| hold / 2)));
-    let tolerant = Fault::Input(|input| input.inbox.retain(|incoming| incoming.body.as_bytes()[0] == 255));
+    loses(
+        "timer-silent",
+        "a late hold timer",
+        Fault::Hears(|message| offering(message, |hold| hold * 2)),
+    );
+    loses(
+        "timer-silent",
+        "an early hold timer",
+        Fault::Hears(|message| offering(message, |hold| hold / 2)),
+    );
+    let tolerant =
+        Fault::Input(|input| input.inbox.retain(|incoming| incoming.body.as_bytes()[0] == 255));
     loses("error-damaged", "an unanswered error", tolerant);
     let vague = Fault::Says(|message| match message {
         Message::Notification(_) => Some(Message::Notification(Notification::new((6, 0)))),
@@ -171,7 +200,8 @@ fn a_speaker_that_uses_a_path_through_itself() {
     // B, which is AS 65002, reads its own number as 1 in the paths that it hears.
     fn swap(update: &mut Update, from: u32, to: u32) {
         if let Some(attributes) = &mut update.attributes {
-            let path = attributes.as_path.numbers().iter().map(|&asn| if asn == from { to } else { asn });
+            let path =
+                attributes.as_path.numbers().iter().map(|&asn| if asn == from { to } else { asn });
             attributes.as_path = path.collect::<Vec<_>>()[..].into();
         }
     }

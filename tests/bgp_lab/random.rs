@@ -19,7 +19,12 @@ fn seeds() -> std::ops::Range<u64> {
 fn scenario_text(seed: u64, without: Option<Feature>) -> String {
     let profile = &Bgp;
     let extra = profile.on_request().iter().filter(|_| seed.is_multiple_of(4));
-    let features = profile.usual().iter().chain(extra).copied().filter(|&candidate| Some(candidate) != without);
+    let features = profile
+        .usual()
+        .iter()
+        .chain(extra)
+        .copied()
+        .filter(|&candidate| Some(candidate) != without);
     let (routers, features) = (2 + (seed % 9) as u32, features.collect());
     let plan =
         Plan { lab: "bgp", routers, events: 6, shape: Shape::Random, features, max_cost: 1, seed };
@@ -50,9 +55,9 @@ fn the_reference_is_never_accused() {
 
 /// These policies have one stable state, which the oracle finds here with no look at any router.
 #[test]
-fn the_reference_settles_on_the_stable_routes() {
+fn the_reference_converges_on_the_stable_routes() {
     for seed in seeds() {
-        // An UPDATE lost in a short untold failure stays lost, so a repair must wait its turn.
+        // An UPDATE lost in a short silent failure stays lost, so a repair must wait its turn.
         let without = [Feature::Overlap, Feature::OfLab("untold")][(seed % 2) as usize];
         let text = scenario_text(seed, Some(without));
         let scenario = read(&text);

@@ -12,7 +12,7 @@ await withBrowser(async (open) => {
   const shown = (await reader.rows('#routes')).filter((row) => !row.startsWith('−')).map((row) => row.split('|').slice(1, 4).join(' '));
   assert.deepEqual(shown, routes.filter((route) => route.router === '3' && route.dest !== '3').map((route) => `${route.dest} ${route.cost} ${route.next_hop}`));
 
-  // Its own tables come out the same from the start and from a checkpoint.
+  // Its debugging tables come out the same from the start and from a checkpoint.
   const tables = await reader.rows('.own');
   await reader.press('Home');
   assert.notDeepEqual(await reader.rows('.own'), tables);

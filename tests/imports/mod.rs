@@ -21,7 +21,9 @@ fn text_of(name: &str) -> String {
 fn table(file: &str, flags: &[&str], router: &str) -> String {
     let arguments = [&["run", file, "--in-process", "--json", "--judge"], flags].concat();
     let state = Scratch::new().routelab(&arguments).exits(0).json();
-    let routes = state["routes"].as_array().unwrap().iter().filter(|route| route["router"] == router);
-    let rows = routes.map(|route| format!("{}:{}>{}", route["dest"], route["cost"], route["next_hop"]));
+    let routes =
+        state["routes"].as_array().unwrap().iter().filter(|route| route["router"] == router);
+    let rows =
+        routes.map(|route| format!("{}:{}>{}", route["dest"], route["cost"], route["next_hop"]));
     rows.collect::<Vec<_>>().join(" ").replace('"', "")
 }

@@ -64,7 +64,7 @@ fn a_cost_attribute_must_be_on_every_edge() {
 fn a_setting_on_the_command_line_is_checked() {
     refused("a b 1\n", &["--set", "tie=any"], "did you mean `ties`?");
     refused("a b 1\n", &["--set", "infinity=0"], "`infinity` must be from");
-    refused("0\n", &["--set", "ties=any"], "an event file has no settings");
+    refused("0\n", &["--set", "ties=any"], "event files have no settings");
 }
 
 #[test]
@@ -126,6 +126,10 @@ fn a_broken_event_file_is_not_taken_for_another_kind() {
 #[test]
 fn a_file_of_no_known_kind_is_told_the_kinds() {
     refused("Dear class, here is the lab.\n", &[], "routelab reads TOML scenarios, event files");
-    refused("```json\n{}\n```\n", &["--cost", "km"], ":1:1: no kind of scenario begins like this");
+    refused(
+        "```json\n{}\n```\n",
+        &["--cost", "km"],
+        ":1:1: this is not the start of any known scenario format",
+    );
     refused("<html></html>", &[], "XML but not GraphML");
 }

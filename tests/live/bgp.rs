@@ -93,7 +93,8 @@ fn routes_and_withdrawals_pass_between_two_birds() {
     // BIRD did send what is said to do no harm.
     let fields = ["bgp.cap.type", "bgp.update.path_attribute.type_code", "bgp.length"];
     let frames = scratch.sound_frames("ours.pcap", fields);
-    let seen = |at: usize| frames.iter().flat_map(|frame| frame[at].split(',')).collect::<BTreeSet<_>>();
+    let seen =
+        |at: usize| frames.iter().flat_map(|frame| frame[at].split(',')).collect::<BTreeSet<_>>();
     assert!(seen(0).is_superset(&["1", "2", "6", "64", "65", "69", "71"].into()), "{:?}", seen(0));
     assert!(seen(1).is_superset(&["4", "8", "16", "32"].into()), "{:?}", seen(1));
     assert!(seen(2).contains("23"), "no End-of-RIB");

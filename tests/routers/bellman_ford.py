@@ -16,13 +16,13 @@ for line in sys.stdin:
             peer = event["peer"]
             links[peer] = min(event["cost"], links.get(peer, event["cost"]))
             offers.append((peer, links[peer], peer))
-    for mail in step["inbox"]:
-        peer = mail["from"]
-        offers += [(dest, links[peer] + cost, peer) for dest, cost in mail["body"]]
-    news = {}
+    for message in step["inbox"]:
+        peer = message["from"]
+        offers += [(dest, links[peer] + cost, peer) for dest, cost in message["body"]]
+    changed = {}
     for dest, cost, peer in offers:
         if dest != me and (dest not in table or cost < table[dest][0]):
-            table[dest], news[dest] = (cost, peer), cost
-    send = [{"to": peer, "body": list(news.items())} for peer in links if news]
+            table[dest], changed[dest] = (cost, peer), cost
+    send = [{"to": peer, "body": list(changed.items())} for peer in links if changed]
     routes = [{"dest": d, "cost": c, "next_hop": hop} for d, (c, hop) in table.items()]
     print(json.dumps({"send": send, "routes": routes}), flush=True)

@@ -142,10 +142,10 @@ static void set_link(int peer, int cost) {
     links[peer] = assumed[peer] = topology[me][peer] = topology[peer][me] = cost;
 }
 
-static void store(int creator, const lsa *news) {
-    database[creator] = *news;
+static void store(int creator, const lsa *received) {
+    database[creator] = *received;
 #ifdef LSA_OVERWRITES
-    for (int i = 0; i < ROUTERS; i++) topology[creator][i] = topology[i][creator] = news->cost[i];
+    for (int i = 0; i < ROUTERS; i++) topology[creator][i] = topology[i][creator] = received->cost[i];
 #else
     for (int a = 0; a < ROUTERS; a++)
         for (int b = 0; b < a; b++) {
@@ -203,9 +203,9 @@ static int hop_to(int target) {
 
 static void on_message(const msg *m) {
     int number;
-    lsa news;
+    lsa received;
     memcpy(&number, m->payload, sizeof number);
-    memcpy(&news, m->payload, sizeof news);
+    memcpy(&received, m->payload, sizeof received);
     if (m->type == REQUEST) {
 #ifndef NO_REPLIES
 #ifdef NO_REPLIES_TO_OLD_ROUTERS
@@ -221,7 +221,7 @@ static void on_message(const msg *m) {
         if (hop_to(number) >= 0) send_to(hop_to(number), *m);
 #endif
     } else if (!database[m->creator].held || m->seq_no + SAME_IS_NEW > database[m->creator].seq_no) {
-        store(m->creator, &news);
+        store(m->creator, &received);
         if (m->type == LSA) flood(m->creator, sender_of(m));
     }
 }

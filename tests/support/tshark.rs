@@ -20,7 +20,8 @@ impl Scratch {
         arguments.extend(all.chain(fields).flat_map(|field| ["-e", field]));
         let frame = |(number, line): (u32, &str)| {
             let cells: Vec<_> = line.split('\t').map(str::to_owned).collect();
-            let severities = cells[0].split_terminator(',').map(|number| number.parse::<u32>().unwrap());
+            let severities =
+                cells[0].split_terminator(',').map(|number| number.parse::<u32>().unwrap());
             let is_sound = severities.max() < Some(WARNING) && cells[1].is_empty();
             assert!(is_sound, "frame {number} of {file}: {line}");
             cells[3..].to_vec().try_into().unwrap()

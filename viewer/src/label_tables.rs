@@ -24,8 +24,9 @@ pub(super) fn edits(
             for table in tables(scenario, turn.router, switching) {
                 let old = shown.get(&table.name);
                 if old.is_some() || !table.rows.is_empty() {
-                    edits
-                        .extend(TableEdit::between(old, &table).map(|edit| (turn.router, index, edit)));
+                    edits.extend(
+                        TableEdit::between(old, &table).map(|edit| (turn.router, index, edit)),
+                    );
                     shown.insert(table.name.clone(), table);
                 }
             }
@@ -57,7 +58,13 @@ fn tables(scenario: &Scenario, router: RouterId, switching: &Switching) -> [Tabl
     let reservations = reservations.iter().map(|reservation| {
         let link = scenario.name_of_direction(reservation.link, router);
         let bandwidth = quantity(Measure::Throughput, reservation.bandwidth as f64);
-        [link, reservation.path.clone(), reservation.class.to_string(), bandwidth, reservation.hold.to_string()]
+        [
+            link,
+            reservation.path.clone(),
+            reservation.class.to_string(),
+            bandwidth,
+            reservation.hold.to_string(),
+        ]
     });
     let paths = paths.iter().map(|(id, path)| [id.clone(), path_state(scenario, path)]);
     [

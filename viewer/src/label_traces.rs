@@ -30,7 +30,8 @@ pub(crate) fn trails(
 ) -> impl Iterator<Item = (PacketClass, LabelWalk)> {
     let flows = scenario.traffic.iter().flat_map(|plan| plan.flows.iter().enumerate());
     let flows = flows.filter(move |(_, flow)| wanted(flow.from)).filter_map(|(number, flow)| {
-        let cargo = PacketClass { kind: "flow", name: flow.name.clone(), from: flow.from, share: 0 };
+        let cargo =
+            PacketClass { kind: "flow", name: flow.name.clone(), from: flow.from, share: 0 };
         Some((cargo, state.walk_flow(scenario, number)?))
     });
     let routers = scenario.routers.iter().map(|router| router.id).filter(move |&id| wanted(id));

@@ -11,13 +11,13 @@
 #![cfg_attr(not(clippy), doc(hidden))]
 
 mod label_tables;
-mod snapshot;
+mod label_traces;
 mod page;
 pub mod show;
+mod snapshot;
 pub mod stepper;
 mod subject;
-mod label_traces;
 
-pub use snapshot::Position;
 pub use page::Page;
+pub use snapshot::Position;
 pub use subject::Subject;

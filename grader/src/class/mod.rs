@@ -2,9 +2,9 @@
 
 mod arrival_order;
 mod marking;
-mod saved;
 mod run_pages;
 mod runner;
+mod saved;
 
 use std::io;
 use std::num::NonZeroUsize;
@@ -16,8 +16,8 @@ use routelab_process::Sandbox;
 use crate::report::{ClassReport, SubmissionReport};
 use crate::submission::Submission;
 use crate::suite::Suite;
-pub use saved::SavedMarks;
 pub use run_pages::{Renderer, RunPages};
+pub use saved::SavedMarks;
 
 /// The settings for grading a class.
 #[derive(Debug)]
@@ -81,8 +81,9 @@ impl Grading<'_> {
                 });
             }
             drop(result_sender);
-            let results =
-                results.iter().map(|graded| graded.inspect(&mut on_graded).map(|graded| graded.report));
+            let results = results
+                .iter()
+                .map(|graded| graded.inspect(&mut on_graded).map(|graded| graded.report));
             results.collect::<io::Result<Vec<_>>>()
         })?;
         reports.sort_by(|a, b| a.name.cmp(&b.name));

@@ -14,7 +14,11 @@ pub fn gradebook(report: &ClassReport) -> io::Result<String> {
     let (before, after) = (["name", "score", "max_score"], ["first_failure", "verdict", "cause"]);
     sheet.write_record(before.map(cell).into_iter().chain(groups).chain(after.map(cell)))?;
     for submission in &report.submissions {
-        let mut row = vec![cell(&submission.name), submission.score.to_string(), submission.max_score.to_string()];
+        let mut row = vec![
+            cell(&submission.name),
+            submission.score.to_string(),
+            submission.max_score.to_string(),
+        ];
         row.extend(submission.groups.iter().map(|group| group.score.to_string()));
         row.extend(submission.first_failure().map_or_else(Default::default, |test| {
             [cell(&test.scenario), test.verdict.to_string(), cell(&test.reason.cause)]

@@ -15,7 +15,8 @@ type Xml = Writer<Vec<u8>>;
 pub fn junit(report: &ClassReport) -> io::Result<String> {
     let mut xml = Writer::new_with_indent(Vec::new(), b' ', 2);
     xml.write_event(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)))?;
-    let [tests, failures, _] = totals(report.submissions.iter().flat_map(|submission| &submission.tests));
+    let [tests, failures, _] =
+        totals(report.submissions.iter().flat_map(|submission| &submission.tests));
     xml.create_element("testsuites")
         .with_attributes([
             ("name", &*attribute(&report.suite)),
@@ -24,7 +25,10 @@ pub fn junit(report: &ClassReport) -> io::Result<String> {
             ("errors", "0"),
         ])
         .write_inner_content(|xml| {
-            report.submissions.iter().try_for_each(|submission| write_suite(xml, submission, &report.not_enforced))
+            report
+                .submissions
+                .iter()
+                .try_for_each(|submission| write_suite(xml, submission, &report.not_enforced))
         })?;
     Ok(format!("{}\n", String::from_utf8_lossy(&xml.into_inner())))
 }

@@ -7,8 +7,6 @@ use std::fmt;
 use routelab_judge::verdict::Verdict;
 use serde::{Deserialize, Serialize, Serializer};
 
-use super::mistakes::MistakeReport;
-
 /// The marks of one or more submissions. The report contains no times, so grading twice gives the
 /// same bytes.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -55,7 +53,8 @@ impl ClassReport {
 
     /// Returns the mean and the median score, or `None` for an empty class.
     pub(super) fn mean_and_median(&self) -> Option<(Points, Points)> {
-        let mut scores: Vec<_> = self.submissions.iter().map(|submission| submission.score.value()).collect();
+        let mut scores: Vec<_> =
+            self.submissions.iter().map(|submission| submission.score.value()).collect();
         scores.sort_by(f64::total_cmp);
         let median = scores.get(scores.len() / 2)?.midpoint(scores[(scores.len() - 1) / 2]);
         Some(((scores.iter().sum::<f64>() / scores.len() as f64).into(), median.into()))
@@ -93,6 +92,32 @@ pub struct CriterionMeaning {
     pub name: String,
     /// The criterion's requirement, as one sentence.
     pub meaning: String,
+}
+
+/// One mistake, summed over all the scenarios in which it costs points.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct MistakeReport {
+    /// The short name of the mistake. It is the same for every submission with this mistake.
+    pub cause: String,
+    /// Whether the evidence proves the cause. If not, `cause` is only a symptom.
+    pub established: bool,
+    /// The points lost to this mistake.
+    pub points: Points,
+    /// The scenarios in which the points were lost, in the suite's order.
+    pub scenarios: Vec<String>,
+    /// Whether one of the scenarios passes when its messages arrive in another order.
+    #[serde(default, skip_serializing_if = "is_false")]
+    pub depends_on_order: bool,
+    /// The explanation from the first order-dependent scenario, or else from the first scenario.
+    pub detail: String,
+}
+
+impl MistakeReport {
+    /// Returns the mistake's name, with a note if the mistake depends on arrival order.
+    pub(super) fn title(&self) -> String {
+        let order = if self.depends_on_order { " (depends on arrival order)" } else { "" };
+        format!("{}{order}", self.cause)
+    }
 }
 
 /// The score of one group of scenarios.

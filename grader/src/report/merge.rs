@@ -97,8 +97,10 @@ fn read(path: &Path) -> Result<(String, ClassReport), InputError> {
 
 /// Whether two marks have the same groups and scenarios.
 fn same_rubric(one: &SubmissionReport, other: &SubmissionReport) -> bool {
-    let [groups, other_groups] = [one, other].map(|report| report.groups.iter().map(|group| &group.name));
-    let [tests, other_tests] = [one, other].map(|report| report.tests.iter().map(|test| &test.scenario));
+    let [groups, other_groups] =
+        [one, other].map(|report| report.groups.iter().map(|group| &group.name));
+    let [tests, other_tests] =
+        [one, other].map(|report| report.tests.iter().map(|test| &test.scenario));
     groups.eq(other_groups) && tests.eq(other_tests)
 }
 

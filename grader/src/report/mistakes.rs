@@ -1,35 +1,8 @@
 //! A submission's distinct mistakes, and the points that each costs.
 
 use routelab_judge::verdict::Verdict;
-use serde::{Deserialize, Serialize};
 
-use super::marks::{GroupMark, Points, Reason, SubmissionReport, TestReport, is_false};
-
-/// One mistake, summed over all the scenarios in which it costs points.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct MistakeReport {
-    /// The short name of the mistake. It is the same for every submission with this mistake.
-    pub cause: String,
-    /// Whether the evidence proves the cause. If not, `cause` is only a symptom.
-    pub established: bool,
-    /// The points lost to this mistake.
-    pub points: Points,
-    /// The scenarios in which the points were lost, in the suite's order.
-    pub scenarios: Vec<String>,
-    /// Whether one of the scenarios passes when its messages arrive in another order.
-    #[serde(default, skip_serializing_if = "is_false")]
-    pub depends_on_order: bool,
-    /// The explanation from the first order-dependent scenario, or else from the first scenario.
-    pub detail: String,
-}
-
-impl MistakeReport {
-    /// Returns the mistake's name, with a note if the mistake depends on arrival order.
-    pub(super) fn title(&self) -> String {
-        let order = if self.depends_on_order { " (depends on arrival order)" } else { "" };
-        format!("{}{order}", self.cause)
-    }
-}
+use super::marks::{GroupMark, MistakeReport, Points, Reason, SubmissionReport, TestReport};
 
 impl SubmissionReport {
     /// Lists the submission's mistakes, with the costliest first. Their points add up to all the

@@ -20,12 +20,12 @@ pub use folder::{REPORT_FILE, files};
 pub(crate) use folder::{run_page, runs_folder};
 pub use gradebook::gradebook;
 pub use junit::junit;
+pub use marks::MistakeReport;
 pub use marks::{
     ClassReport, CriterionMark, CriterionMeaning, GroupMark, Points, Reason, SubmissionReport,
     TestReport,
 };
 pub use merge::{Merged, merge};
-pub use mistakes::MistakeReport;
 pub use services::{autolab, classroom, gradescope};
 pub(crate) use student::visible_tests;
 pub use terminal::table;

@@ -42,7 +42,8 @@ fn class(report: &ClassReport) -> String {
         .chain(names)
         .chain(["costliest mistake".into()]);
     let rows = report.submissions.iter().map(|submission| {
-        let mut row = vec![submission.name.clone(), format!("{}/{}", submission.score, submission.max_score)];
+        let mut row =
+            vec![submission.name.clone(), format!("{}/{}", submission.score, submission.max_score)];
         row.extend(submission.groups.iter().map(|group| group.score.to_string()));
         row.extend(submission.costliest_mistake().map(|mistake| mistake.title()));
         row

@@ -84,7 +84,10 @@ fn assign_names(paths: Vec<PathBuf>) -> Vec<Submission> {
     for rename in longer {
         let mut uses = BTreeMap::<String, usize>::new();
         found.iter().for_each(|submission| *uses.entry(submission.name.clone()).or_default() += 1);
-        found.iter_mut().filter(|submission| uses[&submission.name] > 1).for_each(|submission| submission.name = rename(&submission.path));
+        found
+            .iter_mut()
+            .filter(|submission| uses[&submission.name] > 1)
+            .for_each(|submission| submission.name = rename(&submission.path));
     }
     found.sort_by(|a, b| a.name.cmp(&b.name));
     found

@@ -52,8 +52,8 @@ pub(crate) fn remove_stale_programs(root: &Path, program: &Path) -> io::Result<O
             fs::remove_file(&path)?;
             removed.push(path.strip_prefix(root).unwrap_or(&path).to_string_lossy().into_owned());
         } else {
-            let is_build_output =
-                path == root.join(program) || path.extension().is_some_and(|extension| extension == "o");
+            let is_build_output = path == root.join(program)
+                || path.extension().is_some_and(|extension| extension == "o");
             file.set_modified(if is_build_output { now - Duration::from_secs(3600) } else { now })?;
         }
     }

@@ -213,7 +213,8 @@ impl Copier {
 }
 
 fn is_ignored(name: &OsStr) -> bool {
-    IGNORED_FOLDERS.iter().any(|ignored| name == *ignored) || name.as_encoded_bytes().starts_with(b"._")
+    IGNORED_FOLDERS.iter().any(|ignored| name == *ignored)
+        || name.as_encoded_bytes().starts_with(b"._")
 }
 
 fn display_name(name: &Path) -> String {

@@ -8,7 +8,7 @@ use routelab_text::did_you_mean;
 use toml::Spanned;
 
 use super::WeightedCriterion;
-use super::file::number;
+use super::number::number;
 
 pub(super) type Weights = Spanned<BTreeMap<Spanned<String>, Spanned<f64>>>;
 pub(super) type Names = Spanned<Vec<Spanned<String>>>;

@@ -18,6 +18,7 @@ use serde::de::{self, Deserializer, MapAccess, Visitor};
 use toml::Spanned;
 
 use super::criteria::{self, Names, Weights};
+use super::number::number;
 use super::recipe::{KnownFormat, Recipe};
 use super::{Group, Suite, Test};
 
@@ -160,13 +161,6 @@ pub(super) fn load(path: &Path, library: &dyn Library) -> Result<Suite, InputErr
         groups,
         files: loader.files,
         lab: lab.name().to_owned(),
-    })
-}
-
-pub(super) fn number(source: &Source, value: &Spanned<f64>, min: f64) -> Result<f64, InputError> {
-    let number = Some(*value.get_ref()).filter(|number| (min..=1e6).contains(number));
-    number.ok_or_else(|| {
-        source.error_at(value.span(), format!("this must be from {min} to a million"))
     })
 }
 

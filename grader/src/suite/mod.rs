@@ -3,6 +3,7 @@
 mod criteria;
 mod export;
 mod file;
+mod number;
 mod recipe;
 
 use std::path::{Path, PathBuf};

@@ -84,9 +84,14 @@ impl<'a> TableChecker<'a> {
         if expected == table {
             return Vec::new();
         }
-        let is_extra = |route: &&Route| expected.binary_search_by_key(&route.dest, |other| other.dest).is_err();
-        let mut rows: Vec<_> =
-            table.iter().filter(is_extra).map(|route| (route.cost, router, route.dest, None)).collect();
+        let is_extra = |route: &&Route| {
+            expected.binary_search_by_key(&route.dest, |other| other.dest).is_err()
+        };
+        let mut rows: Vec<_> = table
+            .iter()
+            .filter(is_extra)
+            .map(|route| (route.cost, router, route.dest, None))
+            .collect();
         for right in expected {
             let actual = self.state.route(router, right.dest);
             if actual != Some(&right) {
@@ -130,7 +135,10 @@ impl<'a> TableChecker<'a> {
         let mut hops = BTreeMap::new();
         for (to, _) in nearest_first {
             let predecessor = self.paths.lowest_predecessor(router, to);
-            hops.insert(to, predecessor.and_then(|previous| hops.get(&previous).copied()).unwrap_or(to));
+            hops.insert(
+                to,
+                predecessor.and_then(|previous| hops.get(&previous).copied()).unwrap_or(to),
+            );
         }
         hops
     }
@@ -229,6 +237,10 @@ impl<'a> TableChecker<'a> {
     /// Whether a link joins the two routers, even if that link is down.
     fn share_a_link(&self, a: RouterId, b: RouterId) -> bool {
         let network = &self.state.network;
-        a != b && network.links_of(a).iter().any(|&link| network.members(link).any(|member| member == b))
+        a != b
+            && network
+                .links_of(a)
+                .iter()
+                .any(|&link| network.members(link).any(|member| member == b))
     }
 }

@@ -5,9 +5,10 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::body::Body;
 use crate::dissect::{self, Dissection, Field};
+use crate::ids::{Cost, RouterId, Step};
 use crate::wire::classic::{Header, kind};
-use crate::{Body, Cost, RouterId, Step};
 
 /// The lab's name.
 pub const LAB: &str = "link-state";

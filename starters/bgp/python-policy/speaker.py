@@ -51,7 +51,7 @@ class Speaker:
                 self.on_event(event)
             for _, link, body in step.inbox:
                 if link is not None:
-                    self.on_mail(self.peerings[link], body)
+                    self.on_message(self.peerings[link], body)
             for peering in peerings:
                 self.check_deadline(peering)
             self.decide()
@@ -74,12 +74,14 @@ class Speaker:
                 self.open(peering)
         elif event["type"] == "configure":
             change = event["config"]
-            kept = [it for it in self.config["prefixes"] if it not in change["withdraw"]]
+            kept = [
+                prefix for prefix in self.config["prefixes"] if prefix not in change["withdraw"]
+            ]
             self.config["prefixes"] = kept + change["announce"]
             if change["leak"] is not None:
                 self.config["leak"] = change["leak"]
 
-    def on_mail(self, peering: Peering, body: bytes) -> None:
+    def on_message(self, peering: Peering, body: bytes) -> None:
         is_connected = peering.state in ("OpenConfirm", "Established")
         try:
             message = messages.decode(body)
@@ -136,7 +138,9 @@ class Speaker:
         for peering in self.peerings.values():
             for prefix, path in peering.rib_in.items():
                 offers.setdefault(prefix, []).append(Offer(peering.config, path))
-        chosen = {prefix: self.choose(self.config, prefix, it) for prefix, it in offers.items()}
+        chosen = {
+            prefix: self.choose(self.config, prefix, offer) for prefix, offer in offers.items()
+        }
         self.loc_rib = {prefix: best for prefix, best in sorted(chosen.items()) if best}
         self.wire.set_routes(
             Route(prefix, len(path), peer["router"] if peer else None)
@@ -176,7 +180,11 @@ class Speaker:
         show("peers", ["AS", "state"], ((p.config["as"], p.state) for p in peerings))
         best = ((prefix, words(offer.path)) for prefix, offer in self.loc_rib.items())
         show("Loc-RIB", ["prefix", "AS path"], best)
-        heard = sorted((it, words(path)) for p in peerings for it, path in p.rib_in.items())
-        show("Adj-RIB-In", ["prefix", "AS path"], heard)
-        told = ((p.config["as"], it, words(p.rib_out[it])) for p in peerings for it in p.rib_out)
-        show("Adj-RIB-Out", ["to AS", "prefix", "AS path"], told)
+        received = sorted((prefix, words(path)) for p in peerings for prefix, path in p.rib_in.items())
+        show("Adj-RIB-In", ["prefix", "AS path"], received)
+        sent = (
+            (p.config["as"], prefix, words(p.rib_out[prefix]))
+            for p in peerings
+            for prefix in p.rib_out
+        )
+        show("Adj-RIB-Out", ["to AS", "prefix", "AS path"], sent)

@@ -109,7 +109,9 @@ def _encode_prefixes(prefixes: list[str]) -> bytes:
 
 def _encode_attributes(path: Path, next_hop: str) -> bytes:
     parts = [path[at : at + 255] for at in range(0, len(path), 255)]
-    segments = b"".join(struct.pack(f"!BB{len(it)}I", AS_SEQUENCE, len(it), *it) for it in parts)
+    segments = b"".join(
+        struct.pack(f"!BB{len(part)}I", AS_SEQUENCE, len(part), *part) for part in parts
+    )
     return (
         bytes([TRANSITIVE, ORIGIN, 1, 0, TRANSITIVE | EXTENDED_LENGTH, AS_PATH])
         + _sized(segments)

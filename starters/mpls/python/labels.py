@@ -25,9 +25,11 @@ def total(demand: Json) -> int:
 def hand_written(config: Json) -> tuple[dict[int, Entry], list[tuple[str, Entry]]]:
     """Returns the scenario's hand-written entries: first for labels, then for FECs."""
     tables = config["tables"]
-    entries = {int(number): Entry(**it) for number, it in tables.get("entries", {}).items()}
+    entries = {int(number): Entry(**item) for number, item in tables.get("entries", {}).items()}
     labels = {int(label): entries[number] for label, number in tables.get("labels", {}).items()}
-    fecs = [(fec, entries[it]) for fec, numbers in tables.get("fecs", {}).items() for it in numbers]
+    fecs = [
+        (fec, entries[item]) for fec, numbers in tables.get("fecs", {}).items() for item in numbers
+    ]
     return labels, fecs
 
 

@@ -47,10 +47,12 @@ class Lab:
         self._networks: Json = {key: wire.config[key] for key in ("loopbacks", "stubs")}
         self.router_id = ip(wire.config["router_id"])
         self.ports: dict[int, Port] = {}
-        for it in wire.config["interfaces"]:
-            fields = {key: it[key] for key in Port.__annotations__ if key in it}
-            fields.update(address=ip(it["address"]), mask=ip(it["mask"]))
-            self.ports[it["link"]] = Port(is_broadcast=it["network"] == "broadcast", **fields)
+        for interface in wire.config["interfaces"]:
+            fields = {key: interface[key] for key in Port.__annotations__ if key in interface}
+            fields.update(address=ip(interface["address"]), mask=ip(interface["mask"]))
+            self.ports[interface["link"]] = Port(
+                is_broadcast=interface["network"] == "broadcast", **fields
+            )
 
     @property
     def now(self) -> float:
@@ -65,9 +67,14 @@ class Lab:
 
     def stubs(self) -> list[Link]:
         """The loopbacks and the stub networks, as links of a router-LSA."""
-        rows = [(IPv4Network(it), 0) for it in self._networks["loopbacks"]]
-        rows += [(IPv4Network(it["prefix"]), it["cost"]) for it in self._networks["stubs"]]
-        return [Link(STUB, int(it.network_address), int(it.netmask), cost) for it, cost in rows]
+        rows = [(IPv4Network(network), 0) for network in self._networks["loopbacks"]]
+        rows += [
+            (IPv4Network(network["prefix"]), network["cost"]) for network in self._networks["stubs"]
+        ]
+        return [
+            Link(STUB, int(network.network_address), int(network.netmask), cost)
+            for network, cost in rows
+        ]
 
     def apply(self, event: Json) -> Port | None:
         """Applies an event to the settings. Returns the port that must be reset, if any."""

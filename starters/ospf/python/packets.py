@@ -94,7 +94,7 @@ def new_lsa(key: Key, sequence: int, body: bytes, fletcher: Fletcher) -> Lsa:
 
 
 def router_body(links: list[Link]) -> bytes:
-    rows = (struct.pack("!IIBxH", it.id, it.data, it.type, it.cost) for it in links)
+    rows = (struct.pack("!IIBxH", link.id, link.data, link.type, link.cost) for link in links)
     return struct.pack("!xxH", len(links)) + b"".join(rows)
 
 
@@ -163,7 +163,9 @@ def encode(datagram: Datagram, checksum: Checksum) -> bytes:
     ends = (datagram.source, datagram.destination)
     header = struct.pack("!BBH4xBB2xII", 0x45, 0xC0, 20 + len(ospf), 1, 89, *ends)
     parts = ((header, 10), (ospf, 12))
-    return b"".join(it[:at] + checksum(it).to_bytes(2, "big") + it[at + 2 :] for it, at in parts)
+    return b"".join(
+        part[:at] + checksum(part).to_bytes(2, "big") + part[at + 2 :] for part, at in parts
+    )
 
 
 def decode(data: bytes, checksum: Checksum) -> Datagram | None:
@@ -181,18 +183,20 @@ def decode(data: bytes, checksum: Checksum) -> Datagram | None:
         return None
 
 
-def _encode_body(it: Packet) -> tuple[int, bytes]:
-    if isinstance(it, Hello):
-        return 1, struct.pack("!IHBBIII", *it[:7]) + _pack_words(it.neighbours)
-    if isinstance(it, Description):
-        flags = it.init << 2 | it.more << 1 | it.master
-        fixed = struct.pack("!HBBI", it.mtu, it.options, flags, it.sequence)
-        return 2, fixed + b"".join(lsa.header() for lsa in it.headers)
-    if isinstance(it, Request):
-        return 3, b"".join(_pack_words(key) for key in it.keys)
-    if isinstance(it, Update):
-        return 4, _pack_words([len(it.lsas)]) + b"".join(lsa.header() + lsa.body for lsa in it.lsas)
-    return 5, b"".join(lsa.header() for lsa in it.headers)
+def _encode_body(packet: Packet) -> tuple[int, bytes]:
+    if isinstance(packet, Hello):
+        return 1, struct.pack("!IHBBIII", *packet[:7]) + _pack_words(packet.neighbours)
+    if isinstance(packet, Description):
+        flags = packet.init << 2 | packet.more << 1 | packet.master
+        fixed = struct.pack("!HBBI", packet.mtu, packet.options, flags, packet.sequence)
+        return 2, fixed + b"".join(lsa.header() for lsa in packet.headers)
+    if isinstance(packet, Request):
+        return 3, b"".join(_pack_words(key) for key in packet.keys)
+    if isinstance(packet, Update):
+        return 4, _pack_words([len(packet.lsas)]) + b"".join(
+            lsa.header() + lsa.body for lsa in packet.lsas
+        )
+    return 5, b"".join(lsa.header() for lsa in packet.headers)
 
 
 def _decode_body(kind: int, body: bytes) -> Packet:
@@ -219,7 +223,10 @@ def _decode_body(kind: int, body: bytes) -> Packet:
 
 
 def _headers(data: bytes) -> list[Lsa]:
-    return [Lsa(it[0], it[1], Key(*it[2:5]), *it[5:]) for it in _HEADER.iter_unpack(data)]
+    return [
+        Lsa(fields[0], fields[1], Key(*fields[2:5]), *fields[5:])
+        for fields in _HEADER.iter_unpack(data)
+    ]
 
 
 def _words(data: bytes) -> list[int]:

@@ -30,7 +30,7 @@ static void report_routes(void) {}
 
 /* TODO 1: send updates to each neighbour with wire_send(n->peer, n->link, format, ...).
  * TODO 4: send hellos, and retransmit lost updates. Set timers with wire_wake(step). */
-static void send_news(void) {}
+static void send_updates(void) {}
 
 /* The rest is finished: it calls the functions above. */
 
@@ -65,12 +65,12 @@ int main(void) {
         for (Json event = json_first(wire.events); event.text; event = json_next(event))
             on_event(event);
         if (json_first(wire.events).text) on_links_changed();
-        for (Json mail = json_first(wire.inbox); mail.text; mail = json_next(mail)) {
-            Neighbour *sender = find(json_get(mail, "from"), json_get(mail, "link"));
-            if (sender) on_message(sender, json_get(mail, "body"));
+        for (Json message = json_first(wire.inbox); message.text; message = json_next(message)) {
+            Neighbour *sender = find(json_get(message, "from"), json_get(message, "link"));
+            if (sender) on_message(sender, json_get(message, "body"));
         }
         report_routes();
-        send_news();
+        send_updates();
         wire_show("neighbours", "\"peer\",\"link\",\"cost\"");
         for (Neighbour *n = neighbours; n < neighbours + neighbour_count; n++)
             wire_show_row("%lld,%lld,%lld", n->peer, n->link, n->cost);

@@ -38,7 +38,7 @@ final class Router {
      * TODO 1: send updates to each neighbour with wire.sendOn(n.link, n.peer, Json.object(...)).
      * TODO 4: send hellos, and retransmit lost updates. Set timers with wire.wake(step).
      */
-    private void sendNews() {}
+    private void sendUpdates() {}
 
     // The rest is finished: it calls the methods above.
 
@@ -88,7 +88,7 @@ final class Router {
             }
         }
         wire.setRoutes(routes());
-        sendNews();
+        sendUpdates();
         List<List<Long>> rows = new ArrayList<>();
         for (Neighbour n : neighbours) {
             rows.add(List.of(n.peer, n.link, n.cost));

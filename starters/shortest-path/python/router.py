@@ -40,7 +40,7 @@ class Router:
         """
         return []
 
-    def send_news(self) -> None:
+    def send_updates(self) -> None:
         """TODO 1: send updates to each neighbour with self.wire.send(n.peer, body, n.link).
 
         TODO 4: send hellos, and retransmit lost updates. Set timers with self.wire.wake(step).
@@ -67,7 +67,7 @@ class Router:
                 if link is not None and (peer, link) in self.neighbours:
                     self.on_message(self.neighbours[peer, link], body)
             self.wire.set_routes(self.routes())
-            self.send_news()
+            self.send_updates()
             rows = [(n.peer, n.link, n.cost) for n in self.neighbours.values()]
             self.wire.show("neighbours", ["peer", "link", "cost"], rows)
 

@@ -101,8 +101,9 @@ pub(super) fn pack(
             );
         }
     }
-    let named =
-        |(cargo, versions): (PacketClass, _)| (PacketClass { name: printable(&cargo.name), ..cargo }, versions);
+    let named = |(cargo, versions): (PacketClass, _)| {
+        (PacketClass { name: printable(&cargo.name), ..cargo }, versions)
+    };
     Some(Labels { trails: by_class.into_iter().map(named).collect(), paths, end })
 }
 

@@ -79,7 +79,8 @@ pub(super) fn pack<'a>(
                 (Some(link), Some(from), None)
             }
         };
-        let over_time = |measure| periods.iter().map(|period| period.value(subject, measure)).collect();
+        let over_time =
+            |measure| periods.iter().map(|period| period.value(subject, measure)).collect();
         let total = |&measure| Some((measure, run?.value(subject, measure)?));
         let is_probed = plan.probes.is_empty() || plan.probes.contains(&subject);
         Measured {

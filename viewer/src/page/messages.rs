@@ -49,7 +49,8 @@ pub(super) fn pack(
     blocks: &mut Blocks,
     omissions: &mut Vec<String>,
 ) -> io::Result<Messages> {
-    let all = || records.iter().flat_map(|record| record.sent().map(|message| (record.step, message)));
+    let all =
+        || records.iter().flat_map(|record| record.sent().map(|message| (record.step, message)));
     let total = all().count();
     let before = records.iter().take(focus).flat_map(StepRecord::sent).count();
     let kept = window(total, before, limits.messages);

@@ -70,7 +70,8 @@ fn width_of(label: &str) -> f64 {
 
 /// Adds a link to the graph. A shared segment becomes an extra node, whose index is returned.
 fn add_link(graph: &mut Graph, scenario: &Scenario, link: &LinkSpec) -> Option<usize> {
-    let index_of = |end: &End| scenario.routers.binary_search_by_key(&end.router, |router| router.id).ok();
+    let index_of =
+        |end: &End| scenario.routers.binary_search_by_key(&end.router, |router| router.id).ok();
     let members: Vec<_> = link.ends.iter().filter_map(index_of).collect();
     if let [a, b] = members[..]
         && !link.shared

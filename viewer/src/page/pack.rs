@@ -15,7 +15,7 @@ use serde_json::{Value, json};
 use super::blocks::Blocks;
 use super::limits::Limits;
 use super::{labels, measures, messages, network, routers};
-use crate::Subject;
+use crate::subject::Subject;
 
 const MAX_PACKETS: usize = 10_000;
 
@@ -47,7 +47,8 @@ pub(super) fn pack(subject: &Subject, limits: Limits) -> io::Result<(Blocks, Vec
         End::Failed(failure) => Some(failure),
         _ => None,
     };
-    let notable = finding.map(|finding| finding.step).into_iter().chain(failure.map(|failure| failure.step));
+    let notable =
+        finding.map(|finding| finding.step).into_iter().chain(failure.map(|failure| failure.step));
     let focus = notable.clone().next().map_or(0, |step| recording.index_at(step));
     let mut steps: BTreeSet<_> = records.iter().map(|record| record.step).collect();
     steps.extend(notable.filter(|&step| left_out.is_none_or(|end| step < end)));
@@ -72,10 +73,9 @@ pub(super) fn pack(subject: &Subject, limits: Limits) -> io::Result<(Blocks, Vec
 
     let converged = records.iter().filter(|record| record.converged).map(|record| record.step);
     let shorten = |text: &str| excerpt(text, 400);
-    let expectations = expectations
-        .iter()
-        .filter(|checked| checked.step <= last)
-        .map(|checked| (checked.step, shorten(&checked.expected), checked.instead.as_deref().map(shorten)));
+    let expectations = expectations.iter().filter(|checked| checked.step <= last).map(|checked| {
+        (checked.step, shorten(&checked.expected), checked.instead.as_deref().map(shorten))
+    });
     let facts = json!({
         "title": excerpt(&recording.scenario.name, 200),
         "lab": excerpt(&recording.scenario.lab, 40),
@@ -160,7 +160,8 @@ mod tests {
     /// A run of ten steps. In each step, router 0 prints ten bytes and sends a distinct message.
     fn sample_run() -> Subject {
         let scenario =
-            Scenario::parse(&Source::new("net.in", "1\n1 1 1 0 1\n"), Default::default()).unwrap();
+            Scenario::parse(&Source::new("net.toml", "links = ['0 1']"), Default::default())
+                .unwrap();
         let mut header = Vec::new();
         Writer::new(&scenario, &RunInfo::default(), &mut header).unwrap();
         let mut text = io::read_to_string(flate2::read::GzDecoder::new(&header[..])).unwrap();

@@ -6,7 +6,7 @@ use routelab_scenario::Scenario;
 use serde_json::{Value, json};
 
 use super::Selection;
-use crate::snapshot::{MessageHistory, RowChange, Snapshot, DebugTable, RouteRow, describe};
+use crate::snapshot::{DebugTable, MessageHistory, RouteRow, RowChange, Snapshot, describe};
 
 pub(super) const FORMAT: u32 = 1;
 
@@ -86,7 +86,10 @@ fn difference(scenario: &Scenario, finding: &Finding) -> Value {
     })
 }
 
-fn history(scenario: &Scenario, MessageHistory { message, sent_in, lost_in, content }: &MessageHistory) -> Value {
+fn history(
+    scenario: &Scenario,
+    MessageHistory { message, sent_in, lost_in, content }: &MessageHistory,
+) -> Value {
     // `json!` would panic on a body that is nested too deeply, or holds a number out of range.
     let body = serde_json::to_value(&message.body)
         .unwrap_or_else(|_| String::from_utf8_lossy(message.body.as_bytes()).into());
@@ -115,7 +118,8 @@ fn route(scenario: &Scenario, route: &Route) -> Value {
 }
 
 fn route_change(scenario: &Scenario, row: &RouteRow) -> Value {
-    let [was, now] = [&row.was, &row.now].map(|version| version.as_ref().map(|row| route(scenario, row)));
+    let [was, now] =
+        [&row.was, &row.now].map(|version| version.as_ref().map(|row| route(scenario, row)));
     json!({ "dest": scenario.dest_name(row.dest), "was": was, "now": now })
 }
 

@@ -8,8 +8,9 @@ mod versions;
 
 use routelab_protocol::{RouterId, Step};
 
+use crate::snapshot::Position;
 use crate::snapshot::{Snapshot, Timeline, unknown};
-use crate::{Position, Subject};
+use crate::subject::Subject;
 
 /// The part of a run that is to be shown.
 pub struct Selection<'a> {
@@ -25,7 +26,11 @@ impl<'a> Selection<'a> {
     /// is the one in which the run first went wrong, or else the last.
     ///
     /// The error names what is unknown, and suggests a close match.
-    pub fn new(subject: &'a Subject, place: &Position, table: Option<&str>) -> Result<Self, String> {
+    pub fn new(
+        subject: &'a Subject,
+        place: &Position,
+        table: Option<&str>,
+    ) -> Result<Self, String> {
         let timeline = Timeline::new(subject);
         let (step, router) = place.resolve(&timeline)?;
         let step = step.or(timeline.first_wrong().map(|(step, _)| step)).unwrap_or(timeline.last());

@@ -1,7 +1,7 @@
 use serde_json::json;
 
 use super::Selection;
-use crate::Position;
+use crate::snapshot::Position;
 use crate::snapshot::sample;
 
 fn at(step: &str) -> Position {

@@ -5,7 +5,7 @@ use routelab_text::whole_columns;
 
 use super::Selection;
 use crate::snapshot::sections::{self, Section, one_line};
-use crate::snapshot::{Snapshot, RouterSnapshot, describe};
+use crate::snapshot::{RouterSnapshot, Snapshot, describe};
 
 impl Selection<'_> {
     /// The step as text. With `in_full`, each message has its fields and bytes.
@@ -27,7 +27,9 @@ impl Selection<'_> {
     fn only_tables(&self, snapshot: &Snapshot) -> String {
         let mut text = String::new();
         for router in self.routers() {
-            for table in snapshot.debug_tables(router).iter().filter(|table| self.wants_table(&table.name)) {
+            for table in
+                snapshot.debug_tables(router).iter().filter(|table| self.wants_table(&table.name))
+            {
                 if self.router.is_none() {
                     let gap = if text.is_empty() { "" } else { "\n" };
                     text += &format!(
@@ -62,7 +64,9 @@ fn add_router(text: &mut String, snapshot: &Snapshot, router: &RouterSnapshot, i
     all.push(sections::routes(scenario, router));
     all.extend(router.tables.iter().map(sections::debug_table));
     all.push(sections::output(router));
-    for section in all.iter().filter(|section| section.heading.is_some() || !section.lines.is_empty()) {
+    for section in
+        all.iter().filter(|section| section.heading.is_some() || !section.lines.is_empty())
+    {
         *text += &format!("  {}\n", section.title);
         add_lines(text, section, "    ");
     }

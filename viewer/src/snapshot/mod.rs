@@ -4,6 +4,7 @@
 //! Subject ─► Timeline ─► Snapshot (a step) ─► RouterSnapshot ─► Sections (lines of text)
 //! ```
 
+pub(crate) mod describe;
 mod names;
 mod rows;
 #[cfg(test)]
@@ -12,7 +13,6 @@ pub(crate) mod sections;
 mod stacks;
 mod timeline;
 mod traffic;
-pub(crate) mod describe;
 
 use routelab_central::trace::{End, Finding};
 use routelab_central::{Failure, Message, State, StepRecord, Turn, Violation};
@@ -20,10 +20,10 @@ use routelab_protocol::dissect::Dissection;
 use routelab_protocol::{RouterId, Step};
 use routelab_scenario::{Change, Scenario};
 
-use crate::Subject;
+use crate::subject::Subject;
 pub use names::Position;
 pub(crate) use names::{dest_named, router_named, step_named, unknown};
-pub(crate) use rows::{RowChange, DebugTable, RouteRow};
+pub(crate) use rows::{DebugTable, RouteRow, RowChange};
 pub(crate) use timeline::{Direction, Goal, Timeline};
 
 /// The whole network at the end of one step.
@@ -115,7 +115,8 @@ impl<'a> Snapshot<'a> {
     /// The messages in flight that this step destroyed.
     pub fn lost(&self) -> impl Iterator<Item = MessageHistory<'a>> {
         let ids = self.record.into_iter().flat_map(|record| &record.lost);
-        ids.filter_map(|&id| self.timeline.message(id)).map(|message| self.timeline.history(message))
+        ids.filter_map(|&id| self.timeline.message(id))
+            .map(|message| self.timeline.history(message))
     }
 
     /// The failure that ended the run, if it came in this step.
@@ -156,7 +157,8 @@ impl<'a> Snapshot<'a> {
 
     pub fn router_snapshot(&self, id: RouterId) -> RouterSnapshot<'a> {
         let turn = self.turn(id);
-        let history = |all: &'a [Message]| all.iter().map(|message| self.timeline.history(message)).collect();
+        let history =
+            |all: &'a [Message]| all.iter().map(|message| self.timeline.history(message)).collect();
         let comparison = self.subject().comparison.as_ref();
         let expected = comparison.and_then(|comparison| comparison.expected_table(id, self.step));
         let status = self.status(id);
@@ -175,7 +177,11 @@ impl<'a> Snapshot<'a> {
             sent: history(turn.map_or(&[], |turn| &turn.sent)),
             routes: rows::routes(before, after, expected, may_be_wrong),
             has_expected: expected.is_some(),
-            tables: self.debug_tables(id).into_iter().chain(derived.into_iter().flatten()).collect(),
+            tables: self
+                .debug_tables(id)
+                .into_iter()
+                .chain(derived.into_iter().flatten())
+                .collect(),
         }
     }
 

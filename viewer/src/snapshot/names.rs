@@ -80,12 +80,15 @@ pub(crate) fn dest_named(scenario: &Scenario, name: &str) -> Result<Dest, String
 pub(crate) fn unknown(noun: &str, name: &str, known: &[&str]) -> String {
     // Do not suggest a number, because any short number is one edit away from any other.
     let near = closest(name, known.iter().copied()).filter(|_| name.parse::<i64>().is_err());
-    let listed: Vec<_> = known.iter().take(MAX_LISTED_NAMES).map(|name| excerpt(name, 40)).collect();
+    let listed: Vec<_> =
+        known.iter().take(MAX_LISTED_NAMES).map(|name| excerpt(name, 40)).collect();
     let hint = match (near, known.len()) {
         (Some(near), _) => format!("did you mean \"{}\"?", excerpt(near, 80)),
         (None, 0) => format!("this run has no {noun}s"),
         (None, ..=MAX_LISTED_NAMES) => format!("the {noun}s are {}", listed.join(", ")),
-        (None, all) => format!("the {noun}s are {} and {} more", listed.join(", "), all - MAX_LISTED_NAMES),
+        (None, all) => {
+            format!("the {noun}s are {} and {} more", listed.join(", "), all - MAX_LISTED_NAMES)
+        }
     };
     format!("there is no {noun} \"{}\"; {hint}", excerpt(name, 80))
 }

@@ -81,7 +81,10 @@ impl DebugTable {
             while let Some(at) = gone.next_if(|&at| Some(at) <= place) {
                 rows.push((RowChange::Removed, old[at].clone()));
             }
-            rows.push((if kept.is_some() { RowChange::Same } else { RowChange::Added }, row.clone()));
+            rows.push((
+                if kept.is_some() { RowChange::Same } else { RowChange::Added },
+                row.clone(),
+            ));
         }
         rows.extend(gone.map(|at| (RowChange::Removed, old[at].clone())));
         Self { name: new.name.clone(), columns: new.columns.clone(), rows }

@@ -8,7 +8,7 @@ use routelab_scenario::{
     Action, Change, End, LinkSpec, Notification, RouterSpec, Scenario, TimedEvent,
 };
 
-use crate::Subject;
+use crate::subject::Subject;
 
 const NAMES: [&str; 3] = ["Oslo", "東京", "<b>\x1b[2J"];
 

@@ -2,7 +2,7 @@
 
 use routelab_protocol::RouterId;
 
-use super::{RowChange, Snapshot, DebugTable};
+use super::{DebugTable, RowChange, Snapshot};
 use crate::label_traces::{fault, has_labels, trails};
 
 const MAX_ROWS: usize = 10_000;

@@ -8,7 +8,7 @@ use routelab_protocol::{Dest, RouterId, Step};
 use routelab_scenario::Change;
 
 use super::MessageHistory;
-use crate::Subject;
+use crate::subject::Subject;
 
 /// An index of a run.
 pub(crate) struct Timeline<'a> {
@@ -144,7 +144,8 @@ impl<'a> Timeline<'a> {
             }
             Goal::RouteTo(router, dest) => {
                 let touches = |turn: &Turn| {
-                    turn.withdrawn.contains(&dest) || turn.updated.iter().any(|route| route.dest == dest)
+                    turn.withdrawn.contains(&dest)
+                        || turn.updated.iter().any(|route| route.dest == dest)
                 };
                 record.turn(router).is_some_and(touches)
                     || (is_reset(router)
@@ -160,7 +161,9 @@ impl<'a> Timeline<'a> {
                 let refused = record.sent().filter(|message| message.due.is_none());
                 let lost = record.lost.iter().filter_map(|&id| self.message(id));
                 let offenders = record.violations.iter().map(|violation| violation.router);
-                return some(offenders.chain(refused.chain(lost).map(|message| message.from)).collect());
+                return some(
+                    offenders.chain(refused.chain(lost).map(|message| message.from)).collect(),
+                );
             }
         };
         is_met.then(Vec::new)

@@ -5,7 +5,7 @@ use routelab_protocol::{Dest, RouterId};
 use routelab_traffic::Measure::{self, Delay, Lost, Throughput, Utilisation};
 use routelab_traffic::{Nanos, Report, Row, Subject};
 
-use super::{RowChange, Snapshot, DebugTable};
+use super::{DebugTable, RowChange, Snapshot};
 
 const SHOWN: [(Measure, &str); 4] =
     [(Utilisation, "load"), (Lost, "lost"), (Throughput, "throughput"), (Delay, "delay")];
@@ -18,7 +18,8 @@ impl Snapshot<'_> {
         let now = u64::try_from(self.step).ok()?.saturating_mul(step_ns);
         let records = self.subject().recording.records.iter();
         let mut reports = records.flat_map(|record| &record.measures);
-        let found = reports.find(|report| report.is_of_run() || now < report.start.saturating_add(report.until));
+        let found = reports
+            .find(|report| report.is_of_run() || now < report.start.saturating_add(report.until));
         found.filter(|report| report.start <= now)
     }
 

@@ -36,7 +36,10 @@ impl Stepper<'_> {
     }
 
     fn arrange(&self, body: Rect) -> Vec<(PaneKind, Rect)> {
-        if self.is_zoomed || body.width < MIN_SIZE_FOR_ALL_PANES.0 || body.height < MIN_SIZE_FOR_ALL_PANES.1 {
+        if self.is_zoomed
+            || body.width < MIN_SIZE_FOR_ALL_PANES.0
+            || body.height < MIN_SIZE_FOR_ALL_PANES.1
+        {
             return vec![(self.focus, body)];
         }
         let wanted = self.panes[PaneKind::Events].rows_wanted(body.width).max(EVENT_ROWS);

@@ -27,15 +27,19 @@ impl Stepper<'_> {
         let (timeline, scenario) = (self.timeline, self.snapshot.scenario());
         let done = (timeline.progress(self.snapshot.step) * PROGRESS_BAR_WIDTH as f64) as usize;
         let step = describe::step(scenario, self.snapshot.step, timeline.last());
-        let mut line = Line::from(format!("{}{} ", "█".repeat(done), "░".repeat(PROGRESS_BAR_WIDTH - done)));
+        let mut line =
+            Line::from(format!("{}{} ", "█".repeat(done), "░".repeat(PROGRESS_BAR_WIDTH - done)));
         line.push_span(Span::styled(step, Style::new().bold()));
-        let mut add =
-            |line_style, text: String| line.push_span(Span::styled(format!("  {text}"), style(line_style)));
+        let mut add = |line_style, text: String| {
+            line.push_span(Span::styled(format!("  {text}"), style(line_style)))
+        };
         if let Some(finding) = timeline.finding() {
             add(LineStyle::Wrong, format!("differs in step {} (f)", finding.step));
         }
         match &timeline.subject.recording.end {
-            End::Failed(failure) => add(LineStyle::Wrong, format!("fails in step {} (v)", failure.step)),
+            End::Failed(failure) => {
+                add(LineStyle::Wrong, format!("fails in step {} (v)", failure.step))
+            }
             End::Cut => add(LineStyle::Warning, "trace cut short".to_owned()),
             End::Complete
                 if timeline.subject.comparison.is_some() && timeline.finding().is_none() =>
@@ -84,7 +88,9 @@ impl Stepper<'_> {
         let (sign, line_style) = match turn {
             _ if is_in_trouble => ('!', LineStyle::Wrong),
             Some(turn) if turn.changed_routes() => ('*', LineStyle::Changed),
-            Some(turn) if !(turn.inbox.is_empty() && turn.sent.is_empty()) => ('·', LineStyle::Plain),
+            Some(turn) if !(turn.inbox.is_empty() && turn.sent.is_empty()) => {
+                ('·', LineStyle::Plain)
+            }
             _ => (' ', LineStyle::Plain),
         };
         let name = excerpt(&router.name, 16);

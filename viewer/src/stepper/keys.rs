@@ -4,10 +4,10 @@ use std::ops::ControlFlow;
 
 use ratatui::crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
-use super::pane::{PaneKind, Pane};
-use super::prompt::Question;
+use super::pane::{Pane, PaneKind};
+use super::question::Question;
 use super::state::{Stepper, around};
-use crate::snapshot::sections::{self, Section, LineStyle};
+use crate::snapshot::sections::{self, LineStyle, Section};
 use crate::snapshot::{Direction, Goal};
 
 const HELP: &str = "\
@@ -27,10 +27,10 @@ Panes      Tab  1-6     choose a pane
            ↑ ↓  k j     scroll (also PgUp PgDn); H L sideways
            Enter  z     open a message or enlarge the pane; Esc closes
            m            follow a message to its sender or receiver
-           t T          the router's next own table, the one before
+           t T          the router's next or previous debugging table
 Quit       q  Ctrl-C
 Rows       + new   ~ changed   - gone   ! not as expected
-Routers    * routes changed   · got or sent mail   ! trouble   (not running)";
+Routers    * routes changed   · message in or out  ! trouble   (not running)";
 
 /// Columns that one key scrolls sideways.
 const SCROLL_COLUMNS: isize = 16;
@@ -121,7 +121,9 @@ impl Stepper<'_> {
 
     fn open_message(&mut self) {
         let scenario = self.snapshot.scenario();
-        self.page = self.message_at_cursor().map(|history| Pane::page(sections::message(scenario, history)));
+        self.page = self
+            .message_at_cursor()
+            .map(|history| Pane::page(sections::message(scenario, history)));
     }
 
     fn open_help(&mut self) {

@@ -6,6 +6,7 @@ mod header;
 mod keys;
 mod pane;
 mod prompt;
+mod question;
 mod state;
 mod terminal;
 #[cfg(test)]
@@ -13,8 +14,9 @@ mod tests;
 
 use std::io;
 
+use crate::snapshot::Position;
 use crate::snapshot::Timeline;
-use crate::{Position, Subject};
+use crate::subject::Subject;
 
 /// Why the stepper could not run.
 #[derive(Debug)]

@@ -9,7 +9,7 @@ use ratatui::text::Line as Text;
 use ratatui::widgets::{Block, BorderType, Borders, Paragraph};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
-use crate::snapshot::sections::{Line, Section, LineStyle};
+use crate::snapshot::sections::{Line, LineStyle, Section};
 
 /// The panes, in the order of their numbers.
 #[derive(Clone, Copy, PartialEq)]
@@ -23,8 +23,14 @@ pub(super) enum PaneKind {
 }
 
 impl PaneKind {
-    pub const ALL: [PaneKind; 6] =
-        [PaneKind::Events, PaneKind::Inbox, PaneKind::Sent, PaneKind::Output, PaneKind::Routes, PaneKind::Table];
+    pub const ALL: [PaneKind; 6] = [
+        PaneKind::Events,
+        PaneKind::Inbox,
+        PaneKind::Sent,
+        PaneKind::Output,
+        PaneKind::Routes,
+        PaneKind::Table,
+    ];
 }
 
 pub(super) struct Panes([Pane; 6]);
@@ -76,7 +82,9 @@ impl Pane {
     /// Sets the pane's content. A list scrolls to its first marked line, which is what a user looks
     /// for in a long table.
     pub fn fill(&mut self, section: Section) {
-        let first = |test: fn(LineStyle) -> bool| section.lines.iter().position(|line| test(line.line_style));
+        let first = |test: fn(LineStyle) -> bool| {
+            section.lines.iter().position(|line| test(line.line_style))
+        };
         let marked = first(|line_style| line_style == LineStyle::Wrong)
             .or(first(|line_style| !matches!(line_style, LineStyle::Plain | LineStyle::Warning)));
         let unmoved = if section.heading.is_some() { self.cursor } else { 0 };

@@ -3,34 +3,11 @@
 use ratatui::crossterm::event::KeyCode;
 use routelab_protocol::RouterId;
 
-use super::pane::{PaneKind, Pane};
+use super::pane::{Pane, PaneKind};
+use super::question::{Prompt, Question};
 use super::state::Stepper;
-use crate::snapshot::sections::{Section, LineStyle};
-use crate::snapshot::{dest_named, router_named, step_named, describe};
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Question {
-    Step,
-    Router,
-    Dest,
-}
-
-pub(super) struct Prompt {
-    pub question: Question,
-    pub typed: String,
-    /// The routers on the page, while one is being picked.
-    choices: Vec<RouterId>,
-}
-
-impl Question {
-    pub fn label(self) -> &'static str {
-        match self {
-            Question::Step => "Go to step",
-            Question::Router => "Pick a router (type, ↑↓, Enter)",
-            Question::Dest => "Destination (a router or a prefix)",
-        }
-    }
-}
+use crate::snapshot::sections::{LineStyle, Section};
+use crate::snapshot::{describe, dest_named, router_named, step_named};
 
 impl Stepper<'_> {
     pub fn ask(&mut self, question: Question) {
@@ -82,12 +59,15 @@ impl Stepper<'_> {
 
     /// Lists the routers whose names contain the typed text, with what each did in this step.
     fn list_routers(&mut self) {
-        let Some(prompt) = self.prompt.as_mut().filter(|prompt| prompt.question == Question::Router) else {
+        let Some(prompt) =
+            self.prompt.as_mut().filter(|prompt| prompt.question == Question::Router)
+        else {
             return;
         };
         let (snapshot, scenario) = (&self.snapshot, self.snapshot.scenario());
         let typed = prompt.typed.trim().to_lowercase();
-        let found = scenario.routers.iter().filter(|router| router.name.to_lowercase().contains(&typed));
+        let found =
+            scenario.routers.iter().filter(|router| router.name.to_lowercase().contains(&typed));
         prompt.choices = found.map(|router| router.id).collect();
         let row = |&id: &RouterId| {
             let counts = snapshot.turn(id).map_or([0; 3], |turn| {
@@ -95,7 +75,9 @@ impl Stepper<'_> {
             });
             let mut cells =
                 vec![scenario.router_name(id), describe::status(snapshot.status(id)).to_owned()];
-            cells.extend(counts.map(|count| if count == 0 { String::new() } else { count.to_string() }));
+            cells.extend(
+                counts.map(|count| if count == 0 { String::new() } else { count.to_string() }),
+            );
             (LineStyle::Plain, cells)
         };
         let heading = ["router", "status", "inbox", "sent", "routes changed"].map(str::to_owned);

@@ -2,11 +2,11 @@
 
 use routelab_protocol::{Dest, RouterId, Step};
 
-use super::pane::{PaneKind, Pane, Panes};
-use super::prompt::Prompt;
-use crate::Position;
+use super::pane::{Pane, PaneKind, Panes};
+use super::question::Prompt;
+use crate::snapshot::Position;
 use crate::snapshot::sections::{self, Section};
-use crate::snapshot::{Direction, Goal, MessageHistory, Snapshot, RouterSnapshot, Timeline};
+use crate::snapshot::{Direction, Goal, MessageHistory, RouterSnapshot, Snapshot, Timeline};
 
 pub(super) struct Stepper<'a> {
     pub timeline: &'a Timeline<'a>,
@@ -83,15 +83,20 @@ impl<'a> Stepper<'a> {
     }
 
     fn table_index(&self) -> usize {
-        self.router.tables.iter().position(|table| Some(&table.name) == self.table.as_ref()).unwrap_or(0)
+        self.router
+            .tables
+            .iter()
+            .position(|table| Some(&table.name) == self.table.as_ref())
+            .unwrap_or(0)
     }
 
     fn debug_table(&self) -> Section {
         let (tables, at) = (&self.router.tables, self.table_index());
-        let Some(table) = tables.get(at) else { return Section::titled("Own tables: none") };
+        let Some(table) = tables.get(at) else { return Section::titled("Debugging tables: none") };
         let mut section = sections::debug_table(table);
         if tables.len() > 1 {
-            let others = tables.iter().filter(|other| other.name != table.name && other.has_changed());
+            let others =
+                tables.iter().filter(|other| other.name != table.name && other.has_changed());
             let changed = match others.count() {
                 0 => String::new(),
                 others => format!(", {others} more changed"),
@@ -180,12 +185,15 @@ impl<'a> Stepper<'a> {
 
     /// Goes to the other end of the message under the cursor.
     pub fn follow_message(&mut self) {
-        let Some(&MessageHistory { message, sent_in, lost_in, .. }) = self.message_at_cursor() else {
+        let Some(&MessageHistory { message, sent_in, lost_in, .. }) = self.message_at_cursor()
+        else {
             return self.set_notice("first put the cursor on a message: Tab to Inbox or Sent");
         };
         let (step, router, side) = match (self.focus, message.due, lost_in) {
             (PaneKind::Inbox, ..) => (sent_in, message.from, PaneKind::Sent),
-            (_, Some(due), None) if due <= self.timeline.last() => (due, message.to, PaneKind::Inbox),
+            (_, Some(due), None) if due <= self.timeline.last() => {
+                (due, message.to, PaneKind::Inbox)
+            }
             _ => return self.set_notice("this message never arrived"),
         };
         self.go(step, router);

@@ -5,8 +5,9 @@ use ratatui::crossterm::event::KeyCode;
 use ratatui::style::Color;
 
 use super::state::Stepper;
+use crate::snapshot::Position;
 use crate::snapshot::{Timeline, sample};
-use crate::{Position, Subject};
+use crate::subject::Subject;
 
 fn code(key: char) -> KeyCode {
     match key {

@@ -5,8 +5,8 @@ use routelab_judge::verdict::Verdict;
 use routelab_text::count;
 
 use super::widgets::{bar, explanation, page};
+use crate::report::marks::MistakeReport;
 use crate::report::marks::{ESSENTIAL_NOTE, GroupMark, SubmissionReport, TestReport, one_line};
-use crate::report::mistakes::MistakeReport;
 use crate::report::student::StudentView;
 
 /// Returns the URL of the viewer page for a failed scenario, if that page exists.

@@ -82,7 +82,8 @@ fn distribution(class: &[SubmissionReport]) -> Markup {
     let mut columns = [0_u32; 11];
     for submission in class {
         // The small constant stops rounding errors from moving a boundary score into the bin below.
-        columns[(percent(submission.score.value(), submission.max_score.value()) / 10.0 + 1e-9) as usize] += 1;
+        columns[(percent(submission.score.value(), submission.max_score.value()) / 10.0 + 1e-9)
+            as usize] += 1;
     }
     let tallest = columns.into_iter().max().unwrap_or(0);
     html! {

@@ -11,8 +11,12 @@ use routelab_scenario::input::InputError;
 use super::numbering::read_prefixes;
 
 pub(super) fn read(scenario: &mut Scenario) -> Result<(), InputError> {
-    let names: Vec<_> = scenario.routers.iter().map(|router| (router.id, router.name.clone())).collect();
-    let owned = scenario.routers.iter().flat_map(|router| router.prefixes.iter().map(|&own| (router.id, own)));
+    let names: Vec<_> =
+        scenario.routers.iter().map(|router| (router.id, router.name.clone())).collect();
+    let owned = scenario
+        .routers
+        .iter()
+        .flat_map(|router| router.prefixes.iter().map(|&own| (router.id, own)));
     let mut ever_owned: HashSet<_> = owned.collect();
     let mut withdrawals = Vec::new();
     for event in scenario.events_mut() {
@@ -34,7 +38,9 @@ pub(super) fn read(scenario: &mut Scenario) -> Result<(), InputError> {
         event.configure(&patch, format!("{name} {}", describe(&patch)));
     }
     for (router, name, prefixes, keys) in withdrawals {
-        if let Some(prefix) = prefixes.iter().find(|&&prefix| !ever_owned.contains(&(router, prefix))) {
+        if let Some(prefix) =
+            prefixes.iter().find(|&&prefix| !ever_owned.contains(&(router, prefix)))
+        {
             return Err(keys.error_at("withdraw", format!("{name} never announces {prefix}")));
         }
     }

@@ -49,8 +49,12 @@ fn is_repair(change: &Change) -> bool {
 /// Warns of a silent failure that is shorter than the hold time. The messages lost in such a
 /// failure are never sent again.
 pub(super) fn warn_of_unnoticed_failure(scenario: &mut Scenario, timers: &[Timers]) {
-    let offers: HashMap<_, _> =
-        scenario.routers.iter().zip(timers).map(|(router, timers)| (router.id, timers.hold_s)).collect();
+    let offers: HashMap<_, _> = scenario
+        .routers
+        .iter()
+        .zip(timers)
+        .map(|(router, timers)| (router.id, timers.hold_s))
+        .collect();
     let hold = |link: LinkId| {
         let ends = scenario.links.get(link as usize).into_iter().flat_map(|link| &link.ends);
         match ends.filter_map(|end| offers.get(&end.router)).min() {
@@ -66,7 +70,9 @@ pub(super) fn warn_of_unnoticed_failure(scenario: &mut Scenario, timers: &[Timer
         Some((*step, &deferred.event))
     });
     let (mut failed_at, mut unnoticed) = (HashMap::new(), None);
-    for (step, event) in scenario.timeline.iter().map(|event| (event.step, event)).chain(deferred_events) {
+    for (step, event) in
+        scenario.timeline.iter().map(|event| (event.step, event)).chain(deferred_events)
+    {
         let Action::Change(changes, notification) = &event.action else { continue };
         for change in changes {
             let (Change::Link { link, up } | Change::End { link, up, .. }) = *change else {

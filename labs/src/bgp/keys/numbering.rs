@@ -19,7 +19,8 @@ impl Numbering {
     /// Reads the `as` and `prefixes` keys, and fills in each router's prefixes.
     pub fn read(scenario: &mut Scenario) -> Result<Self, InputError> {
         assign_prefixes(&mut scenario.routers)?;
-        let by_name = scenario.routers.iter().map(|router| (router.name.clone(), router.id)).collect();
+        let by_name =
+            scenario.routers.iter().map(|router| (router.name.clone(), router.id)).collect();
         Ok(Self { by_id: assign_numbers(&mut scenario.routers)?, by_name })
     }
 
@@ -33,7 +34,8 @@ impl Numbering {
 
     /// Looks up an AS by a router's name or by its number.
     pub fn find(&self, word: &str) -> Result<Asn, String> {
-        let by_number = || word.parse().ok().filter(|asn| self.by_id.values().any(|known| known == asn));
+        let by_number =
+            || word.parse().ok().filter(|asn| self.by_id.values().any(|known| known == asn));
         let asn = self.id(word).map(|id| self.asn(id)).or_else(by_number);
         asn.ok_or_else(|| format!("there is no router or AS `{word}`"))
     }
@@ -53,7 +55,9 @@ fn assign_numbers(routers: &mut [RouterSpec]) -> Result<HashMap<RouterId, Asn>, 
         numbers.insert(router.id, asn);
     }
     let mut taken: HashSet<_> = holders.into_keys().chain([AS_TRANS.into()]).collect();
-    let named = routers.iter().map(|router| Some((router.id, router.name.parse().ok().filter(|&n| n > 0)?)));
+    let named = routers
+        .iter()
+        .map(|router| Some((router.id, router.name.parse().ok().filter(|&n| n > 0)?)));
     for (id, asn) in named.collect::<Option<Vec<(RouterId, Asn)>>>().unwrap_or_default() {
         if !numbers.contains_key(&id) && taken.insert(asn) {
             numbers.insert(id, asn);
@@ -99,7 +103,9 @@ pub(super) fn parse_prefix(text: &str) -> Result<Prefix, String> {
         Ok(prefix) if prefix != prefix.trunc() => {
             Err(format!("`{text}` has bits set past its length; did you mean {}?", prefix.trunc()))
         }
-        Ok(prefix) if prefix.addr().is_multicast() => Err(format!("`{text}` is not a unicast prefix")),
+        Ok(prefix) if prefix.addr().is_multicast() => {
+            Err(format!("`{text}` is not a unicast prefix"))
+        }
         Ok(prefix) => Ok(prefix),
     }
 }

@@ -40,7 +40,8 @@ impl Timers {
         };
         let default = default.overridden(&mut scenario.settings, step_us, shortest_us)?;
         let routers = scenario.routers.iter_mut();
-        let timers = routers.map(|router| default.overridden(&mut router.keys, step_us, shortest_us));
+        let timers =
+            routers.map(|router| default.overridden(&mut router.keys, step_us, shortest_us));
         let timers = timers.collect::<Result<Vec<_>, _>>()?;
         let steps = quiet_us(scenario, &timers, latency_us) / u128::from(step_us.max(1)) + 100;
         scenario.ending.quiet.get_or_insert(steps.min(MAX_STEP as u128) as i64);
@@ -53,8 +54,9 @@ impl Timers {
         step_us: u64,
         shortest_us: u64,
     ) -> Result<Self, InputError> {
-        let mut micros =
-            |key| Ok::<_, InputError>(keys.get::<Time>(key)?.map(|time| time.nanos(step_us) / 1000));
+        let mut micros = |key| {
+            Ok::<_, InputError>(keys.get::<Time>(key)?.map(|time| time.nanos(step_us) / 1000))
+        };
         let (hold, retry) = (micros("hold")?, micros("connect_retry")?);
         let interval = micros("advertisement_interval")?;
         if let Some(hold) = hold {

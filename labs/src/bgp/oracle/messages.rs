@@ -40,7 +40,8 @@ impl Session {
                     errors.extend(self.check_notification(speaker, error, inbox, now).err());
                     // The NOTIFICATION may belong to the connection before the one that started in
                     // this turn.
-                    let is_new = self.connection.as_ref().is_some_and(|connection| connection.began == now);
+                    let is_new =
+                        self.connection.as_ref().is_some_and(|connection| connection.began == now);
                     if !(is_new && exchange.sent[at..].iter().any(is_open)) {
                         self.close(now);
                     }
@@ -121,7 +122,11 @@ impl Session {
         now: Step,
     ) -> Vec<SpeakerError> {
         let peer = &speaker.names[self.index];
-        match self.connection.as_mut().filter(|connection| connection.is_established && connection.is_answered) {
+        match self
+            .connection
+            .as_mut()
+            .filter(|connection| connection.is_established && connection.is_answered)
+        {
             Some(connection) => {
                 session::apply(update, &mut connection.adj_rib_out);
                 connection.last_sent = now;
@@ -198,8 +203,9 @@ fn check_route(
             nothing(),
         );
     }
-    let sources =
-        || config.peers.iter().zip(&speaker.names).filter(|source| rest.starts_with(&[source.0.asn]));
+    let sources = || {
+        config.peers.iter().zip(&speaker.names).filter(|source| rest.starts_with(&[source.0.asn]))
+    };
     match sources().next() {
         Some((_, source))
             if !speaker.has_leaked && sources().all(|(from, _)| is_valley(from, peer)) =>
@@ -216,7 +222,8 @@ pub(super) fn describe_valley(from: &str, to: &str) -> String {
 
 fn check_open(speaker: &Speaker, peer: &str, open: &Open) -> Result<(), SpeakerError> {
     let right = Open::new(speaker.config.asn, speaker.config.hold_s, speaker.config.identifier);
-    let fields = |open: &Open| (open.two_byte_as, open.four_byte_as(), open.hold_s, open.identifier);
+    let fields =
+        |open: &Open| (open.two_byte_as, open.four_byte_as(), open.hold_s, open.identifier);
     if fields(open) == fields(&right) {
         return Ok(());
     }
@@ -265,7 +272,9 @@ fn check_answer(
         MESSAGES,
         Mistake::cause(name, evidence),
         format!("NOTIFICATION {expected} to {peer}"),
-        answer.map_or("no NOTIFICATION".to_owned(), |notification| format!("NOTIFICATION {notification}")),
+        answer.map_or("no NOTIFICATION".to_owned(), |notification| {
+            format!("NOTIFICATION {notification}")
+        }),
     ))
 }
 

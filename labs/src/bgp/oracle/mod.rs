@@ -76,7 +76,9 @@ impl<'a> BgpOracle<'a> {
         }
         let deadlines = self.sessions.iter().enumerate().flat_map(|(at, sessions)| {
             let speaker = &self.speakers[at];
-            sessions.iter().filter_map(move |session| Some((session.next_deadline(speaker)?, at, session)))
+            sessions
+                .iter()
+                .filter_map(move |session| Some((session.next_deadline(speaker)?, at, session)))
         });
         self.earliest_deadline =
             deadlines.clone().map(|((due, _), ..)| due).min().unwrap_or(Step::MAX);

@@ -48,8 +48,9 @@ impl Ribs<'_> {
             prefixes.insert(prefix);
         }
         let connections = self.sessions.iter().filter_map(Session::established);
-        prefixes
-            .extend(connections.flat_map(|connection| connection.adj_rib_in.keys().chain(connection.adj_rib_out.keys())));
+        prefixes.extend(connections.flat_map(|connection| {
+            connection.adj_rib_in.keys().chain(connection.adj_rib_out.keys())
+        }));
         self.check_each(prefixes, table, mrai_is_running)
     }
 
@@ -139,7 +140,7 @@ impl Ribs<'_> {
             self.sessions.iter().filter(|session| peers[session.index].router == hop).peekable();
         if with_hop.peek().is_none() {
             let evidence = format!("{name} is no peer; a next hop is a peer's `router`");
-            return Mistake::symptom("a next hop that is no neighbour", evidence);
+            return Mistake::symptom("a next hop that is not a neighbour", evidence);
         } else if with_hop.all(|session| session.established().is_none()) {
             let evidence =
                 format!("the session with {name} is closed, and its routes went with it");

@@ -116,7 +116,8 @@ impl Session {
             self.link_is_up = is_up;
             self.close(now);
         }
-        let last_received_before = self.connection.as_ref().map(|connection| connection.last_received);
+        let last_received_before =
+            self.connection.as_ref().map(|connection| connection.last_received);
         let mut inbox = InboxSummary { last_received_before, ..InboxSummary::default() };
         exchange.inbox.iter().for_each(|message| self.receive(message, &mut inbox, now));
         self.check_sent(speaker, exchange, &inbox, now)

@@ -144,7 +144,9 @@ impl Speaker {
 /// Whether a route from `from` to `to` is a valley: neither is a customer, so nobody pays for the
 /// transit.
 pub(super) fn is_valley(from: &PeerConfig, to: &PeerConfig) -> bool {
-    [from, to].iter().all(|peer| peer.relationship.is_some_and(|relationship| relationship != Relationship::Customer))
+    [from, to].iter().all(|peer| {
+        peer.relationship.is_some_and(|relationship| relationship != Relationship::Customer)
+    })
 }
 
 /// The first rule that matches the route, with its number.

@@ -25,9 +25,12 @@ struct Adjacency {
 pub(super) fn tables(speakers: &[Speaker], state: &State) -> BTreeMap<RouterId, Vec<Route>> {
     let adjacencies: Vec<_> =
         speakers.iter().map(|speaker| adjacencies_of(speaker, speakers, state)).collect();
-    let running = || speakers.iter().enumerate().filter(|(_, speaker)| state.network.is_running(speaker.id));
-    let prefixes: BTreeSet<_> = running().flat_map(|(_, speaker)| speaker.own.iter().copied()).collect();
-    let mut tables: BTreeMap<_, _> = running().map(|(_, speaker)| (speaker.id, Vec::new())).collect();
+    let running =
+        || speakers.iter().enumerate().filter(|(_, speaker)| state.network.is_running(speaker.id));
+    let prefixes: BTreeSet<_> =
+        running().flat_map(|(_, speaker)| speaker.own.iter().copied()).collect();
+    let mut tables: BTreeMap<_, _> =
+        running().map(|(_, speaker)| (speaker.id, Vec::new())).collect();
     for prefix in prefixes {
         let mut solver = StablePathsSolver {
             speakers,
@@ -86,7 +89,10 @@ impl StablePathsSolver<'_> {
             if choice != self.chosen[at] {
                 self.chosen[at] = choice;
                 let neighbours = self.adjacencies[at].iter().map(|adjacency| adjacency.neighbour);
-                queue.extend(neighbours.filter(|&neighbour| !std::mem::replace(&mut is_queued[neighbour], true)));
+                queue.extend(
+                    neighbours
+                        .filter(|&neighbour| !std::mem::replace(&mut is_queued[neighbour], true)),
+                );
             }
         }
     }

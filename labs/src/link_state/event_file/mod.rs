@@ -37,7 +37,8 @@ fn recognise(source: &Source) -> Recognition {
 fn has_a_join(source: &Source) -> bool {
     source.content_lines().take(5).any(|(_, line)| {
         let words: Vec<_> = line.split_whitespace().take(5).collect();
-        matches!(words[..], ["1", _, _, _, _]) && words.iter().all(|word| word.parse::<u32>().is_ok())
+        matches!(words[..], ["1", _, _, _, _])
+            && words.iter().all(|word| word.parse::<u32>().is_ok())
     })
 }
 

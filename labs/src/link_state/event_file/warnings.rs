@@ -44,10 +44,11 @@ pub(super) fn find(events: &[ClassicEvent]) -> Vec<(usize, String)> {
             // new router.
             let only_from_touched =
                 split.is_none() && !matches!(event, ClassicEvent::RemoveLink(..));
-            too_dear = expensive_path(&graph, touched, only_from_touched).map(|(from, to, cost)| {
-                let mark = format!("the log writes {NO_ROUTE} for no route");
-                (at, format!("the path from {from} to {to} now costs {cost}, and {mark}"))
-            });
+            too_dear =
+                expensive_path(&graph, touched, only_from_touched).map(|(from, to, cost)| {
+                    let mark = format!("the log writes {NO_ROUTE} for no route");
+                    (at, format!("the path from {from} to {to} now costs {cost}, and {mark}"))
+                });
         }
     }
     split.into_iter().chain(too_dear).collect()

@@ -51,7 +51,11 @@ impl fmt::Display for Interpretation {
             (self.lsa_overwrites, "(b) an LSA overwrites its creator's links"),
             (self.drop_takes_number, "(c) a dropped packet takes a number"),
         ];
-        let taken: Vec<_> = differences.iter().filter(|difference| difference.0).map(|difference| difference.1).collect();
+        let taken: Vec<_> = differences
+            .iter()
+            .filter(|difference| difference.0)
+            .map(|difference| difference.1)
+            .collect();
         match taken.is_empty() {
             true => f.write_str("the reference's reading"),
             false => write!(f, "reading {}", taken.join(" and ")),
@@ -251,7 +255,11 @@ impl Model {
     }
 
     fn neighbours(&self) -> &[Cost] {
-        if self.interpretation.neighbours_from_topology { &self.topology[self.me] } else { &self.links }
+        if self.interpretation.neighbours_from_topology {
+            &self.topology[self.me]
+        } else {
+            &self.links
+        }
     }
 
     fn flood(&mut self, body: &Body, except: usize) {

@@ -39,7 +39,8 @@ pub(super) fn simpler(events: &[ClassicEvent]) -> Vec<Events> {
     for only in [None].into_iter().chain((0..links).map(Some)) {
         for cut in cuts {
             let mut case = events.to_vec();
-            let chosen = costs(&mut case).enumerate().filter(|entry| only.is_none_or(|at| at == entry.0));
+            let chosen =
+                costs(&mut case).enumerate().filter(|entry| only.is_none_or(|at| at == entry.0));
             chosen.for_each(|(_, cost)| *cost = cut(*cost).max(1));
             cases.push(case);
         }
@@ -73,7 +74,8 @@ fn without_link(events: &[ClassicEvent], a: RouterId, b: RouterId) -> Events {
 /// Removes router `gone`, and lowers the higher ids by one. If `successor` is given, that router takes
 /// over its links and packets.
 fn without_router(events: &[ClassicEvent], gone: RouterId, successor: Option<RouterId>) -> Events {
-    let rename = |id: RouterId| if id == gone { successor } else { Some(id - u32::from(id > gone)) };
+    let rename =
+        |id: RouterId| if id == gone { successor } else { Some(id - u32::from(id > gone)) };
     let pair = |a, b| rename(a).zip(rename(b)).filter(|(a, b)| a != b);
     let renamed = |event: &ClassicEvent| match *event {
         Join(id, _) if id == gone => None,

@@ -64,7 +64,8 @@ impl History {
                     history.packets.push(PacketEvent { step, source, target });
                 }
                 Action::Change(ref changes, notification) => {
-                    let joiner = if let Notification::Joiner(id) = notification { Some(id) } else { None };
+                    let joiner =
+                        if let Notification::Joiner(id) = notification { Some(id) } else { None };
                     history.joins.extend(joiner.map(|id| (id, step)));
                     for change in changes {
                         let (link, is_up) = match *change {

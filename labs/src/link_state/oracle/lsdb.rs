@@ -20,7 +20,8 @@ pub(super) struct Lsdb {
 impl Lsdb {
     /// The database of `router` at the end of `step`.
     pub fn of(transcript: &Transcript, router: RouterId, step: Step) -> Self {
-        let received = transcript.received_by(router).iter().take_while(|message| message.step <= step);
+        let received =
+            transcript.received_by(router).iter().take_while(|message| message.step <= step);
         let received = received.filter_map(|message| {
             let lsa = message.content.lsa()?;
             Some((lsa.creator, transcript.made(lsa)?))

@@ -44,7 +44,8 @@ impl Evidence<'_> {
             }
             violations.into_iter().flatten()
         });
-        let Violation { step, router, words, mistake } = violations.min_by_key(|violation| violation.step)?;
+        let Violation { step, router, words, mistake } =
+            violations.min_by_key(|violation| violation.step)?;
         Some(self.explain(step, router, None, words, Some(mistake)))
     }
 
@@ -130,7 +131,11 @@ impl Evidence<'_> {
             && self.actual.made_by(router).all(|made| made != step)
     }
 
-    fn requests_received(&self, router: RouterId, step: Step) -> impl Iterator<Item = &MessageRecord> {
+    fn requests_received(
+        &self,
+        router: RouterId,
+        step: Step,
+    ) -> impl Iterator<Item = &MessageRecord> {
         let received =
             self.actual.received_by(router).iter().take_while(move |message| message.step <= step);
         received.filter(|message| message.content == Content::Request)
@@ -220,22 +225,28 @@ impl Evidence<'_> {
             }
             let later = sent[sent.partition_point(|message| message.step < step)..].iter();
             let replies =
-                later.filter(|message| message.peer == requester).filter_map(|message| match message.content {
-                    Content::Reply(lsa) => Some(lsa.creator),
-                    _ => None,
-                });
+                later.filter(|message| message.peer == requester).filter_map(
+                    |message| match message.content {
+                        Content::Reply(lsa) => Some(lsa.creator),
+                        _ => None,
+                    },
+                );
             let replies: BTreeSet<_> = replies.collect();
             // The requester needs neither its own LSA nor this router's, since a new one follows.
-            let mut due = held
-                .iter()
-                .filter(|&(creator, &since)| since < step && ![router, requester].contains(creator));
+            let mut due = held.iter().filter(|&(creator, &since)| {
+                since < step && ![router, requester].contains(creator)
+            });
             if let Some((creator, _)) = due.find(|(creator, _)| !replies.contains(creator)) {
                 let lsa = format!("an LSA of router {creator}");
                 let mistake = match replies.is_empty() {
                     true => no_replies(router, requester, step),
                     false => missing_reply(router, requester, step, &lsa),
                 };
-                return Some(violation(step, format!("a reply to {requester} with {lsa}"), mistake));
+                return Some(violation(
+                    step,
+                    format!("a reply to {requester} with {lsa}"),
+                    mistake,
+                ));
             }
             (last_made < Some(step))
                 .then(|| violation(step, own_lsa(), no_lsa_after_request(router, requester, step)))

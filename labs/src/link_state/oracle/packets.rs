@@ -49,7 +49,8 @@ fn assign_packets(
     log: &ClassicLog,
 ) -> Vec<Transfer> {
     transfers.sort_by_key(|transfer| transfer.step);
-    let (mut stops, mut upcoming) = (Vec::<PacketLocation>::new(), orders.iter().enumerate().peekable());
+    let (mut stops, mut upcoming) =
+        (Vec::<PacketLocation>::new(), orders.iter().enumerate().peekable());
     for transfer in &mut transfers {
         let Transfer { step, from, to, fields, .. } = *transfer;
         while let Some((packet, order)) = upcoming.next_if(|(_, order)| order.step <= step) {
@@ -102,7 +103,8 @@ impl Evidence<'_> {
     fn actual_transfers(&self) -> Vec<Transfer> {
         let end = self.actual.log().last_step();
         let transfers = self.history.joins.keys().flat_map(|&from| {
-            let sent = self.actual.sent_by(from).iter().filter(move |message| Some(message.step) <= end);
+            let sent =
+                self.actual.sent_by(from).iter().filter(move |message| Some(message.step) <= end);
             sent.filter_map(move |message| {
                 let Content::Data(fields) = message.content else { return None };
                 let (step, to, is_delivered) = (message.step, message.peer, message.is_delivered);

@@ -14,7 +14,7 @@ use super::explain::LATE;
 use super::lsdb::Lsdb;
 use super::rows::{WrongRow, row_in};
 use crate::link_state::log::ClassicLog;
-use crate::link_state::log::model::{find_row, describe_row};
+use crate::link_state::log::model::{describe_row, find_row};
 
 /// The first wrong row of each kind.
 #[derive(Default)]

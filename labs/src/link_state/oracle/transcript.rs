@@ -123,7 +123,10 @@ impl Transcript {
 
     /// Whether `message` carries the LSA that `creator` created in step `made`.
     pub fn carries(&self, message: &MessageRecord, creator: RouterId, made: Step) -> bool {
-        message.content.lsa().is_some_and(|lsa| lsa.creator == creator && self.made(lsa) == Some(made))
+        message
+            .content
+            .lsa()
+            .is_some_and(|lsa| lsa.creator == creator && self.made(lsa) == Some(made))
     }
 
     /// Whether `router` sent `peer` a request, in `since` or later.

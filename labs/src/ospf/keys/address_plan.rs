@@ -50,7 +50,8 @@ pub(super) struct AddressPlan {
 impl AddressPlan {
     pub fn claim(&mut self, wanted: Prefix, owner: Owner) -> Result<(), Conflict> {
         let is_own_link = |other| other == owner && matches!(owner, Owner::Link(_));
-        if let Some((taken, owner)) = self.overlaps(wanted).find(|(_, other)| !is_own_link(*other)) {
+        if let Some((taken, owner)) = self.overlaps(wanted).find(|(_, other)| !is_own_link(*other))
+        {
             return Err(Conflict { wanted, taken, owner });
         }
         self.lengths.insert(wanted.prefix_len());
@@ -99,7 +100,8 @@ impl AddressPlan {
     pub fn free_network(&mut self, pool: Prefix, length: u8) -> Option<Prefix> {
         let mut start = self.next_free.get(&pool).copied().unwrap_or(pool.network().to_bits());
         loop {
-            let network = Prefix::new(start.into(), length).ok().filter(|network| pool.contains(network))?;
+            let network =
+                Prefix::new(start.into(), length).ok().filter(|network| pool.contains(network))?;
             start = network.broadcast().to_bits() + 1;
             if self.is_free(network) {
                 self.next_free.insert(pool, start);

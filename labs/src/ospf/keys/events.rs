@@ -20,7 +20,8 @@ pub(super) fn read(
     let mut timeline = std::mem::take(&mut scenario.timeline);
     let mut deferred_events = std::mem::take(&mut scenario.deferred_events);
     let mut reader = Reader { scenario, configs, plan };
-    let mut events = timeline.iter_mut().chain(deferred_events.iter_mut().map(|deferred| &mut deferred.event));
+    let mut events =
+        timeline.iter_mut().chain(deferred_events.iter_mut().map(|deferred| &mut deferred.event));
     let read = events.try_for_each(|event| reader.read(event));
     (scenario.timeline, scenario.deferred_events) = (timeline, deferred_events);
     read
@@ -61,7 +62,8 @@ impl Reader<'_> {
         routers::claim_networks(&patch, router, keys, scenario, plan)?;
 
         let address = keys.get("address")?.map(|InterfaceAddress(address)| address);
-        (patch.address, patch.mask) = address.map(|address| (address.addr(), address.netmask())).unzip();
+        (patch.address, patch.mask) =
+            address.map(|address| (address.addr(), address.netmask())).unzip();
         (patch.mode, patch.priority) = (keys.get("mode")?, links::priority(keys)?);
         let named = keys.get::<Words>("link")?;
         if address.is_some() || patch.mode.is_some() || patch.priority.is_some() {
@@ -71,7 +73,8 @@ impl Reader<'_> {
             keys.finish()?;
             return Err(keys.error_at("link", "give the link a `mode`, `address` or `priority`"));
         }
-        let interface = config.interfaces.iter().find(|interface| Some(interface.link) == patch.link);
+        let interface =
+            config.interfaces.iter().find(|interface| Some(interface.link) == patch.link);
         if let Some((address, old)) = address.zip(interface) {
             plan.release_end(old.address, old.subnet());
             let claimed = plan.claim_end(address, old.link, router);
@@ -87,8 +90,10 @@ impl Reader<'_> {
             true => format!("no {what}"),
             false => format!("{what} {}", items.join(" ")),
         };
-        let loopbacks = patch.loopbacks.as_ref().map(|loopbacks| loopbacks.iter().map(ToString::to_string));
-        let stubs = patch.stubs.as_ref().map(|stubs| stubs.iter().map(|stub| stub.prefix.to_string()));
+        let loopbacks =
+            patch.loopbacks.as_ref().map(|loopbacks| loopbacks.iter().map(ToString::to_string));
+        let stubs =
+            patch.stubs.as_ref().map(|stubs| stubs.iter().map(|stub| stub.prefix.to_string()));
         let length = patch.mask.map_or(0, |mask| mask.to_bits().leading_ones());
         let mode = patch.mode.map(|mode| match mode {
             Mode::Enabled => "mode enabled",
@@ -128,7 +133,8 @@ fn find_link(
             Some(_) => false,
         }
     };
-    let found: Vec<_> = config.interfaces.iter().map(|interface| interface.link).filter(is_match).collect();
+    let found: Vec<_> =
+        config.interfaces.iter().map(|interface| interface.link).filter(is_match).collect();
     let name = scenario.router_name(router);
     match (&found[..], &named) {
         ([link], _) => Ok(*link),

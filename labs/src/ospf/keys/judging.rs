@@ -74,9 +74,11 @@ fn role_claim(keys: &mut Keys, segments: &[Segment]) -> Result<Option<RoleClaim>
         (None, [only]) => only,
         (None, []) => return Err(keys.error_at(first.0, "only a segment has a DR and a BDR")),
         (None, _) => return Err(keys.error_at(first.0, "say which `segment` is meant")),
-        (Some(name), _) => segments.iter().find(|segment| segment.name == name).ok_or_else(|| {
-            keys.error_at("segment", format!("there is no segment named {name:?}"))
-        })?,
+        (Some(name), _) => {
+            segments.iter().find(|segment| segment.name == name).ok_or_else(|| {
+                keys.error_at("segment", format!("there is no segment named {name:?}"))
+            })?
+        }
     };
     for (key, name) in ["dr", "bdr"].into_iter().zip(&roles) {
         if let Some(name) =

@@ -78,7 +78,8 @@ pub(super) fn claim_networks(
     scenario: &Scenario,
     plan: &mut AddressPlan,
 ) -> Result<(), InputError> {
-    let loopbacks = networks.loopbacks.iter().flatten().map(|&address| ("loopbacks", address.into()));
+    let loopbacks =
+        networks.loopbacks.iter().flatten().map(|&address| ("loopbacks", address.into()));
     let stubs = networks.stubs.iter().flatten().map(|stub| ("stubs", stub.prefix));
     loopbacks.chain(stubs).try_for_each(|(key, network)| {
         let claimed = plan.claim(network, Owner::Router(router));
@@ -105,10 +106,11 @@ pub(super) fn complete(
         let mut config = Config { router_id, loopbacks: vec![], stubs: vec![], interfaces: vec![] };
         config.apply(&networks);
         if networks.loopbacks.is_none() {
-            let own =
-                Some(router_id.into()).filter(|&address| is_unicast(router_id) && plan.is_free(address));
+            let own = Some(router_id.into())
+                .filter(|&address| is_unicast(router_id) && plan.is_free(address));
             let free = own.or_else(|| plan.free_network(SPARE_LOOPBACKS, 32));
-            let loopback = free.filter(|&address| plan.claim(address, Owner::Router(router.id)).is_ok());
+            let loopback =
+                free.filter(|&address| plan.claim(address, Owner::Router(router.id)).is_ok());
             let none = || format!("no address is free for {}; give it `loopbacks`", router.name);
             config.loopbacks.push(loopback.ok_or_else(|| router.keys.error(none()))?.addr());
         }

@@ -19,7 +19,8 @@ fn what_the_file_leaves_open_is_chosen_around_what_it_states() {
         [[segment]]\nends = 'A C'\n[router.B]\nrouter_id = '10.255.0.1'\n\
         [router.C]\nrouter_id = '172.16.0.1'";
     let words = configs(text).into_iter().map(|config| {
-        let addresses: Vec<_> = config.interfaces.iter().map(|interface| interface.address).collect();
+        let addresses: Vec<_> =
+            config.interfaces.iter().map(|interface| interface.address).collect();
         format!("{} {:?} {addresses:?}", config.router_id, config.loopbacks)
     });
     let expected = [
@@ -43,7 +44,9 @@ fn an_end_overrides_its_link_and_a_link_the_settings() {
     let text = "[settings]\nhello = '2s'\npriority = 3\n\
         [[link]]\nends = 'A B'\npriority = 4\nend.B = { hello = '30s', mode = 'passive' }";
     let ends = configs(text).into_iter().flat_map(|config| config.interfaces);
-    let ends: Vec<_> = ends.map(|interface| (interface.priority, interface.dead_interval, interface.mode)).collect();
+    let ends: Vec<_> = ends
+        .map(|interface| (interface.priority, interface.dead_interval, interface.mode))
+        .collect();
     assert_eq!(ends, [(4, 8, Mode::Enabled), (4, 120, Mode::Passive)]);
     assert!(read(text).unwrap().ending.quiet > Some(120_000));
 }
@@ -52,8 +55,12 @@ fn an_end_overrides_its_link_and_a_link_the_settings() {
 fn an_address_that_was_given_up_can_be_taken() {
     let text = "links = ['A B']\n[[event]]\nconfigure = 'A'\nloopbacks = []\n\
         [[event]]\nconfigure = 'B'\nloopbacks = '10.255.0.1'\naddress = '172.16.0.9/24'";
-    let words: Vec<_> =
-        read(text).unwrap().deferred_events.into_iter().map(|deferred| deferred.event.words).collect();
+    let words: Vec<_> = read(text)
+        .unwrap()
+        .deferred_events
+        .into_iter()
+        .map(|deferred| deferred.event.words)
+        .collect();
     let second = "B now has loopbacks 10.255.0.1, address 172.16.0.9/24 on A-B";
     assert_eq!(words, ["A now has no loopbacks", second]);
 }

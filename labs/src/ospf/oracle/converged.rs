@@ -60,7 +60,8 @@ impl ConvergedState<'_> {
         });
         let unfinished = sides.filter_map(|(interface_id, peer)| {
             let (model, observed) = (self.model, self.monitor.interface_states.get(&interface_id)?);
-            let latest = observed.adjacencies.get(&peer).and_then(|adjacency| adjacency.exchange.latest);
+            let latest =
+                observed.adjacencies.get(&peer).and_then(|adjacency| adjacency.exchange.latest);
             let own = model.interfaces.get(&interface_id)?;
             let was_due = observed.should_be_adjacent(own, peer, model.now, model.tolerance)
                 == Some(true)
@@ -71,8 +72,12 @@ impl ConvergedState<'_> {
             }
             let actual = match latest {
                 None => "it has sent no Database Description",
-                Some(description) if description.init => "its last Database Description still has the I bit",
-                Some(description) if description.more => "its last Database Description still has the M bit",
+                Some(description) if description.init => {
+                    "its last Database Description still has the I bit"
+                }
+                Some(description) if description.more => {
+                    "its last Database Description still has the M bit"
+                }
                 Some(_) => return None,
             };
             Some((interface_id, peer, actual, latest.is_some()))
@@ -99,7 +104,8 @@ impl ConvergedState<'_> {
                     .filter_map(|member| self.monitor.lsdbs.seen(member.0, network_key(own)));
                 let is_flushed = copies.clone().any(|seen| seen.instance.is_flushed);
                 let is_recent = |at| self.model.now - at < 1800 * SECOND;
-                let copy = copies.find(|seen| !is_flushed && seen.shown_at.is_some_and(is_recent))?;
+                let copy =
+                    copies.find(|seen| !is_flushed && seen.shown_at.is_some_and(is_recent))?;
                 Some(self.model.error_at(
                     (router, *link),
                     "a second network-LSA",

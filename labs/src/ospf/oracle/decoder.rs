@@ -190,7 +190,11 @@ fn content(kind: u8, body: &[u8]) -> Result<Content<'_>, DecodeError> {
             Content::Description(description, headers.map(Instance::read).collect())
         }
         3 => {
-            let key = |chunk: &[u8]| Key { kind: chunk[3], id: address(chunk, 4), origin: address(chunk, 8) };
+            let key = |chunk: &[u8]| Key {
+                kind: chunk[3],
+                id: address(chunk, 4),
+                origin: address(chunk, 8),
+            };
             Content::Request(
                 items(0, 12, "a request has 12 bytes an LSA (A.3.4)")?.map(key).collect(),
             )

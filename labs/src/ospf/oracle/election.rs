@@ -73,7 +73,9 @@ fn preempted_role<'a>(
     let (now, tolerance, address) = (model.now, model.tolerance, own.config.address);
     let (before, earlier) = observed.last_hello?;
     let candidates = observed.known_neighbours.values().filter(|neighbour| {
-        neighbour.lists_us && neighbour.hello.priority > 0 && neighbour.is_certainly_alive(own, now, tolerance)
+        neighbour.lists_us
+            && neighbour.hello.priority > 0
+            && neighbour.is_certainly_alive(own, now, tolerance)
     });
     // The neighbour that ended the Waiting state took part in every election so far, so its claim
     // to be DR wins.
@@ -81,12 +83,15 @@ fn preempted_role<'a>(
         && own.config.priority > 0
         && now - own.since < own.dead() - tolerance
         && candidates.clone().any(|neighbour| {
-            neighbour.claims() != [false; 2] && Some(neighbour.inputs_since) == observed.backup_seen_at
+            neighbour.claims() != [false; 2]
+                && Some(neighbour.inputs_since) == observed.backup_seen_at
         });
     ["DR", "BDR"].into_iter().enumerate().find_map(|(role, title)| {
-        let mut holders = candidates.clone().filter(|neighbour| neighbour.claims() == [role == 0, role == 1]);
-        let holder =
-            holders.find(|neighbour| neighbour.inputs_since + tolerance < before || is_newcomer && role == 0)?;
+        let mut holders =
+            candidates.clone().filter(|neighbour| neighbour.claims() == [role == 0, role == 1]);
+        let holder = holders.find(|neighbour| {
+            neighbour.inputs_since + tolerance < before || is_newcomer && role == 0
+        })?;
         (hello.roles[role] == address && earlier[role] != address).then_some((title, holder))
     })
 }
@@ -94,14 +99,16 @@ fn preempted_role<'a>(
 /// The result of running the election once more. After a correct election, the result is unchanged.
 fn outcome(own: &Interface, observed: &InterfaceState, hello: &Hello) -> [Ipv4Addr; 2] {
     let address = own.config.address;
-    let others = observed
-        .known_neighbours
-        .values()
-        .map(|neighbour| (neighbour.hello.priority, neighbour.id, neighbour.address, neighbour.claims()));
-    let itself = (own.config.priority, own.router_id, address, hello.roles.map(|role| role == address));
+    let others = observed.known_neighbours.values().map(|neighbour| {
+        (neighbour.hello.priority, neighbour.id, neighbour.address, neighbour.claims())
+    });
+    let itself =
+        (own.config.priority, own.router_id, address, hello.roles.map(|role| role == address));
     let mut ranking: Vec<_> = others.chain([itself]).filter(|candidate| candidate.0 > 0).collect();
     ranking.sort_unstable();
-    let best = |test: fn([bool; 2]) -> bool| ranking.iter().rfind(|candidate| test(candidate.3)).map(|candidate| candidate.2);
+    let best = |test: fn([bool; 2]) -> bool| {
+        ranking.iter().rfind(|candidate| test(candidate.3)).map(|candidate| candidate.2)
+    };
     let backup = best(|claims| claims == [false, true]).or_else(|| best(|[dr, _]| !dr));
     [best(|[dr, _]| dr).or(backup), backup].map(|role| role.unwrap_or(NO_ROUTER))
 }

@@ -32,7 +32,9 @@ impl Exchange {
     /// This becomes true a little after the last packet, because LSAs sent with that packet may
     /// have been queued earlier.
     pub fn is_established(&self, model: &Model) -> bool {
-        self.sent.is_some_and(|(at, description)| description.is_last() && at + model.tolerance < model.now)
+        self.sent.is_some_and(|(at, description)| {
+            description.is_last() && at + model.tolerance < model.now
+        })
     }
 
     pub fn on_received(&mut self, description: Description) {
@@ -52,7 +54,9 @@ impl Exchange {
         own: &Interface,
         peer: RouterId,
     ) -> Option<Explanation> {
-        let (at, _) = self.sent.filter(|(_, description)| description.master && self.echoed != Some(description.sequence))?;
+        let (at, _) = self.sent.filter(|(_, description)| {
+            description.master && self.echoed != Some(description.sequence)
+        })?;
         (model.now - at > 2 * own.retransmit() + model.tolerance).then(|| {
             model.error_at(
                 interface_id,

@@ -32,12 +32,17 @@ impl ConvergedState<'_> {
         let rows = self.topology.paths.routers().iter().flat_map(|&router| {
             let (right, given) =
                 (self.topology.table(router, self.state), self.state.table(router));
-            let is_extra =
-                |route: &&Route| right.binary_search_by_key(&route.dest, |other| other.dest).is_err();
-            let mut rows: Vec<_> =
-                given.iter().filter(is_extra).map(|route| (route.cost, router, route.dest, None)).collect();
-            let wrong =
-                right.into_iter().filter(|route| self.state.route(router, route.dest) != Some(route));
+            let is_extra = |route: &&Route| {
+                right.binary_search_by_key(&route.dest, |other| other.dest).is_err()
+            };
+            let mut rows: Vec<_> = given
+                .iter()
+                .filter(is_extra)
+                .map(|route| (route.cost, router, route.dest, None))
+                .collect();
+            let wrong = right
+                .into_iter()
+                .filter(|route| self.state.route(router, route.dest) != Some(route));
             rows.extend(wrong.map(|route| (route.cost, router, route.dest, Some(route))));
             rows
         });
@@ -81,7 +86,10 @@ impl ConvergedState<'_> {
             .iter()
             .filter(|transit| self.topology.paths.cost(router, transit.members[0].0).is_some());
         let keys = reached.flat_map(|transit| {
-            let routers = transit.members.iter().map(move |&(owner, interface)| (owner, router_key(interface)));
+            let routers = transit
+                .members
+                .iter()
+                .map(move |&(owner, interface)| (owner, router_key(interface)));
             routers.chain(transit.dr.map(|(owner, interface)| (owner, network_key(interface))))
         });
         let mut keys: Vec<_> = keys.collect::<BTreeSet<_>>().into_iter().collect();
@@ -156,16 +164,22 @@ impl ConvergedState<'_> {
             links.extend(config.stubs.iter().map(|network| stub(network.prefix, network.cost)));
         }
         let own = self.model.interfaces.range((router, 0)..=(router, u32::MAX));
-        for (interface_id, own) in own.filter(|(_, interface)| interface.config.mode != Mode::Disabled) {
+        for (interface_id, own) in
+            own.filter(|(_, interface)| interface.config.mode != Mode::Disabled)
+        {
             let is_own = |transit: &&Transit| {
-                transit.link == interface_id.1 && transit.members.iter().any(|member| member.0 == router)
+                transit.link == interface_id.1
+                    && transit.members.iter().any(|member| member.0 == router)
             };
             let (transit, config) = (self.topology.transits.iter().find(is_own), &own.config);
             if let Some((_, dr)) = transit.and_then(|transit| transit.dr) {
                 links.push((2, dr.config.address, config.address, config.cost));
                 continue;
             }
-            let peers = transit.iter().flat_map(|transit| &transit.members).filter(|member| member.0 != router);
+            let peers = transit
+                .iter()
+                .flat_map(|transit| &transit.members)
+                .filter(|member| member.0 != router);
             links.extend(peers.map(|member| (1, member.1.router_id, config.address, config.cost)));
             links.push(stub(config.subnet(), config.cost));
         }

@@ -38,10 +38,9 @@ pub fn unusable(
         let rule = "a Hello carries its interface's settings (9.5)";
         return Some(model.error_at(interface_id, "a wrong field in a Hello", right, wrong, rule));
     }
-    let mut required = observed
-        .known_neighbours
-        .values()
-        .filter(|neighbour| neighbour.first + tolerance < now && neighbour.is_certainly_alive(own, now, tolerance));
+    let mut required = observed.known_neighbours.values().filter(|neighbour| {
+        neighbour.first + tolerance < now && neighbour.is_certainly_alive(own, now, tolerance)
+    });
     let missing = required.find(|neighbour| !hello.neighbours.contains(&neighbour.id))?;
     Some(model.error_at(
         interface_id,

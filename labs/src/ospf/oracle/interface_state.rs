@@ -98,10 +98,9 @@ impl InterfaceState {
         if new.lists_us && (is_backup || is_dr && hello.roles[1].is_unspecified()) {
             self.backup_seen_at.get_or_insert(now);
         }
-        let old = self
-            .known_neighbours
-            .get(&key)
-            .filter(|neighbour| neighbour.id == new.id && neighbour.is_certainly_alive(own, now, tolerance));
+        let old = self.known_neighbours.get(&key).filter(|neighbour| {
+            neighbour.id == new.id && neighbour.is_certainly_alive(own, now, tolerance)
+        });
         new.first = old.map_or(now, |old| old.first);
         let was_two_way = old.is_some_and(|old| old.lists_us && old.address == new.address);
         match old.filter(|old| old.election_inputs() == new.election_inputs()) {
@@ -132,9 +131,9 @@ impl InterfaceState {
 
     /// Whether it is certain who takes part in an election.
     pub fn knows_all_candidates(&self, own: &Interface, now: Time, tolerance: Time) -> bool {
-        self.known_neighbours
-            .values()
-            .all(|neighbour| neighbour.lists_us && neighbour.is_certainly_alive(own, now, tolerance))
+        self.known_neighbours.values().all(|neighbour| {
+            neighbour.lists_us && neighbour.is_certainly_alive(own, now, tolerance)
+        })
     }
 
     /// Whether the interface should be adjacent to `peer` now (10.4), or `None` if that is
@@ -147,8 +146,9 @@ impl InterfaceState {
         tolerance: Time,
     ) -> Option<bool> {
         let mut known = self.known_neighbours.values().filter(|neighbour| neighbour.router == peer);
-        let known_neighbours =
-            known.next().filter(|neighbour| neighbour.lists_us && neighbour.is_certainly_alive(own, now, tolerance))?;
+        let known_neighbours = known.next().filter(|neighbour| {
+            neighbour.lists_us && neighbour.is_certainly_alive(own, now, tolerance)
+        })?;
         if known.next().is_some() {
             return None;
         } else if !own.is_shared() {

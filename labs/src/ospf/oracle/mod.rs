@@ -123,9 +123,13 @@ impl Oracle for OspfOracle<'_> {
             .members(segment)
             .filter(|&router| state.network.peers_on(router, segment).next().is_some());
         let said = audible.filter_map(|router| {
-            let own = model.interfaces.get(&(router, segment)).filter(|interface| interface.is_enabled())?;
-            let names =
-                own.announced.map(|roles| words(roles.map(|address| model.name_at(segment, address))));
+            let own = model
+                .interfaces
+                .get(&(router, segment))
+                .filter(|interface| interface.is_enabled())?;
+            let names = own
+                .announced
+                .map(|roles| words(roles.map(|address| model.name_at(segment, address))));
             Some((router, names.unwrap_or_else(|| "no Hello".to_owned())))
         });
         let mut said: Vec<_> = said.collect();

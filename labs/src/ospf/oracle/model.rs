@@ -95,7 +95,8 @@ impl<'a> Model<'a> {
         }
         for router in record.reset_routers() {
             self.interfaces.retain(|interface_id, _| interface_id.0 != router);
-            self.configs.extend(self.first_configs.get(&router).map(|config| (router, config.clone())));
+            self.configs
+                .extend(self.first_configs.get(&router).map(|config| (router, config.clone())));
         }
         for turn in &record.turns {
             turn.events.iter().for_each(|event| self.on_event(turn.router, event));
@@ -129,7 +130,8 @@ impl<'a> Model<'a> {
             }
             _ => {}
         }
-        let identity = |interface: &InterfaceConfig| (interface.mode, interface.address, interface.mask);
+        let identity =
+            |interface: &InterfaceConfig| (interface.mode, interface.address, interface.mask);
         for new in &config.interfaces {
             match self.interfaces.get_mut(&(router, new.link)) {
                 Some(old) if identity(&old.config) == identity(new) => {

@@ -55,11 +55,17 @@ impl Monitor {
 
     fn on_topology_change(&mut self, model: &Model, changes: &[Change], network: &Network) {
         let since = |interface_id: &InterfaceId| {
-            model.interfaces.get(interface_id).filter(|interface| interface.is_enabled()).map(|interface| interface.since)
+            model
+                .interfaces
+                .get(interface_id)
+                .filter(|interface| interface.is_enabled())
+                .map(|interface| interface.since)
         };
         self.interface_states
             .retain(|interface_id, observed| since(interface_id) == Some(observed.since));
-        for (interface_id, own) in model.interfaces.iter().filter(|(_, interface)| interface.is_enabled()) {
+        for (interface_id, own) in
+            model.interfaces.iter().filter(|(_, interface)| interface.is_enabled())
+        {
             let observed = self
                 .interface_states
                 .entry(*interface_id)
@@ -78,8 +84,9 @@ impl Monitor {
                 Change::Link { link, .. } | Change::End { link, .. } => std::slice::from_ref(link),
                 Change::Cost { .. } | Change::Delay { .. } => &[],
             };
-            for interface_id in
-                links.iter().flat_map(|&link| network.members(link).map(move |router| (router, link)))
+            for interface_id in links
+                .iter()
+                .flat_map(|&link| network.members(link).map(move |router| (router, link)))
             {
                 if let Some(observed) = self.interface_states.get_mut(&interface_id) {
                     observed.link_changed_at = model.now;
@@ -133,7 +140,9 @@ impl Monitor {
                 lsas.iter().for_each(|lsa| adjacency.flooding.on_update(lsa.0, is_binding, now));
             }
             Content::Ack(headers) => {
-                headers.iter().for_each(|&header| adjacency.flooding.on_ack(header, is_binding, now));
+                headers
+                    .iter()
+                    .for_each(|&header| adjacency.flooding.on_ack(header, is_binding, now));
             }
         }
         Some(())
@@ -163,7 +172,8 @@ impl Monitor {
         observed.expire(own, now, tolerance);
         // After a neighbour changes its address, the old address remains a separate neighbour until
         // it times out.
-        let address = model.interfaces.get(&(peer, interface_id.1)).map(|interface| interface.config.address);
+        let address =
+            model.interfaces.get(&(peer, interface_id.1)).map(|interface| interface.config.address);
         if own.is_shared()
             && !packet.destination.is_multicast()
             && address.is_some_and(|address| address != packet.destination)
@@ -201,7 +211,9 @@ impl Monitor {
             Content::Description(description, headers) => {
                 adjacency.exchange.on_sent(*description, now);
                 adjacency.flooding.forget_evidence();
-                headers.iter().for_each(|&header| self.lsdbs.record_sent(interface_id.0, header, now));
+                headers
+                    .iter()
+                    .for_each(|&header| self.lsdbs.record_sent(interface_id.0, header, now));
                 if wanted == Some(false) {
                     found.add(
                         Topic::Adjacency,
@@ -223,7 +235,9 @@ impl Monitor {
                         found.add(
                             Topic::Flooding,
                             ORIGINATION,
-                            seen.and_then(|seen| flooding::outdated(model, interface_id, lsa, seen)),
+                            seen.and_then(|seen| {
+                                flooding::outdated(model, interface_id, lsa, seen)
+                            }),
                         );
                         self.lsdbs.record_own(interface_id.0, lsa, bytes, now);
                     }
@@ -257,11 +271,14 @@ impl Monitor {
         let mut delay = 2 * own.retransmit() + 10 * SECOND;
         if let Content::Hello(hello) = &packet.content {
             let next = model.now + own.hello() * 5 / 4 + model.tolerance;
-            let mut known =
-                observed.known_neighbours.values().filter(|neighbour| neighbour.address == packet.source);
-            if known
-                .any(|neighbour| neighbour.hello == *hello && neighbour.is_certainly_alive(own, next, model.tolerance))
-            {
+            let mut known = observed
+                .known_neighbours
+                .values()
+                .filter(|neighbour| neighbour.address == packet.source);
+            if known.any(|neighbour| {
+                neighbour.hello == *hello
+                    && neighbour.is_certainly_alive(own, next, model.tolerance)
+            }) {
                 return;
             }
             delay += 3 * own.hello();
@@ -272,8 +289,10 @@ impl Monitor {
     fn check_timeouts(&self, model: &Model, network: &Network, found: &mut TopicFilter) {
         for (&interface_id, observed) in &self.interface_states {
             let Some(own) = model.interfaces.get(&interface_id) else { continue };
-            let mut peers =
-                network.peers_on(interface_id.0, interface_id.1).map(|attachment| attachment.peer).peekable();
+            let mut peers = network
+                .peers_on(interface_id.0, interface_id.1)
+                .map(|attachment| attachment.peer)
+                .peekable();
             if peers.peek().is_some() {
                 let late = hellos::overdue(model, interface_id, own, observed);
                 match observed.last_hello {

@@ -46,7 +46,10 @@ impl<'a> Topology<'a> {
             config.loopbacks.iter().for_each(|&address| attach(address.into(), router, 0));
             config.stubs.iter().for_each(|stub| attach(stub.prefix, router, stub.cost));
         }
-        let advertised = model.interfaces.iter().filter(|(_, interface)| interface.config.mode != Mode::Disabled);
+        let advertised = model
+            .interfaces
+            .iter()
+            .filter(|(_, interface)| interface.config.mode != Mode::Disabled);
         advertised.for_each(|(interface_id, interface)| {
             attach(interface.config.subnet(), interface_id.0, interface.config.cost)
         });
@@ -96,7 +99,9 @@ impl<'a> Topology<'a> {
 fn transits<'a>(model: &'a Model, state: &State) -> Vec<Transit<'a>> {
     // Group the interfaces that accept each other's Hellos (10.5).
     let mut groups = BTreeMap::<_, Vec<_>>::new();
-    for (&(router, link), own) in model.interfaces.iter().filter(|(_, interface)| interface.is_enabled()) {
+    for (&(router, link), own) in
+        model.interfaces.iter().filter(|(_, interface)| interface.is_enabled())
+    {
         if state.network.interface_cost(router, link).is_some() {
             let subnet = own.is_shared().then(|| own.config.subnet());
             groups.entry((link, own.hello(), own.dead(), subnet)).or_default().push((router, own));
@@ -109,7 +114,8 @@ fn transits<'a>(model: &'a Model, state: &State) -> Vec<Transit<'a>> {
             let claims = interface.announced.is_some_and(|[dr, _]| dr == interface.config.address);
             (claims, interface.config.priority, interface.router_id)
         };
-        let eligible = members.iter().copied().filter(|(_, interface)| interface.config.priority > 0);
+        let eligible =
+            members.iter().copied().filter(|(_, interface)| interface.config.priority > 0);
         let dr = if subnet.is_some() { Some(eligible.max_by_key(rank)?) } else { None };
         // The exchange never finishes with a router that has a different MTU (10.6).
         let mtu = dr.or(members.first().copied())?.1.config.mtu;

@@ -6,7 +6,7 @@ use crate::json::Json;
 use crate::wire::{Cost, Id, Route, Wire};
 
 /// Identifies a neighbour: its router id, and the number of the link to it.
-type Way = (Id, i64);
+type NeighbourKey = (Id, i64);
 
 /// One neighbour on one link. Add any fields that you need.
 #[derive(Default)]
@@ -18,7 +18,7 @@ struct Neighbour {
 struct Router {
     /// Has this router's `id`, the current step (`now`) and the settings (`config`).
     wire: Wire,
-    neighbours: BTreeMap<Way, Neighbour>,
+    neighbours: BTreeMap<NeighbourKey, Neighbour>,
 }
 
 impl Router {
@@ -29,7 +29,7 @@ impl Router {
 
     /// TODO 1: process a message from a neighbour.
     /// TODO 2: keep the newest information, even if older information arrives after it.
-    fn on_message(&mut self, _sender: Way, _body: &Json) {}
+    fn on_message(&mut self, _sender: NeighbourKey, _body: &Json) {}
 
     /// TODO 1: return a `Route::via(dest, cost, next_hop)` for each other reachable router.
     /// TODO 5: among paths of equal cost, follow the setting `ties`.
@@ -39,18 +39,18 @@ impl Router {
 
     /// TODO 1: send updates to each neighbour with `self.wire.send_on(link, Some(peer), body)`.
     /// TODO 4: send hellos, and retransmit lost updates. Set timers with `self.wire.wake(step)`.
-    fn send_news(&mut self) {}
+    fn send_updates(&mut self) {}
 
     // The rest is finished: it calls the methods above.
 
     fn on_event(&mut self, event: &Json) {
-        let way = || (event["peer"].int(), event["link"].int());
+        let key = || (event["peer"].int(), event["link"].int());
         match event["type"].text() {
             "link_up" | "link_cost" => {
-                self.neighbours.entry(way()).or_default().cost = event["cost"].int();
+                self.neighbours.entry(key()).or_default().cost = event["cost"].int();
             }
             "link_down" => {
-                self.neighbours.remove(&way());
+                self.neighbours.remove(&key());
             }
             _ => {}
         }
@@ -65,14 +65,14 @@ pub fn run(wire: Wire) {
             router.on_links_changed();
         }
         for message in step.inbox {
-            let way = message.link.map(|link| (message.sender, link));
-            if let Some(way) = way.filter(|way| router.neighbours.contains_key(way)) {
-                router.on_message(way, &message.body);
+            let key = message.link.map(|link| (message.sender, link));
+            if let Some(key) = key.filter(|key| router.neighbours.contains_key(key)) {
+                router.on_message(key, &message.body);
             }
         }
         let routes = router.routes();
         router.wire.set_routes(routes);
-        router.send_news();
+        router.send_updates();
         let rows = router.neighbours.iter().map(|(&(peer, link), neighbour)| [peer, link, neighbour.cost]);
         router.wire.show("neighbours", ["peer", "link", "cost"], rows);
     }

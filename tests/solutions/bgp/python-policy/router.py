@@ -28,7 +28,11 @@ def choose(config: Json, prefix: str, offers: list[Offer]) -> Offer | None:
         if peer is None:
             return offer
         if config["as"] not in path and passes(peer["import"], prefix, path):
-            listed = (it["local_pref"] for it in config["preferences"] if tuple(it["path"]) == path)
+            listed = (
+                entry["local_pref"]
+                for entry in config["preferences"]
+                if tuple(entry["path"]) == path
+            )
             local_pref = next(listed, peer["local_pref"])
             ranked.append(((-local_pref, len(path), peer["as"], peer["link"]), offer))
     return min(ranked)[1] if ranked else None

@@ -1,6 +1,6 @@
 """A whole BGP speaker. Where the handout leaves a choice, it takes another than the reference.
 
-It looks at its timers before its mail, sends KEEPALIVEs by the clock whatever else it has sent,
+It looks at its timers before its inbox, sends KEEPALIVEs by the clock whatever else it has sent,
 drops looping paths on arrival, and offers no peer a path that holds that peer's AS.
 """
 
@@ -102,12 +102,12 @@ class Router:
                 peer.rib_in[prefix] = update.path
 
     def rank(self, peer: Peer, path: Path) -> tuple[int, ...]:
-        listed = (it for it in self.config["preferences"] if tuple(it["path"]) == path)
+        listed = (entry for entry in self.config["preferences"] if tuple(entry["path"]) == path)
         local_pref = next(listed, peer.config)["local_pref"]
         return -local_pref, len(path), peer.config["as"], peer.config["link"]
 
     def decide(self) -> None:
-        offers = [(p, it, path) for p in self.peers.values() for it, path in p.rib_in.items()]
+        offers = [(p, known, path) for p in self.peers.values() for known, path in p.rib_in.items()]
         offers.sort(key=lambda offer: self.rank(offer[0], offer[2]), reverse=True)
         self.best = {prefix: (peer, path) for peer, prefix, path in offers}
         self.best.update({prefix: (None, ()) for prefix in sorted(self.own)})

@@ -56,7 +56,7 @@ class Path:
 class Router:
     def __init__(self, wire: Wire) -> None:
         self.wire, self.config = wire, wire.config
-        self.interfaces = {it["link"]: it for it in self.config["interfaces"]}
+        self.interfaces = {interface["link"]: interface for interface in self.config["interfaces"]}
         self.given_labels, self.given_fecs = hand_written(self.config)
         self.neighbours: dict[Peer, Neighbour] = {}
         self.alive: dict[Peer, Neighbour] = {}
@@ -91,16 +91,22 @@ class Router:
         links = []
         for (peer, link), neighbour in self.alive.items():
             interface = self.interfaces[link]
-            held = [[path, it["hold"], total(it)] for path, it in self.holders(link).items()]
+            held = [
+                [path, demand["hold"], total(demand)] for path, demand in self.holders(link).items()
+            ]
             weight = interface["weight"] or neighbour.cost
             state = {"to": peer, "cost": neighbour.cost, "weight": weight, "held": held}
             links.append(interface | state)
-        sides = {side for it in self.instances.values() for side in (it.upstream, it.downstream)}
+        sides = {
+            side
+            for instance in self.instances.values()
+            for side in (instance.upstream, instance.downstream)
+        }
         tunnels = sorted(side for side in sides if side and isinstance(side[1], str))
-        news = {"links": links, "letters": [[*side, self.letter_to(side)] for side in tunnels]}
+        content = {"links": links, "letters": [[*side, self.letter_to(side)] for side in tunnels]}
         me = self.wire.id
-        if me not in self.database or self.database[me] | news != self.database[me]:
-            self.database[me] = {"origin": me, "made": self.wire.now} | news
+        if me not in self.database or self.database[me] | content != self.database[me]:
+            self.database[me] = {"origin": me, "made": self.wire.now} | content
 
     def shortest(self, length: Callable[[Json], int | None]) -> dict[int, tuple[int, list[Peer]]]:
         """The cost and the hops to each router, over the links that have a length."""
@@ -119,7 +125,7 @@ class Router:
 
     def constrained(self, path: Json) -> list[Json] | None:
         def reserved(link: Json, priority: int = WORST) -> int:
-            others = (it for it in link["held"] if it[0] != path["id"])
+            others = (holder for holder in link["held"] if holder[0] != path["id"])
             return sum(bandwidth for _, hold, bandwidth in others if hold <= priority)
 
         links = (link for lsa in self.database.values() for link in lsa["links"])
@@ -153,11 +159,11 @@ class Router:
 
     def letter_to(self, peer: Peer) -> Json:
         requests, answers = {}, dict[str, Any]()
-        for key, it in self.instances.items():
-            if it.downstream == peer and it.failure is None:
-                requests[key] = it.request
-            elif it.upstream == peer and (it.failure or it.label):
-                answers[key] = list(it.failure) if it.failure else it.label
+        for key, instance in self.instances.items():
+            if instance.downstream == peer and instance.failure is None:
+                requests[key] = instance.request
+            elif instance.upstream == peer and (instance.failure or instance.label):
+                answers[key] = list(instance.failure) if instance.failure else instance.label
         return {"requests": requests, "answers": answers}
 
     def admit(self, key: str, request: Json, upstream: Peer | None) -> None:
@@ -172,41 +178,46 @@ class Router:
             for key, request in letter.get("requests", {}).items():
                 self.admit(key, request, peer)
                 asked.add(key)
-        self.instances = {key: it for key, it in self.instances.items() if key in asked}
+        self.instances = {key: instance for key, instance in self.instances.items() if key in asked}
         # What is set up comes first, so that what has failed makes room.
-        for key, it in sorted(self.instances.items(), key=lambda item: item[1].label is None):
-            letter = letters.get(it.downstream, {}) if it.downstream else {}
-            self.advance(it, letter.get("answers", {}).get(key))
+        for key, instance in sorted(self.instances.items(), key=lambda item: item[1].label is None):
+            letter = letters.get(instance.downstream, {}) if instance.downstream else {}
+            self.advance(instance, letter.get("answers", {}).get(key))
 
-    def advance(self, it: Instance, answer: Any) -> None:
-        if it.failure:
+    def advance(self, instance: Instance, answer: Any) -> None:
+        if instance.failure:
             return
-        if it.downstream is None:
-            it.label = it.label or self.new_label()
+        if instance.downstream is None:
+            instance.label = instance.label or self.new_label()
             return
-        me, (to, via) = self.wire.id, it.downstream
+        me, (to, via) = self.wire.id, instance.downstream
         if isinstance(via, str) and self.carrier(via) is None:
-            it.failure = (me, to, "tunnel-down")
-        elif isinstance(via, int) and it.downstream not in self.alive:
-            it.failure = (me, to, "link-down")
+            instance.failure = (me, to, "tunnel-down")
+        elif isinstance(via, int) and instance.downstream not in self.alive:
+            instance.failure = (me, to, "link-down")
         elif isinstance(answer, list):
-            it.failure = tuple(answer)
-        elif it.label:
-            it.failure = None if answer == it.next_label else (me, to, "forgotten")
-        elif (victims := self.victims(it.request, via)) is None:
-            it.failure = (me, to, "no-bandwidth")
+            instance.failure = tuple(answer)
+        elif instance.label:
+            instance.failure = None if answer == instance.next_label else (me, to, "forgotten")
+        elif (victims := self.victims(instance.request, via)) is None:
+            instance.failure = (me, to, "no-bandwidth")
         elif answer:
             for other in self.leaving_by(via):
                 if other.request["path"] in victims and other.downstream:
                     other.failure = (me, other.downstream[0], "preempted")
-            it.label, it.next_label = self.new_label(), answer
+            instance.label, instance.next_label = self.new_label(), answer
 
     def leaving_by(self, via: int | str) -> list[Instance]:
-        held = (it for it in self.instances.values() if it.holds())
-        return [it for it in held if it.downstream and it.downstream[1] == via]
+        held = (instance for instance in self.instances.values() if instance.holds())
+        return [
+            instance for instance in held if instance.downstream and instance.downstream[1] == via
+        ]
 
     def holders(self, via: int | str) -> dict[str, Json]:
-        return {it.request["path"]: it.request["demand"] for it in self.leaving_by(via)}
+        return {
+            instance.request["path"]: instance.request["demand"]
+            for instance in self.leaving_by(via)
+        }
 
     def victims(self, request: Json, via: int | str) -> list[str] | None:
         """Takes all that may be taken, then spares each that can be spared, the best first."""
@@ -283,15 +294,15 @@ class Router:
 
     # What is reported and sent
 
-    def entry(self, it: Instance, op: str) -> Entry | None:
-        if it.downstream is None:
+    def entry(self, instance: Instance, op: str) -> Entry | None:
+        if instance.downstream is None:
             return Entry("pop")
-        to, via = it.downstream
+        to, via = instance.downstream
         if isinstance(via, int):
-            return Entry(op, [it.next_label], via, to)
+            return Entry(op, [instance.next_label], via, to)
         tunnel = self.carrier(via)
         outer = self.entry(tunnel, op) if tunnel else None
-        return outer._replace(labels=[it.next_label, *outer.labels]) if outer else None
+        return outer._replace(labels=[instance.next_label, *outer.labels]) if outer else None
 
     def tables(self) -> Tables:
         tables = Tables()
@@ -300,11 +311,11 @@ class Router:
         for fec, given in self.given_fecs:
             if (given.next_hop, given.link) in self.alive:
                 tables.add_fec(fec, given)
-        for it in filter(Instance.holds, self.instances.values()):
-            if it.upstream and it.label and (entry := self.entry(it, "swap")):
-                tables.add_label(it.label, entry)
-            if it.downstream and isinstance(link := it.downstream[1], int):
-                tables.reserve(link, it.request["path"], it.request["demand"])
+        for instance in filter(Instance.holds, self.instances.values()):
+            if instance.upstream and instance.label and (entry := self.entry(instance, "swap")):
+                tables.add_label(instance.label, entry)
+            if instance.downstream and isinstance(link := instance.downstream[1], int):
+                tables.reserve(link, instance.request["path"], instance.request["demand"])
         for name, path in self.paths.items():
             if own := self.carrier(name):
                 tables.path_up(name, [self.wire.id] + [hop["to"] for hop in own.request["route"]])
@@ -337,7 +348,11 @@ class Router:
                 if body and link is not None and (peer, link) in self.neighbours:
                     self.on_message(self.neighbours[peer, link], body)
             since = self.wire.now - silence
-            self.alive = {peer: it for peer, it in self.neighbours.items() if it.heard_at >= since}
+            self.alive = {
+                peer: neighbour
+                for peer, neighbour in self.neighbours.items()
+                if neighbour.heard_at >= since
+            }
             reachable = self.shortest(lambda link: link["cost"])
             letters = self.letters(reachable)
             self.signal(letters)

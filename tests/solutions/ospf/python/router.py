@@ -138,44 +138,49 @@ class Neighbour:
         self.send(self.last_sent)
         self.describe_at = lab.now + self.port.retransmit_interval if self.is_master else NEVER
 
-    def on_description(self, it: Description) -> None:
+    def on_description(self, packet: Description) -> None:
         """10.6."""
-        if it.mtu > self.port.mtu:
+        if packet.mtu > self.port.mtu:
             return
         self.on_two_way()
         if self.state == State.EXSTART:
-            if it.init and it.more and it.master and self.id > lab.router_id:
+            if packet.init and packet.more and packet.master and self.id > lab.router_id:
                 self.is_master = False
-            elif it.init or it.master or it.sequence != self.sequence or self.id > lab.router_id:
+            elif (
+                packet.init
+                or packet.master
+                or packet.sequence != self.sequence
+                or self.id > lab.router_id
+            ):
                 return
             self.state = State.EXCHANGE
             self.summary = [key for key in database if held(key).age < MAX_AGE]
             self.unacknowledged = {key: lab.now for key in database if key not in self.summary}
-            self.accept(it)
+            self.accept(packet)
         elif self.state < State.EXSTART:
             return
-        elif self.last_received == it._replace(headers=[]):
+        elif self.last_received == packet._replace(headers=[]):
             if not self.is_master:
                 self.repeat_description()
-        elif self.state > State.EXCHANGE or it.init or it.master == self.is_master:
+        elif self.state > State.EXCHANGE or packet.init or packet.master == self.is_master:
             self.start_exchange()
-        elif it.sequence != self.sequence + (not self.is_master):
+        elif packet.sequence != self.sequence + (not self.is_master):
             self.start_exchange()
         else:
-            self.accept(it)
+            self.accept(packet)
 
-    def accept(self, it: Description) -> None:
-        self.last_received = it._replace(headers=[])
-        for lsa in it.headers:
+    def accept(self, packet: Description) -> None:
+        self.last_received = packet._replace(headers=[])
+        for lsa in packet.headers:
             if lsa.key not in database or compare(lsa, held(lsa.key)) > 0:
                 self.requests[lsa.key] = lsa
-        self.sequence = it.sequence + self.is_master
-        if self.is_master and (it.more or self.last_sent.more):
+        self.sequence = packet.sequence + self.is_master
+        if self.is_master and (packet.more or self.last_sent.more):
             self.describe()
             return
         if not self.is_master:
             self.describe()
-        if not it.more and not self.last_sent.more:
+        if not packet.more and not self.last_sent.more:
             self.state, self.describe_at = State.LOADING, NEVER
 
     def on_request(self, keys: list[Key]) -> None:
@@ -303,11 +308,16 @@ class Interface:
 
     def elect(self) -> None:
         """9.4."""
-        heard = [it for it in self.neighbours.values() if it.state >= State.TWO_WAY]
-        others = [(it.hello.priority, it.id, it.address, it.hello.dr, it.hello.bdr) for it in heard]
+        heard = [other for other in self.neighbours.values() if other.state >= State.TWO_WAY]
+        others = [
+            (other.hello.priority, other.id, other.address, other.hello.dr, other.hello.bdr)
+            for other in heard
+        ]
         for _ in range(2):
             own = (self.port.priority, lab.router_id, self.port.address, self.dr, self.bdr)
-            ranking = sorted((it[0], it[1], it[2:]) for it in [*others, own] if it[0] > 0)
+            ranking = sorted(
+                (other[0], other[1], other[2:]) for other in [*others, own] if other[0] > 0
+            )
             views = [view for _, _, view in ranking]
             drs = [address for address, dr, _ in views if dr == address]
             rest = [address for address, dr, _ in views if dr != address]
@@ -338,7 +348,11 @@ class Interface:
 
     def run_timers(self) -> None:
         port = self.port
-        alive = {name: it for name, it in self.neighbours.items() if it.dead_at > lab.now}
+        alive = {
+            name: neighbour
+            for name, neighbour in self.neighbours.items()
+            if neighbour.dead_at > lab.now
+        }
         if len(alive) < len(self.neighbours):
             self.neighbours, self.must_elect = alive, True
         if self.wait_until <= lab.now:
@@ -349,13 +363,15 @@ class Interface:
         if self.hello_at <= lab.now:
             self.hello_at = lab.now + port.hello_interval
             terms = (port.mask, port.hello_interval, OPTION_E, port.priority, port.dead_interval)
-            ids = [it.id for it in self.neighbours.values()]
+            ids = [neighbour.id for neighbour in self.neighbours.values()]
             self.send(Hello(*terms, self.dr, self.bdr, ids), ALL_SPF_ROUTERS)
         for neighbour in self.neighbours.values():
             neighbour.run_timers()
 
     def full(self) -> list[Neighbour]:
-        return [it for it in self.neighbours.values() if it.state == State.FULL]
+        return [
+            neighbour for neighbour in self.neighbours.values() if neighbour.state == State.FULL
+        ]
 
     def links(self) -> list[Link]:
         """12.4.1.1 and 12.4.1.2."""
@@ -364,39 +380,51 @@ class Interface:
         if not port.is_advertised:
             return []
         if not port.is_broadcast:
-            return [subnet, *(Link(POINT_TO_POINT, it.id, port.address, port.cost) for it in full)]
-        if any(self.dr in (it.address, port.address) for it in full):
+            return [
+                subnet,
+                *(
+                    Link(POINT_TO_POINT, neighbour.id, port.address, port.cost)
+                    for neighbour in full
+                ),
+            ]
+        if any(self.dr in (neighbour.address, port.address) for neighbour in full):
             return [Link(TRANSIT, self.dr, port.address, port.cost)]
         return [subnet]
 
 
 def neighbours() -> list[Neighbour]:
-    return [it for interface in interfaces.values() for it in interface.neighbours.values()]
+    return [
+        neighbour
+        for interface in interfaces.values()
+        for neighbour in interface.neighbours.values()
+    ]
 
 
 def is_synchronising() -> bool:
-    return any(it.state in (State.EXCHANGE, State.LOADING) for it in neighbours())
+    return any(neighbour.state in (State.EXCHANGE, State.LOADING) for neighbour in neighbours())
 
 
 def install(lsa: Lsa, source: Neighbour | None = None) -> bool:
     """Installs and floods. Returns whether the LSA went back out to where it came from."""
     database[lsa.key] = (lsa, lab.now)
-    outlets = [it for it in interfaces.values() if it.flood(lsa, source)]
+    outlets = [interface for interface in interfaces.values() if interface.flood(lsa, source)]
     return source is not None and source.interface in outlets
 
 
 def own_links() -> list[Link]:
-    return lab.stubs() + [link for it in interfaces.values() for link in it.links()]
+    return lab.stubs() + [link for interface in interfaces.values() for link in interface.links()]
 
 
 def originate() -> float:
     """12.4 and 13.4. Returns when to look again."""
     me = lab.router_id
     wanted = {Key(ROUTER_LSA, me, me): packets.router_body(own_links())}
-    for it in interfaces.values():
-        if it.dr == it.port.address and it.full():
-            routers = sorted([me, *(neighbour.id for neighbour in it.full())])
-            wanted[Key(NETWORK_LSA, it.dr, me)] = packets.network_body(it.port.mask, routers)
+    for interface in interfaces.values():
+        if interface.dr == interface.port.address and interface.full():
+            routers = sorted([me, *(neighbour.id for neighbour in interface.full())])
+            wanted[Key(NETWORK_LSA, interface.dr, me)] = packets.network_body(
+                interface.port.mask, routers
+            )
     for key in [key for key in database if key.router == me and key not in wanted]:
         if database[key][0].age < MAX_AGE:
             install(held(key, MAX_AGE))
@@ -420,7 +448,7 @@ def age_database() -> float:
         if lsa.age < MAX_AGE <= held(key).age:
             install(held(key))
         if database[key][0].age == MAX_AGE and not is_synchronising():
-            if not any(key in it.unacknowledged for it in neighbours()):
+            if not any(key in neighbour.unacknowledged for neighbour in neighbours()):
                 del database[key]
     ends = (at + MAX_AGE - lsa.age for lsa, at in database.values() if lsa.age < MAX_AGE)
     return min(ends, default=NEVER)
@@ -445,11 +473,13 @@ def calculate_routes() -> list[Route]:
         elif lsa.age < MAX_AGE and key.type == ROUTER_LSA:
             links = own_links() if vertex == root else lsa.links()
             # A link's type is also that of the LSA at its far end.
-            edges[vertex] = [((it.type, it.id), it.cost) for it in links if it.type != STUB]
-            stubs = [it for it in links if it.type == STUB]
-            leaves[vertex] = [(packets.prefix(it.id, it.data), it.cost) for it in stubs]
+            edges[vertex] = [
+                ((link.type, link.id), link.cost) for link in links if link.type != STUB
+            ]
+            stubs = [link for link in links if link.type == STUB]
+            leaves[vertex] = [(packets.prefix(link.id, link.data), link.cost) for link in stubs]
 
-    senders = {it.id: it.sender for it in neighbours()}
+    senders = {neighbour.id: neighbour.sender for neighbour in neighbours()}
     best = {root: (0, {DIRECT})}
     # At equal cost a network comes before a router.
     queue, done = [(0, 0, root)], set()
@@ -498,11 +528,20 @@ def main() -> None:
                 interfaces[link].receive(sender, datagram)
         for interface in interfaces.values():
             interface.run_timers()
-        timers = [originate(), age_database(), *(it.next_timer() for it in neighbours())]
-        timers += [min(it.hello_at, it.wait_until) for it in interfaces.values()]
+        timers = [
+            originate(),
+            age_database(),
+            *(neighbour.next_timer() for neighbour in neighbours()),
+        ]
+        timers += [
+            min(interface.hello_at, interface.wait_until) for interface in interfaces.values()
+        ]
         lab.wake_at(min(timers))
 
-        rows = [(packets.dotted(it.id), it.port.name, it.state.name) for it in neighbours()]
+        rows = [
+            (packets.dotted(neighbour.id), neighbour.port.name, neighbour.state.name)
+            for neighbour in neighbours()
+        ]
         if basis != (dict(database), own_links(), rows):
             basis = (dict(database), own_links(), rows)
             wire.set_routes(calculate_routes())

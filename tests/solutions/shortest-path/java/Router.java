@@ -84,7 +84,7 @@ final class Router {
         return new ArrayList<>(found.values());
     }
 
-    private void sendNews() {
+    private void sendUpdates() {
         long alarm = Long.MAX_VALUE;
         for (Neighbour n : neighbours) {
             boolean lacks = n.acked < version;
@@ -149,7 +149,7 @@ final class Router {
             }
         }
         wire.setRoutes(routes());
-        sendNews();
+        sendUpdates();
         List<List<Long>> rows = new ArrayList<>();
         for (Neighbour n : neighbours) {
             rows.add(List.of(n.peer, n.link, n.cost));

@@ -63,7 +63,7 @@ class Router:
                 heapq.heappush(queue, (cost + more, rank, peer, first))
         return [route for route in found.values() if route.dest != me]
 
-    def send_news(self) -> None:
+    def send_updates(self) -> None:
         now, timeout, hello = self.wire.now, self.wire.config["timeout"], self.wire.config["hello"]
         alarms = []
         for n in self.neighbours.values():
@@ -99,7 +99,7 @@ class Router:
                 if link is not None and (peer, link) in self.neighbours:
                     self.on_message(self.neighbours[peer, link], body)
             self.wire.set_routes(self.routes())
-            self.send_news()
+            self.send_updates()
             rows = [(n.peer, n.link, n.cost) for n in self.neighbours.values()]
             self.wire.show("neighbours", ["peer", "link", "cost"], rows)
 

@@ -76,14 +76,17 @@ fn hops_from(start: usize, neighbours: &[Vec<usize>]) -> Vec<Option<u32>> {
 
 /// Rotates the layout so that its principal axis is horizontal, with the first node on the left.
 pub(super) fn align_horizontally(mut positions: Vec<Point>) -> Vec<Point> {
-    let mean = [0, 1]
-        .map(|axis| positions.iter().map(|point| point[axis]).sum::<f64>() / positions.len() as f64);
+    let mean = [0, 1].map(|axis| {
+        positions.iter().map(|point| point[axis]).sum::<f64>() / positions.len() as f64
+    });
     positions.iter_mut().for_each(|point| *point = [point[0] - mean[0], point[1] - mean[1]]);
-    let snapshot = |a: usize, b: usize| positions.iter().map(|point| point[a] * point[b]).sum::<f64>();
+    let snapshot =
+        |a: usize, b: usize| positions.iter().map(|point| point[a] * point[b]).sum::<f64>();
     let (half, mixed) = ((snapshot(0, 0) - snapshot(1, 1)) / 2.0, snapshot(0, 1));
     let axis = [half + distance([half, mixed], [0.0; 2]), mixed];
     let length = distance(axis, [0.0; 2]);
-    let [cos, sin] = if length > 1e-9 { axis.map(|component| component / length) } else { [0.0, 1.0] };
+    let [cos, sin] =
+        if length > 1e-9 { axis.map(|component| component / length) } else { [0.0, 1.0] };
     let flip =
         if positions.first().is_some_and(|[x, y]| x * cos + y * sin > 0.0) { -1.0 } else { 1.0 };
     positions.iter().map(|[x, y]| [flip * (x * cos + y * sin), y * cos - x * sin]).collect()

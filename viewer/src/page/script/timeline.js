@@ -91,7 +91,7 @@ function timelineMarks(run) {
   const [most, width] = [Math.max(1, ...loads), Math.min(12, 700 / bars)];
   const load = loads.map((count, bar) => `M${x(steps[stops[bar]]) - width / 2} 22h${width}v${-20 * Math.sqrt(count / most)}h${-width}z`);
   const ticks = [...new Set(run.eventSteps.map(x))].map((at) => `M${at} 28v6`);
-  const rests = [...new Set(facts.settled.map(x))].map((at) => `M${at} 31h0`);
+  const convergenceDots = [...new Set(facts.settled.map(x))].map((at) => `M${at} 31h0`);
   const unmet = new Set(facts.expectations.filter(([, , instead]) => instead !== null).map(([step]) => x(step)));
   const met = new Set(facts.expectations.map(([step]) => x(step)).filter((at) => !unmet.has(at)));
   /** @param {number} at @param {string} text @param {string} style */
@@ -99,7 +99,7 @@ function timelineMarks(run) {
   return html('div', { class: 'marks', 'aria-hidden': 'true' },
     svg('svg', { viewBox: '0 0 1000 36', preserveAspectRatio: 'none' },
       svg('path', { class: 'load', d: load.join('') }), svg('path', { class: `ticks ${ticks.length > 150 ? 'many' : ''}`, d: ticks.join('') }),
-      rests.length <= 50 && svg('path', { class: 'rests', d: rests.join('') })),
+      convergenceDots.length <= 50 && svg('path', { class: 'rests', d: rests.join('') })),
     met.size <= 50 && [...met].map((at) => sign(at, '✓', 'good')),
     [...unmet].map((at) => sign(at, '≠', 'bad')),
     [...new Set([...run.violations.keys()].map((step) => Math.round(x(step) / 10) * 10))].map((at) => sign(at, '!', 'odd')),

@@ -5,7 +5,7 @@ use routelab_protocol::{Body, RouterId};
 use routelab_scenario::Scenario;
 use routelab_text::count;
 
-use super::{Section, LineStyle};
+use super::{LineStyle, Section};
 use crate::snapshot::{MessageHistory, RouterSnapshot, describe};
 
 const BYTES_PER_LINE: usize = 16;
@@ -26,7 +26,9 @@ pub(crate) fn sent(scenario: &Scenario, router: &RouterSnapshot) -> Section {
         let (line_style, note) = match (history.message.due, history.lost_in) {
             (None, _) => (LineStyle::Warning, Some("not delivered".to_owned())),
             (_, Some(step)) => (LineStyle::Warning, Some(format!("lost in {step}"))),
-            (Some(due), None) => (LineStyle::Plain, is_slow(history).then(|| format!("due in {due}"))),
+            (Some(due), None) => {
+                (LineStyle::Plain, is_slow(history).then(|| format!("due in {due}")))
+            }
         };
         (line_style, cells(scenario, history, "to", history.message.to, note))
     };
@@ -95,10 +97,13 @@ fn add_dump(section: &mut Section, bytes: &[u8]) {
         let hex: String = chunk.iter().map(|byte| format!("{byte:02x} ")).collect();
         let letter = |&byte: &u8| if byte.is_ascii_graphic() { char::from(byte) } else { '.' };
         let text: String = chunk.iter().map(letter).collect();
-        section.add_line(LineStyle::Plain, format!("{:04x}  {hex:48} {text}", line * BYTES_PER_LINE));
+        section
+            .add_line(LineStyle::Plain, format!("{:04x}  {hex:48} {text}", line * BYTES_PER_LINE));
     }
     if !zeros.is_empty() {
-        section
-            .add_line(LineStyle::Plain, format!("{:04x}  {}", shown.len(), count(zeros.len(), "zero byte")));
+        section.add_line(
+            LineStyle::Plain,
+            format!("{:04x}  {}", shown.len(), count(zeros.len(), "zero byte")),
+        );
     }
 }

@@ -3,14 +3,14 @@
 //! Every line is sanitised for a terminal here. Colour is never the only way in which a line gives
 //! information.
 
-mod messages;
 mod events;
+mod messages;
 mod tables;
 
 use routelab_text::{printable, whole_columns};
 
-pub(crate) use messages::{inbox, message, sent};
 pub(crate) use events::{network_events, output, router_events};
+pub(crate) use messages::{inbox, message, sent};
 pub(crate) use tables::{debug_table, routes};
 
 /// The meaning of a line's colour.
@@ -55,7 +55,11 @@ impl Section {
         let mut lines = text.lines().map(|line| line.strip_prefix("  ").unwrap_or(line).to_owned());
         Self {
             heading: if has_heading { lines.next() } else { None },
-            lines: tones.into_iter().zip(lines).map(|(line_style, text)| Line { line_style, text }).collect(),
+            lines: tones
+                .into_iter()
+                .zip(lines)
+                .map(|(line_style, text)| Line { line_style, text })
+                .collect(),
             ..Self::titled(title)
         }
     }

@@ -2,8 +2,8 @@
 
 use routelab_scenario::Scenario;
 
-use super::{Section, LineStyle};
-use crate::snapshot::{RowChange, DebugTable, RouterSnapshot, RouteRow, describe};
+use super::{LineStyle, Section};
+use crate::snapshot::{DebugTable, RouteRow, RouterSnapshot, RowChange, describe};
 
 /// One line for each of the router's routes.
 pub(crate) fn routes(scenario: &Scenario, router: &RouterSnapshot) -> Section {
@@ -20,7 +20,8 @@ pub(crate) fn routes(scenario: &Scenario, router: &RouterSnapshot) -> Section {
     heading.extend(router.has_expected.then_some("expected"));
     heading.extend(rows.iter().any(has_old_value).then_some("was"));
     let line = |row: &RouteRow| {
-        let (line_style, sign) = if row.is_wrong { (LineStyle::Wrong, '!') } else { look(row.mark()) };
+        let (line_style, sign) =
+            if row.is_wrong { (LineStyle::Wrong, '!') } else { look(row.mark()) };
         let dest = format!("{sign} {}", scenario.dest_name(row.dest));
         let mut cells = vec![dest, describe::route(scenario, row.now.as_ref())];
         cells.extend(router.has_expected.then(|| describe::route(scenario, row.expected.as_ref())));

@@ -149,7 +149,9 @@ impl Evidence<'_> {
         }
         let mut sent = self.actual.sent_by(router).iter().filter(|message| message.step >= step);
         Some(
-            match sent.any(|message| message.peer == requester && matches!(message.content, Content::Reply(_))) {
+            match sent.any(|message| {
+                message.peer == requester && matches!(message.content, Content::Reply(_))
+            }) {
                 true => missing_reply(router, requester, step, lsa),
                 false => no_replies(router, requester, step),
             },
@@ -158,9 +160,13 @@ impl Evidence<'_> {
 
     fn why_not_made(&self, creator: RouterId, step: Step) -> Option<Mistake> {
         let change = self.history.changes_of(creator, step).last()?;
-        let is_own_lsa =
-            |message: &MessageRecord| matches!(message.content, Content::Lsa(lsa) if lsa.creator == creator);
-        if self.actual.sent_by(creator).iter().any(|message| message.step == step && is_own_lsa(message)) {
+        let is_own_lsa = |message: &MessageRecord| matches!(message.content, Content::Lsa(lsa) if lsa.creator == creator);
+        if self
+            .actual
+            .sent_by(creator)
+            .iter()
+            .any(|message| message.step == step && is_own_lsa(message))
+        {
             return Some(number_reused(creator, step));
         }
         let makes_one_next = |run: &Transcript| run.made_by(creator).any(|made| made == step + 1);
@@ -188,8 +194,9 @@ impl Evidence<'_> {
 
     fn was_asked(&self, router: RouterId, requester: RouterId, step: Step) -> bool {
         let mut received = self.actual.received_by(router).iter();
-        received
-            .any(|message| (message.step, message.peer) == (step, requester) && message.content == Content::Request)
+        received.any(|message| {
+            (message.step, message.peer) == (step, requester) && message.content == Content::Request
+        })
     }
 
     /// Explains why `router` did not send `peer` a request in `step`.
@@ -297,7 +304,10 @@ impl Evidence<'_> {
     /// The row would be right without the added links for which neither end sent anything.
     fn ignored_link(&self, row: WrongRow) -> Option<Mistake> {
         let is_silent = |router, peer, step| {
-            self.actual.sent_by(router).iter().all(|message| (message.step, message.peer) != (step, peer))
+            self.actual
+                .sent_by(router)
+                .iter()
+                .all(|message| (message.step, message.peer) != (step, peer))
                 && !self.actual.has_asked(router, peer, step)
         };
         let ignored = self.history.all_changes(row.step).filter(|&(router, change)| {
@@ -323,7 +333,7 @@ impl Evidence<'_> {
                 ("a route that cannot be known", "a correct router has no route now".to_owned())
             }
             (_, Some(hop)) if !neighbours.contains_key(&hop) => (
-                "a next hop that is no neighbour",
+                "a next hop that is not a neighbour",
                 format!(
                     "router {router} has no link to {hop}; a next hop is the first router on the path"
                 ),

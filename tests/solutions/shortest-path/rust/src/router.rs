@@ -6,7 +6,7 @@ use crate::json::Json;
 use crate::wire::{Cost, Id, Route, Wire};
 
 /// A peer, and the link to it.
-type Way = (Id, i64);
+type NeighbourKey = (Id, i64);
 
 #[derive(Default)]
 struct Neighbour {
@@ -22,7 +22,7 @@ struct Neighbour {
 #[derive(Default)]
 struct Router {
     wire: Wire,
-    neighbours: BTreeMap<Way, Neighbour>,
+    neighbours: BTreeMap<NeighbourKey, Neighbour>,
     database: BTreeMap<Id, Json>,
     /// The step in which the database last changed.
     version: i64,
@@ -35,7 +35,7 @@ impl Router {
         }
     }
 
-    fn on_message(&mut self, sender: Way, body: &Json) {
+    fn on_message(&mut self, sender: NeighbourKey, body: &Json) {
         let Some(sender) = self.neighbours.get_mut(&sender).filter(|_| !body.is_null()) else {
             return;
         };
@@ -87,21 +87,21 @@ impl Router {
         routes
     }
 
-    fn send_news(&mut self) {
+    fn send_updates(&mut self) {
         let (now, mut alarms) = (self.wire.now, Vec::new());
-        for (&(peer, link), it) in &mut self.neighbours {
-            let lacks = it.acked < Some(self.version);
+        for (&(peer, link), neighbour) in &mut self.neighbours {
+            let lacks = neighbour.acked < Some(self.version);
             let wait = self.wire.config[if lacks { "timeout" } else { "hello" }].int();
             let is_due =
-                it.sent_at < Some(self.version) || (wait > 0 && it.sent_at <= Some(now - wait));
-            if std::mem::take(&mut it.is_owed_ack) || is_due {
+                neighbour.sent_at < Some(self.version) || (wait > 0 && neighbour.sent_at <= Some(now - wait));
+            if std::mem::take(&mut neighbour.is_owed_ack) || is_due {
                 let lsas = Json::list(self.database.values().filter(|_| lacks && is_due).cloned());
                 let body =
-                    [("version", self.version.into()), ("lsas", lsas), ("ack", it.got.into())];
+                    [("version", self.version.into()), ("lsas", lsas), ("ack", neighbour.got.into())];
                 self.wire.send_on(link, Some(peer), Json::object(body));
             }
-            it.sent_at = if is_due { Some(now) } else { it.sent_at };
-            alarms.extend(it.sent_at.filter(|_| wait > 0).map(|at| at + wait));
+            neighbour.sent_at = if is_due { Some(now) } else { neighbour.sent_at };
+            alarms.extend(neighbour.sent_at.filter(|_| wait > 0).map(|at| at + wait));
         }
         if let Some(alarm) = alarms.into_iter().min() {
             self.wire.wake(alarm);
@@ -109,13 +109,13 @@ impl Router {
     }
 
     fn on_event(&mut self, event: &Json) {
-        let way = || (event["peer"].int(), event["link"].int());
+        let key = || (event["peer"].int(), event["link"].int());
         match event["type"].text() {
             "link_up" | "link_cost" => {
-                self.neighbours.entry(way()).or_default().cost = event["cost"].int();
+                self.neighbours.entry(key()).or_default().cost = event["cost"].int();
             }
             "link_down" => {
-                self.neighbours.remove(&way());
+                self.neighbours.remove(&key());
             }
             _ => {}
         }
@@ -130,14 +130,14 @@ pub fn run(wire: Wire) {
             router.on_links_changed();
         }
         for message in step.inbox {
-            let way = message.link.map(|link| (message.sender, link));
-            if let Some(way) = way.filter(|way| router.neighbours.contains_key(way)) {
-                router.on_message(way, &message.body);
+            let key = message.link.map(|link| (message.sender, link));
+            if let Some(key) = key.filter(|key| router.neighbours.contains_key(key)) {
+                router.on_message(key, &message.body);
             }
         }
         let routes = router.routes();
         router.wire.set_routes(routes);
-        router.send_news();
+        router.send_updates();
         let rows = router.neighbours.iter().map(|(&(peer, link), neighbour)| [peer, link, neighbour.cost]);
         router.wire.show("neighbours", ["peer", "link", "cost"], rows);
     }

@@ -123,7 +123,7 @@ function routesSection(view) {
 /** @param {Run} run @param {number} router @param {number} step @param {string} [only] */
 export function debugTableSections(run, router, step, only) {
   const end = routerBlock(router)?.editsEnd ?? Infinity;
-  if (step >= end) return nothing(`Its own tables are left out of this page from step ${end} on.`);
+  if (step >= end) return nothing(`Its debugging tables are left out of this page from step ${end} on.`);
   const before = debugTables(run, router, step - 1);
   return [...debugTables(run, router, step)].filter(([name]) => !only || name === only).map(([name, { columns, rows }]) => {
     const key = (/** @type {string[]} */ row) => JSON.stringify(row);

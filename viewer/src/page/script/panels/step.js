@@ -30,7 +30,7 @@ export function stepPanel(view) {
     const due = run.facts.expectations.filter(([at]) => at === step);
     fill(element,
       section('Events', '', events.length ? firstOf(events, (words) => html('p', {}, words), 20) : nothing('None in this step.')),
-      run.facts.settled.includes(step) && section('Settled', '', html('p', { id: 'settled' }, 'The routers count as settled in this step.')),
+      run.facts.settled.includes(step) && section('Converged', '', html('p', { id: 'settled' }, 'The routers converged in this step.')),
       due.length > 0 && section('Expectations', due.length, firstOf(due, ([, expected, instead]) => (instead === null
         ? html('p', { class: 'expectation good' }, `✓ ${expected}`)
         : html('p', { class: 'expectation bad' }, `≠ ${expected}; found ${instead}`)), 20)),
