@@ -25,6 +25,12 @@ pub struct CpuAffinity {
     sample_start: Instant,
 }
 
+impl Default for CpuAffinity {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
 impl CpuAffinity {
     /// Switches this thread to batch scheduling, which the routers that it starts will inherit.
     pub fn new() -> Self {

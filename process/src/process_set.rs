@@ -17,6 +17,12 @@ pub struct ProcessSet {
     may_escape: bool,
 }
 
+impl Default for ProcessSet {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
 impl ProcessSet {
     /// Creates an empty set with a new tag.
     pub fn new() -> Self {

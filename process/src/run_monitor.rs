@@ -25,6 +25,12 @@ pub struct RunMonitor {
     waited: Duration,
 }
 
+impl Default for RunMonitor {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
 impl RunMonitor {
     /// Starts monitoring a run.
     pub fn new() -> Self {

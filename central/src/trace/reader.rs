@@ -147,7 +147,7 @@ impl Reader {
             lost: lost.into(),
             violations: violations.into(),
             unreported: unreported.into(),
-            converged: converged,
+            converged,
             expectations: expectations.into(),
             measures: measures.into(),
         });

@@ -6,6 +6,6 @@ use routelab_router::link_state;
 use crate::machine::machine;
 
 pub(super) const ROUTER: ReferenceRouter = ReferenceRouter {
-    serve_classic: Some(|id, input, output| link_state::serve_classic(id, input, output)),
+    serve_classic: Some(link_state::serve_classic),
     ..ReferenceRouter::new("reference", |hello| machine(link_state::start(hello)))
 };

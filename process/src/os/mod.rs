@@ -7,6 +7,8 @@ mod linux;
 mod portable;
 #[cfg(target_os = "linux")]
 mod scheduling;
+#[cfg(target_os = "linux")]
+mod stack;
 mod usage;
 #[cfg(target_os = "linux")]
 mod vfork;

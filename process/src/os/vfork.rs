@@ -1,5 +1,6 @@
-//! Starts a program without copying this process: until `exec` the child borrows our memory, and
-//! the calling thread waits. `Command` does that only for a child that needs no preparing.
+//! Starts a program with `vfork` semantics: until `exec`, the child shares routelab's memory and the
+//! calling thread waits. With a `pre_exec` hook, `Command` would use `fork`, which copies the page
+//! tables for every router. `docs/contributor/performance.md` has the measured difference.
 
 use std::collections::BTreeMap;
 use std::ffi::{CString, OsStr, OsString, c_char};
@@ -13,11 +14,13 @@ use nix::sys::signal::{SigSet, SigmaskHow, Signal};
 use nix::sys::wait::waitpid;
 use nix::unistd::{Pid, chdir};
 
-/// For the child's few calls. `execvpe` also keeps a path and the arguments' addresses there.
+use super::stack::GuardedStack;
+
+/// The size of the child's stack. `execvpe` may also copy the argument pointers onto it.
 const STACK_BYTES: usize = 64 << 10;
 
-/// Starts `command`'s program with its arguments, folder and variables; if it `inherit_environment`, also with
-/// our variables. `prepare` runs in the child, in that folder.
+/// Starts `command`. The child also gets routelab's environment if `inherit_environment` is set.
+/// `prepare` runs in the child, in the command's working directory.
 ///
 /// # Safety
 ///
@@ -27,19 +30,19 @@ pub(crate) unsafe fn launch(
     inherit_environment: bool,
     prepare: impl Fn() -> io::Result<()> + Send + Sync + 'static,
 ) -> io::Result<Pid> {
-    let words = std::iter::once(command.get_program()).chain(command.get_args());
-    let words = words.map(c_string).collect::<io::Result<Vec<_>>>()?;
+    let arguments = std::iter::once(command.get_program()).chain(command.get_args());
+    let arguments = arguments.map(c_string).collect::<io::Result<Vec<_>>>()?;
     let variables = environment(command, inherit_environment)?;
     let folder =
         command.get_current_dir().map(|folder| c_string(folder.as_os_str())).transpose()?;
-    let (argv, envp) = (addresses(&words), addresses(&variables));
-    let (mut verdict, mut complaint) = io::pipe()?;
-    let mut stack = vec![0; STACK_BYTES + size_of_val(&argv[..])];
+    let (argv, envp) = (pointers(&arguments), pointers(&variables));
+    let (mut error_reader, mut error_writer) = io::pipe()?;
+    let mut stack = GuardedStack::new(STACK_BYTES + size_of_val(&argv[..]))?;
 
-    // None of our handlers may run in the child.
+    // Block all signals, so that none of routelab's handlers runs in the child.
     let mask = SigSet::all().thread_swap_mask(SigmaskHow::SIG_SETMASK)?;
     let execute = || -> io::Result<()> {
-        forget_handlers();
+        reset_signal_handlers();
         mask.thread_set_mask()?;
         folder.as_deref().map(chdir).transpose()?;
         prepare()?;
@@ -48,29 +51,31 @@ pub(crate) unsafe fn launch(
         Err(io::Error::last_os_error())
     };
     let child = Box::new(|| {
-        let number = execute().err().and_then(|error| error.raw_os_error()).unwrap_or(libc::EINVAL);
-        let _ = complaint.write(&number.to_ne_bytes());
+        let errno = execute().err().and_then(|error| error.raw_os_error()).unwrap_or(libc::EINVAL);
+        let _ = error_writer.write(&errno.to_ne_bytes());
         // SAFETY: ends the child without flushing buffers that are ours.
         unsafe { libc::_exit(127) }
     });
     let flags = CloneFlags::CLONE_VM | CloneFlags::CLONE_VFORK;
     // SAFETY: the child only makes system calls, and has left the stack when this returns.
-    let started = unsafe { clone(child, &mut stack, flags, Some(libc::SIGCHLD)) };
+    let started = unsafe { clone(child, stack.as_mut_slice(), flags, Some(libc::SIGCHLD)) };
     let _ = mask.thread_set_mask();
     let pid = started?;
 
-    // The pipe closes once the child has memory of its own, so ours is never measured as its.
-    drop(complaint);
-    let mut number = [0; 4];
-    if verdict.read_exact(&mut number).is_err() {
+    // The pipe closes at `exec`. Waiting for that keeps routelab's memory from being measured as
+    // the child's.
+    drop(error_writer);
+    let mut errno = [0; 4];
+    if error_reader.read_exact(&mut errno).is_err() {
         return Ok(pid);
     }
     let _ = waitpid(pid, None);
-    Err(io::Error::from_raw_os_error(i32::from_ne_bytes(number)))
+    Err(io::Error::from_raw_os_error(i32::from_ne_bytes(errno)))
 }
 
-/// As `exec` would; and `SIGPIPE`, which Rust ignores, kills again. We handle no real-time signal.
-fn forget_handlers() {
+/// Resets every signal handler, as `exec` would, and also `SIGPIPE`, which Rust ignores. routelab
+/// handles no real-time signal.
+fn reset_signal_handlers() {
     for signal in Signal::iterator().map(|signal| signal as libc::c_int) {
         // SAFETY: all zeros is a valid `sigaction`, and the child's table of handlers is a copy.
         unsafe {
@@ -85,8 +90,8 @@ fn forget_handlers() {
 }
 
 fn environment(command: &Command, inherit_environment: bool) -> io::Result<Vec<CString>> {
-    let ours = inherit_environment.then(std::env::vars_os).into_iter().flatten();
-    let mut variables: BTreeMap<OsString, OsString> = ours.collect();
+    let inherited = inherit_environment.then(std::env::vars_os).into_iter().flatten();
+    let mut variables: BTreeMap<OsString, OsString> = inherited.collect();
     for (name, value) in command.get_envs() {
         match value {
             Some(value) => variables.insert(name.into(), value.into()),
@@ -101,6 +106,6 @@ fn c_string(text: &OsStr) -> io::Result<CString> {
     Ok(CString::new(text.as_bytes())?)
 }
 
-fn addresses(strings: &[CString]) -> Vec<*const c_char> {
+fn pointers(strings: &[CString]) -> Vec<*const c_char> {
     strings.iter().map(|string| string.as_ptr()).chain([std::ptr::null()]).collect()
 }

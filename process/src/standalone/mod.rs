@@ -150,8 +150,8 @@ fn redirect_to_files(command: &mut Command, files: &IoFiles) -> io::Result<()> {
 fn ignoring_keyboard_signals(
     wait: impl FnOnce() -> io::Result<ExitStatus>,
 ) -> io::Result<ExitStatus> {
-    // SAFETY: the only handler that this installs is the one that was installed before.
     let set = |keyboard_signal, handler| {
+        // SAFETY: the only handler that this installs is the one that was installed before.
         unsafe { signal(keyboard_signal, handler) }.unwrap_or(SigHandler::SigDfl)
     };
     let before = KEYBOARD_SIGNALS

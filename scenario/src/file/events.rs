@@ -258,7 +258,7 @@ fn read_message_fault(
     );
     let containing = keys.get::<String>("containing")?.filter(|text| !text.is_empty());
     Ok((
-        Action::Tamper(MessageFaultRule { from, to, fault: fault, count: number, containing }),
+        Action::Tamper(MessageFaultRule { from, to, fault, count: number, containing }),
         description,
     ))
 }

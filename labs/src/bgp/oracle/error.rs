@@ -10,7 +10,7 @@ pub(super) struct SpeakerError {
     pub prefix: Option<Prefix>,
     pub expected: String,
     pub actual: String,
-    pub mistake: Mistake,
+    pub mistake: Box<Mistake>,
 }
 
 impl SpeakerError {
@@ -20,7 +20,13 @@ impl SpeakerError {
         expected: impl Into<String>,
         actual: impl Into<String>,
     ) -> Self {
-        Self { criterion, prefix: None, expected: expected.into(), actual: actual.into(), mistake }
+        Self {
+            criterion,
+            prefix: None,
+            expected: expected.into(),
+            actual: actual.into(),
+            mistake: Box::new(mistake),
+        }
     }
 
     pub fn about(self, prefix: Prefix) -> Self {

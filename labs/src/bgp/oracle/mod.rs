@@ -135,7 +135,7 @@ impl<'a> BgpOracle<'a> {
     fn explain(&self, at: usize, error: SpeakerError, step: Step) -> Explanation {
         let SpeakerError { prefix, expected, actual, mistake, .. } = error;
         let (router, dest) = (self.speakers[at].id, prefix.map(Dest::Prefix));
-        Explanation::at(self.scenario, step, router, dest, expected, actual).because(mistake)
+        Explanation::at(self.scenario, step, router, dest, expected, actual).because(*mistake)
     }
 
     /// The mistake that keeps a session over a working link from being established.

@@ -14,7 +14,7 @@ fn read(text: &str) -> Result<Scenario, String> {
     let lab: &dyn Lab = &Mpls;
     lab.read(&routelab_scenario::input::Source::new(
         "f",
-        &format!("{NETWORK}{}", text.replace("; ", "\n")),
+        format!("{NETWORK}{}", text.replace("; ", "\n")),
     ))
     .map_err(|error| error.to_string())
 }
