@@ -26,7 +26,7 @@ pub enum FailureKind {
 /// What a router did wrong.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Fault {
-    /// Which way.
+    /// The kind of failure.
     pub kind: FailureKind,
     /// What was seen, as a phrase that follows the router's name.
     pub cause: String,

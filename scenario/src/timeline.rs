@@ -12,7 +12,7 @@ use crate::input::Keys;
 pub struct TimedEvent {
     /// The step in which the event happens.
     pub step: Step,
-    /// What happens.
+    /// What the event does.
     pub action: Action,
     /// A description of the event, for logs and traces.
     #[serde(rename = "words")]
