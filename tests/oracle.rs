@@ -98,11 +98,16 @@ fn a_wrong_cost_is_blamed_on_the_router_nearest_to_the_destination() {
 }
 
 #[test]
-fn a_row_too_few_or_too_many_or_too_dear() {
+fn a_row_too_few_or_too_many_or_too_expensive() {
     caught(LINE, &[(0, 1, 3, None)], "a missing route", "router 1, destination 3");
     caught(LINE, &[(0, 1, 9, Some((1, 2)))], "an unknown destination", "destination 9");
     caught(LINE, &[(9, 1, 4, Some((3, 3)))], "a next hop that is not a neighbour", "destination 4");
-    caught(TRIANGLE, &[(0, 1, 3, Some((5, 3)))], "a dearer path", "router 1, destination 3");
+    caught(
+        TRIANGLE,
+        &[(0, 1, 3, Some((5, 3)))],
+        "a more expensive path",
+        "router 1, destination 3",
+    );
 }
 
 #[test]

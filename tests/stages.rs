@@ -29,7 +29,7 @@ const OSPF: &[&[Edit]] = &[
     &[
         ("max(sequence, old.sequence if old else sequence) + 1", "sequence + 1"),
         ("1, 5, 900, 1800", "1, 5, 900, 99999"),
-        ("age_database(), ", ""),
+        ("age_database(),", ""),
     ],
 ];
 

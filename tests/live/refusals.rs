@@ -24,7 +24,7 @@ fn bad_flags_are_refused_with_the_cause() {
         ("ospf --interface eth0 --pcap x --pcap-link eth1", "the links are eth0"),
         ("bgp --as 1", "--peer <ADDR[:PORT]>"),
         ("bgp --as 1 --peer 10.9.9.9 --peer-as 2", "there is no route to 10.9.9.9"),
-        (&format!("{peer} 1"), "there is no iBGP"),
+        (&format!("{peer} 1"), "iBGP is not supported"),
         (&format!("{peer} 2 --peer-as 3"), "one --peer-as for each --peer"),
         (&format!("{peer} 2 --hold 2"), "0, or 3 seconds or more"),
         (&format!("{peer} 2 --listen 10.0.0.9"), "cannot listen on 10.0.0.9:179"),

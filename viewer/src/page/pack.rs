@@ -176,7 +176,7 @@ mod tests {
 
     #[test]
     fn periods_and_paths_past_their_limits_are_left_out() {
-        let text = "lab = 'mpls'\nlinks = ['A B']\ntraffic = { duration = '1s' }\n\
+        let text = "links = ['A B']\ntraffic = { duration = '1s' }\n\
                     flow = [{ from = 'A', to = 'B' }]";
         let scenario = Scenario::parse(&Source::new("net.toml", text), Default::default()).unwrap();
         let silent = Launch::InProcess(Arc::new(|_| Ok(Box::new(|_| Default::default()))));
@@ -184,8 +184,9 @@ mod tests {
         let mut writer = Writer::new(&scenario, &RunInfo::default(), &mut trace).unwrap();
         routelab_central::run(&scenario, &Options::new(silent), &mut [&mut writer]).unwrap();
         drop(writer);
-        let subject =
-            Subject { recording: Recording::read("trace", &trace[..]).unwrap(), ..sample_run() };
+        let mut recording = Recording::read("trace", &trace[..]).unwrap();
+        recording.scenario.capabilities.label_forwarding = true;
+        let subject = Subject { recording, ..sample_run() };
         let omissions = |limits| pack(&subject, limits).unwrap().1.join(" ");
         let defaults = crate::page::limits::LIMITS;
         assert_eq!(omissions(defaults), "");

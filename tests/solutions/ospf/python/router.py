@@ -82,7 +82,7 @@ class State(IntEnum):
 
 
 class Neighbour:
-    """10."""
+    """A neighbour and its state machine (10)."""
 
     def __init__(self, interface: Interface, sender: int, datagram: Datagram, hello: Hello) -> None:
         self.interface, self.port, self.sender = interface, interface.port, sender
@@ -126,7 +126,7 @@ class Neighbour:
         self.describe()
 
     def describe(self) -> None:
-        """10.8."""
+        """Sends the next Database Description (10.8)."""
         init = self.state == State.EXSTART
         headers = [held(key) for key in self.summary[:BATCH] if key in database]
         del self.summary[:BATCH]
@@ -139,7 +139,7 @@ class Neighbour:
         self.describe_at = lab.now + self.port.retransmit_interval if self.is_master else NEVER
 
     def on_description(self, packet: Description) -> None:
-        """10.6."""
+        """Handles a Database Description (10.6)."""
         if packet.mtu > self.port.mtu:
             return
         self.on_two_way()
@@ -184,14 +184,14 @@ class Neighbour:
             self.state, self.describe_at = State.LOADING, NEVER
 
     def on_request(self, keys: list[Key]) -> None:
-        """10.7."""
+        """Answers a Link State Request (10.7)."""
         if all(key in database for key in keys):
             self.send(Update([held(key, 1) for key in keys]))
         else:
             self.start_exchange()
 
     def on_lsa(self, lsa: Lsa) -> None:
-        """13, with the acknowledgments of 13.5."""
+        """Handles one received LSA (13), with the acknowledgments of 13.5."""
         key, interface = lsa.key, self.interface
         if self.state < State.EXCHANGE or lsa.signed(fletcher) != lsa:
             return
@@ -216,7 +216,7 @@ class Neighbour:
             interface.send(Ack([lsa]), interface.group())
 
     def on_ack(self, lsa: Lsa) -> None:
-        """13.7."""
+        """Handles an acknowledgment (13.7)."""
         if lsa.key in self.unacknowledged and compare(lsa, held(lsa.key)) == 0:
             del self.unacknowledged[lsa.key]
 
@@ -240,7 +240,7 @@ class Neighbour:
 
 
 class Interface:
-    """9."""
+    """An interface and its state machine (9)."""
 
     def __init__(self, port: Port) -> None:
         self.port = port
@@ -262,7 +262,7 @@ class Interface:
         return ALL_D_ROUTERS if self.port.is_broadcast and not self.leads() else ALL_SPF_ROUTERS
 
     def receive(self, sender: int, datagram: Datagram) -> None:
-        """8.2."""
+        """Validates a packet and dispatches it (8.2)."""
         port, packet = self.port, datagram.packet
         if datagram.destination == ALL_D_ROUTERS and not self.leads():
             return
@@ -295,7 +295,7 @@ class Interface:
         return intervals == (port.hello_interval, port.dead_interval)
 
     def on_hello(self, neighbour: Neighbour, hello: Hello) -> None:
-        """10.5."""
+        """Handles an acceptable Hello (10.5)."""
         neighbour.dead_at = lab.now + self.port.dead_interval
         neighbour.hello = hello
         self.must_elect = True
@@ -307,7 +307,7 @@ class Interface:
             self.wait_until = NEVER
 
     def elect(self) -> None:
-        """9.4."""
+        """Elects the DR and the BDR (9.4)."""
         heard = [other for other in self.neighbours.values() if other.state >= State.TWO_WAY]
         others = [
             (other.hello.priority, other.id, other.address, other.hello.dr, other.hello.bdr)
@@ -328,7 +328,7 @@ class Interface:
             neighbour.review()
 
     def flood(self, lsa: Lsa, source: Neighbour | None) -> bool:
-        """13.3. Returns whether the LSA went out here."""
+        """Floods an LSA (13.3). Returns whether the LSA went out here."""
         is_awaited = False
         for neighbour in self.neighbours.values():
             neighbour.unacknowledged.pop(lsa.key, None)
@@ -374,7 +374,7 @@ class Interface:
         ]
 
     def links(self) -> list[Link]:
-        """12.4.1.1 and 12.4.1.2."""
+        """The links that the router-LSA lists for this interface (12.4.1.1, 12.4.1.2)."""
         port, full = self.port, self.full()
         subnet = Link(STUB, port.address & port.mask, port.mask, port.cost)
         if not port.is_advertised:
@@ -416,7 +416,7 @@ def own_links() -> list[Link]:
 
 
 def originate() -> float:
-    """12.4 and 13.4. Returns when to look again."""
+    """Originates and flushes this router's LSAs (12.4, 13.4). Returns the next deadline."""
     me = lab.router_id
     wanted = {Key(ROUTER_LSA, me, me): packets.router_body(own_links())}
     for interface in interfaces.values():
@@ -443,7 +443,7 @@ def originate() -> float:
 
 
 def age_database() -> float:
-    """14. Returns when the next LSA reaches MaxAge."""
+    """Ages the database (14). Returns when the next LSA reaches MaxAge."""
     for key, (lsa, _) in list(database.items()):
         if lsa.age < MAX_AGE <= held(key).age:
             install(held(key))
@@ -460,7 +460,7 @@ DIRECT = -1
 
 
 def calculate_routes() -> list[Route]:
-    """16.1."""
+    """Runs the shortest-path calculation (16.1)."""
     root = (ROUTER_LSA, lab.router_id)
     edges: dict[Vertex, list[tuple[Vertex, int]]] = {}
     leaves: dict[Vertex, list[tuple[str, int]]] = {}
