@@ -1,28 +1,30 @@
-//! Traces packets through the label tables.
+//! Follows packets through the routers' label tables, to show their labels on each link.
 
 use routelab_central::{LabelEnd, LabelWalk, State};
 use routelab_protocol::{RouterId, label_switching};
 use routelab_scenario::Scenario;
 use serde::Serialize;
 
-/// A class of packets to trace.
+/// The packets to follow: one flow, or one entry of a forwarding equivalence class (FEC).
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 pub(crate) struct PacketClass {
     /// `flow` or `FEC`.
     pub kind: &'static str,
     pub name: String,
+    /// The router at which the packets start.
     pub from: RouterId,
-    /// The index among the entries that share a FEC.
+    /// The index of the entry in its FEC's list of entries. For a flow it is 0.
     pub share: usize,
 }
 
-/// Whether packets may have labels now.
+/// Whether the lab forwards by labels, or any router has an entry in its label tables.
 pub(crate) fn has_labels(scenario: &Scenario, state: &State) -> bool {
     scenario.capabilities.label_forwarding
         || scenario.routers.iter().any(|router| !state.switching(router.id).entries.is_empty())
 }
 
-/// The flows that begin at a `wanted` router, and then each entry of those routers' active FECs.
+/// Follows one packet of each flow that starts at a `wanted` router. Then follows one packet for
+/// each FEC entry of those routers.
 pub(crate) fn trails(
     scenario: &Scenario,
     state: &State,
@@ -46,7 +48,7 @@ pub(crate) fn trails(
     }))
 }
 
-/// Describes how the packet is lost, such as `lost at C: no entry for label 16`.
+/// Describes how the walk ends, such as `delivered at C` or `lost at C: no entry for label 16`.
 pub(crate) fn fault(scenario: &Scenario, cargo: &PacketClass, walk: &LabelWalk) -> String {
     let last = scenario.router_name(walk.last);
     let why = match walk.end {

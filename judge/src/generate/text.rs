@@ -1,5 +1,5 @@
-//! Writes a generated scenario as TOML. It uses the short form of a link where possible, and omits
-//! keys that have their default values.
+//! Writes a generated scenario as TOML. It uses the short form of a link, such as `"A B 5"`, where
+//! possible, and omits keys that have their default values.
 
 use std::fmt::{self, Display, Formatter};
 
@@ -7,7 +7,7 @@ use toml::{Table, Value};
 
 use super::case::{Case, Event, EventAction, Link};
 
-/// The most short-form links on one line.
+/// The maximum number of short-form links on one line.
 const LINKS_PER_LINE: usize = 8;
 
 impl Display for Case {

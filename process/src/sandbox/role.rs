@@ -1,6 +1,7 @@
 //! The two kinds of sandboxed process.
 
-/// What a sandboxed process is for. A build may write to the project, and a router may not.
+/// What a sandboxed process is for. A build can write to the project folder, but a router can only
+/// read it.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Role {
     Build,

@@ -1,4 +1,4 @@
-//! Path attributes (§4.3, §5) and their errors (§6.3).
+//! BGP path attributes (RFC 4271 §4.3, §5) and their errors (§6.3).
 
 use std::fmt;
 use std::net::Ipv4Addr;
@@ -48,7 +48,7 @@ pub enum Origin {
     Incomplete = 2,
 }
 
-/// A path attribute that does not affect route selection in this lab.
+/// Any attribute other than ORIGIN, AS_PATH and NEXT_HOP. It does not affect route selection here.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct OtherAttribute {
     /// The Optional, Transitive and Partial bits of the Attribute Flags.
@@ -88,7 +88,7 @@ impl Attributes {
     }
 
     /// Decodes and validates the Path Attributes field. If the UPDATE announces no prefixes, no
-    /// attribute is mandatory, and a valid field gives `None`.
+    /// attribute is mandatory, and the result for a valid field is `Ok(None)`.
     pub(super) fn decode(list: &[u8], has_prefixes: bool) -> Result<Option<Self>, Notification> {
         let (mut origin, mut as_path, mut next_hop, mut others) = (None, None, None, Vec::new());
         let mut reader = Reader::new(list);

@@ -10,7 +10,8 @@ use routelab_protocol::{Cost, RouterId, Table};
 pub(super) struct Lsdb {
     /// The newest LSA of each creator.
     lsas: BTreeMap<RouterId, Lsa>,
-    /// This router's new links, by neighbour. They are used before its next LSA lists them.
+    /// This router's links that its own LSA does not list yet, by neighbour. The handout calls them
+    /// "added links".
     unadvertised_links: BTreeMap<RouterId, Cost>,
     changed: bool,
 }
@@ -49,12 +50,12 @@ impl Lsdb {
         std::mem::take(&mut self.changed)
     }
 
-    /// Works out which links exist.
+    /// Decides which links exist.
     ///
     /// The LSAs of a link's two ends may disagree. The LSA that was created in the later step
-    /// decides. If both were created in the same step, or only one is stored, the link exists if
-    /// either LSA lists it. If two LSAs of the same step give different costs, the cost from the
-    /// router with the higher id is used, because that LSA is read last.
+    /// decides. If only one of the two is stored, that LSA decides. If both were created in the
+    /// same step, the link exists if either lists it. If they then give different costs, the cost
+    /// from the router with the higher id is used, because that LSA is read last.
     pub fn topology(&self, own_id: RouterId) -> Topology {
         let mut topology = Topology::default();
         for lsa in self.lsas() {
@@ -101,7 +102,8 @@ impl Topology {
         self.costs.range(from_router).map(|(&(_, peer), &cost)| (peer, cost))
     }
 
-    /// Each link once. The viewers draw the table named `map` as this router's view of the network.
+    /// A table with one row for each link. The viewers draw a table that is named `map` as this
+    /// router's view of the network.
     pub fn table(&self) -> Table {
         let links = self.costs.iter().filter(|((a, b), _)| a < b);
         let rows = links.map(|((a, b), cost)| [a.to_string(), b.to_string(), cost.to_string()]);

@@ -1,4 +1,5 @@
-//! The fields of the neighbour data structure that the database exchange uses (section 10).
+//! The fields of the neighbour data structure that the database exchange uses (RFC 2328,
+//! section 10).
 
 use std::collections::{BTreeMap, VecDeque};
 
@@ -67,8 +68,8 @@ impl ExchangeState {
     }
 }
 
-/// Keeps only the fields that identify a duplicate: the I, M and MS bits, the options and the
-/// sequence number (section 10.6).
+/// Keeps only the fields that identify a duplicate: the I (init), M (more) and MS (master) bits,
+/// the options and the sequence number (section 10.6).
 fn identifying_fields(packet: &Description) -> Description {
     Description { mtu: 0, headers: Vec::new(), ..*packet }
 }

@@ -25,11 +25,15 @@ pub(crate) struct OutputQueues {
     discipline: Arc<Discipline>,
     /// The queues, indexed by class. The list grows when a higher class first appears.
     pub by_class: Vec<ClassQueue>,
-    /// The backlog of all classes together. `None` if the plan uses only one class.
+    /// Measures the waiting packets of all classes together. `None` if the scenario's traffic has
+    /// only one class.
     pub combined_gauge: Option<BacklogGauge>,
-    /// The number of packets so far. It is a float because it is used as a rank.
+    /// The number of packets that have arrived. It is a float because it is used as a rank: the key
+    /// by which the scheduler orders packets. See [`Self::assign_rank`].
     arrival_count: f64,
+    /// The state of deficit weighted round robin.
     dwrr: Dwrr,
+    /// The state of weighted fair queueing.
     fluid_model: FluidModel,
 }
 
@@ -72,7 +76,7 @@ impl OutputQueues {
         &mut self.by_class[usize::from(class)]
     }
 
-    /// The statistics of `class` in the current period.
+    /// The statistics of `class` in the current measurement period.
     #[inline]
     pub fn meter(&mut self, class: u8) -> &mut QueueMeter {
         &mut self.class_queue(class).meter

@@ -25,8 +25,9 @@ pub struct Model<'a> {
     pub tolerance: Time,
     /// The current configurations, after all events so far.
     pub configs: BTreeMap<RouterId, Config>,
-    /// The interfaces that have a carrier, as far as their routers know.
+    /// The interfaces that are up, according to the events that their routers have received.
     pub interfaces: BTreeMap<InterfaceId, Interface>,
+    /// The configurations in the scenario. A router that restarts begins with these again.
     first_configs: BTreeMap<RouterId, Config>,
     /// For each router that has ever stopped, when it last stopped or started.
     restarts: BTreeMap<RouterId, Step>,
@@ -39,7 +40,7 @@ pub struct Interface {
     pub since: Time,
     /// When the priority last changed.
     pub priority_since: Time,
-    /// The DR and the BDR in the latest Hello.
+    /// The Designated Router and the Backup Designated Router in the latest Hello that was sent.
     pub announced: Option<[Ipv4Addr; 2]>,
 }
 
@@ -85,6 +86,7 @@ impl<'a> Model<'a> {
 
     pub fn observe(&mut self, record: &StepRecord) {
         self.step = record.step;
+        // `tolerance - SECOND` is the length of one step.
         self.now = record.step.saturating_mul(self.tolerance - SECOND).clamp(0, Time::MAX / 2);
         for change in &record.changes {
             if let Change::Router { router, up } = *change
@@ -159,7 +161,8 @@ impl<'a> Model<'a> {
         self.scenario.router_name(router)
     }
 
-    /// The start of a sentence on old sequence numbers; empty if the router has never restarted.
+    /// Text for the start of an explanation: the router has restarted, so its neighbours may hold
+    /// its old LSA. Empty if the router has never restarted.
     pub fn restart_note(&self, router: RouterId) -> String {
         let note = |step| {
             format!(
@@ -183,7 +186,7 @@ impl<'a> Model<'a> {
     }
 
     /// Builds the explanation of an error on one interface. `rule` ends with its RFC section in
-    /// brackets.
+    /// parentheses.
     pub fn error_at(
         &self,
         (router, link): InterfaceId,
