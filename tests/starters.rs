@@ -182,7 +182,7 @@ fn new_writes_nothing_when_it_refuses() {
     };
     new(&["taken", "--lang", "c"]).complains("taken: it is not empty");
     new(&["taken/.notes", "--lang", "c"]).complains("cannot write it: not a directory");
-    new(&["fresh", "--lang", "any"]).complains("its languages are c, java, python, rust");
+    new(&["fresh", "--lang", "any"]).complains("choose one of: c, java, python, rust");
     new(&["fresh", "--lang", "c", "--part", "policy"]).complains("has no parts");
     let misspelt = ["new", "bgp", "fresh", "--lang", "python", "--part", "polisy"];
     scratch.routelab(&misspelt).exits(2).complains("try policy");

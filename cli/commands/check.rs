@@ -1,31 +1,35 @@
 //! `routelab check`: checks that scenarios are valid and fair.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueHint};
+use routelab_grader::suite::{FILE_NAME, is_suite_file};
 use routelab_judge::fairness::{self, Fairness};
 use routelab_judge::fairness_check;
 use routelab_labs::LABS;
+use routelab_scenario::Scenario;
+use routelab_scenario::input::InputError;
 use routelab_text::excerpt;
 
 use crate::exit::{CommandResult, Error, Status};
 use crate::flags::ReadingFlags;
 use crate::terminal::{self, BAD, GOOD, WARNING};
-use crate::{project, scenarios};
+use crate::{project, scenarios, suites};
 
-/// Check that scenarios are valid, and fair: correct routers pass in any arrival order
+/// Check that scenarios are valid, and fair: correct routers pass in any arrival order and timing
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
   routelab check events.in
+  routelab check my-suite/suite.toml
   routelab check --orders 500 suite/*.in
   routelab check backbone.graphml --lab ospf --cost dist
 
 Exit codes:
   0 all scenarios are fair   1 a scenario is unfair   2 a scenario is invalid or too large to check")]
 pub struct Check {
-    /// Scenario files, or builtin:LAB/NAME for a built-in scenario [default: the scenario in
-    /// routelab.toml]
+    /// Scenario files, builtin:LAB/NAME for a built-in scenario, suite files, or the name of a lab
+    /// for its suite [default: the scenario in routelab.toml]
     #[arg(value_name = "SCENARIO", value_hint = ValueHint::FilePath)]
     paths: Vec<PathBuf>,
     #[command(flatten)]
@@ -42,8 +46,12 @@ impl Check {
             self.paths.push(project::default_scenario()?);
         }
         let mut worst = Status::Success;
-        for path in &self.paths {
-            let scenario = match scenarios::load(path, self.reading.hints(None)) {
+        let loaded = self.paths.iter().flat_map(|path| match self.load(path) {
+            Ok(scenarios) => scenarios.into_iter().map(Ok).collect(),
+            Err(error) => vec![Err(error)],
+        });
+        for scenario in loaded {
+            let scenario = match scenario {
                 Ok(scenario) => scenario,
                 Err(error) => {
                     terminal::error(error);
@@ -63,5 +71,14 @@ impl Check {
             worst = worst.max(status);
         }
         Ok(worst)
+    }
+
+    /// Loads one scenario, or every scenario of a suite.
+    fn load(&self, path: &Path) -> Result<Vec<Scenario>, InputError> {
+        let names_lab = !path.exists() && LABS.named(&path.to_string_lossy()).is_ok();
+        if names_lab || is_suite_file(path) || path.join(FILE_NAME).is_file() {
+            return Ok(suites::load(path)?.tests().map(|test| test.scenario.clone()).collect());
+        }
+        Ok(vec![scenarios::load(path, self.reading.hints(None))?])
     }
 }

@@ -55,6 +55,10 @@ pub struct Grade {
     /// Refuse to grade if the kernel cannot enforce every part of the sandbox
     #[arg(long)]
     require_containment: bool,
+    /// Do not check first whether the suite's scenarios are fair
+    #[arg(long)]
+    no_check: bool,
+
     /// With --out, write a viewer page for up to N failed scenarios of each submission
     #[arg(long, value_name = "N", default_value_t = 3)]
     run_pages: usize,
@@ -89,7 +93,10 @@ impl Grade {
             ));
             self.submissions.push(".".into());
         }
-        warn_about_unfair_scenarios(&suite)?;
+        if !self.no_check {
+            warn_about_unfair_scenarios(&suite)?;
+        }
+        routelab_process::mark_as_grading();
         let class = self.find_submissions()?;
         let (part, parts) = self.shard.unwrap_or((1, 1));
         let share: Vec<_> = class.iter().skip(part - 1).step_by(parts).cloned().collect();
@@ -117,7 +124,7 @@ impl Grade {
         }
         let report = grade_with_progress(&grading, &share)?;
         self.report.publish(&ClassReport { shard: self.shard, ..report })?;
-        grading.saved.discard();
+        grading.saved.discard(self.report.out.is_none());
         Ok(Status::Success)
     }
 

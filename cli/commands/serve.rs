@@ -25,6 +25,11 @@ pub struct Serve {
 
 impl Serve {
     pub fn execute(self) -> CommandResult {
+        if routelab_process::is_being_graded() {
+            return Err(Error::Usage(
+                "a submission may not run routelab's own reference routers".to_owned(),
+            ));
+        }
         let unknown = || Error::Usage(format!("there is no reference router {:?}", self.router));
         let router = self.lab.reference(Some(&self.router)).ok_or_else(unknown)?;
         if let (Wire::Classic, Some(serve), &[output, input, id]) =

@@ -1,6 +1,7 @@
 //! `routelab suite`: exports a suite to a folder.
 
 use std::fs;
+use std::hash::{BuildHasher, RandomState};
 use std::path::PathBuf;
 
 use clap::Args;
@@ -17,17 +18,32 @@ use crate::{suites, terminal};
 #[command(after_help = "\
 Examples:
   routelab suite link-state my-suite
+  routelab suite ospf secret --hidden --seed 48151623
   routelab grade my-suite/suite.toml submissions")]
 pub struct Suite {
     /// The name of a lab, or a suite file to copy together with the files that it refers to
     lab: PathBuf,
     /// The folder to write to; existing files are never replaced
     dir: PathBuf,
+
+    /// Write a hidden suite: the same groups and points, with a fresh variation of each scenario
+    #[arg(long)]
+    hidden: bool,
+
+    /// With --hidden, select the variations; anyone who knows N can write the same suite [default: random]
+    #[arg(long, value_name = "N", requires = "hidden")]
+    seed: Option<u64>,
 }
 
 impl Suite {
     pub fn execute(self) -> CommandResult {
-        let exported = suites::load(&self.lab)?.export()?;
+        let suite = suites::load(&self.lab)?;
+        let random_seed = || RandomState::new().hash_one(());
+        let exported = if self.hidden {
+            suite.hidden(self.seed.unwrap_or_else(random_seed))?
+        } else {
+            suite.export()?
+        };
         let files: Vec<_> =
             exported.iter().map(|(path, text)| (self.dir.join(path), text)).collect();
         if let Some((taken, _)) = files.iter().find(|(path, _)| path.symlink_metadata().is_ok()) {

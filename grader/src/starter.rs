@@ -65,7 +65,7 @@ impl Parts {
         let Some(language) = languages.iter().find(|known| known.eq_ignore_ascii_case(language))
         else {
             let known = languages.join(", ");
-            return Err(format!("{lab} has no starter in {language:?}; its languages are {known}"));
+            return Err(format!("{lab} has no starter in {language:?}; choose one of: {known}"));
         };
         let part = part.map(|part| self.folder_of_part(lab, language, part)).transpose()?;
         let lab_layer = Path::new(lab).join(language);

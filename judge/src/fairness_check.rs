@@ -1,4 +1,5 @@
-//! Checks whether a scenario is fair, by running the reference routers in several arrival orders.
+//! Checks whether a scenario is fair, by running the reference routers in several arrival orders
+//! and with several timings.
 
 use std::io;
 
@@ -43,26 +44,44 @@ pub(crate) fn check_with(
     let (mut tried, mut work) = (0, 0);
     while tried < orders && (tried == 0 || work < orders.saturating_mul(WORK_PER_ORDER)) {
         let seed = (tried > 0).then_some(tried);
-        for router in routers {
+        let variants = if tried == 0 { lab.timing_variants() } else { &[] };
+        let references = routers.iter().map(|router| ("the reference router", router));
+        for (title, router) in
+            references.chain(variants.iter().map(|router| ("a correct router", router)))
+        {
             let options = Options { seed, ..Options::new(Launch::InProcess(router.factory())) };
             let mut meter = WorkMeter { call_work, work: 0 };
             let judgement = match standard.judge(scenario, &options, &mut [&mut meter]) {
                 Err(_) if meter.work > MAX_WORK => return Ok(Fairness::TooLarge),
                 judged => judged?,
             };
-            if judgement.verdict() != Verdict::Passed {
-                return Ok(reference_fails(router.name, seed, &judgement.detail()));
+            let is_excused = judgement.outcome.failure.is_none()
+                && !judgement.findings.is_empty()
+                && judgement
+                    .findings
+                    .iter()
+                    .all(|finding| router.may_fail.contains(&finding.criterion.name));
+            if judgement.verdict() != Verdict::Passed && !is_excused {
+                return Ok(router_fails(
+                    &format!("{title} {}", router.name),
+                    seed,
+                    &judgement.detail(),
+                ));
             }
             work += meter.work;
         }
         tried += 1;
     }
     let orders = count(tried, "arrival order");
-    Ok(Fairness::Fair(format!("every reference router passes under {orders}")))
+    let mut tried = format!("every reference router passes under {orders}");
+    if let variants @ [_, ..] = lab.timing_variants() {
+        tried += &format!(" and {} of timing", count(variants.len(), "variation"));
+    }
+    Ok(Fairness::Fair(tried))
 }
 
-fn reference_fails(router: &str, seed: Option<u64>, detail: &str) -> Fairness {
-    let mut why = format!("the reference router {router} fails it");
+fn router_fails(router: &str, seed: Option<u64>, detail: &str) -> Fairness {
+    let mut why = format!("{router} fails it");
     why.extend(seed.map(|seed| format!(" in the order of --seed {seed}")));
     why.extend(detail.lines().map(|line| format!("\n  {line}")));
     Fairness::Unfair(why)

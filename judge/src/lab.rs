@@ -4,7 +4,7 @@ use std::fs::File;
 use std::sync::Arc;
 use std::{fmt, io};
 
-use routelab_central::{Factory, Machine};
+use routelab_central::{Factory, Machine, Options};
 use routelab_protocol::shortest_path::Ties;
 use routelab_protocol::{Hello, RouterId};
 use routelab_scenario::input::{InputError, Source};
@@ -26,6 +26,12 @@ pub trait Lab: Sync + fmt::Debug {
 
     /// The lab's correct routers. There is at least one, and the first is the default.
     fn reference_routers(&self) -> &'static [ReferenceRouter];
+
+    /// The default reference router with other timing that the lab's handout allows. A scenario is
+    /// fair only if these routers pass it too. Each name completes "a correct router ...".
+    fn timing_variants(&self) -> &'static [ReferenceRouter] {
+        &[]
+    }
 
     /// The criteria on which a run is judged, with the most important first. There is at least one.
     fn criteria(&self) -> &'static [Criterion];
@@ -58,6 +64,16 @@ pub trait Lab: Sync + fmt::Debug {
     /// The generator of the lab's random scenarios, for `gen` and `hunt`.
     fn generator(&self) -> &'static dyn Generator {
         &DefaultProfile
+    }
+
+    /// The families of algorithm that a suite can require.
+    fn algorithms(&self) -> &'static [&'static str] {
+        &[]
+    }
+
+    /// Finds out by experiment to which of [`algorithms`](Self::algorithms) a router belongs.
+    fn identify_algorithm(&'static self, _options: &Options) -> io::Result<Identification> {
+        Ok(Identification::Undecided("this lab has no choice of algorithm".to_owned()))
     }
 
     /// Returns an error if the oracle cannot determine the right answer for this scenario.
@@ -102,12 +118,22 @@ impl dyn Lab {
     /// Applies the lab's capabilities and keys to a parsed scenario, so that it is ready to run.
     pub fn prepare(&self, mut scenario: Scenario) -> Result<Scenario, InputError> {
         scenario.capabilities = self.capabilities();
+        scenario.check_message_kinds()?;
         self.read_keys(&mut scenario)?;
         if self.scenario_format().is_none() {
             scenario.complete()?;
         }
         Ok(scenario)
     }
+}
+
+/// The result of [`Lab::identify_algorithm`].
+#[derive(Clone, Debug, PartialEq)]
+pub enum Identification {
+    /// The router's family of algorithm, and the evidence for it.
+    Family(&'static str, String),
+    /// The experiments prove nothing, for this reason.
+    Undecided(String),
 }
 
 /// Runs a router on the classic wire, given its id, its input and its output.
@@ -123,6 +149,8 @@ pub struct ReferenceRouter {
     /// The router's rule for choosing among equal-cost paths. It is used for scenario formats that
     /// do not specify a rule.
     pub ties: Option<Ties>,
+    /// The criteria that this router need not meet, because its algorithm is known to be weaker.
+    pub may_fail: &'static [&'static str],
     /// The entry point for the classic wire, if the router supports that wire.
     pub serve_classic: Option<ClassicServer>,
 }
@@ -130,7 +158,7 @@ pub struct ReferenceRouter {
 impl ReferenceRouter {
     /// Describes a router that supports the JSON and binary wires.
     pub const fn new(name: &'static str, start: fn(&Hello) -> Result<Machine, String>) -> Self {
-        Self { name, start, ties: None, serve_classic: None }
+        Self { name, start, ties: None, may_fail: &[], serve_classic: None }
     }
 
     /// Returns a factory that creates this router inside the current process.

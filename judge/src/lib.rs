@@ -43,4 +43,5 @@ pub mod shortest_paths;
 pub mod standard;
 pub mod summary;
 pub mod transients;
+pub mod variation;
 pub mod verdict;

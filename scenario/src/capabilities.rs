@@ -12,6 +12,8 @@ pub type DataHeaderReader = fn(&Body, Step, RouterId, RouterId) -> Option<Header
 pub struct Capabilities {
     /// Decodes the lab's messages for people to read.
     pub dissect: Dissector,
+    /// The kinds of message that `dissect` names. It is empty if routers choose their own kinds.
+    pub message_kinds: &'static [&'static str],
     /// The packet format of the messages on a real network. `None` if the messages are not real
     /// packets, in which case a run cannot be written as a pcap file.
     pub packet_format: Option<PacketFormat>,
@@ -30,6 +32,7 @@ pub struct Capabilities {
 impl Capabilities {
     /// The capabilities of a lab that declares none.
     pub const DEFAULT: Self = Self {
+        message_kinds: &[],
         dissect: dissect::any,
         packet_format: None,
         data_header: None,

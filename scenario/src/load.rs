@@ -13,6 +13,7 @@ use crate::import::{RawObject, caida, cs145, cs340, cs438, edge_list, gml, graph
 use crate::input::{InputError, Source};
 use crate::limits::MAX_STEP;
 use crate::model::Scenario;
+use crate::timeline::{Action, MessageFaultRule};
 
 /// The options that affect how a scenario file is read. Most come from the command line.
 #[derive(Clone, Copy, Debug, Default)]
@@ -145,6 +146,21 @@ impl Scenario {
             self.settings.put(key, value);
         }
         Ok(self)
+    }
+
+    /// Rejects a `kind` of message that the lab's protocol does not have.
+    pub fn check_message_kinds(&self) -> Result<(), InputError> {
+        let known = self.capabilities.message_kinds;
+        for event in self.events().filter(|_| !known.is_empty()) {
+            if let Action::Tamper(MessageFaultRule { kind: Some(kind), .. }) = &event.action
+                && !known.contains(&kind.as_str())
+            {
+                let keys = event.keys.as_deref().unwrap_or(&self.keys);
+                let error = keys.error_at("kind", "this lab has no such kind of message");
+                return Err(error.help(format!("the kinds are {}", known.join(", "))));
+            }
+        }
+        Ok(())
     }
 
     /// Rejects any key that has not been read, and fills in the limits on convergence. Call this

@@ -99,6 +99,16 @@ pub struct MessageFaultRule {
     pub count: u32,
     /// If set, the fault applies only to messages whose body contains this text.
     pub containing: Option<String>,
+    /// If set, the fault applies only to messages of this kind, as the lab's dissector names it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub kind: Option<String>,
+    /// How many matching messages pass unharmed before the fault applies.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub skip: u32,
+}
+
+fn is_zero(number: &u32) -> bool {
+    *number == 0
 }
 
 /// A fault in the delivery of a message.

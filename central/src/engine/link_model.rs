@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+use routelab_protocol::dissect::Dissector;
 use routelab_protocol::{Body, LinkId, RouterId, Step};
 use routelab_scenario::{
     Action, Change, LinkSpec, MAX_STEP, MessageFault, MessageFaultRule, Scenario,
@@ -21,6 +22,7 @@ pub(super) struct LinkModel<'a> {
     delays_change: bool,
     queues: HashMap<(LinkId, RouterId), TransmitQueue>,
     fault_rules: Vec<MessageFaultRule>,
+    dissect: Dissector,
     loss_rng: ChaCha8Rng,
     /// The messages sent in this step. They are recorded only if data traffic shares the links.
     pub transmissions: Option<Vec<Transmission>>,
@@ -46,6 +48,7 @@ impl<'a> LinkModel<'a> {
             ),
             queues: HashMap::new(),
             fault_rules: Vec::new(),
+dissect: scenario.capabilities.dissect,
             loss_rng: ChaCha8Rng::seed_from_u64(scenario.seed),
             transmissions: scenario.traffic.is_some().then(Vec::new),
         }
@@ -111,15 +114,17 @@ impl<'a> LinkModel<'a> {
         let applies = |rule: &MessageFaultRule| {
             (rule.from, rule.to) == (message.from, message.to)
                 && rule.containing.as_ref().is_none_or(contains_text)
+                && rule.kind.as_ref().is_none_or(|kind| (self.dissect)(&message.body).kind == *kind)
         };
         if let Some(at) = self.fault_rules.iter().position(applies) {
             let rule = &mut self.fault_rules[at];
-            rule.count = rule.count.saturating_sub(1);
-            return Some(if rule.count == 0 {
-                self.fault_rules.remove(at).fault
-            } else {
-                rule.fault
-            });
+            if rule.skip == 0 {
+                rule.count = rule.count.saturating_sub(1);
+                let fault = rule.fault;
+                self.fault_rules.retain(|rule| rule.count > 0);
+                return Some(fault);
+            }
+            rule.skip -= 1;
         }
         let loss = self.links.get(message.link? as usize)?.loss;
         (loss > 0.0 && self.loss_rng.random::<f64>() < loss).then_some(MessageFault::Dropped)

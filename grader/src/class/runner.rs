@@ -7,6 +7,7 @@ use std::sync::Arc;
 use routelab_central::trace::RunInfo;
 use routelab_central::{Launch, Options};
 use routelab_judge::findings::Finding;
+use routelab_judge::lab::Identification;
 use routelab_judge::verdict::Verdict;
 use routelab_process::{Program, Sandbox, Scratch};
 use routelab_protocol::fault::FailureKind;
@@ -18,6 +19,7 @@ use super::arrival_order::{MixedInboxes, OrderProbe};
 use super::marking::{TestResult, mark};
 use super::{Graded, Grading};
 use crate::report::{Reason, SubmissionReport};
+use crate::submission::precompiled::{self, Policy};
 use crate::submission::{self, Submission, UnpackError};
 use crate::suite::{Recipe, Suite, Test};
 
@@ -84,7 +86,8 @@ impl SubmissionRunner<'_> {
     /// error is a failure of routelab itself.
     fn build(&mut self) -> io::Result<Result<(Recipe, Launch), String>> {
         let suite = self.grading.suite;
-        let recipe = match Recipe::find(self.root) {
+        let own_recipe = if suite.fixed_commands { Ok(None) } else { Recipe::find(self.root) };
+        let recipe = match own_recipe {
             Ok(found) => found.unwrap_or_else(|| suite.recipe.clone()),
             Err(error) => return Ok(Err(error.to_string())),
         };
@@ -92,8 +95,14 @@ impl SubmissionRunner<'_> {
             Ok(program) => program,
             Err(why) => return Ok(Err(why)),
         };
+        let policy = match (suite.allow_precompiled, &recipe.build) {
+            (false, _) => Policy::Forbid,
+            (true, Some(_)) => Policy::Rebuild,
+            (true, None) => Policy::Keep,
+        };
+        self.notes.extend(precompiled::screen(self.root, policy)?);
         if recipe.build.is_some() {
-            self.notes.extend(submission::remove_stale_programs(self.root, &program.executable)?);
+            submission::outdate_build_output(self.root, &program.executable)?;
         }
         let sandbox = self
             .grading
@@ -121,6 +130,29 @@ impl SubmissionRunner<'_> {
     ) -> io::Result<SubmissionReport> {
         let suite = self.grading.suite;
         let (mut orders, mut warning) = (OrderProbe::default(), None);
+        let mut algorithm_note = None;
+        if let Some(required) = suite.algorithm {
+            let options = Options { limits: suite.limits, ..Options::new(launch.clone()) };
+            match suite.lab.identify_algorithm(&options)? {
+                Identification::Family(found, evidence) if found != required => {
+                    let detail = format!(
+                        "This suite requires a {required} router, and this is a {found} router.\n{evidence}"
+                    );
+                    let result = TestResult::failure_named(
+                        Verdict::WrongAnswer,
+                        "the wrong algorithm".to_owned(),
+                        detail,
+                    );
+                    return mark(suite, name, |_| Ok(result.clone()));
+                }
+                Identification::Family(..) => {}
+                Identification::Undecided(why) => {
+                    algorithm_note = Some(format!(
+                        "could not tell whether this is a {required} router, because {why}"
+                    ));
+                }
+            }
+        }
         let mut report = mark(suite, name, |test| {
             let (result, warnings) = self.run_test(test, recipe, launch, &mut orders)?;
             if test.visible && warning.is_none() {
@@ -128,7 +160,7 @@ impl SubmissionRunner<'_> {
             }
             Ok(result)
         })?;
-        report.notes.extend(warning);
+        report.notes.extend(algorithm_note.into_iter().chain(warning));
         if let Some(pages) = &self.grading.pages {
             pages.write(suite, &report, self.root, |test| {
                 let about = RunInfo {
@@ -168,8 +200,17 @@ impl SubmissionRunner<'_> {
         }
         let (options, mut inboxes) = (self.options(test, launch), MixedInboxes::default());
         let judgement = test.standard.judge(&test.scenario, &options, &mut [&mut inboxes])?;
+        // `run` has higher limits than a suite, so name the limit that the router exceeded.
+        let limits = self.grading.suite.limits.process;
+        let limit_flag = match judgement.verdict() {
+            Verdict::TIME_LIMIT => format!(" --time-limit {}", limits.step_time.as_secs_f64()),
+            Verdict::Failed(FailureKind::MemoryLimit) => {
+                format!(" --memory-limit {}", limits.memory >> 20)
+            }
+            _ => String::new(),
+        };
         let with_command = |text: &str| {
-            let command = command_to_repeat(test, test.seed, recipe);
+            let command = command_to_repeat(test, test.seed, recipe) + &limit_flag;
             format!("{}\nTo see it again: {command}", self.without_temp_path(text))
         };
         if let Some(failure) = &judgement.outcome.failure {

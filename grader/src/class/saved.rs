@@ -29,12 +29,13 @@ impl SavedMarks {
         Self { folder: None, used: Mutex::default() }
     }
 
-    /// Deletes this grading's saved marks. Call it after the reports have been written.
-    pub fn discard(self) {
+    /// Deletes this grading's saved marks. Call it after the reports have been written. The folder
+    /// stays if `is_shared`, because another grading may be using it.
+    pub fn discard(self, is_shared: bool) {
         for path in self.used.into_inner().unwrap_or_default() {
             let _ = fs::remove_file(path);
         }
-        let _ = self.folder.map(fs::remove_dir);
+        let _ = self.folder.filter(|_| !is_shared).map(fs::remove_dir);
     }
 
     /// Loads the mark saved under `key`, or else calls `grade` and saves the result. The flag is
@@ -57,7 +58,7 @@ impl SavedMarks {
             return Ok((report, true));
         }
         let report = grade()?;
-        // Another grading may have finished meanwhile, and removed the folder.
+        // The folder may have been removed meanwhile.
         path.parent().map_or(Ok(()), fs::create_dir_all)?;
         write_atomically(&path, &serde_json::to_vec(&report)?)?;
         Ok((report, false))

@@ -2,13 +2,14 @@
 
 mod find;
 mod paths;
+pub(crate) mod precompiled;
 mod project;
 mod unpack;
 
 use std::path::PathBuf;
 
 pub use find::{Layout, find};
-pub(crate) use project::{digest, project_root, remove_stale_programs};
+pub(crate) use project::{digest, outdate_build_output, project_root};
 pub(crate) use unpack::{UnpackError, unpack};
 
 /// A folder or an archive to grade.

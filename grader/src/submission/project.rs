@@ -1,20 +1,14 @@
 //! Operations on the unpacked copy of a submission: finding its root, cleaning it and hashing it.
 
-use std::fs::{self, File};
-use std::io::{self, Read};
+use std::fs::File;
+use std::io;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
-use routelab_text::excerpt;
 use sha2::{Digest, Sha256};
 use walkdir::WalkDir;
 
 use super::paths::{entries, is_project};
-
-/// The magic numbers of compiled files: ELF, `ar`, Mach-O (64 and 32 bits), and Java classes or fat
-/// Mach-O.
-const COMPILED_MAGIC: [&[u8]; 5] =
-    [b"\x7fELF", b"!<arch>", b"\xcf\xfa\xed\xfe", b"\xce\xfa\xed\xfe", b"\xca\xfe\xba\xbe"];
 
 /// Finds the project's root by descending from `top` through folders that only wrap another folder.
 pub(crate) fn project_root(top: &Path) -> PathBuf {
@@ -32,37 +26,26 @@ pub(crate) fn project_root(top: &Path) -> PathBuf {
     folder
 }
 
-fn files(folder: &Path) -> impl Iterator<Item = io::Result<PathBuf>> {
+pub(super) fn files(folder: &Path) -> impl Iterator<Item = io::Result<PathBuf>> {
     let all = WalkDir::new(folder).sort_by_file_name().into_iter();
     all.filter(|entry| !entry.as_ref().is_ok_and(|entry| entry.file_type().is_dir()))
         .map(|entry| Ok(entry?.into_path()))
 }
 
-/// Removes compiled files, and gives `program` an old modification time so that `make` rebuilds it.
-/// Returns a note for the student if any file was removed.
-pub(crate) fn remove_stale_programs(root: &Path, program: &Path) -> io::Result<Option<String>> {
+/// Gives `program` and object files an old modification time, so that `make` rebuilds them.
+pub(crate) fn outdate_build_output(root: &Path, program: &Path) -> io::Result<()> {
     let now = SystemTime::now() - Duration::from_secs(2);
-    let mut removed = Vec::new();
     for path in files(root) {
         let path = path?;
-        let (file, mut head) = (File::open(&path)?, Vec::new());
-        (&file).take(64).read_to_end(&mut head)?;
-        let is_windows_program = head.starts_with(b"MZ") && head.contains(&0);
-        if is_windows_program || COMPILED_MAGIC.iter().any(|magic| head.starts_with(magic)) {
-            fs::remove_file(&path)?;
-            removed.push(path.strip_prefix(root).unwrap_or(&path).to_string_lossy().into_owned());
+        let is_build_output = path == root.join(program)
+            || path.extension().is_some_and(|extension| extension == "o");
+        File::open(&path)?.set_modified(if is_build_output {
+            now - Duration::from_secs(3600)
         } else {
-            let is_build_output = path == root.join(program)
-                || path.extension().is_some_and(|extension| extension == "o");
-            file.set_modified(if is_build_output { now - Duration::from_secs(3600) } else { now })?;
-        }
+            now
+        })?;
     }
-    Ok((!removed.is_empty()).then(|| {
-        format!(
-            "compiled files were removed before the build: {}",
-            excerpt(&removed.join(", "), 200)
-        )
-    }))
+    Ok(())
 }
 
 /// Adds the names and contents of a folder's files to `digest`.

@@ -37,6 +37,10 @@ struct SuiteFile {
     _format: KnownFormat,
     lab: Spanned<String>,
     title: Option<String>,
+    algorithm: Option<Spanned<String>>,
+    #[serde(default)]
+    fixed_commands: bool,
+    allow_precompiled: Option<bool>,
     submission: Option<Recipe>,
     #[serde(default)]
     limits: LimitsTable,
@@ -125,8 +129,20 @@ struct Loader<'a> {
 
 pub(super) fn load(path: &Path, library: &dyn Library) -> Result<Suite, InputError> {
     let source = &library.read(path)?;
-    let SuiteFile { lab, title, submission, limits, group, partial, criteria, essential, .. } =
-        source.toml()?;
+    let SuiteFile {
+        lab,
+        title,
+        submission,
+        limits,
+        group,
+        partial,
+        criteria,
+        essential,
+        algorithm,
+        fixed_commands,
+        allow_precompiled,
+        ..
+    } = source.toml()?;
     let defaults = GroupDefaults { partial, criteria, essential };
     let lab =
         library.labs().named(lab.get_ref()).map_err(|why| source.error_at(lab.span(), why))?;
@@ -160,7 +176,25 @@ pub(super) fn load(path: &Path, library: &dyn Library) -> Result<Suite, InputErr
         build_time: Duration::from_secs_f64(limit(&limits.build_seconds, 180.0)?),
         groups,
         files: loader.files,
-        lab: lab.name().to_owned(),
+        lab,
+        algorithm: algorithm.map(|name| read_algorithm(source, lab, &name)).transpose()?,
+        fixed_commands,
+        allow_precompiled: allow_precompiled.unwrap_or(true),
+    })
+}
+
+fn read_algorithm(
+    source: &Source,
+    lab: &dyn Lab,
+    name: &Spanned<String>,
+) -> Result<&'static str, InputError> {
+    let known = lab.algorithms();
+    known.iter().copied().find(|known| known == name.get_ref()).ok_or_else(|| match known {
+        [] => source
+            .error_at(name.span(), format!("the {} lab has no choice of algorithm", lab.name())),
+        _ => source
+            .error_at(name.span(), "this lab has no such algorithm")
+            .help(format!("the algorithms are {}", known.join(" and "))),
     })
 }
 

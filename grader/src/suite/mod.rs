@@ -3,6 +3,7 @@
 mod criteria;
 mod export;
 mod file;
+mod hidden;
 mod number;
 mod recipe;
 
@@ -11,6 +12,7 @@ use std::time::Duration;
 
 use routelab_central::Limits;
 use routelab_judge::findings::Criterion;
+use routelab_judge::lab::Lab;
 use routelab_judge::standard::Standard;
 use routelab_scenario::Scenario;
 use routelab_scenario::input::{InputError, Source};
@@ -34,8 +36,14 @@ pub fn is_suite_file(path: &Path) -> bool {
 pub struct Suite {
     /// The title used in reports.
     pub title: String,
-    /// The name of the suite's lab.
-    pub lab: String,
+    /// The suite's lab.
+    pub lab: &'static dyn Lab,
+    /// The family of algorithm that a router must use, if the suite requires one.
+    pub algorithm: Option<&'static str>,
+    /// Whether `recipe` also applies to submissions that have a `routelab.toml`.
+    pub fixed_commands: bool,
+    /// Whether a submission may run programs that it contains in compiled form.
+    pub allow_precompiled: bool,
     /// The build and run commands for submissions that have no `routelab.toml`.
     pub recipe: Recipe,
     /// The time and memory limits for each router.

@@ -2,6 +2,9 @@
 
 use std::io;
 
+use routelab_scenario::Scenario;
+use routelab_scenario::input::Source;
+
 use rand_chacha::ChaCha8Rng;
 use routelab_protocol::Cost;
 use routelab_text::excerpt;
@@ -52,6 +55,17 @@ pub trait Generator: Sync {
         request: &Request,
         fairness: FairnessTest,
     ) -> io::Result<Result<String, String>>;
+
+    /// Returns a random scenario that tests the same rules as `scenario`, whose file is `source`,
+    /// but has other right answers. The caller rejects a variation that is invalid or unfair, and
+    /// tries again with the next `attempt`.
+    fn vary(
+        &self,
+        source: &Source,
+        scenario: &Scenario,
+        attempt: usize,
+        random: &mut ChaCha8Rng,
+    ) -> Option<String>;
 
     /// Returns a source of scenarios for a hunt, with the given kinds of event.
     fn case_source(

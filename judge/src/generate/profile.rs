@@ -4,6 +4,8 @@ use rand_chacha::ChaCha8Rng;
 
 use super::case::Case;
 use super::generator::find_kind;
+use super::growth::Growth;
+use routelab_scenario::Scenario;
 
 /// A kind of event or a property of the network, which `--kinds` can select.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -96,6 +98,12 @@ pub trait GeneratorProfile {
     /// Recomputes the values that depend on the rest of the case. It is called after `decorate`,
     /// and after each shrinking step.
     fn adjust(&self, _case: &mut Case) {}
+
+    /// Where a hidden suite may add routers to `scenario`, without asking more of a router than the
+    /// scenario does.
+    fn growth(&self, scenario: &Scenario) -> Growth {
+        Growth::at_tested_routers(scenario, "")
+    }
 }
 
 /// The profile of a lab that allows every shared feature and adds nothing.

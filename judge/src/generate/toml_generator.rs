@@ -2,6 +2,9 @@
 
 use std::io;
 
+use routelab_scenario::Scenario;
+use routelab_scenario::input::Source;
+
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use routelab_text::count;
@@ -51,6 +54,16 @@ impl<P: GeneratorProfile + Sync> Generator for P {
             }
             Ok(case.to_string())
         }))
+    }
+
+    fn vary(
+        &self,
+        source: &Source,
+        scenario: &Scenario,
+        attempt: usize,
+        random: &mut ChaCha8Rng,
+    ) -> Option<String> {
+        super::variation::vary(self, &source.text, scenario, attempt, random)
     }
 
     fn case_source(

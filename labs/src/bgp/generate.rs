@@ -6,7 +6,8 @@
 use rand::Rng;
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand_chacha::ChaCha8Rng;
-use routelab_judge::generate::{Case, Event, EventAction, Feature, GeneratorProfile};
+use routelab_judge::generate::{Case, Event, EventAction, Feature, GeneratorProfile, Growth};
+use routelab_scenario::Scenario;
 use toml::{Table, Value};
 
 use super::Bgp;
@@ -86,6 +87,16 @@ impl GeneratorProfile for Bgp {
         if has(MRAI) {
             case.set("advertisement_interval", "1s");
         }
+    }
+
+    /// If no reference speaker has a prefix, the scenario does not ask a speaker to learn routes.
+    fn growth(&self, scenario: &Scenario) -> Growth {
+        let mut references = scenario.routers.iter().filter(|router| router.reference).peekable();
+        let only_announces =
+            references.peek().is_some() && references.all(|router| router.prefixes.is_empty());
+        let keys =
+            if only_announces { "reference = true\nprefixes = []" } else { "reference = true" };
+        Growth::at_tested_routers(scenario, keys)
     }
 
     /// BGP ignores costs, so the file need not show any.

@@ -3,6 +3,7 @@
 mod generate;
 mod keys;
 mod oracle;
+mod variants;
 
 use routelab_judge::findings::Criterion;
 use routelab_judge::generate::Generator;
@@ -29,8 +30,13 @@ impl Lab for Bgp {
         ROUTERS
     }
 
+    fn timing_variants(&self) -> &'static [ReferenceRouter] {
+        variants::VARIANTS
+    }
+
     fn capabilities(&self) -> Capabilities {
         Capabilities {
+            message_kinds: &["OPEN", "UPDATE", "NOTIFICATION", "KEEPALIVE"],
             dissect: routelab_protocol::bgp::dissect,
             packet_format: Some(PacketFormat::BgpStream),
             ..Capabilities::DEFAULT

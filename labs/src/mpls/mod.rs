@@ -13,10 +13,14 @@ use routelab_judge::oracle::Oracle;
 use routelab_scenario::input::InputError;
 use routelab_scenario::{Capabilities, Scenario};
 
-use crate::machine::machine;
+use crate::machine::{ONE_INPUT_AT_A_TIME, machine, one_input_at_a_time};
 
 const REFERENCE_ROUTERS: &[ReferenceRouter] =
     &[ReferenceRouter::new("reference", |hello| machine(routelab_router::mpls::start(hello)))];
+
+const VARIANTS: &[ReferenceRouter] = &[ReferenceRouter::new(ONE_INPUT_AT_A_TIME, |hello| {
+    (REFERENCE_ROUTERS[0].start)(hello).map(one_input_at_a_time)
+})];
 
 /// The MPLS lab.
 #[derive(Debug)]
@@ -41,6 +45,10 @@ impl Lab for Mpls {
 
     fn read_keys(&self, scenario: &mut Scenario) -> Result<(), InputError> {
         keys::read(scenario)
+    }
+
+    fn timing_variants(&self) -> &'static [ReferenceRouter] {
+        VARIANTS
     }
 
     fn criteria(&self) -> &'static [Criterion] {

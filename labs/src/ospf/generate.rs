@@ -1,9 +1,12 @@
 //! The OSPF features of generated scenarios.
 
+use super::invalid::defect_of;
+use super::keys::judging::{OracleSettings, Topic};
 use rand::Rng;
 use rand::seq::IndexedRandom;
 use rand_chacha::ChaCha8Rng;
-use routelab_judge::generate::{Case, Event, EventAction, Feature, GeneratorProfile};
+use routelab_judge::generate::{Case, Event, EventAction, Feature, GeneratorProfile, Growth};
+use routelab_scenario::Scenario;
 use toml::{Table, Value};
 
 use super::Ospf;
@@ -56,6 +59,23 @@ impl GeneratorProfile for Ospf {
         }
         if has(MODE) {
             change_a_mode(case, random);
+        }
+    }
+
+    /// A scenario that does not judge flooding is for a router that cannot flood yet. There, the
+    /// new routers are attached to a reference router.
+    fn growth(&self, scenario: &Scenario) -> Growth {
+        let floods = scenario
+            .rules
+            .parse()
+            .is_ok_and(|rules: OracleSettings| rules.topics.contains(&Topic::Flooding));
+        let anchors = scenario
+            .routers
+            .iter()
+            .filter(|router| router.reference != floods && defect_of(&router.config).is_none());
+        Growth {
+            anchors: anchors.map(|router| router.name.clone()).collect(),
+            router_keys: "reference = true",
         }
     }
 

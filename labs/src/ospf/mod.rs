@@ -1,8 +1,10 @@
 //! The OSPF (Open Shortest Path First) lab, which follows RFC 2328.
 
 mod generate;
+mod invalid;
 mod keys;
 mod oracle;
+mod variants;
 
 use routelab_judge::findings::Criterion;
 use routelab_judge::generate::Generator;
@@ -11,10 +13,7 @@ use routelab_judge::oracle::Oracle;
 use routelab_scenario::input::InputError;
 use routelab_scenario::{Capabilities, PacketFormat, Scenario};
 
-use crate::machine::machine;
-
-const ROUTERS: &[ReferenceRouter] =
-    &[ReferenceRouter::new("reference", |hello| machine(routelab_router::ospf::start(hello)))];
+const ROUTERS: &[ReferenceRouter] = &[ReferenceRouter::new("reference", invalid::start)];
 
 /// The OSPF lab.
 #[derive(Debug)]
@@ -29,8 +28,13 @@ impl Lab for Ospf {
         ROUTERS
     }
 
+    fn timing_variants(&self) -> &'static [ReferenceRouter] {
+        variants::VARIANTS
+    }
+
     fn capabilities(&self) -> Capabilities {
         Capabilities {
+            message_kinds: &["Hello", "DD", "LSR", "LSU", "LSAck"],
             dissect: routelab_protocol::ospf::dissect,
             packet_format: Some(PacketFormat::IpDatagram),
             ..Capabilities::DEFAULT

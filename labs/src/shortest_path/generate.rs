@@ -1,8 +1,10 @@
 //! Adds a tie rule to random scenarios.
 
+use super::keys::has_budget;
 use rand::seq::IteratorRandom;
 use rand_chacha::ChaCha8Rng;
-use routelab_judge::generate::{Case, Feature, GeneratorProfile};
+use routelab_judge::generate::{Case, Feature, GeneratorProfile, Growth};
+use routelab_scenario::Scenario;
 
 use super::ShortestPath;
 
@@ -14,6 +16,15 @@ const TIE_RULES: &[Feature] =
 impl GeneratorProfile for ShortestPath {
     fn on_request(&self) -> &'static [Feature] {
         TIE_RULES
+    }
+
+    /// A budget was set for the network as it is, so a scenario with a budget gets no new links.
+    fn growth(&self, scenario: &Scenario) -> Growth {
+        let mut growth = Growth::at_tested_routers(scenario, "");
+        if has_budget(scenario) {
+            growth.anchors.clear();
+        }
+        growth
     }
 
     fn decorate(&self, case: &mut Case, features: &[Feature], random: &mut ChaCha8Rng) {

@@ -100,3 +100,9 @@ pub(super) struct Requirements {
     /// The most messages that convergence may take after each event.
     pub messages: Option<u64>,
 }
+
+/// Whether the scenario limits the time or the messages that the routers may use.
+pub(super) fn has_budget(scenario: &Scenario) -> bool {
+    let requirements = scenario.rules.parse::<Requirements>();
+    requirements.is_ok_and(|rules| rules.within.is_some() || rules.messages.is_some())
+}

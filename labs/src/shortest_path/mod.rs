@@ -1,12 +1,14 @@
 //! The shortest-path lab. A router may use any algorithm, and its routes must have the least costs.
 
+mod algorithm;
 mod generate;
 mod keys;
 mod oracle;
 
+use routelab_central::Options;
 use routelab_judge::findings::Criterion;
 use routelab_judge::generate::Generator;
-use routelab_judge::lab::{Lab, ReferenceRouter};
+use routelab_judge::lab::{Identification, Lab, ReferenceRouter};
 use routelab_judge::oracle::Oracle;
 
 use routelab_protocol::shortest_path::Ties;
@@ -14,12 +16,14 @@ use routelab_router::{distance_vector, flooding, path_finding};
 use routelab_scenario::Scenario;
 use routelab_scenario::input::InputError;
 
-use crate::machine::machine;
+use crate::machine::{ONE_INPUT_AT_A_TIME, machine, one_input_at_a_time};
 
 const REFERENCE_ROUTERS: &[ReferenceRouter] = &[
     ReferenceRouter::new("flooding", |hello| machine(flooding::start(hello))),
     ReferenceRouter {
         ties: Some(Ties::LowestNextHop),
+        // It counts to infinity.
+        may_fail: &["budgets"],
         ..ReferenceRouter::new("distance-vector", |hello| machine(distance_vector::start(hello)))
     },
     ReferenceRouter {
@@ -27,6 +31,10 @@ const REFERENCE_ROUTERS: &[ReferenceRouter] = &[
         ..ReferenceRouter::new("path-finding", |hello| machine(path_finding::start(hello)))
     },
 ];
+
+const VARIANTS: &[ReferenceRouter] = &[ReferenceRouter::new(ONE_INPUT_AT_A_TIME, |hello| {
+    (REFERENCE_ROUTERS[0].start)(hello).map(one_input_at_a_time)
+})];
 
 /// The shortest-path lab.
 #[derive(Debug)]
@@ -47,6 +55,18 @@ impl Lab for ShortestPath {
 
     fn read_keys(&self, scenario: &mut Scenario) -> Result<(), InputError> {
         keys::read(scenario)
+    }
+
+    fn timing_variants(&self) -> &'static [ReferenceRouter] {
+        VARIANTS
+    }
+
+    fn algorithms(&self) -> &'static [&'static str] {
+        &[algorithm::DISTANCE_VECTOR, algorithm::LINK_STATE]
+    }
+
+    fn identify_algorithm(&'static self, options: &Options) -> std::io::Result<Identification> {
+        algorithm::identify(self, options)
     }
 
     fn criteria(&self) -> &'static [Criterion] {

@@ -70,7 +70,7 @@ impl Interface {
             }
             self.changed = true;
             // Send a Hello at once, because the other routers' elections depend on this result.
-            self.hello_at = now;
+            self.trigger_hello(now);
         }
     }
 

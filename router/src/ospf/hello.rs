@@ -47,7 +47,7 @@ impl Interface {
             if neighbor.is_bidirectional() {
                 neighbor.reset_to(NeighborState::Init);
                 self.on_neighbor_change();
-                self.hello_at = now;
+                self.trigger_hello(now);
             }
             return;
         }
@@ -121,7 +121,7 @@ impl Interface {
             return None;
         }
         // Answer at once, so that the new neighbour does not have to wait for the Hello Timer.
-        self.hello_at = now;
+        self.trigger_hello(now);
         self.neighbors.push(Neighbor::new(wire_id, datagram, &self.config, now));
         Some(self.neighbors.len() - 1)
     }

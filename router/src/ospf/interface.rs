@@ -30,8 +30,21 @@ pub(super) enum InterfaceState {
     Dr,
 }
 
+/// When an interface sends Hellos. RFC 2328 allows both.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum HelloTiming {
+    /// Periodically, and also at once when a Hello has new content. The network converges sooner.
+    Triggered,
+    /// Only periodically.
+    Periodic {
+        /// The time until the first Hello, as a percentage of HelloInterval.
+        first_after_percent: u8,
+    },
+}
+
 /// The interface data structure (section 9).
 pub(super) struct Interface {
+    hello_timing: HelloTiming,
     /// The Router ID of the router that owns the interface.
     pub router_id: Ipv4Addr,
     pub config: InterfaceConfig,
@@ -57,9 +70,17 @@ pub(super) struct Interface {
 }
 
 impl Interface {
+    /// Sends a Hello now, unless Hellos are only periodic.
+    pub fn trigger_hello(&mut self, now: Time) {
+        if self.hello_timing == HelloTiming::Triggered {
+            self.hello_at = now;
+        }
+    }
+
     /// Creates an interface in state Down.
-    pub fn new(router_id: Ipv4Addr, config: InterfaceConfig) -> Self {
+    pub fn new(router_id: Ipv4Addr, config: InterfaceConfig, hello_timing: HelloTiming) -> Self {
         Self {
+            hello_timing,
             router_id,
             config,
             has_carrier: false,
@@ -91,14 +112,17 @@ impl Interface {
             self.restart(now);
         } else if old.priority != new.priority && self.is_active() {
             self.on_neighbor_change();
-            self.hello_at = now;
+            self.trigger_hello(now);
         }
     }
 
     /// Runs the event InterfaceDown, and then InterfaceUp if the interface is usable (section 9.3).
     fn restart(&mut self, now: Time) {
         let has_carrier = self.has_carrier;
-        *self = Self { has_carrier, ..Self::new(self.router_id, self.config.clone()) };
+        *self = Self {
+            has_carrier,
+            ..Self::new(self.router_id, self.config.clone(), self.hello_timing)
+        };
         if !has_carrier {
             return;
         }
@@ -114,7 +138,13 @@ impl Interface {
             }
         };
         if self.is_active() {
-            self.hello_at = now;
+            let interval = Time::from(self.config.hello_interval) * SECOND;
+            self.hello_at = match self.hello_timing {
+                HelloTiming::Triggered => now,
+                HelloTiming::Periodic { first_after_percent } => {
+                    now + interval / 100 * Time::from(first_after_percent)
+                }
+            };
         }
     }
 

@@ -44,6 +44,7 @@ use routelab_protocol::{Event, Hello, Incoming, LinkId, Step, StepInput, StepOut
 
 use crate::router::{Router, Started};
 use crate::shown_tables::ShownTables;
+pub use interface::HelloTiming;
 use interface::Interface;
 use lsdb::Lsdb;
 use neighbor::{Neighbor, NeighborIndex};
@@ -53,9 +54,14 @@ use time::{NEVER, Time};
 
 /// Creates an OSPF router.
 pub fn start(hello: &Hello) -> Started {
+    start_with(hello, HelloTiming::Triggered)
+}
+
+/// Creates an OSPF router with the given timing of its Hellos.
+pub fn start_with(hello: &Hello, hello_timing: HelloTiming) -> Started {
     let config: Config = hello.config.parse()?;
     validate(&config)?;
-    let new_interface = |interface| Interface::new(config.router_id, interface);
+    let new_interface = |interface| Interface::new(config.router_id, interface, hello_timing);
     let interfaces = config.interfaces.iter().cloned().map(new_interface).collect();
     Ok(Box::new(OspfRouter {
         step_us: hello.step_us.max(1),

@@ -252,13 +252,17 @@ fn read_message_fault(
         _ => (MessageFault::Corrupted, "corrupted"),
     };
     let number = keys.get_in("count", 1..=1_000_000)?.unwrap_or(1);
-    let description = format!(
-        "the next {} from {sender} to {receiver} will be {outcome}",
-        count(number, "message")
-    );
+    let skip = keys.get_in("skip", 0..=1_000_000)?.unwrap_or(0);
+    let kind = keys.get::<String>("kind")?;
+    let noun = kind.as_ref().map_or("message".to_owned(), |kind| format!("{kind} message"));
+    let mut description =
+        format!("the next {} from {sender} to {receiver} will be {outcome}", count(number, &noun));
+    if skip > 0 {
+        description = format!("after {}, {description}", count(skip, &noun));
+    }
     let containing = keys.get::<String>("containing")?.filter(|text| !text.is_empty());
     Ok((
-        Action::Tamper(MessageFaultRule { from, to, fault, count: number, containing }),
+        Action::Tamper(MessageFaultRule { from, to, fault, count: number, containing, kind, skip }),
         description,
     ))
 }

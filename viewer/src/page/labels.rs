@@ -10,13 +10,13 @@ use routelab_scenario::Scenario;
 use routelab_text::printable;
 use serde::Serialize;
 
-use crate::label_traces::{PacketClass, fault, has_labels, trails};
+use crate::label_traces::{TracedPacket, describe_end, has_labels, trace_packets};
 
 #[derive(Serialize)]
 pub(super) struct Labels {
     /// The path of each packet class over time. The path is `None` while a FEC (forwarding
     /// equivalence class) is inactive.
-    trails: Vec<(PacketClass, Versions<Option<Trail>>)>,
+    trails: Vec<(TracedPacket, Versions<Option<Trail>>)>,
     /// The paths that each ingress router reports, over time.
     paths: BTreeMap<RouterId, Versions<Vec<ReportedPath>>>,
     /// The first step that was left out because of the size limit.
@@ -65,7 +65,7 @@ pub(super) fn pack(
     if !has_labels(scenario, &state) && !records.iter().any(reports_tables) {
         return None;
     }
-    let (mut by_class, mut paths) = (BTreeMap::<PacketClass, Versions<_>>::new(), BTreeMap::new());
+    let (mut by_class, mut paths) = (BTreeMap::<TracedPacket, Versions<_>>::new(), BTreeMap::new());
     let (mut followed, mut end) = (0, None);
     for record @ &StepRecord { step, .. } in records {
         state.apply(record);
@@ -73,7 +73,7 @@ pub(super) fn pack(
             continue;
         }
         followed += by_class.len();
-        let walks = trails(scenario, &state, |_| true).take_while(|(_, walk)| {
+        let walks = trace_packets(scenario, &state, |_| true).take_while(|(_, walk)| {
             followed += 1 + walk.hops.len();
             followed <= limit
         });
@@ -101,8 +101,8 @@ pub(super) fn pack(
             );
         }
     }
-    let named = |(cargo, versions): (PacketClass, _)| {
-        (PacketClass { name: printable(&cargo.name), ..cargo }, versions)
+    let named = |(cargo, versions): (TracedPacket, _)| {
+        (TracedPacket { name: printable(&cargo.name), ..cargo }, versions)
     };
     Some(Labels { trails: by_class.into_iter().map(named).collect(), paths, end })
 }
@@ -113,8 +113,8 @@ fn push_if_changed<T: PartialEq>(versions: &mut Versions<T>, step: Step, new: T)
     }
 }
 
-fn trail(scenario: &Scenario, cargo: &PacketClass, walk: LabelWalk) -> Trail {
-    let fault = printable(&fault(scenario, cargo, &walk));
+fn trail(scenario: &Scenario, cargo: &TracedPacket, walk: LabelWalk) -> Trail {
+    let fault = printable(&describe_end(scenario, cargo, &walk));
     let hops = walk.hops.into_iter().map(|hop| Hop {
         from: hop.from,
         to: hop.to,

@@ -3,7 +3,7 @@
 use routelab_protocol::RouterId;
 
 use super::{DebugTable, RowChange, Snapshot};
-use crate::label_traces::{fault, has_labels, trails};
+use crate::label_traces::{describe_end, has_labels, trace_packets};
 
 const MAX_ROWS: usize = 10_000;
 
@@ -14,16 +14,17 @@ impl Snapshot<'_> {
         if !has_labels(scenario, &self.after) {
             return None;
         }
-        let rows = trails(scenario, &self.after, |id| id == router).flat_map(|(cargo, walk)| {
-            let of = format!("{} {}", cargo.kind, cargo.name);
-            let hops = walk.hops.iter().map(|hop| {
-                let labels: Vec<_> = hop.labels.iter().map(u32::to_string).collect();
-                let stack = if labels.is_empty() { "IP".to_owned() } else { labels.join(" ") };
-                vec![of.clone(), scenario.name_of_direction(hop.link, hop.from), stack]
+        let rows =
+            trace_packets(scenario, &self.after, |id| id == router).flat_map(|(cargo, walk)| {
+                let of = format!("{} {}", cargo.kind, cargo.name);
+                let hops = walk.hops.iter().map(|hop| {
+                    let labels: Vec<_> = hop.labels.iter().map(u32::to_string).collect();
+                    let stack = if labels.is_empty() { "IP".to_owned() } else { labels.join(" ") };
+                    vec![of.clone(), scenario.name_of_direction(hop.link, hop.from), stack]
+                });
+                let end = vec![of.clone(), String::new(), describe_end(scenario, &cargo, &walk)];
+                hops.chain([end]).collect::<Vec<_>>()
             });
-            let end = vec![of.clone(), String::new(), fault(scenario, &cargo, &walk)];
-            hops.chain([end]).collect::<Vec<_>>()
-        });
         let rows: Vec<_> = rows.take(MAX_ROWS).map(|row| (RowChange::Same, row)).collect();
         (!rows.is_empty()).then(|| DebugTable {
             name: "mpls-stacks".to_owned(),

@@ -11,7 +11,7 @@ use crate::snapshot::sections::{self, LineStyle, Section};
 use crate::snapshot::{Direction, Goal};
 
 const HELP: &str = "\
-Move       → ←  l h     one step on, back; quiet steps are passed over
+Move       → ←  l h     next or previous step; idle steps are skipped
            Home End     the first step, the last (also < >)
            g            go to a step, or to a time such as 40s
 Run until  e            an event           (a capital letter runs backwards)
@@ -22,7 +22,7 @@ Run until  e            an event           (a capital letter runs backwards)
            n            this router does anything
            v            a violation, a lost message or a failure
            f            the first difference from --golden or --judge
-Routers    ] [  p       the next, the one before; pick one by name
+Routers    ] [  p       next or previous router; pick one by name
 Panes      Tab  1-6     choose a pane
            ↑ ↓  k j     scroll (also PgUp PgDn); H L sideways
            Enter  z     open a message or enlarge the pane; Esc closes
@@ -30,7 +30,7 @@ Panes      Tab  1-6     choose a pane
            t T          the router's next or previous debugging table
 Quit       q  Ctrl-C
 Rows       + new   ~ changed   - gone   ! not as expected
-Routers    * routes changed   · message in or out  ! trouble   (not running)";
+Routers    * routes changed   · message in or out  ! error     (not running)";
 
 /// Columns that one key scrolls sideways.
 const SCROLL_COLUMNS: isize = 16;

@@ -2,9 +2,13 @@
 
 use routelab_judge::explanation::Mistake;
 use routelab_protocol::Step;
-use routelab_protocol::bgp::{Attributes, Message, Notification, Open, Update};
+use routelab_protocol::bgp::{AS_TRANS, Notification};
 
 use super::criteria::{MESSAGES, ROUTES};
+use super::decoder::{
+    Attributes, BAD_MARKER, DecodeError, ErrorCode, FSM_ERROR, HOLD_TIMER_EXPIRED, Message, Open,
+    Update,
+};
 use super::error::SpeakerError;
 use super::session::{self, Decoded, Exchange, InboxSummary, Session};
 use super::speaker::{Speaker, denies, describe_filter, describe_path, is_valley};
@@ -25,9 +29,17 @@ impl Session {
     ) -> Vec<SpeakerError> {
         let (peer, mut errors) = (&speaker.names[self.index], Vec::new());
         let is_open = |message: &Decoded| matches!(message, Ok(Message::Open(_)));
+        // A speaker may run its timers, or react to an earlier event, before it handles the link
+        // event. What it sends before its new OPEN then belongs to the old session.
+        let new_session_start = match exchange.sent.iter().rposition(is_open) {
+            _ if !inbox.ended_by_event => 0,
+            Some(last_open) if self.link_is_up => last_open,
+            _ => exchange.sent.len(),
+        };
         for (at, message) in exchange.sent.iter().enumerate() {
             match message {
                 Err(error) => errors.push(malformed(peer, error)),
+                Ok(_) if at < new_session_start => {}
                 Ok(Message::Open(open)) => {
                     errors.extend(check_open(speaker, peer, open).err());
                     if !inbox.connection_was_reset && exchange.link_event.is_none() {
@@ -37,7 +49,7 @@ impl Session {
                     self.waiting_since = now;
                 }
                 Ok(Message::Notification(error)) => {
-                    errors.extend(self.check_notification(speaker, error, inbox, now).err());
+                    errors.extend(self.check_notification(speaker, *error, inbox, now).err());
                     // The NOTIFICATION may belong to the connection before the one that started in
                     // this turn.
                     let is_new =
@@ -51,6 +63,9 @@ impl Session {
                     self.record_keepalive(inbox, now);
                 }
                 Ok(Message::Update(update)) => {
+                    errors.extend(
+                        update.forbidden.map(|forbidden| forbidden_attribute(peer, forbidden)),
+                    );
                     errors.extend(self.record_update(speaker, update, inbox, now))
                 }
             }
@@ -68,14 +83,14 @@ impl Session {
     fn check_notification(
         &self,
         speaker: &Speaker,
-        error: &Notification,
+        error: ErrorCode,
         inbox: &InboxSummary,
         now: Step,
     ) -> Result<(), SpeakerError> {
         let Some(connection) = &self.connection else { return Ok(()) };
         if inbox.connection_was_reset || inbox.has_malformed {
             return Ok(());
-        } else if error.code == Notification::HOLD_TIMER_EXPIRED.0 {
+        } else if error.0 == HOLD_TIMER_EXPIRED.0 {
             return self.check_expiry(speaker, connection, inbox.last_received_before, now);
         }
         let peer = &speaker.names[self.index];
@@ -84,7 +99,7 @@ impl Session {
             MESSAGES,
             Mistake::cause("a needless NOTIFICATION", evidence),
             format!("the session with {peer} goes on"),
-            format!("NOTIFICATION {error}"),
+            describe_notification(error),
         ))
     }
 
@@ -173,7 +188,7 @@ fn check_route(
     prefix: routelab_protocol::Prefix,
     attributes: &Attributes,
 ) -> Result<(), SpeakerError> {
-    let (config, name, path) = (&speaker.config, &speaker.names[to], attributes.as_path.numbers());
+    let (config, name, path) = (&speaker.config, &speaker.names[to], &attributes.path[..]);
     let (peer, asn) = (&config.peers[to], config.asn);
     let error = |mistake, evidence: String, expected: String| {
         let actual = format!("{} sent to {name}", describe_path(path));
@@ -182,7 +197,7 @@ fn check_route(
     let nothing = || format!("no such route sent to {name}");
     let copies = usize::from(peer.prepend) + 1;
     let (own, rest) = path.split_at(path.iter().take_while(|&&number| number == asn).count());
-    if own.len() != copies || attributes.as_path.length() != path.len() {
+    if own.len() != copies || attributes.has_as_set {
         let evidence = format!(
             "a speaker puts its AS in front of the sequence once, and `prepend` times more: \
              here {} more",
@@ -221,14 +236,18 @@ pub(super) fn describe_valley(from: &str, to: &str) -> String {
 }
 
 fn check_open(speaker: &Speaker, peer: &str, open: &Open) -> Result<(), SpeakerError> {
-    let right = Open::new(speaker.config.asn, speaker.config.hold_s, speaker.config.identifier);
-    let fields =
-        |open: &Open| (open.two_byte_as, open.four_byte_as(), open.hold_s, open.identifier);
-    if fields(open) == fields(&right) {
+    let config = &speaker.config;
+    let right = Open {
+        two_byte_as: config.asn.try_into().unwrap_or(AS_TRANS),
+        four_byte_as: Some(config.asn),
+        hold_s: config.hold_s,
+        identifier: config.identifier,
+    };
+    if *open == right {
         return Ok(());
     }
     let words = |open: &Open| {
-        let whole = open.four_byte_as().map_or("none".to_owned(), |asn| asn.to_string());
+        let whole = open.four_byte_as.map_or("none".to_owned(), |asn| asn.to_string());
         let Open { two_byte_as, hold_s, identifier, .. } = open;
         format!(
             "OPEN to {peer}: AS {two_byte_as}, four-byte AS {whole}, hold time {hold_s} s, \
@@ -247,15 +266,19 @@ fn check_open(speaker: &Speaker, peer: &str, open: &Open) -> Result<(), SpeakerE
 
 fn check_answer(
     peer: &str,
-    required_error: (u8, u8),
+    required_error: ErrorCode,
     sent: &[Decoded],
 ) -> Result<(), SpeakerError> {
     let answer = sent.iter().find_map(|message| match message {
-        Ok(Message::Notification(error)) => Some(error),
+        Ok(Message::Notification(error)) => Some(*error),
         _ => None,
     });
-    let is_unexpected = required_error == Notification::UNEXPECTED;
-    if answer.is_some_and(|notification| is_unexpected || notification.error() == required_error) {
+    // The handout fixes a subcode only for a damaged marker.
+    let is_right = |error: ErrorCode| {
+        error.0 == required_error.0 && (required_error != BAD_MARKER || error == BAD_MARKER)
+    };
+    let is_unexpected = required_error == FSM_ERROR;
+    if answer.is_some_and(is_right) {
         return Ok(());
     }
     let (expected, evidence) = match is_unexpected {
@@ -272,9 +295,7 @@ fn check_answer(
         MESSAGES,
         Mistake::cause(name, evidence),
         format!("NOTIFICATION {expected} to {peer}"),
-        answer.map_or("no NOTIFICATION".to_owned(), |notification| {
-            format!("NOTIFICATION {notification}")
-        }),
+        answer.map_or("no NOTIFICATION".to_owned(), describe_notification),
     ))
 }
 
@@ -284,14 +305,25 @@ pub(super) fn unanswered_open(peer: &str, came: Step) -> SpeakerError {
     SpeakerError::new(MESSAGES, Mistake::cause("an unanswered OPEN", evidence), expected, "none")
 }
 
-fn malformed(peer: &str, error: &Notification) -> SpeakerError {
-    let evidence = "each body is the bytes of exactly one message, as RFC 4271 §4 lays them out, \
-                    with four bytes for each AS in a path";
+fn describe_notification(error: ErrorCode) -> String {
+    format!("NOTIFICATION {}", Notification::new(error))
+}
+
+fn malformed(peer: &str, DecodeError(code, fault): &DecodeError) -> SpeakerError {
     SpeakerError::new(
         MESSAGES,
-        Mistake::cause("a malformed message", evidence),
+        Mistake::cause("a malformed message", format!("{fault} (RFC 4271 §4)")),
         format!("a BGP message to {peer}"),
-        format!("one that causes NOTIFICATION {error}"),
+        format!("one that causes {}", describe_notification(*code)),
+    )
+}
+
+fn forbidden_attribute(peer: &str, (name, rule): (&str, &str)) -> SpeakerError {
+    SpeakerError::new(
+        MESSAGES,
+        Mistake::cause("a forbidden attribute", rule),
+        format!("an UPDATE to {peer} without {name}"),
+        format!("one with {name}"),
     )
 }
 

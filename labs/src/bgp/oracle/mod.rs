@@ -10,6 +10,7 @@
 //! exists, has no loop and is valley-free.
 
 mod criteria;
+mod decoder;
 mod error;
 mod messages;
 mod ribs;

@@ -3,13 +3,13 @@
 use std::collections::{BTreeMap, HashMap};
 
 use routelab_central::Turn;
-use routelab_protocol::bgp::{Message, Notification, Update};
 use routelab_protocol::{Event, Prefix, Step};
 
 use super::SpeakerError;
+use super::decoder::{self, DecodeError, ErrorCode, FSM_ERROR, Message, Update};
 use super::speaker::{Path, Speaker};
 
-pub(super) type Decoded = Result<Message, Notification>;
+pub(super) type Decoded = Result<Message, DecodeError>;
 
 /// The event and the messages of one link in one turn.
 #[derive(Default)]
@@ -34,7 +34,7 @@ pub(super) fn exchanges(speaker: &Speaker, turn: &Turn) -> BTreeMap<usize, Excha
         }
     }
     let read = |message: &routelab_central::Message| {
-        Some((speaker.peer_on(message.link?)?, Message::decode(message.body.as_bytes())))
+        Some((speaker.peer_on(message.link?)?, decoder::read(message.body.as_bytes())))
     };
     for (index, message) in turn.inbox.iter().filter_map(read) {
         all.entry(index).or_default().inbox.push(message);
@@ -87,9 +87,11 @@ pub(super) struct InboxSummary {
     /// Whether a connection ended during the turn. The messages sent may then belong to the old
     /// connection or to the new one.
     pub connection_was_reset: bool,
+    /// Whether a link event ended the session in this turn.
+    pub ended_by_event: bool,
     pub has_malformed: bool,
     /// The error that must be answered by a NOTIFICATION.
-    pub required_error: Option<(u8, u8)>,
+    pub required_error: Option<ErrorCode>,
     /// When the peer's earlier OPEN came, if the peer has sent another because it got no answer.
     pub ignored_open: Option<Step>,
     /// When the peer was last heard before this turn. A speaker may check its timers before it
@@ -112,13 +114,18 @@ impl Session {
         exchange: &Exchange,
         now: Step,
     ) -> Vec<SpeakerError> {
+        let was_active = self.link_is_up;
         if let Some(is_up) = exchange.link_event {
             self.link_is_up = is_up;
             self.close(now);
         }
         let last_received_before =
             self.connection.as_ref().map(|connection| connection.last_received);
-        let mut inbox = InboxSummary { last_received_before, ..InboxSummary::default() };
+        let mut inbox = InboxSummary {
+            last_received_before,
+            ended_by_event: was_active && exchange.link_event.is_some(),
+            ..InboxSummary::default()
+        };
         exchange.inbox.iter().for_each(|message| self.receive(message, &mut inbox, now));
         self.check_sent(speaker, exchange, &inbox, now)
     }
@@ -161,10 +168,10 @@ impl Session {
                 if !connection.is_answered && connection.began < now =>
             {
                 inbox.ignored_open = Some(connection.began);
-                Some(Notification::UNEXPECTED)
+                Some(FSM_ERROR)
             }
-            (Some(_), Ok(_)) => Some(Notification::UNEXPECTED),
-            (Some(_), Err(error)) => Some(error.error()),
+            (Some(_), Ok(_)) => Some(FSM_ERROR),
+            (Some(_), Err(error)) => Some(error.0),
         };
         // Only the first connection in a turn can require a NOTIFICATION.
         if !std::mem::replace(&mut inbox.connection_was_reset, true) {
@@ -177,7 +184,7 @@ impl Session {
 pub(super) fn apply(update: &Update, rib: &mut HashMap<Prefix, Path>) {
     update.withdrawn.iter().for_each(|prefix| drop(rib.remove(prefix)));
     if let Some(attributes) = &update.attributes {
-        let path = Path::from(attributes.as_path.numbers());
+        let path = Path::from(&attributes.path[..]);
         rib.extend(update.announced.iter().map(|&prefix| (prefix, path.clone())));
     }
 }

@@ -4,6 +4,7 @@ mod draft;
 mod plan;
 mod search;
 mod shrink;
+mod variation;
 
 use std::io;
 
@@ -15,6 +16,8 @@ use routelab_protocol::wire::classic::ROUTERS;
 
 use super::event_file::{self, ClassicEvent};
 use plan::{EventKind, Plan};
+use routelab_scenario::Scenario;
+use routelab_scenario::input::Source;
 
 /// The maximum number of events other than joins in a case.
 const OTHER_EVENTS: u32 = 12;
@@ -42,6 +45,17 @@ impl Generator for EventFileGenerator {
         let events = events.unwrap_or(joins.saturating_add(others));
         let plan = Plan { routers, events, shape, kinds, max_cost, fair, seed };
         Ok(plan.events()?.map(|events| event_file::write(&events)))
+    }
+
+    fn vary(
+        &self,
+        source: &Source,
+        _: &Scenario,
+        attempt: usize,
+        random: &mut ChaCha8Rng,
+    ) -> Option<String> {
+        let (_, events) = event_file::read(source).ok()?;
+        Some(event_file::write(&variation::vary(events, attempt, random)))
     }
 
     fn case_source(

@@ -56,7 +56,7 @@ impl Evidence<'_> {
             step: self.actual.log().last_step()?,
             router: None,
             dest: None,
-            expected: format!("at most {} beside data packets", count(most, "message")),
+            expected: format!("at most {} besides data packets", count(most, "message")),
             actual: count(sent, "message"),
         };
         let evidence = format!(

@@ -14,6 +14,7 @@ use routelab_protocol::{Settings, Step};
 use routelab_scenario::input::InputError;
 use routelab_scenario::{Scenario, Time};
 
+use super::invalid::WithDefect;
 use address_plan::AddressPlan;
 use links::NANOS_PER_SECOND;
 
@@ -38,7 +39,12 @@ pub(super) fn read(scenario: &mut Scenario) -> Result<(), InputError> {
 
     for (router, config) in scenario.routers.iter_mut().zip(configs.values()) {
         routers::check_size(config, &router.name, &router.keys)?;
-        router.config = Settings::of(config);
+        let invalid = router.keys.get("invalid")?;
+        if invalid.is_some() && !router.reference {
+            let why = "only a router with `reference = true` can send invalid packets";
+            return Err(router.keys.error_at("invalid", why));
+        }
+        router.config = Settings::of(&WithDefect { config, invalid });
         router.alias = Some(config.router_id.to_string());
         router.prefixes = config.loopbacks.iter().map(|&address| address.into()).collect();
     }

@@ -66,7 +66,7 @@ impl ConvergedState<'_> {
             let was_due = observed.should_be_adjacent(own, peer, model.now, model.tolerance)
                 == Some(true)
                 && model.now - observed.election_changed_at
-                    > 2 * own.retransmit() + model.tolerance;
+                    > 2 * own.retransmit_interval() + model.tolerance;
             if never_begun && (latest.is_some() || !was_due) {
                 return None;
             }
@@ -82,8 +82,8 @@ impl ConvergedState<'_> {
             };
             Some((interface_id, peer, actual, latest.is_some()))
         });
-        let (interface_id, peer, actual, _) =
-            unfinished.min_by_key(|exchange| (self.is_reference(exchange.0.0), exchange.3))?;
+        let (interface_id, peer, actual, _) = unfinished
+            .min_by_key(|exchange| (self.model.is_reference(exchange.0.0), exchange.3))?;
         let expected = format!("a whole exchange of databases with {}", self.model.name(peer));
         let rule =
             "the slave echoes each of the master's numbers, until both have cleared M (10.6, 10.8)";
@@ -111,7 +111,7 @@ impl ConvergedState<'_> {
                     "a second network-LSA",
                     format!("one network-LSA, from the DR {}", self.model.name(dr)),
                     format!("its own {} is still held", copy.instance),
-                    "only the DR has a network-LSA, and a former DR flushes its own (12.4.2)",
+                    "only the DR originates a network-LSA, and a former DR flushes its own (12.4.2)",
                 ))
             })
         })

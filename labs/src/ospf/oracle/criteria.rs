@@ -29,12 +29,16 @@ pub const ORIGINATION: Criterion = Criterion::new(
     "origination",
     "a router's own LSAs get rising numbers, and are refreshed and flushed in time",
 );
+pub const AGEING: Criterion = Criterion::new(
+    "ageing",
+    "LSAs grow older in the database, and are flooded and removed at MaxAge",
+);
 pub const PACKETS: Criterion = Criterion::new(
     "packets",
-    "every packet is well formed, with the right checksums and addresses",
+    "every packet is well formed, fits the MTU, and has the right checksums and addresses",
 );
 pub const CRITERIA: &[Criterion] =
-    &[ROUTES, FLOODING, ADJACENCY, HELLOS, ELECTION, ORIGINATION, ATTACHED, PACKETS];
+    &[ROUTES, FLOODING, ADJACENCY, HELLOS, ELECTION, ORIGINATION, AGEING, ATTACHED, PACKETS];
 
 pub const LSA_DID_NOT_ARRIVE: &str = "an LSA that did not arrive";
 pub const WRONG_ELECTION: &str = "a wrong election";

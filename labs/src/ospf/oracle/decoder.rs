@@ -6,12 +6,14 @@ use std::net::Ipv4Addr;
 
 pub const ROUTER_LSA: u8 = 1;
 pub const NETWORK_LSA: u8 = 2;
-const MAX_AGE: u16 = 3600;
+pub const MAX_AGE: u16 = 3600;
 
 pub struct Packet<'a> {
     pub source: Ipv4Addr,
     pub destination: Ipv4Addr,
     pub router_id: Ipv4Addr,
+    /// The size of the whole datagram, in bytes.
+    pub size: usize,
     pub content: Content<'a>,
 }
 
@@ -52,12 +54,20 @@ pub struct Key {
 }
 
 /// One instance of an LSA.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy)]
 pub struct Instance {
     pub key: Key,
     pub sequence: i32,
     checksum: u16,
     pub is_flushed: bool,
+    /// The LS age of this copy, in seconds. Copies of one instance differ in age.
+    pub age: u16,
+}
+
+impl PartialEq for Instance {
+    fn eq(&self, other: &Self) -> bool {
+        self.key == other.key && self.compare(other).is_eq()
+    }
 }
 
 /// A decoding error: the mistake's name, the rule with its section, and what the bytes contain.
@@ -74,7 +84,8 @@ impl Instance {
     fn read(header: &[u8]) -> Self {
         let key = Key { kind: header[3], id: address(header, 4), origin: address(header, 8) };
         let (sequence, checksum) = (read_u32(header, 12).cast_signed(), read_u16(header, 16));
-        Self { key, sequence, checksum, is_flushed: read_u16(header, 0) >= MAX_AGE }
+        let age = read_u16(header, 0).min(MAX_AGE);
+        Self { key, sequence, checksum, is_flushed: age == MAX_AGE, age }
     }
 }
 
@@ -159,6 +170,7 @@ pub fn read(bytes: &[u8]) -> Result<Packet<'_>, DecodeError> {
         source,
         destination,
         router_id: address(ospf, 4),
+        size: bytes.len(),
         content: content(ospf[1], body)?,
     })
 }

@@ -26,7 +26,7 @@ pub fn judge(
     let (waited, has_elected) = (now - own.since, hello.roles != [NO_ROUTER; 2]);
     let must_wait =
         own.config.priority > 0 && own.priority_since == own.since && !observed.may_skip_wait;
-    if has_elected && must_wait && waited < own.dead() - tolerance {
+    if has_elected && must_wait && waited < own.dead_interval() - tolerance {
         let actual = format!("{}, after {}", words(hello.roles), seconds(waited));
         let rule =
             "a new interface waits for the dead interval, or until it sees a Backup (9.3, 10.5)";
@@ -51,7 +51,7 @@ pub fn judge(
         ));
     }
 
-    let is_decided = (has_elected || waited > own.dead() + tolerance)
+    let is_decided = (has_elected || waited > own.dead_interval() + tolerance)
         && now > observed.election_changed_at.max(own.priority_since) + tolerance
         && observed.knows_all_candidates(own, now, tolerance);
     let right = outcome(own, observed, hello);
@@ -81,7 +81,7 @@ fn preempted_role<'a>(
     // to be DR wins.
     let is_newcomer = own.priority_since == own.since
         && own.config.priority > 0
-        && now - own.since < own.dead() - tolerance
+        && now - own.since < own.dead_interval() - tolerance
         && candidates.clone().any(|neighbour| {
             neighbour.claims() != [false; 2]
                 && Some(neighbour.inputs_since) == observed.backup_seen_at
@@ -98,12 +98,23 @@ fn preempted_role<'a>(
 
 /// The result of running the election once more. After a correct election, the result is unchanged.
 fn outcome(own: &Interface, observed: &InterfaceState, hello: &Hello) -> [Ipv4Addr; 2] {
+    let own_roles = |roles: [Ipv4Addr; 2]| roles.map(|role| role == own.config.address);
+    let first = count_once(own, observed, hello.roles);
+    // A router that gains or loses a role counts again, so it is never both DR and BDR (step 4).
+    if own_roles(first) == own_roles(hello.roles) {
+        first
+    } else {
+        count_once(own, observed, first)
+    }
+}
+
+/// Steps 2 and 3 of the election, given the DR and the BDR that this router currently names.
+fn count_once(own: &Interface, observed: &InterfaceState, roles: [Ipv4Addr; 2]) -> [Ipv4Addr; 2] {
     let address = own.config.address;
     let others = observed.known_neighbours.values().map(|neighbour| {
         (neighbour.hello.priority, neighbour.id, neighbour.address, neighbour.claims())
     });
-    let itself =
-        (own.config.priority, own.router_id, address, hello.roles.map(|role| role == address));
+    let itself = (own.config.priority, own.router_id, address, roles.map(|role| role == address));
     let mut ranking: Vec<_> = others.chain([itself]).filter(|candidate| candidate.0 > 0).collect();
     ranking.sort_unstable();
     let best = |test: fn([bool; 2]) -> bool| {

@@ -37,6 +37,11 @@ impl Exchange {
         })
     }
 
+    /// When the router sent the last Database Description of the current exchange.
+    pub fn finished_at(&self) -> Option<Time> {
+        self.sent.filter(|(_, description)| description.is_last()).map(|(at, _)| at)
+    }
+
     pub fn on_received(&mut self, description: Description) {
         if !description.master {
             self.echoed = Some(description.sequence);
@@ -57,7 +62,7 @@ impl Exchange {
         let (at, _) = self.sent.filter(|(_, description)| {
             description.master && self.echoed != Some(description.sequence)
         })?;
-        (model.now - at > 2 * own.retransmit() + model.tolerance).then(|| {
+        (model.now - at > 2 * own.retransmit_interval() + model.tolerance).then(|| {
             model.error_at(
                 interface_id,
                 super::criteria::NO_RETRANSMISSION,

@@ -57,7 +57,7 @@ impl ConvergedState<'_> {
             }
         });
         let (_, router, dest, right) =
-            rows.min_by_key(|row| (self.is_reference(row.1), row.0, row.1))?;
+            rows.min_by_key(|row| (self.model.is_reference(row.1), row.0, row.1))?;
         let (scenario, given) = (self.model.scenario, self.state.route(router, dest));
         let is_local = right.as_ref().is_some_and(|route| route.next_hop.is_none());
         let upstream = || {
@@ -71,10 +71,6 @@ impl ConvergedState<'_> {
             Explanation::at(scenario, self.model.step, router, Some(dest), right, given)
                 .because(cause),
         )
-    }
-
-    pub fn is_reference(&self, router: RouterId) -> bool {
-        self.model.scenario.router(router).is_some_and(|spec| spec.reference)
     }
 
     /// The LSAs that `router` needs for its routes, with their originators. A router without
@@ -93,7 +89,7 @@ impl ConvergedState<'_> {
             routers.chain(transit.dr.map(|(owner, interface)| (owner, network_key(interface))))
         });
         let mut keys: Vec<_> = keys.collect::<BTreeSet<_>>().into_iter().collect();
-        keys.sort_by_key(|entry| self.is_reference(entry.0));
+        keys.sort_by_key(|entry| self.model.is_reference(entry.0));
         keys
     }
 
@@ -147,7 +143,7 @@ impl ConvergedState<'_> {
                 !lacking.starts_with("the stub") && Some(lacking) != own_id.as_ref() && !given.iter().any(same_neighbour)
             });
             let faults = Some(faults.join(", and ")).filter(|faults| !faults.is_empty())?;
-            if lacks_neighbour || self.is_reference(owner) {
+            if lacks_neighbour || self.model.is_reference(owner) {
                 let words = format!("{name}'s latest {lsa} {faults}; a neighbour is listed while it is Full ({section})");
                 return Some(Mistake { is_cause: false, ..cite("an LSA that does not match the network", &words) });
             }

@@ -120,7 +120,7 @@ impl Flooding {
         own: &Interface,
         peer: RouterId,
     ) -> Option<Explanation> {
-        let (now, timeout) = (model.now, 2 * own.retransmit() + model.tolerance);
+        let (now, timeout) = (model.now, 2 * own.retransmit_interval() + model.tolerance);
         if let Some(lsa) = self.awaited.values().next().filter(|_| now - self.last_update > timeout)
         {
             return Some(model.error_at(

@@ -12,7 +12,7 @@ pub fn is_acceptable(own: &Interface, packet: &Packet, hello: &Hello) -> bool {
     let is_on_subnet = hello.mask == config.mask && config.subnet().contains(&packet.source);
     (hello.hello_interval, hello.dead_interval) == (config.hello_interval, config.dead_interval)
         && hello.has_e_bit
-        && (is_on_subnet || !own.is_shared())
+        && (is_on_subnet || !own.is_broadcast())
 }
 
 /// Reports a Hello that its receivers would drop, or that would make them reset the adjacency.
@@ -32,7 +32,7 @@ pub fn unusable(
         ("priority", config.priority.into(), hello.priority.into()),
     ];
     // The last two fields are ignored on a point-to-point link.
-    let read = if own.is_shared() && own.priority_since < now { 5 } else { 3 };
+    let read = if own.is_broadcast() && own.priority_since < now { 5 } else { 3 };
     if let Some((field, right, wrong)) = fields[..read].iter().find(|field| field.1 != field.2) {
         let (right, wrong) = (format!("a Hello with {field} {right}"), format!("{field} {wrong}"));
         let rule = "a Hello carries its interface's settings (9.5)";
@@ -68,7 +68,7 @@ pub fn false_neighbour(
         format!("a Hello without {unknown}"),
         format!(
             "one that lists it, though no acceptable Hello came from it in {}",
-            seconds(own.dead())
+            seconds(own.dead_interval())
         ),
         "a Hello whose intervals or mask differ is dropped, and a neighbour is forgotten after the \
          dead interval or when the interface goes down (10.5, 10.3)",
@@ -84,7 +84,7 @@ pub fn overdue(
 ) -> Option<Explanation> {
     let silence =
         model.now - observed.last_hello.map_or(0, |last| last.0).max(observed.link_changed_at);
-    (silence > own.hello() * 5 / 4 + model.tolerance)
+    (silence > own.hello_interval() * 5 / 4 + model.tolerance)
         .then(|| late(model, interface_id, own, format!("none for {}", seconds(silence))))
 }
 
@@ -98,7 +98,7 @@ pub fn late(
     model.error_at(
         interface_id,
         "a missing Hello",
-        format!("a Hello every {}", seconds(own.hello())),
+        format!("a Hello every {}", seconds(own.hello_interval())),
         actual,
         rule,
     )

@@ -64,7 +64,7 @@ impl Neighbour {
 
     /// Whether every correct router would still consider this neighbour alive.
     pub fn is_certainly_alive(&self, own: &Interface, now: Time, tolerance: Time) -> bool {
-        self.last > own.since && now < self.last + own.dead() - tolerance
+        self.last > own.since && now < self.last + own.dead_interval() - tolerance
     }
 }
 
@@ -82,7 +82,7 @@ impl InterfaceState {
         hello: &Hello,
         (now, tolerance): (Time, Time),
     ) {
-        let key = if own.is_shared() { packet.source } else { packet.router_id };
+        let key = if own.is_broadcast() { packet.source } else { packet.router_id };
         let mut new = Neighbour {
             router: from,
             id: packet.router_id,
@@ -116,7 +116,8 @@ impl InterfaceState {
     /// Removes the neighbours that every correct router would have declared dead.
     pub fn expire(&mut self, own: &Interface, now: Time, tolerance: Time) {
         let before = self.known_neighbours.len();
-        self.known_neighbours.retain(|_, neighbour| now <= neighbour.last + own.dead() + tolerance);
+        self.known_neighbours
+            .retain(|_, neighbour| now <= neighbour.last + own.dead_interval() + tolerance);
         if self.known_neighbours.len() < before {
             self.on_election_change(now);
         }
@@ -151,7 +152,7 @@ impl InterfaceState {
         })?;
         if known.next().is_some() {
             return None;
-        } else if !own.is_shared() {
+        } else if !own.is_broadcast() {
             return Some(true);
         }
         let (at, roles) = self.last_hello?;

@@ -26,8 +26,12 @@ pub struct OwnLsa {
     pub since: Time,
 }
 
+#[derive(Clone, Copy)]
 pub struct SeenLsa {
+    /// The instance, with the lowest age at which it has arrived.
     pub instance: Instance,
+    /// The earliest and the latest time at which the router's copy can have had age 0.
+    pub born: (Time, Time),
     /// When the router last sent this instance or its header, which proves that it holds the
     /// instance.
     pub shown_at: Option<Time>,
@@ -40,12 +44,22 @@ pub struct SeenLsa {
 
 const MIN_LS_ARRIVAL: Time = SECOND;
 
+impl SeenLsa {
+    fn new(instance: Instance, now: Time) -> Self {
+        let born = now - Time::from(instance.age) * SECOND;
+        Self { instance, born: (born, born), shown_at: None, arrival: None, came_too_soon: false }
+    }
+}
+
 impl Lsdbs {
     /// Records that the router sent this instance or its header.
     pub fn record_sent(&mut self, router: RouterId, instance: Instance, now: Time) {
-        let seen = self.entry(router, instance);
-        if instance.compare(&seen.instance).is_ge() {
-            *seen = SeenLsa { instance, shown_at: Some(now), came_too_soon: false, ..*seen };
+        let seen = self.entry(router, instance, now);
+        if instance.compare(&seen.instance).is_gt() {
+            *seen = SeenLsa::new(instance, now);
+        }
+        if instance == seen.instance {
+            (seen.shown_at, seen.came_too_soon) = (Some(now), false);
         }
     }
 
@@ -56,23 +70,27 @@ impl Lsdbs {
         from: RouterId,
         now: Time,
     ) {
-        let seen = self.entry(router, instance);
+        let seen = self.entry(router, instance, now);
         let is_soon = seen.arrival.is_some_and(|(_, last)| now - last < MIN_LS_ARRIVAL);
         let arrival = Some((from, now));
         match instance.compare(&seen.instance) {
             Ordering::Greater => {
-                *seen = SeenLsa { instance, shown_at: None, arrival, came_too_soon: is_soon }
+                *seen = SeenLsa { arrival, came_too_soon: is_soon, ..SeenLsa::new(instance, now) }
             }
             Ordering::Equal => {
-                *seen = SeenLsa { arrival, came_too_soon: seen.came_too_soon && is_soon, ..*seen }
+                let (born, _) = SeenLsa::new(instance, now).born;
+                seen.born = (seen.born.0.min(born), seen.born.1.max(born));
+                seen.instance.age = seen.instance.age.min(instance.age);
+                seen.arrival = arrival;
+                seen.came_too_soon &= is_soon;
             }
             Ordering::Less => {}
         }
     }
 
-    fn entry(&mut self, router: RouterId, instance: Instance) -> &mut SeenLsa {
+    fn entry(&mut self, router: RouterId, instance: Instance, now: Time) -> &mut SeenLsa {
         let seen = self.0.entry(router).or_default().seen.entry(instance.key);
-        seen.or_insert(SeenLsa { instance, shown_at: None, arrival: None, came_too_soon: false })
+        seen.or_insert(SeenLsa::new(instance, now))
     }
 
     pub fn record_own(&mut self, router: RouterId, instance: Instance, bytes: &[u8], now: Time) {

@@ -4,6 +4,7 @@
 //! The oracle must never fail a router that follows the RFC. So it uses only what a router has
 //! received and sent, and reports nothing when the evidence is uncertain.
 
+mod ageing;
 mod converged;
 mod criteria;
 mod decoder;

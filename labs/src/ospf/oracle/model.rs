@@ -1,6 +1,6 @@
 //! The oracle's model of the routers: their configurations, interfaces and latest Hellos.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::net::Ipv4Addr;
 
 use routelab_central::StepRecord;
@@ -10,6 +10,8 @@ use routelab_protocol::{Event, LinkId, RouterId, Step};
 use routelab_scenario::{Change, Scenario};
 
 use super::decoder::{self, Content};
+use crate::ospf::invalid::defect_of;
+use routelab_scenario::RouterSpec;
 
 /// Microseconds since step 0.
 pub type Time = i64;
@@ -28,6 +30,9 @@ pub struct Model<'a> {
     /// The interfaces that are up, according to the events that their routers have received.
     pub interfaces: BTreeMap<InterfaceId, Interface>,
     /// The configurations in the scenario. A router that restarts begins with these again.
+    /// The routers that send invalid packets on purpose. They can form no adjacency, so their
+    /// interfaces count as passive.
+    pub invalid_senders: BTreeSet<RouterId>,
     first_configs: BTreeMap<RouterId, Config>,
     /// For each router that has ever stopped, when it last stopped or started.
     restarts: BTreeMap<RouterId, Step>,
@@ -49,19 +54,19 @@ impl Interface {
         self.config.mode == Mode::Enabled
     }
 
-    pub fn is_shared(&self) -> bool {
+    pub fn is_broadcast(&self) -> bool {
         self.config.network == NetworkType::Broadcast
     }
 
-    pub fn hello(&self) -> Time {
+    pub fn hello_interval(&self) -> Time {
         Time::from(self.config.hello_interval) * SECOND
     }
 
-    pub fn dead(&self) -> Time {
+    pub fn dead_interval(&self) -> Time {
         Time::from(self.config.dead_interval) * SECOND
     }
 
-    pub fn retransmit(&self) -> Time {
+    pub fn retransmit_interval(&self) -> Time {
         Time::from(self.config.retransmit_interval) * SECOND
     }
 }
@@ -69,7 +74,15 @@ impl Interface {
 impl<'a> Model<'a> {
     pub fn new(scenario: &'a Scenario) -> Result<Self, String> {
         let configs = scenario.routers.iter().map(|router| Ok((router.id, router.config.parse()?)));
-        let configs: BTreeMap<_, Config> = configs.collect::<Result<_, String>>()?;
+        let mut configs: BTreeMap<_, Config> = configs.collect::<Result<_, String>>()?;
+        let has_defect = |router: &&RouterSpec| defect_of(&router.config).is_some();
+        let invalid_senders: BTreeSet<_> =
+            scenario.routers.iter().filter(has_defect).map(|router| router.id).collect();
+        for (_, config) in configs.iter_mut().filter(|(id, _)| invalid_senders.contains(id)) {
+            let enabled =
+                config.interfaces.iter_mut().filter(|interface| interface.mode == Mode::Enabled);
+            enabled.for_each(|interface| interface.mode = Mode::Passive);
+        }
         let tolerance = SECOND + scenario.step_us.min(SECOND as u64) as Time;
         let (first_configs, interfaces) = (configs.clone(), BTreeMap::new());
         Ok(Self {
@@ -80,6 +93,7 @@ impl<'a> Model<'a> {
             configs,
             interfaces,
             first_configs,
+            invalid_senders,
             restarts: BTreeMap::new(),
         })
     }
@@ -103,10 +117,10 @@ impl<'a> Model<'a> {
         for turn in &record.turns {
             turn.events.iter().for_each(|event| self.on_event(turn.router, event));
             for message in &turn.sent {
-                let is_shared = |link: &LinkId| {
+                let is_broadcast = |link: &LinkId| {
                     self.scenario.links.get(*link as usize).is_some_and(|spec| spec.shared)
                 };
-                if let Some(link) = message.link.filter(is_shared)
+                if let Some(link) = message.link.filter(is_broadcast)
                     && let Some(interface) = self.interfaces.get_mut(&(turn.router, link))
                     && let Ok(packet) = decoder::read(message.body.as_bytes())
                     && let Content::Hello(hello) = packet.content
@@ -119,12 +133,12 @@ impl<'a> Model<'a> {
 
     fn on_event(&mut self, router: RouterId, event: &Event) {
         let Some(config) = self.configs.get_mut(&router) else { return };
-        let mut raised = None;
+        let mut came_up = None;
         match *event {
             Event::InterfaceUp { link, cost } => {
                 let own = config.interfaces.iter_mut().filter(|interface| interface.link == link);
                 own.for_each(|interface| interface.cost = cost.try_into().unwrap_or(u16::MAX));
-                raised = Some(link);
+                came_up = Some(link);
             }
             Event::InterfaceDown { link } => drop(self.interfaces.remove(&(router, link))),
             Event::Configure { config: ref patch } => {
@@ -142,7 +156,7 @@ impl<'a> Model<'a> {
                     }
                     old.config = new.clone();
                 }
-                None if raised != Some(new.link) => {}
+                None if came_up != Some(new.link) => {}
                 _ => {
                     let fresh = Interface {
                         config: new.clone(),
@@ -155,6 +169,10 @@ impl<'a> Model<'a> {
                 }
             }
         }
+    }
+
+    pub fn is_reference(&self, router: RouterId) -> bool {
+        self.scenario.router(router).is_some_and(|spec| spec.reference)
     }
 
     pub fn name(&self, router: RouterId) -> String {

@@ -7,7 +7,10 @@ use routelab_protocol::ospf::ALL_SPF_ROUTERS;
 use routelab_protocol::{LinkId, RouterId, Step};
 use routelab_scenario::Change;
 
-use super::criteria::{ADJACENCY, ELECTION, FLOODING, HELLOS, ORIGINATION, PACKETS, TopicFilter};
+use super::ageing;
+use super::criteria::{
+    ADJACENCY, AGEING, ELECTION, FLOODING, HELLOS, ORIGINATION, PACKETS, TopicFilter,
+};
 use super::decoder::{self, Content, DecodeError, Packet};
 use super::interface_state::InterfaceState;
 use super::lsdbs::Lsdbs;
@@ -43,7 +46,9 @@ impl Monitor {
             for message in &turn.inbox {
                 self.on_received(model, message);
             }
-            for message in &turn.sent {
+            for message in
+                turn.sent.iter().filter(|_| !model.invalid_senders.contains(&turn.router))
+            {
                 self.on_sent(model, message, found);
             }
         }
@@ -103,9 +108,12 @@ impl Monitor {
     fn on_received(&mut self, model: &Model, message: &Message) -> Option<()> {
         let (interface_id, now, tolerance) =
             ((message.to, message.link?), model.now, model.tolerance);
-        let (own, packet) =
+        let (own, mut packet) =
             (model.interfaces.get(&interface_id)?, decoder::read(message.body.as_bytes()).ok()?);
-        if let Content::Update(lsas) = &packet.content {
+        if let Content::Update(lsas) = &mut packet.content {
+            if model.invalid_senders.contains(&message.from) {
+                lsas.retain(|(_, bytes)| decoder::is_intact(bytes));
+            }
             for (lsa, _) in lsas {
                 self.lsdbs.record_arrival(interface_id.0, *lsa, message.from, now);
                 let interface_states = self
@@ -165,6 +173,7 @@ impl Monitor {
         if is_steady {
             packet_checks::judge(model, interface_id, own, &packet, found);
         }
+        self.check_ages(model, message, own, &packet, found);
         if message.due.is_none() || message.corrupted {
             self.on_lost(model, message, own, &packet);
         }
@@ -174,7 +183,7 @@ impl Monitor {
         // it times out.
         let address =
             model.interfaces.get(&(peer, interface_id.1)).map(|interface| interface.config.address);
-        if own.is_shared()
+        if own.is_broadcast()
             && !packet.destination.is_multicast()
             && address.is_some_and(|address| address != packet.destination)
         {
@@ -199,7 +208,7 @@ impl Monitor {
                         hellos::false_neighbour(model, interface_id, own, observed, hello),
                     );
                 }
-                if is_steady && own.is_shared() {
+                if is_steady && own.is_broadcast() {
                     found.add(
                         Topic::Election,
                         ELECTION,
@@ -227,7 +236,7 @@ impl Monitor {
             Content::Request(_) => {}
             Content::Update(lsas) => {
                 let is_adjacent = wanted == Some(true) && adjacency.exchange.is_established(model);
-                let is_direct = !own.is_shared() || !packet.destination.is_multicast();
+                let is_direct = !own.is_broadcast() || !packet.destination.is_multicast();
                 for &(lsa, bytes) in lsas {
                     self.lsdbs.record_sent(interface_id.0, lsa, now);
                     if lsa.key.origin == own.router_id {
@@ -260,6 +269,38 @@ impl Monitor {
         Some(())
     }
 
+    fn check_ages(
+        &self,
+        model: &Model,
+        message: &Message,
+        own: &Interface,
+        packet: &Packet,
+        found: &mut TopicFilter,
+    ) -> Option<()> {
+        let interface_id = (message.from, message.link?);
+        let (lsas, is_update): (Vec<_>, _) = match &packet.content {
+            Content::Update(lsas) => (lsas.iter().map(|(lsa, _)| *lsa).collect(), true),
+            Content::Description(description, headers) => {
+                // A retransmitted Database Description keeps its old ages.
+                let adjacency =
+                    self.interface_states.get(&interface_id)?.adjacencies.get(&message.to)?;
+                adjacency
+                    .exchange
+                    .latest
+                    .filter(|latest| latest.sequence != description.sequence)?;
+                (headers.clone(), false)
+            }
+            _ => return None,
+        };
+        let may_be_delayed = model.now < self.loss_grace_until || !model.invalid_senders.is_empty();
+        let wrong = lsas.into_iter().find_map(|lsa| {
+            let seen = self.lsdbs.seen(message.from, lsa.key)?;
+            ageing::wrong_age(model, (interface_id, own), (lsa, seen), is_update, may_be_delayed)
+        });
+        found.add(Topic::Flooding, AGEING, wrong);
+        Some(())
+    }
+
     /// Extends the grace period after a lost packet. A lost Hello matters only if its content was
     /// new, or if the receiver's dead timer is about to expire.
     fn on_lost(&mut self, model: &Model, message: &Message, own: &Interface, packet: &Packet) {
@@ -268,9 +309,9 @@ impl Monitor {
         else {
             return;
         };
-        let mut delay = 2 * own.retransmit() + 10 * SECOND;
+        let mut delay = 2 * own.retransmit_interval() + 10 * SECOND;
         if let Content::Hello(hello) = &packet.content {
-            let next = model.now + own.hello() * 5 / 4 + model.tolerance;
+            let next = model.now + own.hello_interval() * 5 / 4 + model.tolerance;
             let mut known = observed
                 .known_neighbours
                 .values()
@@ -281,7 +322,7 @@ impl Monitor {
             }) {
                 return;
             }
-            delay += 3 * own.hello();
+            delay += 3 * own.hello_interval();
         }
         self.loss_grace_until = self.loss_grace_until.max(model.now + delay);
     }
@@ -304,6 +345,16 @@ impl Monitor {
                 observed.should_be_adjacent(own, peer, model.now, model.tolerance) == Some(true)
             }) {
                 let Some(adjacency) = observed.adjacencies.get(&peer) else { continue };
+                if let Some((since, lsdb)) =
+                    adjacency.exchange.finished_at().zip(self.lsdbs.0.get(&interface_id.0))
+                {
+                    let since = since.max(observed.election_changed_at);
+                    found.add(
+                        Topic::Flooding,
+                        AGEING,
+                        ageing::not_flushed(model, interface_id, lsdb, since),
+                    );
+                }
                 found.add(
                     Topic::Flooding,
                     FLOODING,

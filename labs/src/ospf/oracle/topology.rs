@@ -103,8 +103,11 @@ fn transits<'a>(model: &'a Model, state: &State) -> Vec<Transit<'a>> {
         model.interfaces.iter().filter(|(_, interface)| interface.is_enabled())
     {
         if state.network.interface_cost(router, link).is_some() {
-            let subnet = own.is_shared().then(|| own.config.subnet());
-            groups.entry((link, own.hello(), own.dead(), subnet)).or_default().push((router, own));
+            let subnet = own.is_broadcast().then(|| own.config.subnet());
+            groups
+                .entry((link, own.hello_interval(), own.dead_interval(), subnet))
+                .or_default()
+                .push((router, own));
         }
     }
     let transits = groups.into_iter().filter_map(|((link, .., subnet), mut members)| {
