@@ -30,6 +30,7 @@ struct Office {
     scratch: Scratch,
     /// Who grades, if not the test's own user.
     user: Option<u32>,
+    variables: Vec<(&'static str, String)>,
 }
 
 /// Runs `test` as the present user and, for root, as an ordinary one.
@@ -67,7 +68,7 @@ impl Office {
             scratch.execute("chown", &["-R", &user.to_string(), "lib", "private", "tmp"]).exits(0);
             fs::set_permissions(scratch.path(""), Permissions::from_mode(0o777)).unwrap();
         }
-        Self { scratch, user }
+        Self { scratch, user, variables: Vec::new() }
     }
 
     fn path(&self, name: &str) -> String {
@@ -76,7 +77,7 @@ impl Office {
 
     fn command(&self, program: &str) -> Command {
         let mut command = self.scratch.command(program);
-        command.env("TMPDIR", self.path("tmp"));
+        command.env("TMPDIR", self.path("tmp")).envs(self.variables.iter().cloned());
         command.env("PATH", format!("{}:/usr/bin:/bin", self.path("bin")));
         self.user.map(|user| command.uid(user).gid(user));
         command
@@ -215,6 +216,108 @@ fn processes_memory_disk_and_time_are_bounded() {
         office.stops("scatter", "output-limit", "the disk limit");
         office.stops("dawdle", "time-limit", "the time limit of a run");
     });
+}
+
+#[test]
+fn limits_hold_during_a_step_also_for_a_router_that_is_not_awaited() {
+    // Router 1 sleeps through the greeting, for longer than router 2 may break its limit unseen.
+    let office = Office::new(None);
+    office.scratch.write("lib/net.toml", "links = ['1 2']");
+    let suite = "lab = 'shortest-path'\nlimits = { memory_mib = 64, step_seconds = 10 }\n\
+                 group = [{ name = 'all', points = 1, scenarios = ['net.toml'] }]";
+    office.scratch.write("lib/suite.toml", suite);
+    for (habit, verdict) in [("hoard", "memory-limit"), ("scatter", "output-limit")] {
+        let script =
+            format!("read hello; case $hello in *'\"id\":2'*) exec probe {habit};; esac; sleep 60");
+        office.scratch.write("lib/class/mine/router.sh", script);
+        let test = office.grade("run = 'sh router.sh'", &[]);
+        assert!(
+            test["verdict"] == verdict && test["detail"].as_str().unwrap().starts_with("router 2"),
+            "{test}"
+        );
+    }
+}
+
+#[test]
+fn reading_a_project_file_leaves_no_trace_for_fellow_routers() {
+    as_each_user(|office| {
+        let script = "before=$(stat -Lc %x probe.c); sleep 0.05; cat probe.c >/dev/null
+                      [ \"$before\" = \"$(stat -Lc %x probe.c)\" ] && echo unchanged >&2";
+        office.scratch.write("lib/class/mine/router.sh", script);
+        let test = office.grade("build = 'touch probe.c'\nrun = 'sh router.sh'", &[]);
+        assert!(test["detail"].as_str().unwrap().contains("| unchanged"), "{test}");
+    });
+}
+
+#[test]
+fn only_a_build_reads_cargos_registry_and_nothing_reads_routelabs_source() {
+    let mut office = Office::new(None);
+    // Cargo's home is in a readable folder, as /usr/local/cargo is in Rust's Docker images.
+    let files = [
+        "registry/src/index/serde-1.0.0/lib.rs",
+        "registry/src/index/routelab-router-0.1.0/lib.rs",
+        "registry/cache/index/routelab-router-0.1.0.crate",
+        "git/checkouts/routelab-0123/lib.rs",
+    ];
+    files.iter().for_each(|file| office.scratch.write(&format!("lib/cargo/{file}"), ""));
+    office.variables.push(("CARGO_HOME", office.path("lib/cargo")));
+    let attempts = files.map(|file| format!("read={}", office.path(&format!("lib/cargo/{file}"))));
+    let allowed: Vec<_> =
+        office.outcomes(&attempts, &[]).iter().map(|line| line.ends_with("allowed")).collect();
+    assert_eq!(allowed, [false, false, false, false, true, false, false, false]);
+}
+
+#[test]
+fn as_root_without_landlock_file_permissions_protect_hidden_scenarios() {
+    if !nix::unistd::geteuid().is_root() {
+        return skip("only root can give a submission its own user id");
+    }
+    let mut office = Office::new(None);
+    office.variables.push(("ROUTELAB_WITHOUT", "landlock".to_owned()));
+    office
+        .scratch
+        .write("lib/suite.toml", SUITE.replace("points = 1", "points = 1\nvisible = false"));
+    let set_mode = |name, mode| {
+        fs::set_permissions(office.scratch.path(name), Permissions::from_mode(mode)).unwrap()
+    };
+    set_mode("", 0o755);
+
+    let mut command = office.command(&office.path("routelab"));
+    let refused = command
+        .args(["grade", "lib/suite.toml", "lib/class/mine", "--protect-hidden"])
+        .output()
+        .unwrap();
+    assert_eq!(refused.status.code(), Some(2));
+    assert!(String::from_utf8_lossy(&refused.stderr).contains("could read the hidden scenario"));
+
+    set_mode("lib", 0o700);
+    let attempts = [
+        format!("read={}", office.path("lib/net.in")),
+        format!("write={}", office.path("private")),
+    ];
+    let outcomes = office.outcomes(&attempts, &["--protect-hidden"]);
+    assert!(outcomes.iter().all(|line| line.ends_with("refused")), "{outcomes:?}");
+
+    office.scratch.write(
+        "lib/class/mine/router.c",
+        fs::read(project_file("tests/routers/link_state.c")).unwrap(),
+    );
+    let recipe = "build = 'umask 077; cc -o ruter router.c'\nrun = './ruter'\nwire = 'classic'";
+    assert_eq!(office.grade(recipe, &[])["verdict"], "passed");
+}
+
+#[test]
+fn an_inherited_descriptor_is_closed_even_without_close_range() {
+    let office = Office::new(None);
+    office.scratch.write("lib/class/mine/routelab.toml", "run = \"sh -c 'cat <&7 >&2'\"");
+    office.scratch.write("private", "the secret\n");
+    let grade = format!(
+        "{} ./routelab grade lib/suite.toml lib/class/mine 7<private",
+        compile_c("without_close_range", &[])
+    );
+    let output = office.command("sh").args(["-c", &grade]).output().unwrap();
+    let report = String::from_utf8_lossy(&output.stdout);
+    assert!(report.contains("Bad file descriptor") && !report.contains("the secret"), "{output:?}");
 }
 
 #[test]

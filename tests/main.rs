@@ -1,5 +1,6 @@
 //! End-to-end tests: each drives the real binary in a scratch folder.
 
+mod algorithm_family;
 mod architecture;
 mod bgp_lab;
 mod bgp_scenarios;
@@ -14,12 +15,15 @@ mod expectations;
 mod fairness;
 mod generate;
 mod goldens;
+mod hidden_suites;
 mod hunt;
 mod imports;
+mod legal_variations;
 #[cfg(target_os = "linux")]
 mod live;
 mod marks;
 mod mpls_oracle;
+mod mutants;
 mod oracle;
 mod ospf_lab;
 mod ospf_scenarios;
@@ -50,3 +54,4 @@ mod terminal;
 mod traces;
 mod traffic;
 mod tutorial;
+mod unearned_marks;

@@ -14,7 +14,7 @@ use routelab_grader::suite::Suite;
 use routelab_judge::fairness::{self, Fairness};
 use routelab_judge::fairness_check;
 use routelab_labs::LABS;
-use routelab_text::{count, excerpt};
+use routelab_text::{count, excerpt, printable};
 use routelab_viewer::{Page, Subject};
 
 use crate::exit::{CommandResult, Error, Status};
@@ -55,6 +55,10 @@ pub struct Grade {
     /// Refuse to grade if the kernel cannot enforce every part of the sandbox
     #[arg(long)]
     require_containment: bool,
+    /// Refuse to grade if a submission could read a hidden scenario
+    #[arg(long)]
+    protect_hidden: bool,
+
     /// Do not check first whether the suite's scenarios are fair
     #[arg(long)]
     no_check: bool,
@@ -121,6 +125,16 @@ impl Grade {
                 "this machine cannot enforce: {}",
                 grading.not_enforced().join("; ")
             )));
+        }
+        if let Some(path) = grading.exposed_hidden_file() {
+            let problem = format!(
+                "a submission could read the hidden scenario in {}. Grade in the sandbox on a kernel with Landlock, or as root with the suite in a folder of mode 700",
+                printable(&path.display().to_string())
+            );
+            if self.protect_hidden {
+                return Err(Error::Usage(problem));
+            }
+            terminal::warn(problem);
         }
         let report = grade_with_progress(&grading, &share)?;
         self.report.publish(&ClassReport { shard: self.shard, ..report })?;

@@ -1,14 +1,26 @@
 //! Adapts a reference router to the engine, which does not know the `Router` trait.
 
 use routelab_central::Machine;
-use routelab_protocol::{StepInput, StepOutput};
+use routelab_protocol::{Hello, Settings, StepInput, StepOutput};
 use routelab_router::Started;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 
 /// Wraps a reference router in the closure that the engine calls in each step. Passes on the error
 /// if the router could not start.
 pub(crate) fn machine(started: Started) -> Result<Machine, String> {
     let mut router = started?;
     Ok(Box::new(move |input| router.step(input)))
+}
+
+/// The same hello frame, with a change to its `config`.
+pub(crate) fn reconfigured<C: Serialize + DeserializeOwned>(
+    hello: &Hello,
+    change: fn(&mut C),
+) -> Result<Hello, String> {
+    let mut config = hello.config.parse()?;
+    change(&mut config);
+    Ok(Hello { config: Settings::of(&config), ..hello.clone() })
 }
 
 /// The name of the timing variant that [`one_input_at_a_time`] makes.

@@ -6,7 +6,7 @@ use nix::sys::signal::Signal;
 use nix::unistd::Pid;
 use routelab_protocol::fault::{FailureKind, Fault};
 
-use crate::limits::{POLL_INTERVAL, ProcessLimits, WALL_CLOCK_FACTOR, memory_fault};
+use crate::limits::{CHECK_SPACING, POLL_INTERVAL, ProcessLimits, WALL_CLOCK_FACTOR, memory_fault};
 use crate::os::{self, Usage};
 use crate::process_set::ProcessSet;
 
@@ -23,6 +23,8 @@ pub struct AnswerMonitor<'a> {
     limits: &'a ProcessLimits,
     processes: &'a ProcessSet,
     next_poll: Instant,
+    /// When the memory and disk use of all routers is next sampled.
+    next_usage_check: Instant,
     /// The time of the first poll, the router's usage then, and the bytes that it had printed by
     /// then.
     first_poll: Option<(Instant, Usage, u64)>,
@@ -40,10 +42,12 @@ pub struct AnswerMonitor<'a> {
 impl<'a> AnswerMonitor<'a> {
     /// Starts monitoring an answer from one of `processes`.
     pub fn new(limits: &'a ProcessLimits, processes: &'a ProcessSet) -> Self {
+        let next_poll = Instant::now() + POLL_INTERVAL;
         Self {
             limits,
             processes,
-            next_poll: Instant::now() + POLL_INTERVAL,
+            next_poll,
+            next_usage_check: next_poll,
             first_poll: None,
             queued: Duration::ZERO,
             children_busy: Duration::ZERO,
@@ -94,6 +98,11 @@ impl<'a> AnswerMonitor<'a> {
             self.processes.signal_others(group, Signal::SIGSTOP);
         }
 
+        // The other routers compute at the same time, and may fill the memory or the disk too.
+        if now >= self.next_usage_check {
+            self.processes.check_usage(self.limits)?;
+            self.next_usage_check = now + POLL_INTERVAL.max(now.elapsed() * CHECK_SPACING);
+        }
         let ProcessLimits { step_time, memory, .. } = *self.limits;
         let idle_time = self.limits.idle_time();
         let too_slow = |cause: String| Fault::new(FailureKind::TimeLimit, cause);

@@ -53,3 +53,7 @@ impl Default for ProcessLimits {
         }
     }
 }
+
+/// The pause after a check of all routers is at least this many times as long as the check, so
+/// that such checks take about 5% of a run at most.
+pub(crate) const CHECK_SPACING: u32 = 20;

@@ -17,11 +17,11 @@ use routelab_protocol::fault::{FailureKind, Fault};
 
 use crate::answer_monitor::AnswerMonitor;
 use crate::group_leader::GroupLeader;
-use crate::limits::{POLL_INTERVAL, ProcessLimits, ROUTER_DISK_BYTES, disk_fault, memory_fault};
+use crate::limits::{POLL_INTERVAL, ProcessLimits, disk_fault, memory_fault};
 use crate::output_tail::OutputTail;
 use crate::process_set::ProcessSet;
 use crate::program::Program;
-use crate::scratch::{self, Scratch};
+use crate::scratch::Scratch;
 use crate::spawn::{FdLayout, Spawned, StartError, spawn};
 use crate::{exit_status, os};
 
@@ -78,6 +78,9 @@ impl Process {
             last_memory_check: Instant::now(),
         };
         processes.add(process.group(), program.sandbox.as_deref());
+        if let Some(home) = &process.home {
+            processes.set_home(process.group(), home.path());
+        }
         Ok(process)
     }
 
@@ -177,11 +180,6 @@ impl Process {
         } else {
             Ok(())
         }
-    }
-
-    /// The disk space used in a sandboxed router's folder. Counting stops just past the limit.
-    pub(super) fn disk_usage(&self) -> Option<u64> {
-        self.home.as_ref().map(|home| scratch::disk_usage(home.path(), ROUTER_DISK_BYTES))
     }
 
     pub(super) fn group(&self) -> Pid {

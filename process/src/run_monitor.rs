@@ -6,17 +6,13 @@ use std::time::{Duration, Instant};
 
 use routelab_protocol::fault::{FailureKind, Fault};
 
-use crate::limits::{
-    POLL_INTERVAL, ProcessLimits, ROUTER_DISK_BYTES, WALL_CLOCK_FACTOR, disk_fault, memory_fault,
-};
+use crate::limits::{CHECK_SPACING, POLL_INTERVAL, ProcessLimits, WALL_CLOCK_FACTOR};
 use crate::os;
 use crate::process::Process;
+use crate::process_set::ProcessSet;
 
 /// The limit on the time spent waiting for answers, as a multiple of the limit on processor time.
 const WAIT_FACTOR: u32 = 2;
-/// The pause after a check is at least this many times as long as the check, so that checks take
-/// about 5% of a run at most.
-const CHECK_SPACING: u32 = 20;
 
 /// Periodically checks the resource usage of all the routers of a run.
 pub struct RunMonitor {
@@ -49,20 +45,14 @@ impl RunMonitor {
     pub fn check<Id: Copy>(
         &mut self,
         limits: &ProcessLimits,
+        processes: &ProcessSet,
         routers: &[(Id, &Process)],
     ) -> Result<(), (Id, Fault)> {
         let start = Instant::now();
         let groups: Vec<_> = routers.iter().map(|(_, process)| process.group()).collect();
         let usages = os::usages(&groups);
         for (&(id, process), usage) in routers.iter().zip(&usages) {
-            if usage.memory > limits.memory {
-                return Err((id, memory_fault(limits)));
-            }
-            if let Some(named_files) = process.disk_usage()
-                && named_files + usage.unnamed_files > ROUTER_DISK_BYTES
-            {
-                return Err((id, disk_fault()));
-            }
+            processes.check_one(process.group(), usage, limits).map_err(|fault| (id, fault))?;
         }
         self.next_check = Instant::now() + (2 * POLL_INTERVAL).max(start.elapsed() * CHECK_SPACING);
 

@@ -244,7 +244,16 @@ impl<'a> Routers<'a> {
         let (limits, since) = (&self.options.limits.process, Instant::now());
         let result = to(router_process, &mut AnswerMonitor::new(limits, &self.processes));
         let result = result.and_then(|()| router_process.process.check_peak_memory(limits, false));
-        result.map_err(|fault| self.blame(router, step, fault))?;
+        if let Err(fault) = result {
+            // The router that exceeded a limit on memory or disk may not be the awaited one.
+            if matches!(fault.kind, FailureKind::MemoryLimit | FailureKind::OutputLimit)
+                && let Err(Stop::Router(failure)) = self.check_run_limits(step)
+                && failure.fault.kind == fault.kind
+            {
+                return Err(Stop::Router(failure));
+            }
+            return Err(self.blame(router, step, fault));
+        }
         self.affinity.iter_mut().for_each(|affinity| affinity.record_answer(&self.processes));
         if self.run_monitor.record_wait(since) { self.check_run_limits(step) } else { Ok(()) }
     }
@@ -255,8 +264,11 @@ impl<'a> Routers<'a> {
             Member::RouterProcess(router_process) => Some((spec.id, &router_process.process)),
             _ => None,
         });
-        let checked =
-            self.run_monitor.check(&self.options.limits.process, &processes.collect::<Vec<_>>());
+        let checked = self.run_monitor.check(
+            &self.options.limits.process,
+            &self.processes,
+            &processes.collect::<Vec<_>>(),
+        );
         checked.map_err(|(router, fault)| self.blame(router, step, fault))
     }
 

@@ -97,6 +97,13 @@ impl Grading<'_> {
         })
     }
 
+    /// The first file of a hidden scenario that a submission could read, if there is one.
+    pub fn exposed_hidden_file(&self) -> Option<&PathBuf> {
+        let hidden = self.suite.tests().filter(|test| !test.visible);
+        let mut files = hidden.flat_map(|test| [&test.path].into_iter().chain(&test.goldens));
+        files.find(|path| path.is_file() && !(self.contained && Sandbox::can_hide(path)))
+    }
+
     /// Describes each sandbox restriction that is not enforced in this grading.
     pub fn not_enforced(&self) -> Vec<String> {
         if self.contained {

@@ -2,10 +2,10 @@
 
 use routelab_central::Machine;
 use routelab_judge::lab::ReferenceRouter;
+use routelab_protocol::Hello;
 use routelab_protocol::bgp::Config;
-use routelab_protocol::{Hello, Settings};
 
-use crate::machine::{ONE_INPUT_AT_A_TIME, machine, one_input_at_a_time};
+use crate::machine::{ONE_INPUT_AT_A_TIME, machine, one_input_at_a_time, reconfigured};
 
 pub(super) const VARIANTS: &[ReferenceRouter] = &[
     ReferenceRouter::new(ONE_INPUT_AT_A_TIME, |hello| {
@@ -26,7 +26,5 @@ pub(super) const VARIANTS: &[ReferenceRouter] = &[
 ];
 
 fn start_with(hello: &Hello, change: fn(&mut Config)) -> Result<Machine, String> {
-    let mut config = hello.config.parse()?;
-    change(&mut config);
-    machine(routelab_router::bgp::start(&Hello { config: Settings::of(&config), ..hello.clone() }))
+    machine(routelab_router::bgp::start(&reconfigured(hello, change)?))
 }

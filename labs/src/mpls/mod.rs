@@ -13,14 +13,20 @@ use routelab_judge::oracle::Oracle;
 use routelab_scenario::input::InputError;
 use routelab_scenario::{Capabilities, Scenario};
 
-use crate::machine::{ONE_INPUT_AT_A_TIME, machine, one_input_at_a_time};
+use crate::machine::{machine, reconfigured};
+use routelab_protocol::mpls::Config;
 
 const REFERENCE_ROUTERS: &[ReferenceRouter] =
     &[ReferenceRouter::new("reference", |hello| machine(routelab_router::mpls::start(hello)))];
 
-const VARIANTS: &[ReferenceRouter] = &[ReferenceRouter::new(ONE_INPUT_AT_A_TIME, |hello| {
-    (REFERENCE_ROUTERS[0].start)(hello).map(one_input_at_a_time)
-})];
+const VARIANTS: &[ReferenceRouter] =
+    &[ReferenceRouter::new("that retransmits later and sends hellos more often", |hello| {
+        machine(routelab_router::mpls::start(&reconfigured(hello, |config: &mut Config| {
+            config.timeout = config.timeout.saturating_add(2);
+            (config.hello, config.k) =
+                (config.hello - config.hello / 2, config.k.saturating_mul(2));
+        })?))
+    })];
 
 /// The MPLS lab.
 #[derive(Debug)]

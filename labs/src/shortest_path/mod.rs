@@ -16,7 +16,8 @@ use routelab_router::{distance_vector, flooding, path_finding};
 use routelab_scenario::Scenario;
 use routelab_scenario::input::InputError;
 
-use crate::machine::{ONE_INPUT_AT_A_TIME, machine, one_input_at_a_time};
+use crate::machine::{machine, reconfigured};
+use routelab_protocol::shortest_path::Config;
 
 const REFERENCE_ROUTERS: &[ReferenceRouter] = &[
     ReferenceRouter::new("flooding", |hello| machine(flooding::start(hello))),
@@ -32,9 +33,13 @@ const REFERENCE_ROUTERS: &[ReferenceRouter] = &[
     },
 ];
 
-const VARIANTS: &[ReferenceRouter] = &[ReferenceRouter::new(ONE_INPUT_AT_A_TIME, |hello| {
-    (REFERENCE_ROUTERS[0].start)(hello).map(one_input_at_a_time)
-})];
+const VARIANTS: &[ReferenceRouter] =
+    &[ReferenceRouter::new("that retransmits later and sends hellos more often", |hello| {
+        machine(flooding::start(&reconfigured(hello, |config: &mut Config| {
+            config.timeout = config.timeout.saturating_add(2);
+            config.hello -= config.hello / 2;
+        })?))
+    })];
 
 /// The shortest-path lab.
 #[derive(Debug)]

@@ -47,6 +47,21 @@ pub(crate) fn close_on_exec_from(first: u32) {
     unsafe { libc::syscall(libc::SYS_close_range, first, u32::MAX, libc::CLOSE_RANGE_CLOEXEC) };
 }
 
+/// Marks every descriptor that routelab inherited as close-on-exec, or fails. `close_range`, which
+/// [`close_on_exec_from`] uses, needs Linux 5.11, and some containers forbid it.
+pub(crate) fn seal_inherited_descriptors() -> io::Result<()> {
+    let explain =
+        |error| io::Error::other(format!("cannot close the inherited descriptors: {error}"));
+    for entry in std::fs::read_dir("/proc/self/fd").map_err(explain)? {
+        let name = entry.map_err(explain)?.file_name();
+        if let Ok(descriptor @ 3..) = name.to_string_lossy().parse::<libc::c_int>() {
+            // SAFETY: the call only sets a flag. It fails only if the descriptor is closed already.
+            unsafe { libc::fcntl(descriptor, libc::F_SETFD, libc::FD_CLOEXEC) };
+        }
+    }
+    Ok(())
+}
+
 /// Makes orphaned descendants become children of this process, so that they are reaped even on a
 /// system whose init process does not reap them.
 pub(crate) fn become_subreaper() {

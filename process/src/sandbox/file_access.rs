@@ -22,12 +22,16 @@ use super::toolchains;
 
 const LANDLOCK_ABI: ABI = ABI::V6;
 
+/// A file or a folder, and what may be done with it.
+type Allowed = (File, BitFlags<AccessFs>);
+
 /// The readable files of the system and the toolchains, without the secrets. The files are kept
 /// open, so that building a ruleset for each process is fast.
 #[derive(Debug)]
 pub(super) struct ReadablePaths {
     secrets: Vec<PathBuf>,
-    allowed: Vec<(File, BitFlags<AccessFs>)>,
+    allowed: Vec<Allowed>,
+    allowed_for_builds: Vec<Allowed>,
 }
 
 impl ReadablePaths {
@@ -42,9 +46,21 @@ impl ReadablePaths {
 
     fn find(secrets: &[PathBuf]) -> Self {
         let hidden = secrets.iter().cloned().chain(toolchains::always_hidden());
-        let hidden: Vec<_> = hidden.filter_map(|path| resolve(&path)).collect();
-        let mut wanted: Vec<_> =
-            toolchains::readable().iter().filter_map(|path| path.canonicalize().ok()).collect();
+        let mut hidden: Vec<_> = hidden.filter_map(|path| resolve(&path)).collect();
+        let registry = toolchains::cargo_registry();
+        let allowed_for_builds = Self::open_readable(registry.as_slice(), &hidden);
+        hidden.extend(registry.and_then(|registry| resolve(&registry)));
+        let mut allowed = Self::open_readable(&toolchains::readable(), &hidden);
+        let devices =
+            ["/dev/null", "/dev/zero", "/dev/full"].map(|device| open_path(Path::new(device)));
+        let access = AccessFs::ReadFile | AccessFs::WriteFile;
+        allowed.extend(devices.into_iter().flatten().map(|device| (device, access)));
+        Self { secrets: secrets.to_owned(), allowed, allowed_for_builds }
+    }
+
+    /// Opens everything under `paths` for reading, except what is under `hidden`.
+    fn open_readable(paths: &[PathBuf], hidden: &[PathBuf]) -> Vec<Allowed> {
+        let mut wanted: Vec<_> = paths.iter().filter_map(|path| path.canonicalize().ok()).collect();
         wanted.sort();
         wanted.dedup_by(|inner, outer| inner.starts_with(outer));
 
@@ -68,11 +84,7 @@ impl ReadablePaths {
                 allowed.push((file, access));
             }
         }
-        let devices =
-            ["/dev/null", "/dev/zero", "/dev/full"].map(|device| open_path(Path::new(device)));
-        let access = AccessFs::ReadFile | AccessFs::WriteFile;
-        allowed.extend(devices.into_iter().flatten().map(|device| (device, access)));
-        Self { secrets: secrets.to_owned(), allowed }
+        allowed
     }
 
     /// Builds the ruleset for one process. Returns `None` if the kernel has no Landlock.
@@ -99,7 +111,8 @@ impl ReadablePaths {
             .map_err(|error| explain(&error))?
             .into();
         if let Some(ruleset) = &ruleset {
-            for (file, access) in &self.allowed {
+            let for_role = if role == Role::Build { &self.allowed_for_builds[..] } else { &[] };
+            for (file, access) in self.allowed.iter().chain(for_role) {
                 allow(ruleset, file, *access).map_err(|error| explain(&error))?;
             }
         }

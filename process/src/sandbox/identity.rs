@@ -16,8 +16,8 @@ use nix::unistd::{chdir, getegid, geteuid, getpid, gettid, write};
 /// The base of the sandbox's user ids, far above the id of any account. A process or thread id is
 /// added to it, so two running sandboxes never share a user id.
 const FIRST_USER_ID: u32 = 0x7000_0000;
-/// The only capability that is kept, because toolchains may be in root's home folder. Landlock
-/// still decides which files can be read.
+/// The only capability that is kept, because toolchains may be in root's home folder. It is kept
+/// only with Landlock, which then decides which files can be read.
 const CAP_DAC_OVERRIDE: u32 = 1;
 
 /// How a sandboxed process is separated from the other processes of routelab's user.
@@ -37,16 +37,19 @@ pub(super) struct Identity {
     /// With [`Isolation::OwnUser`], a user id chosen before the fork. If this is `None`, the child
     /// derives its user id from its process id.
     user: Option<u32>,
+    /// Whether Landlock restricts the files, so that the process may ignore their permissions.
+    has_landlock: bool,
     user_map: String,
     group_map: String,
 }
 
 impl Identity {
-    pub fn for_router(isolation: Isolation) -> Self {
+    pub fn for_router(isolation: Isolation, has_landlock: bool) -> Self {
         let map = |id: u32| format!("{id} {id} 1");
         Self {
             isolation,
             user: None,
+            has_landlock,
             user_map: map(geteuid().as_raw()),
             group_map: map(getegid().as_raw()),
         }
@@ -54,10 +57,10 @@ impl Identity {
 
     /// The identity of a build. The user id comes from the current thread, which must wait for the
     /// build.
-    pub fn for_build(isolation: Isolation) -> Self {
+    pub fn for_build(isolation: Isolation, has_landlock: bool) -> Self {
         let user = (isolation == Isolation::OwnUser)
             .then(|| FIRST_USER_ID + gettid().as_raw().cast_unsigned());
-        Self { user, ..Self::for_router(isolation) }
+        Self { user, ..Self::for_router(isolation, has_landlock) }
     }
 
     pub fn has_own_process_count(&self) -> bool {
@@ -110,6 +113,9 @@ impl Identity {
         numeric_syscall(libc::SYS_setgroups, [0, 0, 0])?;
         numeric_syscall(libc::SYS_setresgid, [user; 3])?;
         numeric_syscall(libc::SYS_setresuid, [user; 3])?;
+        if !self.has_landlock {
+            return keep_capabilities(0);
+        }
         keep_capabilities(1 << CAP_DAC_OVERRIDE)?;
         let raise = [
             libc::PR_CAP_AMBIENT.into(),

@@ -32,8 +32,8 @@ pub(super) struct Kernel {
     /// Whether a build can get a mount namespace in which the file system is read-only.
     pub read_only_view: bool,
     /// The compiled seccomp filters, which are made on first use.
-    build_filters: OnceLock<Vec<BpfProgram>>,
-    router_filters: OnceLock<Vec<BpfProgram>>,
+    build_filters: OnceLock<Option<Vec<BpfProgram>>>,
+    router_filters: OnceLock<Option<Vec<BpfProgram>>>,
 }
 
 impl Kernel {
@@ -45,8 +45,9 @@ impl Kernel {
         // Without a temporary folder nothing can be graded, and that is reported elsewhere.
         let scratch = Scratch::new().ok();
         let folder = scratch.as_ref().map(Scratch::path);
+        let landlock = if may_use("landlock") { landlock_version() } else { 0 };
         let can_switch_to = |isolation: Isolation, view: Option<&ReadOnlyView>| {
-            let identity = Identity::for_router(isolation);
+            let identity = Identity::for_router(isolation, landlock > 0);
             let Some(Ok(home)) = folder.map(identity::c_path) else { return false };
             succeeds_in_child(|| identity.switch_to(&home, view).is_ok() && forks_are_limited())
         };
@@ -58,7 +59,7 @@ impl Kernel {
         let view = folder.and_then(|folder| ReadOnlyView::except(folder, folder).ok());
         let filters = seccomp::compile(Policy::STRICTEST);
         Self {
-            landlock: if may_use("landlock") { landlock_version() } else { 0 },
+            landlock,
             seccomp: may_use("seccomp")
                 && filters.is_some_and(|filters| {
                     succeeds_in_child(|| {
@@ -74,12 +75,21 @@ impl Kernel {
         }
     }
 
+    /// Whether only the files' permissions keep a submission, with its own user id, away from them.
+    pub fn relies_on_permissions(&self) -> bool {
+        self.landlock == 0 && self.identity == Isolation::OwnUser
+    }
+
     /// Describes each protection that these features cannot enforce.
     pub fn gaps(&self) -> Vec<String> {
         let own_user = self.identity == Isolation::OwnUser;
         let gaps = [
             (
-                self.landlock == 0,
+                self.relies_on_permissions(),
+                "files: submissions can read and write whatever is open to every user, and cannot use toolchains in a private folder such as /root (needs Landlock, Linux 5.13)",
+            ),
+            (
+                self.landlock == 0 && !own_user,
                 "files: submissions can read and write outside their folder (needs Landlock, Linux 5.13)",
             ),
             (
@@ -107,9 +117,9 @@ impl Kernel {
     }
 
     /// The seccomp filters for `role`. The list is empty if this kernel has no seccomp.
-    pub fn seccomp_filters(&self, role: Role) -> &[BpfProgram] {
+    pub fn seccomp_filters(&self, role: Role) -> std::io::Result<&[BpfProgram]> {
         if !self.seccomp {
-            return &[];
+            return Ok(&[]);
         }
         let cache = match role {
             Role::Build => &self.build_filters,
@@ -120,8 +130,8 @@ impl Kernel {
             protect_file_times: role == Role::Router || !self.read_only_view,
             prevent_truncation: self.landlock < LANDLOCK_TRUNCATE,
         };
-        // The probe compiled the strictest policy, and every other policy is a subset of that one.
-        cache.get_or_init(|| seccomp::compile(policy).expect("the seccomp filters are valid"))
+        let filters = cache.get_or_init(|| seccomp::compile(policy));
+        filters.as_deref().ok_or_else(|| std::io::Error::other("cannot build the seccomp filters"))
     }
 }
 

@@ -10,14 +10,17 @@ mod kernel;
 mod rlimit;
 mod role;
 mod seccomp;
+mod shared_project;
 mod toolchains;
 mod working_folder;
 
 use std::io;
+use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use nix::sys::prctl;
 use nix::sys::resource::Resource;
@@ -37,6 +40,8 @@ use role::Role;
 pub struct Sandbox {
     project: PathBuf,
     readable: Arc<ReadablePaths>,
+    /// Whether the built project has been prepared for the routers.
+    is_frozen: AtomicBool,
 }
 
 impl Sandbox {
@@ -44,7 +49,23 @@ impl Sandbox {
     /// folder, and routers may read it. The paths in `secrets` are unreadable, even inside a system
     /// folder.
     pub fn new(project: &Path, secrets: &[PathBuf]) -> io::Result<Self> {
-        Ok(Self { project: project.canonicalize()?, readable: ReadablePaths::without(secrets) })
+        crate::os::seal_inherited_descriptors()?;
+        let project = project.canonicalize()?;
+        if KERNEL.relies_on_permissions() {
+            shared_project::open_enclosing_folders(&project)?;
+        }
+        Ok(Self { project, readable: ReadablePaths::without(secrets), is_frozen: false.into() })
+    }
+
+    /// Whether a sandbox can keep a submission from reading the secret file at `path`.
+    pub fn can_hide(path: &Path) -> bool {
+        let denies_others = |path: &Path| {
+            let needed = if path.is_dir() { 0o001 } else { 0o004 };
+            path.metadata().is_ok_and(|metadata| metadata.permissions().mode() & needed == 0)
+        };
+        KERNEL.landlock > 0
+            || KERNEL.relies_on_permissions()
+                && path.canonicalize().is_ok_and(|path| path.ancestors().any(denies_others))
     }
 
     /// Describes each protection that this system cannot enforce.
@@ -59,7 +80,7 @@ impl Sandbox {
 
     /// Makes the build `command` run in the sandbox, with `home` for its temporary files.
     pub(super) fn confine_build(&self, command: &mut Command, home: &Path) -> io::Result<()> {
-        let identity = Identity::for_build(KERNEL.identity);
+        let identity = Identity::for_build(KERNEL.identity, KERNEL.landlock > 0);
         identity.take_ownership(&self.project)?;
         toolchains::set_environment(command, home);
         toolchains::share_cargo_registry(command, home);
@@ -77,12 +98,15 @@ impl Sandbox {
         command: &mut Command,
         folder: &Path,
     ) -> io::Result<(Scratch, impl Fn() -> io::Result<()> + use<>)> {
+        if !self.is_frozen.swap(true, Ordering::Relaxed) {
+            shared_project::freeze(&self.project, KERNEL.relies_on_permissions())?;
+        }
         let home = Scratch::new()?;
         if working_folder::mirror_project(home.path(), &std::path::absolute(folder)?).is_some() {
             command.current_dir(home.path());
         }
         toolchains::set_environment(command, home.path());
-        let identity = Identity::for_router(KERNEL.identity);
+        let identity = Identity::for_router(KERNEL.identity, KERNEL.landlock > 0);
         let enter = self.prepare_entry(Role::Router, home.path(), identity, None)?;
         Ok((home, enter))
     }
@@ -97,7 +121,7 @@ impl Sandbox {
         view: Option<ReadOnlyView>,
     ) -> io::Result<impl Fn() -> io::Result<()> + use<>> {
         let ruleset = self.readable.ruleset(role, &self.project, home)?;
-        let filters = KERNEL.seccomp_filters(role);
+        let filters = KERNEL.seccomp_filters(role)?;
         let (max_tasks, max_file_bytes) = match role {
             Role::Build => (256, 256 << 20),
             Role::Router => (128, ROUTER_DISK_BYTES),

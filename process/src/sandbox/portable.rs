@@ -21,6 +21,11 @@ impl Sandbox {
         vec!["everything: containment needs Linux".to_owned()]
     }
 
+    /// Whether a sandbox can keep a submission from reading the secret file at `path`.
+    pub fn can_hide(_path: &Path) -> bool {
+        false
+    }
+
     pub(super) fn prevents_group_escape(&self) -> bool {
         false
     }

@@ -2,6 +2,7 @@
 
 use std::env;
 use std::ffi::OsString;
+use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -47,15 +48,37 @@ pub(super) fn readable() -> Vec<PathBuf> {
     }
     paths.extend(TOOLCHAIN_VARIABLES.iter().filter_map(env::var_os).map(PathBuf::from));
     paths.extend(rustup_home());
-    paths.extend(cargo_registry());
     paths
 }
 
-/// The paths that are never readable. The routelab binary contains the reference routers and the
-/// suites, and the temporary folder contains the other submissions.
+/// The paths that are never readable. routelab's binary and source code contain the reference
+/// routers and the suites, and the temporary folder contains the other submissions.
 pub(super) fn always_hidden() -> Vec<PathBuf> {
-    let folders = [env::temp_dir(), "/usr/src".into(), "/usr/local/src".into()];
-    env::current_exe().into_iter().chain(on_path("routelab")).chain(folders).collect()
+    let programs: Vec<_> = env::current_exe().into_iter().chain(on_path("routelab")).collect();
+    let is_checkout =
+        |folder: &&Path| folder.join("Cargo.toml").is_file() && folder.join("labs").is_dir();
+    let real_programs = programs.iter().filter_map(|program| program.canonicalize().ok());
+    let checkouts = real_programs
+        .filter_map(|program| program.ancestors().find(is_checkout).map(Path::to_owned));
+    let mut hidden: Vec<_> = checkouts.collect();
+    hidden.extend([env::temp_dir(), "/usr/src".into(), "/usr/local/src".into()]);
+    hidden.extend(tool_home("CARGO_HOME", ".cargo").map(|cargo| cargo.join("git")));
+    hidden.extend(programs.into_iter().chain(own_crates()));
+    hidden
+}
+
+/// routelab's own crates in Cargo's registry, where `cargo install routelab` leaves them.
+fn own_crates() -> Vec<PathBuf> {
+    let entries = |folder: PathBuf| {
+        folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path())
+    };
+    let stores = cargo_registry()
+        .into_iter()
+        .flat_map(|registry| [registry.join("src"), registry.join("cache")]);
+    let is_own = |path: &PathBuf| {
+        path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"routelab"))
+    };
+    stores.flat_map(entries).flat_map(entries).filter(is_own).collect()
 }
 
 /// Replaces the inherited environment with a minimal one. Variables already set on `command` are
@@ -80,6 +103,7 @@ pub(super) fn share_cargo_registry(command: &mut Command, home: &Path) {
     if let Some(registry) = cargo_registry()
         && std::fs::create_dir(&cargo).is_ok()
     {
+        let _ = std::fs::set_permissions(&cargo, PermissionsExt::from_mode(0o777));
         let _ = std::os::unix::fs::symlink(registry, cargo.join("registry"));
     }
 }
@@ -102,7 +126,8 @@ fn rustup_home() -> Option<PathBuf> {
     tool_home("RUSTUP_HOME", ".rustup")
 }
 
-fn cargo_registry() -> Option<PathBuf> {
+/// The crates that Cargo has downloaded. Only a build may read them.
+pub(super) fn cargo_registry() -> Option<PathBuf> {
     tool_home("CARGO_HOME", ".cargo")
         .map(|cargo| cargo.join("registry"))
         .filter(|registry| registry.is_dir())

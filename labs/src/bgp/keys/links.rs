@@ -24,6 +24,10 @@ pub(super) fn prepare(scenario: &mut Scenario) -> Result<(), InputError> {
     let top = scenario.keys.without_keys();
     for event in scenario.events_mut() {
         match &mut event.action {
+            // This stands for a peer that omits a KEEPALIVE. It loses no route.
+            Action::Tamper(rule)
+                if rule.fault == MessageFault::Dropped
+                    && rule.kind.as_deref() == Some("KEEPALIVE") => {}
             Action::Tamper(rule) if rule.fault != MessageFault::Corrupted => {
                 let keys = event.keys.as_deref().unwrap_or(&top);
                 return Err(keys.error("the bgp lab has no `drop` or `double`").help(TCP_HELP));

@@ -13,6 +13,8 @@ use super::error::SpeakerError;
 use super::session::{self, Decoded, Exchange, InboxSummary, Session};
 use super::speaker::{Speaker, denies, describe_filter, describe_path, is_valley};
 
+/// A speaker may repeat routes now and then. After this many turns in a row, it is doing so for ever.
+const MAX_IDLE_UPDATE_TURNS: u32 = 30;
 const OUT_OF_TURN: &str = "a message out of turn";
 pub(super) const WRONG_PATH: &str = "a wrong AS path";
 pub(super) const LEAK: &str = "a route leak";
@@ -29,6 +31,19 @@ impl Session {
     ) -> Vec<SpeakerError> {
         let (peer, mut errors) = (&speaker.names[self.index], Vec::new());
         let is_open = |message: &Decoded| matches!(message, Ok(Message::Open(_)));
+        if !self.link_is_up && exchange.link_event.is_none() && !exchange.sent.is_empty() {
+            let mistake = Mistake::cause(
+                OUT_OF_TURN,
+                "a speaker sends nothing on a link until it gets `link_up`",
+            );
+            return vec![SpeakerError::new(
+                MESSAGES,
+                mistake,
+                format!("no message to {peer}, since the link is down"),
+                "a message",
+            )];
+        }
+        errors.extend(self.count_update_turn(peer, exchange).err());
         // A speaker may run its timers, or react to an earlier event, before it handles the link
         // event. What it sends before its new OPEN then belongs to the old session.
         let new_session_start = match exchange.sent.iter().rposition(is_open) {
@@ -78,6 +93,28 @@ impl Session {
                 .map(|error| inbox.ignored_open.map_or(error, |came| unanswered_open(peer, came))),
         );
         errors
+    }
+
+    /// Counts a turn with UPDATEs as idle. An UPDATE that changes something resets the count.
+    fn count_update_turn(&mut self, peer: &str, exchange: &Exchange) -> Result<(), SpeakerError> {
+        let Some(connection) = &mut self.connection else { return Ok(()) };
+        if exchange.has_reason_to_advertise {
+            connection.idle_update_turns = 0;
+        } else if exchange.sent.iter().any(|message| matches!(message, Ok(Message::Update(_)))) {
+            connection.idle_update_turns += 1;
+        }
+        if connection.idle_update_turns != MAX_IDLE_UPDATE_TURNS {
+            return Ok(());
+        }
+        Err(SpeakerError::new(
+            MESSAGES,
+            Mistake::cause(
+                "endless UPDATEs",
+                "send an UPDATE only if it changes the Adj-RIB-Out (RFC 4271 §9.2)",
+            ),
+            format!("no more UPDATEs to {peer}"),
+            format!("UPDATEs that repeat earlier ones, in {MAX_IDLE_UPDATE_TURNS} steps"),
+        ))
     }
 
     fn check_notification(
@@ -143,7 +180,9 @@ impl Session {
             .filter(|connection| connection.is_established && connection.is_answered)
         {
             Some(connection) => {
-                session::apply(update, &mut connection.adj_rib_out);
+                if session::apply(update, &mut connection.adj_rib_out) {
+                    connection.idle_update_turns = 0;
+                }
                 connection.last_sent = now;
             }
             None if inbox.connection_was_reset => return Vec::new(),

@@ -16,6 +16,8 @@ pub(super) type Decoded = Result<Message, DecodeError>;
 pub(super) struct Exchange {
     /// The link's new state, if the speaker got a link event.
     pub link_event: Option<bool>,
+    /// Whether the speaker got an event or changed its table in this turn.
+    pub has_reason_to_advertise: bool,
     pub inbox: Vec<Decoded>,
     pub sent: Vec<Decoded>,
 }
@@ -41,6 +43,9 @@ pub(super) fn exchanges(speaker: &Speaker, turn: &Turn) -> BTreeMap<usize, Excha
     }
     for (index, message) in turn.sent.iter().filter_map(read) {
         all.entry(index).or_default().sent.push(message);
+    }
+    for exchange in all.values_mut() {
+        exchange.has_reason_to_advertise = turn.changed_routes() || !turn.events.is_empty();
     }
     all
 }
@@ -77,6 +82,8 @@ pub(super) struct Connection {
     pub adj_rib_in: HashMap<Prefix, Path>,
     /// Whether the peer has put several prefixes in one UPDATE.
     pub has_batched: bool,
+    /// In how many turns in a row the speaker has sent only UPDATEs that changed nothing.
+    pub idle_update_turns: u32,
     /// The Adj-RIB-Out: the routes advertised to the peer.
     pub adj_rib_out: HashMap<Prefix, Path>,
 }
@@ -161,7 +168,8 @@ impl Session {
             (Some(connection), Ok(Message::Update(update))) if connection.is_established => {
                 (connection.last_received, self.last_route_change) = (now, now);
                 connection.has_batched |= update.announced.len() + update.withdrawn.len() > 1;
-                return apply(update, &mut connection.adj_rib_in);
+                apply(update, &mut connection.adj_rib_in);
+                return;
             }
             (Some(_), Ok(Message::Notification(_))) => None,
             (Some(connection), Ok(Message::Open(_)))
@@ -181,10 +189,17 @@ impl Session {
     }
 }
 
-pub(super) fn apply(update: &Update, rib: &mut HashMap<Prefix, Path>) {
-    update.withdrawn.iter().for_each(|prefix| drop(rib.remove(prefix)));
+/// Applies `update` to `rib`. Returns whether that changed anything.
+pub(super) fn apply(update: &Update, rib: &mut HashMap<Prefix, Path>) -> bool {
+    let mut changed = false;
+    for prefix in &update.withdrawn {
+        changed |= rib.remove(prefix).is_some();
+    }
     if let Some(attributes) = &update.attributes {
         let path = Path::from(&attributes.path[..]);
-        rib.extend(update.announced.iter().map(|&prefix| (prefix, path.clone())));
+        for &prefix in &update.announced {
+            changed |= rib.insert(prefix, path.clone()).as_ref() != Some(&path);
+        }
     }
+    changed
 }

@@ -62,6 +62,29 @@ pub fn judge(
     })
 }
 
+/// Reports a router of priority 0 that names itself as DR or BDR. No timing can excuse that, unless
+/// the priority has only just changed.
+pub fn ineligible_claim(
+    model: &Model,
+    interface_id: InterfaceId,
+    own: &Interface,
+    hello: &Hello,
+) -> Option<Explanation> {
+    let role = hello.roles.iter().position(|&role| role == own.config.address)?;
+    let has_had_time =
+        own.priority_since == own.since || model.now > own.priority_since + model.tolerance;
+    (own.config.priority == 0 && hello.priority == 0 && has_had_time).then(|| {
+        let name = model.name(interface_id.0);
+        model.error_at(
+            interface_id,
+            super::criteria::WRONG_ELECTION,
+            format!("a Hello that does not name {name}, whose priority is 0"),
+            format!("a Hello with {} {name}", ["DR", "BDR"][role]),
+            "a router with priority 0 cannot become DR or BDR (9.4)",
+        )
+    })
+}
+
 /// If this Hello newly claims a role that a neighbour held in every possible election, returns the
 /// role and that neighbour.
 fn preempted_role<'a>(

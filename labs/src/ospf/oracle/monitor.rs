@@ -208,6 +208,10 @@ impl Monitor {
                         hellos::false_neighbour(model, interface_id, own, observed, hello),
                     );
                 }
+                if own.is_broadcast() {
+                    let claim = election::ineligible_claim(model, interface_id, own, hello);
+                    found.add_root_cause(Topic::Election, ELECTION, claim);
+                }
                 if is_steady && own.is_broadcast() {
                     found.add(
                         Topic::Election,
