@@ -38,7 +38,7 @@ pub struct Hello {
     pub neighbours: Vec<Ipv4Addr>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Description {
     pub init: bool,
     pub more: bool,

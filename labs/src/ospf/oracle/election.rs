@@ -51,9 +51,12 @@ pub fn judge(
         ));
     }
 
-    let is_decided = (has_elected || waited > own.dead_interval() + tolerance)
-        && now > observed.election_changed_at.max(own.priority_since) + tolerance
-        && observed.knows_all_candidates(own, now, tolerance);
+    let has_seen_backup = observed.backup_seen_at.is_some_and(|at| now > at + tolerance);
+    let never_waits = own.config.priority == 0 && own.priority_since == own.since;
+    let is_decided =
+        (has_elected || has_seen_backup || never_waits || waited > own.dead_interval() + tolerance)
+            && now > observed.election_changed_at.max(own.priority_since) + tolerance
+            && observed.knows_all_candidates(own, now, tolerance);
     let right = outcome(own, observed, hello);
     (is_decided && right != hello.roles).then(|| {
         let rule = "of those with a priority above 0, a claim counts first, then the priority, then \

@@ -4,6 +4,7 @@ use routelab_judge::explanation::Explanation;
 use routelab_protocol::RouterId;
 
 use super::decoder::Description;
+use super::flooding;
 use super::model::{Interface, InterfaceId, Model, Time, seconds};
 
 /// One router's state in a database exchange.
@@ -13,6 +14,12 @@ pub struct Exchange {
     sent: Option<(Time, Description)>,
     /// The sequence number that the neighbour last echoed as the slave.
     echoed: Option<u32>,
+    /// The latest Database Description received, and when it last came again as a duplicate.
+    received: Option<(Description, Option<Time>)>,
+    /// Whether a Database Description has arrived since the latest one was sent.
+    may_answer: bool,
+    /// When the copy before the latest was sent, if the latest was a retransmission.
+    repeated_at: Option<Time>,
     /// The latest Database Description sent, even if the adjacency was reset.
     pub latest: Option<Description>,
 }
@@ -25,7 +32,7 @@ impl Description {
 
 impl Exchange {
     pub fn reset(&mut self) {
-        self.sent = None;
+        (self.sent, self.received) = (None, None);
     }
 
     /// Whether the router has described its whole database, and so is at least in state Exchange.
@@ -42,13 +49,57 @@ impl Exchange {
         self.sent.filter(|(_, description)| description.is_last()).map(|(at, _)| at)
     }
 
-    pub fn on_received(&mut self, description: Description) {
+    /// Checks a Database Description that the router is about to send.
+    pub fn needless_description(
+        &self,
+        model: &Model,
+        interface_id: InterfaceId,
+        own: &Interface,
+        description: Description,
+    ) -> Option<Explanation> {
+        let (at, last) = self.sent?;
+        let got_duplicate = self
+            .received
+            .is_some_and(|(received, again)| !received.init && again == Some(model.now));
+        let (mistake, actual, rule) = if description.init
+            && !last.init
+            && got_duplicate
+            && model.now - at + model.tolerance < own.dead_interval()
+        {
+            (
+                "a needless new exchange",
+                "one with the I bit, after a duplicate arrived",
+                "the master discards a duplicate, and the slave repeats its last packet (10.6)",
+            )
+        } else if description != last || self.may_answer {
+            return None;
+        } else if description.master {
+            let time = model.now - self.repeated_at?;
+            return flooding::too_often(model, interface_id, own, &"a Database Description", time);
+        } else {
+            (
+                "a needless retransmission",
+                "its last one again",
+                "the slave sends a Database Description only in answer to one (10.8)",
+            )
+        };
+        Some(model.error_at(interface_id, mistake, "no such Database Description", actual, rule))
+    }
+
+    pub fn on_received(&mut self, description: Description, now: Time) {
+        let is_duplicate = self.received.is_some_and(|(last, _)| last == description);
+        self.received = Some((description, is_duplicate.then_some(now)));
+        self.may_answer = true;
         if !description.master {
             self.echoed = Some(description.sequence);
         }
     }
 
     pub fn on_sent(&mut self, description: Description, now: Time) {
+        let repeats = self.sent.filter(|(_, last)| *last == description && !self.may_answer);
+        self.repeated_at = repeats.map(|(at, _)| at);
+        // One step may bring several packets, and the slave may answer each.
+        self.may_answer &= self.received.is_some_and(|(_, again)| again == Some(now));
         (self.sent, self.latest) = (Some((now, description)), Some(description));
     }
 
@@ -74,13 +125,18 @@ impl Exchange {
     }
 }
 
-/// A Database Description to a neighbour with which the router should not be adjacent.
-pub fn needless(model: &Model, interface_id: InterfaceId, peer: RouterId) -> Explanation {
+/// Reports a packet for a neighbour with which the router should not be adjacent.
+pub fn needless(
+    model: &Model,
+    interface_id: InterfaceId,
+    peer: RouterId,
+    packet: &str,
+) -> Explanation {
     model.error_at(
         interface_id,
         "a needless adjacency",
         format!("it stays 2-Way with {}", model.name(peer)),
-        "a Database Description",
+        packet,
         "on a segment two routers become adjacent only if one is the DR or the BDR (10.4)",
     )
 }

@@ -31,6 +31,8 @@ pub struct Flooding {
     /// The LSAs that the neighbour keeps retransmitting: the first time, the last time and the
     /// count.
     unanswered: BTreeMap<Key, (Instance, Time, Time, u32)>,
+    /// The two latest times at which each LSA was sent without being asked for.
+    sent_at: BTreeMap<Key, (Instance, Option<Time>, Time)>,
 }
 
 impl Flooding {
@@ -39,6 +41,27 @@ impl Flooding {
         self.awaited.clear();
         self.acknowledged.clear();
         self.unanswered.clear();
+        self.sent_at.clear();
+    }
+
+    /// Whether the neighbour has shown that it holds this instance, or a newer one.
+    pub fn neighbour_has(&self, instance: Instance) -> bool {
+        self.shown.get(&instance.key).is_some_and(|shown| shown.compare(&instance).is_ge())
+    }
+
+    /// Records an LSA that the router sent. Returns the time that the last three copies took. Two
+    /// copies may be close together, since one timer may serve the whole retransmission list.
+    pub fn time_of_three_copies(&mut self, instance: Instance, now: Time) -> Option<Time> {
+        if instance.is_flushed || self.is_answer(instance.key, now) {
+            return None;
+        }
+        let earlier = self.sent_at.get(&instance.key).copied().filter(|sent| sent.0 == instance);
+        self.sent_at.insert(instance.key, (instance, earlier.map(|sent| sent.2), now));
+        Some(now - earlier?.1?)
+    }
+
+    fn is_answer(&self, key: Key, now: Time) -> bool {
+        self.prompted.get(&key).is_some_and(|&at| now - at < 5 * SECOND)
     }
 
     /// Handles an instance that the router received from any neighbour. It may have replaced the
@@ -103,9 +126,8 @@ impl Flooding {
         self.on_other_instance(&instance);
         self.on_ack_sent(key);
         self.last_update = now;
-        let is_answer = self.prompted.get(&key).is_some_and(|&at| now - at < 5 * SECOND);
-        let is_newer = self.shown.get(&key).is_none_or(|shown| instance.compare(shown).is_gt());
-        if is_adjacent && is_newer && !is_answer {
+        let is_answer = self.is_answer(key, now);
+        if is_adjacent && !self.neighbour_has(instance) && !is_answer {
             self.awaited.insert(key, instance);
         }
         let ago = self.acknowledged.get(&key).map(|(_, at)| now - at);
@@ -144,6 +166,25 @@ impl Flooding {
             )
         })
     }
+}
+
+/// Reports three copies of one packet or LSA within one RxmtInterval.
+pub fn too_often(
+    model: &Model,
+    interface_id: InterfaceId,
+    own: &Interface,
+    what: &dyn std::fmt::Display,
+    time: Time,
+) -> Option<Explanation> {
+    (time + model.tolerance < own.retransmit_interval()).then(|| {
+        model.error_at(
+            interface_id,
+            "a retransmission too soon",
+            format!("one retransmission of {what} every {}", seconds(own.retransmit_interval())),
+            format!("three copies within {}", seconds(time + SECOND)),
+            "a router waits for RxmtInterval before it retransmits (10.8, 13.6)",
+        )
+    })
 }
 
 pub fn needless(

@@ -9,7 +9,8 @@ use routelab_protocol::RouterId;
 use super::decoder::{Hello, Packet};
 use super::exchange::Exchange;
 use super::flooding::Flooding;
-use super::model::{Interface, Time};
+use super::model::{Interface, Model, Time};
+use routelab_protocol::ospf::{ALL_D_ROUTERS, ALL_SPF_ROUTERS};
 
 #[derive(Default)]
 pub struct InterfaceState {
@@ -128,6 +129,26 @@ impl InterfaceState {
     pub fn on_election_change(&mut self, now: Time) {
         self.election_changed_at = now;
         self.adjacencies.values_mut().for_each(|adjacency| adjacency.flooding.forget_evidence());
+    }
+
+    /// Whether every correct router processes this update from `peer`.
+    pub fn certainly_accepts(
+        &self,
+        model: &Model,
+        own: &Interface,
+        peer: RouterId,
+        packet: &Packet,
+    ) -> bool {
+        let has_role =
+            self.last_hello.is_some_and(|(_, roles)| roles.contains(&own.config.address));
+        let is_addressed = [ALL_SPF_ROUTERS, own.config.address].contains(&packet.destination)
+            || packet.destination == ALL_D_ROUTERS && own.is_broadcast() && has_role;
+        is_addressed
+            && self.should_be_adjacent(own, peer, model.now, model.tolerance) == Some(true)
+            && self
+                .adjacencies
+                .get(&peer)
+                .is_some_and(|adjacency| adjacency.exchange.is_established(model))
     }
 
     /// Whether it is certain who takes part in an election.

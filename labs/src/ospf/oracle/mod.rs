@@ -17,6 +17,7 @@ mod interface_state;
 mod lsdbs;
 mod model;
 mod monitor;
+mod new_lsas;
 mod packet_checks;
 mod topology;
 

@@ -15,6 +15,7 @@ use super::decoder::{self, Content, DecodeError, Packet};
 use super::interface_state::InterfaceState;
 use super::lsdbs::Lsdbs;
 use super::model::{Interface, InterfaceId, Model, SECOND, Time};
+use super::new_lsas::{self, NewLsas};
 use super::{election, exchange, flooding, hellos, packet_checks};
 use crate::ospf::keys::judging::Topic;
 
@@ -27,6 +28,7 @@ pub struct Monitor {
     pub wakes: BTreeMap<RouterId, Step>,
     /// Until this time, a lost packet may keep even correct routers from converging.
     pub loss_grace_until: Time,
+    new_lsas: NewLsas,
     next_timeout_check: Time,
 }
 
@@ -40,6 +42,13 @@ impl Monitor {
     ) {
         if !record.changes.is_empty() || record.turns.iter().any(|turn| !turn.events.is_empty()) {
             self.on_topology_change(model, &record.changes, network);
+        }
+        if model.now >= self.next_timeout_check {
+            found.add(
+                Topic::Flooding,
+                FLOODING,
+                self.new_lsas.take_overdue(model, &self.interface_states),
+            );
         }
         for turn in &record.turns {
             self.wakes.extend(turn.wake.map(|step| (turn.router, step)));
@@ -110,11 +119,31 @@ impl Monitor {
             ((message.to, message.link?), model.now, model.tolerance);
         let (own, mut packet) =
             (model.interfaces.get(&interface_id)?, decoder::read(message.body.as_bytes()).ok()?);
-        if let Content::Update(lsas) = &mut packet.content {
-            if model.invalid_senders.contains(&message.from) {
-                lsas.retain(|(_, bytes)| decoder::is_intact(bytes));
-            }
-            for (lsa, _) in lsas {
+        if let Content::Update(lsas) = &mut packet.content
+            && model.invalid_senders.contains(&message.from)
+        {
+            lsas.retain(|(_, bytes)| decoder::is_intact(bytes));
+        }
+        if let Content::Update(lsas) = &packet.content {
+            let is_accepted = self
+                .interface_states
+                .get(&interface_id)
+                .is_some_and(|state| state.certainly_accepts(model, own, message.from, &packet));
+            for (lsa, bytes) in lsas {
+                self.new_lsas.on_arrival(interface_id, *lsa);
+                let seen = self.lsdbs.seen(message.to, lsa.key);
+                if is_accepted
+                    && new_lsas::is_certainly_new(model, message.to, *lsa, seen)
+                    && decoder::is_intact(bytes)
+                {
+                    self.new_lsas.on_installed(
+                        model,
+                        &self.interface_states,
+                        interface_id,
+                        (message.from, &packet),
+                        *lsa,
+                    );
+                }
                 self.lsdbs.record_arrival(interface_id.0, *lsa, message.from, now);
                 let interface_states = self
                     .interface_states
@@ -138,16 +167,21 @@ impl Monitor {
             }
             Content::Hello(_) => {}
             Content::Description(description, headers) => {
-                adjacency.exchange.on_received(*description);
+                adjacency.exchange.on_received(*description, now);
                 headers.iter().for_each(|&header| adjacency.flooding.on_described(header));
             }
             Content::Request(keys) => {
+                keys.iter()
+                    .for_each(|&key| self.new_lsas.on_mention(interface_id, message.from, key));
                 keys.iter().for_each(|&key| adjacency.flooding.on_request(key, now))
             }
             Content::Update(lsas) => {
                 lsas.iter().for_each(|lsa| adjacency.flooding.on_update(lsa.0, is_binding, now));
             }
             Content::Ack(headers) => {
+                headers.iter().for_each(|header| {
+                    self.new_lsas.on_mention(interface_id, message.from, header.key)
+                });
                 headers
                     .iter()
                     .for_each(|&header| adjacency.flooding.on_ack(header, is_binding, now));
@@ -193,6 +227,13 @@ impl Monitor {
             return None;
         }
         let wanted = observed.should_be_adjacent(own, peer, now, tolerance);
+        if wanted.is_some() && matches!(packet.content, Content::Update(_) | Content::Ack(_)) {
+            found.add(
+                Topic::Flooding,
+                FLOODING,
+                new_lsas::wrong_group(model, interface_id, own, observed, &packet),
+            );
+        }
         let adjacency = observed.adjacencies.entry(peer).or_default();
         match &packet.content {
             Content::Hello(hello) => {
@@ -222,6 +263,12 @@ impl Monitor {
                 observed.last_hello = Some((now, hello.roles));
             }
             Content::Description(description, headers) => {
+                let needless =
+                    adjacency.exchange.needless_description(model, interface_id, own, *description);
+                found.add(Topic::Flooding, FLOODING, needless.filter(|_| wanted == Some(true)));
+                if description.init {
+                    self.new_lsas.excuse(message.from);
+                }
                 adjacency.exchange.on_sent(*description, now);
                 adjacency.flooding.forget_evidence();
                 headers
@@ -231,7 +278,12 @@ impl Monitor {
                     found.add(
                         Topic::Adjacency,
                         ADJACENCY,
-                        Some(exchange::needless(model, interface_id, peer)),
+                        Some(exchange::needless(
+                            model,
+                            interface_id,
+                            peer,
+                            "a Database Description",
+                        )),
                     );
                 }
                 let wrong = exchange::wrong_master(model, interface_id, peer, *description);
@@ -241,7 +293,34 @@ impl Monitor {
             Content::Update(lsas) => {
                 let is_adjacent = wanted == Some(true) && adjacency.exchange.is_established(model);
                 let is_direct = !own.is_broadcast() || !packet.destination.is_multicast();
+                if is_direct && wanted == Some(false) {
+                    found.add(
+                        Topic::Adjacency,
+                        ADJACENCY,
+                        Some(exchange::needless(
+                            model,
+                            interface_id,
+                            peer,
+                            "a Link State Update for it",
+                        )),
+                    );
+                }
                 for &(lsa, bytes) in lsas {
+                    let is_flooded = !own.is_broadcast() || !is_direct;
+                    found.add(
+                        Topic::Flooding,
+                        FLOODING,
+                        self.new_lsas.on_update_sent(model, interface_id, peer, lsa, is_flooded),
+                    );
+                    if let Some(time) =
+                        adjacency.flooding.time_of_three_copies(lsa, now).filter(|_| is_adjacent)
+                    {
+                        found.add(
+                            Topic::Flooding,
+                            FLOODING,
+                            flooding::too_often(model, interface_id, own, &lsa, time),
+                        );
+                    }
                     self.lsdbs.record_sent(interface_id.0, lsa, now);
                     if lsa.key.origin == own.router_id {
                         let seen = self.lsdbs.seen(interface_id.0, lsa.key);
@@ -266,6 +345,7 @@ impl Monitor {
             Content::Ack(headers) => {
                 for &header in headers {
                     adjacency.flooding.on_ack_sent(header.key);
+                    self.new_lsas.on_ack_sent(interface_id, peer, header.key);
                     self.lsdbs.record_sent(interface_id.0, header, now);
                 }
             }
