@@ -96,7 +96,7 @@ fn the_handouts_short_router_passes_the_first_group() {
     let run = |file| scratch.routelab(&["run", file, "--router", "python3 first.py", "--judge"]);
     let files = crate::support::files_in(project_file("inputs/shortest-path/suite"), ".toml");
     let first_group: Vec<_> = files.iter().filter(|file| file.contains("/static-")).collect();
-    assert_eq!(first_group.len(), 5);
+    assert_eq!(first_group.len(), 6);
     for file in first_group {
         run(file).exits(0);
     }

@@ -139,7 +139,12 @@ fn each_scenario_of_a_group_depends_on_that_groups_event_alone() {
         let router = c_router(&[fault]);
         for file in suite_files(group) {
             let text = std::fs::read_to_string(&file).unwrap();
-            assert!(text.lines().skip(1).all(|line| ["1", event].contains(&&line[..1])), "{file}");
+            // Only a removal can show that a router still remembers a link that it added.
+            let added = if file.ends_with("remove-added-link.in") { "2" } else { "1" };
+            assert!(
+                text.lines().skip(1).all(|line| ["1", added, event].contains(&&line[..1])),
+                "{file}"
+            );
             let flags = ["run", &file, "--judge", "--wire", "classic", "--router", &router];
             Scratch::new().routelab(&flags).exits(1).prints("wrong answer");
         }

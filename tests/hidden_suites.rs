@@ -40,7 +40,8 @@ fn check(lab: &str, bug: (&'static str, &'static str)) {
     let cheat = Scratch::with_solution(lab, &[]);
     cheat.write("recorder.py", RECORDER);
     cheat.routelab(&["suite", lab, "public"]).exits(0);
-    let scenarios = [".toml", ".in"].map(|ending| files_in(cheat.path("public"), ending)).concat();
+    let scenarios =
+        files_in(cheat.path("public"), if lab == "link-state" { ".in" } else { ".toml" });
     let scenarios: Vec<_> = scenarios.iter().filter(|file| !file.ends_with("suite.toml")).collect();
     for scenario in scenarios.iter().step_by(3) {
         cheat.routelab(&["run", scenario, "--router", "python3 recorder.py answers"]).exits(0);

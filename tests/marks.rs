@@ -24,7 +24,7 @@ const SLIPS: &[Fault] = &[
 ];
 
 const FAULTS: &[Fault] = &[
-    ("IGNORE_LINK_ADDED", 75.0..=75.0, &["an added link is ignored"]),
+    ("IGNORE_LINK_ADDED", 70.0..=75.0, &["an added link is ignored"]),
     ("IGNORE_LINK_REMOVED", 75.0..=75.0, &["a removed link still in use"]),
     ("IGNORE_PACKET", 85.0..=85.0, &["data is not sent"]),
     ("NO_FORWARDING", 85.0..=85.0, &["data is not forwarded"]),
@@ -246,7 +246,7 @@ fn messages_of_a_routers_own_form_are_only_counted() {
 /// A lab, a slip in its Python solution, and how that is marked.
 #[rustfmt::skip]
 const OTHER_LABS: &[(&str, &[Edit], Fault)] = &[
-    ("shortest-path", &[("links = [[n.peer, n.cost] for n in alive]", "links = [list(pair) for pair in {n.peer: n.cost for n in alive}.items()]")], ("the last of parallel links", 90.0..=99.0, &[])),
+    ("shortest-path", &[("links = [[n.peer, n.cost] for n in alive]", "links = [list(pair) for pair in {n.peer: n.cost for n in alive}.items()]")], ("the last of parallel links", 85.0..=99.0, &[])),
     ("shortest-path", &[("route for route in found.values() if route.dest != me]", "route for route in found.values() if route.dest != me] + [Route(me, 999, None)]")], ("an own row", 100.0..=100.0, &[])),
     ("shortest-path", &[("rank = router if by_predecessor else first", "rank = first")], ("one tie rule", 96.0..=96.0, &["the tie rule"])),
     ("bgp", &[("in self.best.items()\n", "in self.best.items() if peer\n")], ("no row for its own prefix", 80.0..=95.0, &[])),

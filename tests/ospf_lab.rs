@@ -20,7 +20,7 @@ const FAULTS: &[(&str, &str, &str, &str)] = &[
     ("adjacency-master", "self.id > lab.router_id", "self.id < lab.router_id", "the wrong master"),
     ("adjacency-slave", "neighbour.on_description(packet)", "pass", "an unfinished exchange"),
     ("routes-line", "neighbour.id, port.address, port.cost", "neighbour.id, port.address, 10", "a wrong router-LSA"),
-    ("routes-line", "neighbour is not source", "source is None", "an LSA that did not arrive"),
+    ("routes-line", "neighbour is not source", "source is None", "an LSA that was not flooded"),
     ("routes-equal-cost", "sorted(hops)[1:]", "[]", "a missing equal-cost hop"),
     ("routes-line", "    def send(self, packet: Packet, destination: int, to: int | None = None) -> None:\n", "    def send(self, packet, destination, to=None):\n        if isinstance(packet, Ack): return\n", "no acknowledgment"),
     ("routes-line", "del self.unacknowledged[lsa.key]", "pass", "a needless retransmission"),

@@ -129,25 +129,18 @@ fn the_summary_has_flows_causes_and_links() {
 
 #[test]
 fn a_suite_grades_on_packets_lost_after_a_failure() {
-    let scratch = Scratch::new();
-    scratch.write("net.toml", shipped("link-failure").replace("at_most = 30", "at_most = 10"));
-    let suite = "format = 1\nlab = 'shortest-path'\ntitle = 'Loss'\n\
-        [[group]]\nname = 'loss'\npoints = 10\nscenarios = ['net.toml']";
-    scratch.write("suite.toml", suite);
-    for router in ["distance-vector", "flooding"] {
-        let project = format!(
-            "lab = 'shortest-path'\nrun = './routelab serve-reference shortest-path {router} json'"
-        );
-        scratch.write(&format!("{router}/routelab.toml"), project);
-        fs::copy(ROUTELAB, scratch.path(&format!("{router}/routelab"))).unwrap();
+    if !crate::support::has_tool("python3") {
+        return;
     }
-    let report =
-        scratch.routelab(&["grade", "suite.toml", "distance-vector", "flooding", "--json"]);
-    let report = report.exits(0).prints("21 (6 lost_down, 15 lost_no_route)").json();
-    assert_eq!(
-        [0, 1].map(|at| report["submissions"][at]["score"].as_f64()),
-        [Some(0.0), Some(10.0)]
-    );
+    let scratch = Scratch::with_solution("shortest-path", &[]);
+    scratch.write("loose.toml", shipped("link-failure"));
+    scratch.write("tight.toml", shipped("link-failure").replace("at_most = 30", "at_most = 1"));
+    let suite = "format = 1\nlab = 'shortest-path'\ntitle = 'Loss'\npartial = true\n\
+        [[group]]\nname = 'loss'\npoints = 10\nscenarios = ['loose.toml', 'tight.toml']";
+    scratch.write("suite.toml", suite);
+    let mark = scratch.grade(&["suite.toml", ".", "--no-check"]).remove(0);
+    assert_eq!(mark["score"], 5);
+    assert!(mark["tests"][1]["detail"].as_str().unwrap().contains("lost_down"), "{mark:#}");
 }
 
 #[test]

@@ -192,8 +192,8 @@ impl fmt::Display for ViolationKind {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::NotNeighbour { target, delivered } => {
-                let fault = if *delivered { "relayed anyway" } else { "not delivered" };
-                write!(f, "sent a message to {target}, which is not its neighbour; {fault}")
+                let result = if *delivered { "relayed anyway" } else { "not delivered" };
+                write!(f, "sent a message to {target}, which is not its neighbour; {result}")
             }
             Self::NoSuchLink { link: Some(link) } => {
                 write!(f, "sent a message on link {link}, which it is not on; not delivered")

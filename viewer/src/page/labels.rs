@@ -31,7 +31,7 @@ struct Trail {
     hops: Vec<Hop>,
     last: RouterId,
     arrives: bool,
-    fault: String,
+    outcome: String,
 }
 
 #[derive(PartialEq, Serialize)]
@@ -83,12 +83,12 @@ pub(super) fn pack(
             end = Some(step);
             break;
         }
-        now.keys().for_each(|cargo| _ = by_class.entry(cargo.clone()).or_default());
-        for (cargo, versions) in &mut by_class {
+        now.keys().for_each(|packet| _ = by_class.entry(packet.clone()).or_default());
+        for (packet, versions) in &mut by_class {
             push_if_changed(
                 versions,
                 step,
-                now.remove(cargo).map(|walk| trail(scenario, cargo, walk)),
+                now.remove(packet).map(|walk| trail(scenario, packet, walk)),
             );
         }
         let reporters =
@@ -101,8 +101,8 @@ pub(super) fn pack(
             );
         }
     }
-    let named = |(cargo, versions): (TracedPacket, _)| {
-        (TracedPacket { name: printable(&cargo.name), ..cargo }, versions)
+    let named = |(packet, versions): (TracedPacket, _)| {
+        (TracedPacket { name: printable(&packet.name), ..packet }, versions)
     };
     Some(Labels { trails: by_class.into_iter().map(named).collect(), paths, end })
 }
@@ -113,8 +113,8 @@ fn push_if_changed<T: PartialEq>(versions: &mut Versions<T>, step: Step, new: T)
     }
 }
 
-fn trail(scenario: &Scenario, cargo: &TracedPacket, walk: LabelWalk) -> Trail {
-    let fault = printable(&describe_end(scenario, cargo, &walk));
+fn trail(scenario: &Scenario, packet: &TracedPacket, walk: LabelWalk) -> Trail {
+    let outcome = printable(&describe_end(scenario, packet, &walk));
     let hops = walk.hops.into_iter().map(|hop| Hop {
         from: hop.from,
         to: hop.to,
@@ -122,7 +122,7 @@ fn trail(scenario: &Scenario, cargo: &TracedPacket, walk: LabelWalk) -> Trail {
         labels: hop.labels,
         fec: hop.fec.as_deref().map(printable),
     });
-    Trail { hops: hops.collect(), last: walk.last, arrives: walk.end == LabelEnd::Arrived, fault }
+    Trail { hops: hops.collect(), last: walk.last, arrives: walk.end == LabelEnd::Arrived, outcome }
 }
 
 fn paths_from(scenario: &Scenario, state: &State, router: RouterId) -> Vec<ReportedPath> {

@@ -83,7 +83,7 @@ pub(super) fn pack(subject: &Subject, limits: Limits) -> io::Result<(Blocks, Vec
         "live": recording.scenario.live,
         "stepUs": recording.scenario.step_us,
         "changes": by_step(records, |record| record.changes.clone()),
-        "events": by_step(records, |record| {
+        "eventTexts": by_step(records, |record| {
             record.event_texts.iter().map(|text| printable(text)).collect()
         }),
         "violations": by_step(records, |record| {

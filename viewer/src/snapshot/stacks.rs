@@ -15,14 +15,14 @@ impl Snapshot<'_> {
             return None;
         }
         let rows =
-            trace_packets(scenario, &self.after, |id| id == router).flat_map(|(cargo, walk)| {
-                let of = format!("{} {}", cargo.kind, cargo.name);
+            trace_packets(scenario, &self.after, |id| id == router).flat_map(|(packet, walk)| {
+                let of = format!("{} {}", packet.kind, packet.name);
                 let hops = walk.hops.iter().map(|hop| {
                     let labels: Vec<_> = hop.labels.iter().map(u32::to_string).collect();
                     let stack = if labels.is_empty() { "IP".to_owned() } else { labels.join(" ") };
                     vec![of.clone(), scenario.name_of_direction(hop.link, hop.from), stack]
                 });
-                let end = vec![of.clone(), String::new(), describe_end(scenario, &cargo, &walk)];
+                let end = vec![of.clone(), String::new(), describe_end(scenario, &packet, &walk)];
                 hops.chain([end]).collect::<Vec<_>>()
             });
         let rows: Vec<_> = rows.take(MAX_ROWS).map(|row| (RowChange::Same, row)).collect();

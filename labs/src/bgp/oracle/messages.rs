@@ -31,7 +31,7 @@ impl Session {
     ) -> Vec<SpeakerError> {
         let (peer, mut errors) = (&speaker.names[self.index], Vec::new());
         let is_open = |message: &Decoded| matches!(message, Ok(Message::Open(_)));
-        if !self.link_is_up && exchange.link_event.is_none() && !exchange.sent.is_empty() {
+        if self.link_has_failed && exchange.link_event.is_none() && !exchange.sent.is_empty() {
             let mistake = Mistake::cause(
                 OUT_OF_TURN,
                 "a speaker sends nothing on a link until it gets `link_up`",

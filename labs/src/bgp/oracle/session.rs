@@ -55,6 +55,8 @@ pub(super) struct Session {
     /// The peer's index in the speaker's config.
     pub index: usize,
     pub link_is_up: bool,
+    /// Whether the speaker got `link_down`, and has had no sign of a repair since.
+    pub link_has_failed: bool,
     /// Whether the speaker has sent an OPEN since the last connection ended.
     pub has_opened: bool,
     /// When the speaker last sent an OPEN, or when the last connection ended.
@@ -123,9 +125,10 @@ impl Session {
     ) -> Vec<SpeakerError> {
         let was_active = self.link_is_up;
         if let Some(is_up) = exchange.link_event {
-            self.link_is_up = is_up;
+            (self.link_is_up, self.link_has_failed) = (is_up, !is_up);
             self.close(now);
         }
+        self.link_has_failed &= exchange.inbox.is_empty();
         let last_received_before =
             self.connection.as_ref().map(|connection| connection.last_received);
         let mut inbox = InboxSummary {

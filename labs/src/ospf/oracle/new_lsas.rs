@@ -2,6 +2,7 @@
 //! the LSA in time (13.3, 13.5). Retransmission hides these mistakes from the routing tables.
 
 use std::collections::BTreeMap;
+use std::net::Ipv4Addr;
 
 use routelab_judge::explanation::Explanation;
 use routelab_protocol::ospf::{ALL_D_ROUTERS, ALL_SPF_ROUTERS};
@@ -25,9 +26,16 @@ enum Duty {
     NotFloodBack,
 }
 
-/// The open duties of all routers, each with its LSA and the time at which that LSA arrived.
+/// One router's open duties for one LSA, each with the instance and the time at which it arrived.
+type Duties = BTreeMap<(LinkId, Duty), (Instance, Time)>;
+
+/// The open duties of all routers.
 #[derive(Default)]
-pub struct NewLsas(BTreeMap<(RouterId, Key), BTreeMap<(LinkId, Duty), (Instance, Time)>>);
+pub struct NewLsas {
+    duties: BTreeMap<(RouterId, Key), Duties>,
+    /// For each time, the LSAs of which a duty may be due then.
+    deadlines: BTreeMap<Time, Vec<(RouterId, Key)>>,
+}
 
 /// Whether every correct router installs `lsa` now. `seen` is what the router knew of it before.
 pub fn is_certainly_new(
@@ -54,7 +62,7 @@ impl NewLsas {
     /// Handles any arrival of an LSA. The router may read this copy first, which excuses it from the
     /// duties that another copy has caused.
     pub fn on_arrival(&mut self, (router, link): InterfaceId, lsa: Instance) {
-        if let Some(duties) = self.0.get_mut(&(router, lsa.key)) {
+        if let Some(duties) = self.duties.get_mut(&(router, lsa.key)) {
             duties.retain(|&(on, duty), (instance, _)| {
                 *instance == lsa
                     && match duty {
@@ -76,10 +84,16 @@ impl NewLsas {
         lsa: Instance,
     ) {
         let (router, now) = (arrived_on.0, model.now);
-        let duties = self.0.entry((router, lsa.key)).or_default();
+        let duties = self.duties.entry((router, lsa.key)).or_default();
         for (&interface_id, state) in states.range((router, 0)..=(router, LinkId::MAX)) {
             let Some(own) = model.interfaces.get(&interface_id) else { continue };
-            let mut add = |duty| duties.insert((interface_id.1, duty), (lsa, now));
+            let mut add = |duty| {
+                duties.insert((interface_id.1, duty), (lsa, now));
+                let due = self.deadlines.entry(now + time_for(duty, model, own)).or_default();
+                if due.last() != Some(&(router, lsa.key)) {
+                    due.push((router, lsa.key));
+                }
+            };
             if interface_id == arrived_on {
                 let [dr, bdr] =
                     state.last_hello.map_or([own.config.address; 2], |(_, roles)| roles);
@@ -124,7 +138,8 @@ impl NewLsas {
     ) -> Option<Explanation> {
         let (router, link) = interface_id;
         self.remove(router, lsa.key, link, [Duty::FloodTo(peer), Duty::AcknowledgeTo(peer)]);
-        let &(arrived, at) = self.0.get(&(router, lsa.key))?.get(&(link, Duty::NotFloodBack))?;
+        let &(arrived, at) =
+            self.duties.get(&(router, lsa.key))?.get(&(link, Duty::NotFloodBack))?;
         (is_flooded && arrived == lsa && model.now - at <= model.tolerance).then(|| {
             model.error_at(
                 interface_id,
@@ -139,7 +154,11 @@ impl NewLsas {
 
     /// Forgets a router's duties. It has restarted an exchange, and may have dropped an update.
     pub fn excuse(&mut self, router: RouterId) {
-        self.0.retain(|&(owner, _), _| owner != router);
+        let first_key = Key { kind: 0, id: Ipv4Addr::UNSPECIFIED, origin: Ipv4Addr::UNSPECIFIED };
+        let from_router = self.duties.range_mut((router, first_key)..);
+        from_router
+            .take_while(|((owner, _), _)| *owner == router)
+            .for_each(|(_, duties)| duties.clear());
     }
 
     fn remove<const N: usize>(
@@ -149,15 +168,17 @@ impl NewLsas {
         link: LinkId,
         done: [Duty; N],
     ) {
-        if let Some(duties) = self.0.get_mut(&(router, key)) {
+        if let Some(duties) = self.duties.get_mut(&(router, key)) {
             duties.retain(|(on, duty), _| *on != link || !done.contains(duty));
         }
     }
 
     /// Removes the duties whose time is up, and reports the first that was certainly missed.
     pub fn take_overdue(&mut self, model: &Model, states: &States) -> Option<Explanation> {
+        let later = self.deadlines.split_off(&(model.now + 1));
         let mut first = None;
-        self.0.retain(|&(router, _), duties| {
+        for (router, key) in std::mem::replace(&mut self.deadlines, later).into_values().flatten() {
+            let Some(duties) = self.duties.get_mut(&(router, key)) else { continue };
             duties.retain(|&(link, duty), &mut (lsa, at)| {
                 let interface_id = (router, link);
                 let Some((own, state)) =
@@ -171,8 +192,10 @@ impl NewLsas {
                 }
                 is_open
             });
-            !duties.is_empty()
-        });
+            if duties.is_empty() {
+                self.duties.remove(&(router, key));
+            }
+        }
         first
     }
 }

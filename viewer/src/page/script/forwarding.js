@@ -3,7 +3,7 @@
 /** @import { Run } from './run.js' */
 /** @import { Dest, Route } from './types.js' */
 
-/** @typedef {{ router: number, fault: 'delivered' | 'diverted' | 'loop' | 'black hole', why: string }} Ending */
+/** @typedef {{ router: number, outcome: 'delivered' | 'diverted' | 'loop' | 'black hole', why: string }} Ending */
 /** @typedef {{ from: number, to: number, link: number, cost: number, matched: Dest, route: Route, closesLoop: boolean }} Hop */
 
 /** @param {string} prefix */
@@ -44,10 +44,10 @@ function lookUp(table, dest, prefix) {
  * @returns {{ hops: Hop[], endings: Ending[] }}
  */
 export function forward(run, router, dest, step) {
-  /** @param {Ending['fault']} fault @param {string} why @returns {Ending} */
-  const ending = (fault, why) => ({ router, fault, why: `${run.name(router)} ${why}` });
-  /** @param {Ending['fault']} fault @param {string} why */
-  const end = (fault, why) => ({ hops: [], endings: [ending(fault, why)] });
+  /** @param {Ending['outcome']} outcome @param {string} why @returns {Ending} */
+  const ending = (outcome, why) => ({ router, outcome, why: `${run.name(router)} ${why}` });
+  /** @param {Ending['outcome']} outcome @param {string} why */
+  const end = (outcome, why) => ({ hops: [], endings: [ending(outcome, why)] });
   if (!run.running.at(router, step)) return end('black hole', 'is not running');
   const owners = run.owners(dest);
   const prefix = typeof dest === 'string' ? dest : run.routers.get(dest)?.prefixes[0];
@@ -89,7 +89,7 @@ export function followRoutes(run, source, dest, step) {
     for (const hop of move.hops) {
       const closesLoop = onTheWay.has(hop.to);
       hops.push({ ...hop, closesLoop });
-      if (closesLoop) endings.push({ router, fault: 'loop', why: `${run.name(router)} sends the packet back to ${run.name(hop.to)}` });
+      if (closesLoop) endings.push({ router, outcome: 'loop', why: `${run.name(router)} sends the packet back to ${run.name(hop.to)}` });
       else if (!seen.has(hop.to)) visit(hop.to);
     }
     onTheWay.delete(router);

@@ -102,7 +102,7 @@ class App {
       { keys: ['ArrowLeft', 'ArrowRight'], shown: '← →', does: 'One step', act: (which) => view.seek(view.index + way(which)) },
       { keys: ['Home', 'End'], does: 'First or last step', act: (which) => view.seek(which ? Infinity : 0) },
       { keys: ['E', 'e'], does: 'Previous or next event', act: (which) => view.jump(view.run.eventSteps, way(which)) },
-      { keys: ['S', 's'], does: 'Previous or next step in which the routers converged', act: (which) => view.jump(view.run.facts.settled, way(which)) },
+      { keys: ['S', 's'], does: 'Previous or next step in which the routers converged', act: (which) => view.jump(view.run.facts.converged, way(which)) },
       { keys: ['C', 'c'], does: 'Previous or next change in this router’s table', act: (which) => view.jump(view.run.routes.of(view.router).steps, way(which)) },
       { keys: ['d'], does: 'The first difference, or the failure', act: () => showFirstError(view) },
       { keys: ['R', 'r'], does: 'Previous or next router', act: (which) => view.set({ router: ids.at((ids.indexOf(view.router) + way(which)) % ids.length) ?? null }) },
@@ -140,7 +140,7 @@ class App {
       this.tabs[at].ariaSelected = String(each === panel);
     });
     const last = view.run.eventSteps.findLast((step) => step <= view.step);
-    const words = view.run.happenings.get(last ?? NaN)?.slice(0, 5).join('; ');
+    const words = view.run.eventTexts.get(last ?? NaN)?.slice(0, 5).join('; ');
     fill(this.headline, words && (last === view.step ? `◆ ${words}` : html('span', { class: 'faint' }, `Step ${last}: ${words}`)));
     const overlay = panel.draw() ?? {};
     const showsLoad = !overlay.quiet && !overlay.layer;

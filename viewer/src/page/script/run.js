@@ -35,10 +35,10 @@ export class Run {
     this.messages = new Messages(messages);
     this.measures = measures && new Measures(measures, facts.stepUs);
     this.labels = labels && new Labels(labels);
-    this.happenings = new Map(facts.happenings);
+    this.eventTexts = new Map(facts.eventTexts);
     this.violations = new Map(facts.violations);
     this.unreported = new Map(facts.unreported);
-    this.eventSteps = [...this.happenings.keys()];
+    this.eventSteps = [...this.eventTexts.keys()];
 
     for (const router of network.routers) this.#linksOf.set(router.id, []);
     this.links.forEach((link, id) => link.ends.forEach((end) => this.#linksOf.get(end.router)?.push(id)));

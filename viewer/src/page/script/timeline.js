@@ -91,7 +91,7 @@ function timelineMarks(run) {
   const [most, width] = [Math.max(1, ...loads), Math.min(12, 700 / bars)];
   const load = loads.map((count, bar) => `M${x(steps[stops[bar]]) - width / 2} 22h${width}v${-20 * Math.sqrt(count / most)}h${-width}z`);
   const ticks = [...new Set(run.eventSteps.map(x))].map((at) => `M${at} 28v6`);
-  const convergenceDots = [...new Set(facts.settled.map(x))].map((at) => `M${at} 31h0`);
+  const convergenceDots = [...new Set(facts.converged.map(x))].map((at) => `M${at} 31h0`);
   const unmet = new Set(facts.expectations.filter(([, , instead]) => instead !== null).map(([step]) => x(step)));
   const met = new Set(facts.expectations.map(([step]) => x(step)).filter((at) => !unmet.has(at)));
   /** @param {number} at @param {string} text @param {string} style */

@@ -28,10 +28,10 @@
  * @property {boolean} live Whether the network is only what one real router saw.
  * @property {number} stepUs
  * @property {[number, Change[]][]} changes
- * @property {[number, string[]][]} happenings
+ * @property {[number, string[]][]} eventTexts
  * @property {[number, [router: number, words: string][]][]} violations
  * @property {[number, number[]][]} unreported
- * @property {number[]} settled
+ * @property {number[]} converged
  * @property {[step: number, expected: string, instead: string | null][]} expectations
  * @property {Packet[]} packets
  * @property {{ step: number, router: number | null, dest: Dest | null, expected: string, actual: string,
@@ -107,7 +107,7 @@
 
 /** @typedef {{ kind: 'flow' | 'FEC', name: string, from: number, share: number }} Cargo Which packets are followed. */
 /** @typedef {{ from: number, to: number, link: number, labels: number[], fec: string | null }} LabelHop The last label is on top. */
-/** @typedef {{ hops: LabelHop[], last: number, arrives: boolean, fault: string }} Trail */
+/** @typedef {{ hops: LabelHop[], last: number, arrives: boolean, outcome: string }} Trail */
 /** @typedef {{ name: string, state: 'signalling' | 'up' | 'down', route: number[], words: string }} ReportedPath */
 
 /**

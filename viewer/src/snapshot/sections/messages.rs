@@ -61,13 +61,13 @@ pub(crate) fn message(scenario: &Scenario, history: &MessageHistory) -> Section 
     let mut section =
         Section::titled(format!("Message {}: {} from {from} to {to}", message.id, content.kind));
     let way = message.link.map_or("no link".to_owned(), |link| describe::link(scenario, link));
-    let (line_style, fault) = match (message.due, lost_in) {
+    let (line_style, outcome) = match (message.due, lost_in) {
         (None, _) => (LineStyle::Warning, "not delivered".to_owned()),
         (_, Some(step)) => (LineStyle::Warning, format!("lost in step {step}")),
         (Some(due), None) => (LineStyle::Plain, format!("due in step {due}")),
     };
     section.add_line(LineStyle::Plain, &content.summary);
-    section.add_line(line_style, format!("sent in step {sent_in} on {way}; {fault}"));
+    section.add_line(line_style, format!("sent in step {sent_in} on {way}; {outcome}"));
     section.add_line(LineStyle::Plain, "");
     add_tree(&mut section, &content.fields, "");
     section.add_line(LineStyle::Plain, "");

@@ -43,13 +43,11 @@ impl Monitor {
         if !record.changes.is_empty() || record.turns.iter().any(|turn| !turn.events.is_empty()) {
             self.on_topology_change(model, &record.changes, network);
         }
-        if model.now >= self.next_timeout_check {
-            found.add(
-                Topic::Flooding,
-                FLOODING,
-                self.new_lsas.take_overdue(model, &self.interface_states),
-            );
-        }
+        found.add(
+            Topic::Flooding,
+            FLOODING,
+            self.new_lsas.take_overdue(model, &self.interface_states),
+        );
         for turn in &record.turns {
             self.wakes.extend(turn.wake.map(|step| (turn.router, step)));
             for message in &turn.inbox {

@@ -28,7 +28,7 @@ function catchments({ run, step }, dest) {
       way.add(router);
       const { hops: [hop], endings: [ending] } = moves.get(router) ?? forward(run, router, dest, step);
       if (!hop) end = ending;
-      else if (way.has(hop.to)) end = { router, fault: 'loop', why: `${run.name(router)} sends the packet back to ${run.name(hop.to)}` };
+      else if (way.has(hop.to)) end = { router, outcome: 'loop', why: `${run.name(router)} sends the packet back to ${run.name(hop.to)}` };
       else [router, end] = [hop.to, ends.get(hop.to)];
     }
     for (const passed of way) ends.set(passed, end);
@@ -38,7 +38,7 @@ function catchments({ run, step }, dest) {
   for (const [router, end] of [...ends].sort(([a], [b]) => a - b)) {
     if (!groups.get(end)?.push(router)) groups.set(end, [router]);
   }
-  return { moves, groups: [...groups].sort(([a], [b]) => Number(b.fault === 'delivered') - Number(a.fault === 'delivered') || a.router - b.router) };
+  return { moves, groups: [...groups].sort(([a], [b]) => Number(b.outcome === 'delivered') - Number(a.outcome === 'delivered') || a.router - b.router) };
 }
 
 /** @param {View} view @param {string} style @param {number[]} members @param {string} words */
@@ -55,18 +55,18 @@ export function showCatchments(view, dest, result) {
   /** @type {Required<Omit<Overlay, 'links' | 'layer'>>} */
   const overlay = { quiet: true, routers: new Map(), arrows: [] };
   // A router that has no route and is nobody's next hop drops only its own packets.
-  const stranded = new Set(groups.filter(([{ fault }, members]) => fault === 'black hole' && members.length === 1).map(([{ router }]) => router));
+  const stranded = new Set(groups.filter(([{ outcome }, members]) => outcome === 'black hole' && members.length === 1).map(([{ router }]) => router));
   const drawn = groups.filter(([{ router }]) => !stranded.has(router));
-  const lines = drawn.map(([{ router: last, fault, why }, members], at) => {
-    const style = fault === 'delivered' ? `kind-${(at + 1) % KIND_COLOURS} caught` : 'wrong';
-    const holds = fault === 'delivered' || fault === 'diverted';
+  const lines = drawn.map(([{ router: last, outcome, why }, members], at) => {
+    const style = outcome === 'delivered' ? `kind-${(at + 1) % KIND_COLOURS} caught` : 'wrong';
+    const holds = outcome === 'delivered' || outcome === 'diverted';
     for (const router of members) {
-      const note = router === last ? `${holds ? 'takes' : `${fault}:`} ${members.length} of ${moves.size}`
+      const note = router === last ? `${holds ? 'takes' : `${outcome}:`} ${members.length} of ${moves.size}`
         : drawn.length > 1 && moves.size <= ROUTERS_WITH_NOTES ? `→ ${run.name(last)}` : undefined;
       overlay.routers.set(router, { style: `${style}${router === last ? ' end' : ''}`, note });
       overlay.arrows.push(...moves.get(router)?.hops.map((hop) => ({ ...hop, style })) ?? []);
     }
-    return catchmentLine(view, style, members, `${fault}: ${why}`);
+    return catchmentLine(view, style, members, `${outcome}: ${why}`);
   });
   for (const router of stranded) overlay.routers.set(router, { style: 'unknown' });
   if (stranded.size) lines.push(catchmentLine(view, 'unknown', [...stranded], 'no working route'));

@@ -65,7 +65,7 @@ function showPaths(view, labels, result) {
     return tableRow(trail?.arrives === false || report?.state === 'down' ? 'wrong' : '', [
       html('span', { class: 'key' }, swatch(labels.look(path)), html('bdi', {}, name)),
       cargo ? html('button', { class: 'link', title: 'Follow a packet', onclick: () => view.set({ follow: packetClassName(view, cargo), router: from }) }, cargo.name) : '–',
-      trail?.arrives === false ? `${way}; ${trail.fault}` : hops.length ? way : `from ${run.name(from)}, ${report?.words ?? trail?.fault}`]);
+      trail?.arrives === false ? `${way}; ${trail.outcome}` : hops.length ? way : `from ${run.name(from)}, ${report?.words ?? trail?.outcome}`]);
   });
   for (const { trail } of paths) if (trail?.arrives === false) routers.set(trail.last, { style: 'wrong', note: 'lost' });
   fill(result, section('Paths', paths.length, rows.length ? table(['Path', 'FEC', 'Way'], rows) : nothing('There is none now, so all packets are routed as IP.')));
@@ -75,13 +75,13 @@ function showPaths(view, labels, result) {
 /** @param {View} view @param {Cargo} cargo @param {Trail} trail @param {HTMLElement} result @returns {Overlay} */
 function showTrail(view, cargo, trail, result) {
   const { run } = view;
-  const { hops, last, arrives, fault } = trail;
+  const { hops, last, arrives, outcome } = trail;
   const stack = (/** @type {number[]} */ labels) => html('span', { class: 'chips' }, labels.toReversed().map((label) => html('b', {}, label)), html('span', {}, 'IP'));
   const rows = firstOf([...hops.entries()], ([at, { from, to, labels, fec }]) => tableRow(from === view.router ? 'changed' : '', [
     html('button', { class: 'link', title: 'Show its tables', onclick: () => view.set({ router: from }) }, run.name(from)),
     stack(hops[at - 1]?.labels ?? []), fec ?? (cargo.kind === 'FEC' && !at ? cargo.name : ''), stack(labels), run.name(to)]));
   fill(result, section(`A packet of ${packetClassName(view, cargo)}`, count(hops.length, 'hop'),
-    verdict(arrives, `${fault[0].toUpperCase()}${fault.slice(1)}.`),
+    verdict(arrives, `${outcome[0].toUpperCase()}${outcome.slice(1)}.`),
     rows.length > 0 && table(['At', 'Comes as', 'FEC', 'Leaves as', 'To'], rows)));
   /** @type {NonNullable<Overlay['routers']>} */
   const routers = new Map(hops.map(({ from }) => [from, { style: 'via' }]));

@@ -81,11 +81,11 @@ export function messagesPanel(view) {
 
 /** @param {Run} run @param {Message} message @param {Content | undefined} content */
 function messageDetail(run, { id, kind, from, to, link, sent, due, lost, corrupted }, content) {
-  const fault = lost === undefined ? `arrives${corrupted ? ' damaged' : ''} in step ${due}` : lost === sent ? 'never delivered' : `lost in step ${lost}`;
+  const outcome = lost === undefined ? `arrives${corrupted ? ' damaged' : ''} in step ${due}` : lost === sent ? 'never delivered' : `lost in step ${lost}`;
   const [fields, length, raw] = content ?? [[], 0, {}];
   return [
     section(`${kind} from ${run.name(from)} to ${run.name(to)}`, `message ${id}`,
-      html('p', { class: 'faint' }, `Sent in step ${sent}${link === null ? '' : ` on ${run.links[link]?.name ?? `link ${link}`}`}; ${fault}.`),
+      html('p', { class: 'faint' }, `Sent in step ${sent}${link === null ? '' : ` on ${run.links[link]?.name ?? `link ${link}`}`}; ${outcome}.`),
       html('div', { class: 'fields' }, fields.map((field) => fieldTree(field, 0)))),
     content && section('Bytes', length, html('pre', { class: 'bytes' }, raw.text?.slice(0, BYTES_SHOWN) ?? hexDump(raw.hex ?? '', length)),
       length > BYTES_SHOWN && nothing(`Only the first ${count(BYTES_SHOWN, 'byte')} are shown.`)),

@@ -53,13 +53,13 @@ function showForwarding(view, dest, result) {
   const forks = new Set(hops.map((hop) => hop.from)).size < hops.length;
   const total = forks ? ', on one of several paths' : `, after ${count(hops.length, 'hop')} that cost ${hops.reduce((sum, hop) => sum + hop.cost, 0)}`;
   fill(result, section('By the tables', `at step ${step}`,
-    endings.map(({ fault, why }) => verdict(fault === 'delivered', `${fault[0].toUpperCase()}${fault.slice(1)}: ${why}${fault === 'delivered' ? total : ''}.`)),
+    endings.map(({ outcome, why }) => verdict(outcome === 'delivered', `${outcome[0].toUpperCase()}${outcome.slice(1)}: ${why}${outcome === 'delivered' ? total : ''}.`)),
     hops.length > 0 && table(['At', 'Matches', 'Route cost', 'Next hop', 'Link cost'], firstOf(hops, (hop) =>
       tableRow(hop.closesLoop ? 'wrong' : '', [routerButton(view, hop.from), run.name(hop.matched), hop.route.cost, run.name(hop.to), hop.cost])))));
   /** @type {NonNullable<Overlay['routers']>} */
   const routers = new Map(run.owners(dest).map((owner) => [owner, { style: 'target', note: 'destination' }]));
   for (const { from } of hops) routers.set(from, { style: 'via' });
-  for (const { router, fault } of endings) routers.set(router, { style: fault === 'delivered' ? 'target' : 'wrong', note: fault });
+  for (const { router, outcome } of endings) routers.set(router, { style: outcome === 'delivered' ? 'target' : 'wrong', note: outcome });
   return { quiet: true, routers, arrows: hops.map((hop) => ({ ...hop, style: hop.closesLoop ? 'wrong' : 'tree' })) };
 }
 
@@ -70,9 +70,9 @@ function showPacket(view, { routers, messages, target, step }, result) {
   const hops = messages.map((id, at) => ({ from: routers[at], to: routers[at + 1], message: run.messages.withId(id) }));
   const lost = hops.at(-1)?.message?.lost !== undefined;
   const arrived = last === target && !lost;
-  const fault = arrived ? `Delivered to ${run.name(target)}` : `${lost ? 'Lost on the way to' : 'Stopped at'} ${run.name(last)}`;
+  const outcome = arrived ? `Delivered to ${run.name(target)}` : `${lost ? 'Lost on the way to' : 'Stopped at'} ${run.name(last)}`;
   fill(result, section('Recorded packet', `sent in step ${step}`,
-    verdict(arrived, `${fault} after ${count(hops.length, 'hop')}${new Set(routers).size < routers.length ? '; it came to a router twice' : ''}.`),
+    verdict(arrived, `${outcome} after ${count(hops.length, 'hop')}${new Set(routers).size < routers.length ? '; it came to a router twice' : ''}.`),
     hops.length > 0 && table(['Step', 'From', 'To'], firstOf(hops, ({ from, to, message }) => tableRow(message?.sent === view.step ? 'changed' : '', [
       message && html('button', { class: 'link', onclick: () => view.set({ step: message.sent, message: message.id }) }, message.sent), run.name(from), run.name(to)]))),
     html('p', {}, html('button', { onclick: () => view.set({ packet: null }) }, 'Follow the tables instead'))));

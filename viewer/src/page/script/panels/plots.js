@@ -28,7 +28,7 @@ export function plotsPanel(view) {
   /** @type {Axis} */
   const time = {
     title: 'time', unit: 'seconds', edges: measures.edges, warm: measures.packed.warm / 1e9,
-    marks: [...run.happenings].filter(([step]) => step > run.steps[0]).map(([step, words]) => ({ at: measures.seconds(step), sign: '◆', words: `◆ ${words.slice(0, 3).join('; ')}` })),
+    marks: [...run.eventTexts].filter(([step]) => step > run.steps[0]).map(([step, words]) => ({ at: measures.seconds(step), sign: '◆', words: `◆ ${words.slice(0, 3).join('; ')}` })),
     pick: (period) => view.set({ step: measures.stepOf(period) }),
   };
   /** @type {Plot[]} */

@@ -59,7 +59,7 @@ function sequenceDiagram(view, messages, room) {
   let [y, present] = [0, 0];
   for (const step of new Set(messages.map((message) => message.sent))) {
     const top = y;
-    const events = run.happenings.get(step);
+    const events = run.eventTexts.get(step);
     if (step <= view.step) present = top;
     if (events) {
       arrows.push(svg('text', { class: 'event', x: left, y: y + 18 }, fitted(`◆ ${events.join('; ')}`, width - left)));

@@ -24,13 +24,13 @@ export function stepPanel(view) {
 
   function draw() {
     const { step } = view;
-    const [events, violations] = [run.happenings.get(step) ?? [], run.violations.get(step) ?? []];
+    const [events, violations] = [run.eventTexts.get(step) ?? [], run.violations.get(step) ?? []];
     const [changes, sent] = [routeChanges(step), run.messages.sentIn(step)];
     const lost = run.messages.around(step).filter((message) => message.lost === step && message.sent < step);
     const due = run.facts.expectations.filter(([at]) => at === step);
     fill(element,
       section('Events', '', events.length ? firstOf(events, (words) => html('p', {}, words), 20) : nothing('None in this step.')),
-      run.facts.settled.includes(step) && section('Converged', '', html('p', { id: 'settled' }, 'The routers converged in this step.')),
+      run.facts.converged.includes(step) && section('Converged', '', html('p', { id: 'settled' }, 'The routers converged in this step.')),
       due.length > 0 && section('Expectations', due.length, firstOf(due, ([, expected, instead]) => (instead === null
         ? html('p', { class: 'expectation good' }, `✓ ${expected}`)
         : html('p', { class: 'expectation bad' }, `≠ ${expected}; found ${instead}`)), 20)),
