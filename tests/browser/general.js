@@ -24,16 +24,16 @@ await withBrowser(async (open) => {
   assert.ok(Math.hypot(token[0] - link[0], token[1] - link[1]) < 20);
   assert.equal(await reader.count('.token.lost'), 1);
 
-  const fault = async (step, to) => {
+  const outcome = async (step, to) => {
     await reader.go(`step=${step}&router=0&panel=path&to=${to}`);
     return reader.text('.verdict');
   };
-  assert.match(await fault(0, 3), /Delivered.*several paths/);
+  assert.match(await outcome(0, 3), /Delivered.*several paths/);
   assert.equal((await reader.rows('#path')).length, 4);
   // B knows only 10.0.0.0/8, which it sends back; C's /16 beats its /8.
-  assert.match(await fault(0, '10.1.2.0/24'), /Loop: B sends the packet back to A.*Delivered: .* takes the packet/s);
+  assert.match(await outcome(0, '10.1.2.0/24'), /Loop: B sends the packet back to A.*Delivered: .* takes the packet/s);
   assert.ok((await reader.rows('#path')).some((row) => row.startsWith('C|10.1.0.0/16|')));
-  assert.match(await fault(7_000_000, 3), /Black hole: A sends to C, but no working link/);
+  assert.match(await outcome(7_000_000, 3), /Black hole: A sends to C, but no working link/);
 
   await reader.go('step=500&router=2&panel=router');
   assert.equal(await reader.count('.own'), 1);

@@ -42,7 +42,8 @@ def split_suite(suite_file: Path, folder: Path) -> dict[str, tuple[Path, str]]:
 
     Returns each such suite with a digest of its rules and its scenario.
     """
-    suite, parts = tomllib.loads(suite_file.read_text()), {}
+    suite = tomllib.loads(suite_file.read_text())
+    parts: dict[str, tuple[Path, str]] = {}
     for group in suite["group"]:
         for entry in group["scenarios"]:
             entry = entry if isinstance(entry, dict) else {"file": entry}
@@ -71,7 +72,9 @@ class Campaign:
         self.kills: list[tuple[int, str]] = []
 
     def loses_points(self, project: Path, suite: Path) -> bool:
-        report = json.loads(routelab("grade", suite, project, "--json", "--uncontained", "--no-check"))
+        report = json.loads(
+            routelab("grade", suite, project, "--json", "--uncontained", "--no-check")
+        )
         return bool(report["submissions"][0]["score"] < 100)
 
     def killer(self, mutant: Mutant) -> str | None:
@@ -124,7 +127,9 @@ def check_lab(lab: str, options: argparse.Namespace) -> bool:
     for mutant, killer in zip(chosen[:: options.every], killers, strict=True):
         if mutant.name in equivalent:
             if killer:
-                print(f"{lab}:{mutant.line}: recorded as equivalent, but fails {killer}: {mutant.name}")
+                print(
+                    f"{lab}:{mutant.line}: not equivalent, since it fails {killer}: {mutant.name}"
+                )
             continue
         total, survivors = total + 1, survivors + (killer is None)
         if killer is None:

@@ -64,7 +64,9 @@ class DeleteStatement(Omission):
             for name in getattr(statement, "get_defined_names", list)()
         )
         is_constructor = function.name.value == "__init__"
-        return [] if is_docstring or returns_value or defines_local or is_constructor else ["pass\n"]
+        return (
+            [] if is_docstring or returns_value or defines_local or is_constructor else ["pass\n"]
+        )
 
 
 class DropOperand(Omission):
@@ -138,7 +140,9 @@ def generate(source: str) -> list[Mutant]:
             new = new_lines[first - 1 : last + len(new_lines) - len(lines)]
             change = describe_change(" ".join(lines[first - 1 : last]), " ".join(new))
             function = node.search_ancestor("funcdef")
-            found.append((first, f"{function.name.value if function else 'module'}: {change}", mutated))
+            found.append(
+                (first, f"{function.name.value if function else 'module'}: {change}", mutated)
+            )
     uses = Counter[str]()
     mutants = []
     for line, name, mutated in sorted(found):

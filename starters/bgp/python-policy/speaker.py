@@ -180,7 +180,9 @@ class Speaker:
         show("peers", ["AS", "state"], ((p.config["as"], p.state) for p in peerings))
         best = ((prefix, words(offer.path)) for prefix, offer in self.loc_rib.items())
         show("Loc-RIB", ["prefix", "AS path"], best)
-        received = sorted((prefix, words(path)) for p in peerings for prefix, path in p.rib_in.items())
+        received = sorted(
+            (prefix, words(path)) for p in peerings for prefix, path in p.rib_in.items()
+        )
         show("Adj-RIB-In", ["prefix", "AS path"], received)
         sent = (
             (p.config["as"], prefix, words(p.rib_out[prefix]))

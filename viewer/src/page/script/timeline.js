@@ -99,7 +99,7 @@ function timelineMarks(run) {
   return html('div', { class: 'marks', 'aria-hidden': 'true' },
     svg('svg', { viewBox: '0 0 1000 36', preserveAspectRatio: 'none' },
       svg('path', { class: 'load', d: load.join('') }), svg('path', { class: `ticks ${ticks.length > 150 ? 'many' : ''}`, d: ticks.join('') }),
-      convergenceDots.length <= 50 && svg('path', { class: 'rests', d: rests.join('') })),
+      convergenceDots.length <= 50 && svg('path', { class: 'convergenceDots', d: convergenceDots.join('') })),
     met.size <= 50 && [...met].map((at) => sign(at, '✓', 'good')),
     [...unmet].map((at) => sign(at, '≠', 'bad')),
     [...new Set([...run.violations.keys()].map((step) => Math.round(x(step) / 10) * 10))].map((at) => sign(at, '!', 'odd')),
