@@ -82,6 +82,16 @@ fn an_undecided_router_gets_a_note_and_keeps_its_points() {
     let unfinished = Scratch::with_solution("shortest-path", &[]);
     unfinished
         .write("router.py", std::fs::read(project_file("tests/routers/bellman_ford.py")).unwrap());
+    // After a change it forgets its neighbours' vectors, and so uses its direct links for a moment.
+    let forgetful = Scratch::with_solution("shortest-path", &[]);
+    let forget = "    if step.events:\n        vectors.clear()\n    vectors.update(";
+    forgetful.write(
+        "router.py",
+        PERIODIC_VECTOR
+            .replace("    vectors.update(", forget)
+            .replace("% 5 == 0", "% 5 == 0 or step.events"),
+    );
+    assert_eq!(score(&grade(&forgetful, "distance-vector")), 10.0);
     for project in [Scratch::with_solution("shortest-path", &[random]), unfinished] {
         for algorithm in ["link-state", "distance-vector"] {
             let mark = grade(&project, algorithm);

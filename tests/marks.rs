@@ -31,7 +31,7 @@ const FAULTS: &[Fault] = &[
     ("FORWARD_TO_TARGET", 85.0..=90.0, &["sent straight to the target"]),
     ("KEEPS_PACKET_FIELDS", 95.0..=99.0, &["a packet's fields"]),
     ("FORWARDS_AS_CREATOR", 95.0..=99.0, &["a packet's creator"]),
-    ("FLOODS_DUPLICATES", 20.0..=50.0, &[]),
+    ("FLOODS_DUPLICATES", 20.0..=50.0, &["an LSA is sent again"]),
     ("WRONG_TIE", 80.0..=95.0, &["the tie rule"]),
     ("STEP_LATE", 70.0..=85.0, &["a step late"]),
     ("NO_ROUTE_IS=10000", 85.0..=90.0, &["the wrong cost for no route"]),

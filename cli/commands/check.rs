@@ -8,7 +8,7 @@ use routelab_judge::fairness::{self, Fairness};
 use routelab_judge::fairness_check;
 use routelab_labs::LABS;
 use routelab_scenario::Scenario;
-use routelab_scenario::input::InputError;
+use routelab_scenario::input::{InputError, Source};
 use routelab_text::excerpt;
 
 use crate::exit::{CommandResult, Error, Status};
@@ -76,7 +76,10 @@ impl Check {
     /// Loads one scenario, or every scenario of a suite.
     fn load(&self, path: &Path) -> Result<Vec<Scenario>, InputError> {
         let names_lab = !path.exists() && LABS.named(&path.to_string_lossy()).is_ok();
-        if names_lab || is_suite_file(path) || path.join(FILE_NAME).is_file() {
+        let has_groups = path.is_file()
+            && Source::read(path)
+                .is_ok_and(|source| source.text.lines().any(|line| line.trim() == "[[group]]"));
+        if names_lab || has_groups || is_suite_file(path) || path.join(FILE_NAME).is_file() {
             return Ok(suites::load(path)?.tests().map(|test| test.scenario.clone()).collect());
         }
         Ok(vec![scenarios::load(path, self.reading.hints(None))?])

@@ -95,6 +95,12 @@ impl SubmissionRunner<'_> {
             Ok(program) => program,
             Err(why) => return Ok(Err(why)),
         };
+        if suite.fixed_commands && self.root.join(Recipe::FILE_NAME).is_file() {
+            self.notes.push(
+                "this suite fixes the build and run commands, so routelab.toml was ignored"
+                    .to_owned(),
+            );
+        }
         let policy = match (suite.allow_precompiled, &recipe.build) {
             (false, _) => Policy::Forbid,
             (true, Some(_)) => Policy::Rebuild,
@@ -138,12 +144,13 @@ impl SubmissionRunner<'_> {
                     let detail = format!(
                         "This suite requires a {required} router, and this is a {found} router.\n{evidence}"
                     );
-                    let result = TestResult::failure_named(
-                        Verdict::WrongAnswer,
-                        "the wrong algorithm".to_owned(),
-                        detail,
-                    );
-                    return mark(suite, name, |_| Ok(result.clone()));
+                    let cause = "the wrong algorithm".to_owned();
+                    let result =
+                        TestResult::failure_named(Verdict::WrongAnswer, cause, detail.clone());
+                    let mut report = mark(suite, name, |_| Ok(result.clone()))?;
+                    // Students see no details of hidden scenarios, but they must see this evidence.
+                    report.notes.extend(suite.tests().all(|test| !test.visible).then_some(detail));
+                    return Ok(report);
                 }
                 Identification::Family(..) => {}
                 Identification::Undecided(why) => {

@@ -41,7 +41,12 @@ pub(super) fn vary(
     if (both || even) && !names_are_ids {
         for _ in 0..random.random_range(1..=9) {
             names.insert(0, new_name(random));
-            writeln!(tables, "\n[router.{}]\nreference = true", names[0]).ok()?;
+            writeln!(
+                tables,
+                "\n[router.{}] # It has no link, and only shifts the ids.\nreference = true",
+                names[0]
+            )
+            .ok()?;
         }
     }
     let growth = profile.growth(scenario);

@@ -2,8 +2,11 @@
 //!
 //! Each experiment runs one network twice. The runs differ only in the cost of a link that no
 //! shortest path uses. A link-state router floods that cost to everyone. A distance-vector router
-//! sends only distances, which are the same in both runs. Runs are deterministic, so the messages
-//! of distant routers differ if and only if they carry the link's cost.
+//! sends only distances, which are the same in both runs. Runs are deterministic, so the
+//! messages of distant routers differ only if they carry the link's cost.
+//!
+//! Some distance-vector routers use the link for a moment after a change, and so send its cost as a
+//! distance. Their routing tables then differ between the runs, and the experiment proves nothing.
 
 use std::io;
 
@@ -11,7 +14,7 @@ use routelab_central::{Message, Observer, Options, State, StepRecord};
 use routelab_judge::lab::{Identification, Lab};
 use routelab_judge::standard::Standard;
 use routelab_judge::verdict::Verdict;
-use routelab_protocol::{RouterId, Step};
+use routelab_protocol::{Route, RouterId, Step};
 use routelab_scenario::input::Source;
 use routelab_text::quote;
 
@@ -34,10 +37,11 @@ event = [{ link = 'A C', cost = COST }, { link = 'A B', cost = 4 }]";
 /// its cost is never the best known distance, even at the start.
 const AT_THE_START: &str = "links = ['A B 1', 'B C 2', 'B C COST', 'C D 1', 'D E 2', 'E F 1']";
 
-/// Records what the distant routers send.
+/// Records what the distant routers send, and every change to any routing table.
 #[derive(Default, PartialEq)]
 struct DistantMessages {
     sent: Vec<(Step, RouterId, RouterId, Vec<u8>)>,
+    routes: Vec<(Step, RouterId, Route)>,
 }
 
 impl Observer for DistantMessages {
@@ -47,6 +51,10 @@ impl Observer for DistantMessages {
             (record.step, *from, *to, body.as_bytes().to_vec())
         };
         self.sent.extend(distant.map(entry));
+        for turn in &record.turns {
+            self.routes
+                .extend(turn.updated.iter().map(|route| (record.step, turn.router, route.clone())));
+        }
         Ok(())
     }
 }
@@ -56,6 +64,7 @@ enum Outcome {
     /// The first message that differs, in each run.
     Different([String; 2]),
     WrongRoutes,
+    LinkWasUsed,
     NotRepeatable,
 }
 
@@ -79,13 +88,16 @@ fn compare(lab: &'static dyn Lab, options: &Options, experiment: &str) -> io::Re
     let (Some(low), Some(high)) = (run(COSTS[0])?, run(COSTS[1])?) else {
         return Ok(Outcome::WrongRoutes);
     };
-    if low == high {
+    if low.sent == high.sent {
         return Ok(Outcome::Same);
     }
     for _ in 1..REPEATS {
         if run(COSTS[0])?.as_ref() != Some(&low) || run(COSTS[1])?.as_ref() != Some(&high) {
             return Ok(Outcome::NotRepeatable);
         }
+    }
+    if low.routes != high.routes {
+        return Ok(Outcome::LinkWasUsed);
     }
     let at = low.sent.iter().zip(&high.sent).take_while(|(a, b)| a == b).count();
     let bodies = [&low, &high].map(|run| run.sent.get(at).map_or(&[][..], |sent| &sent.3));
@@ -130,6 +142,9 @@ pub(super) fn identify(lab: &'static dyn Lab, options: &Options) -> io::Result<I
         ),
         Outcome::WrongRoutes => Identification::Undecided(
             "the router's routes were wrong in the experiments".to_owned(),
+        ),
+        Outcome::LinkWasUsed => Identification::Undecided(
+            "the router's temporary routes depend on a link that no shortest path uses".to_owned(),
         ),
         Outcome::NotRepeatable => Identification::Undecided(
             "the router's messages differ between identical runs".to_owned(),
