@@ -223,14 +223,18 @@ fn limits_hold_during_a_step_also_for_a_router_that_is_not_awaited() {
     // Router 1 sleeps through the greeting, for longer than router 2 may break its limit unseen.
     let office = Office::new(None);
     office.scratch.write("lib/net.toml", "links = ['1 2']");
-    let suite = "lab = 'shortest-path'\nlimits = { memory_mib = 64, step_seconds = 10 }\n\
+    let suite = "lab = 'shortest-path'\nlimits = { memory_mib = 64, step_seconds = 2 }\n\
                  group = [{ name = 'all', points = 1, scenarios = ['net.toml'] }]";
     office.scratch.write("lib/suite.toml", suite);
-    for (habit, verdict) in [("hoard", "memory-limit"), ("scatter", "output-limit")] {
-        let script =
-            format!("read hello; case $hello in *'\"id\":2'*) exec probe {habit};; esac; sleep 60");
+    for (habit, verdict) in [
+        ("(head -c 100M /dev/zero; sleep 60) | tail", "memory-limit"),
+        ("probe scatter", "output-limit"),
+    ] {
+        let script = format!("read hello; case $hello in *'\"id\":2'*) {habit};; esac; sleep 60");
         office.scratch.write("lib/class/mine/router.sh", script);
-        let test = office.grade("run = 'sh router.sh'", &[]);
+        // After half a second routelab pauses router 2, which on a busy machine may be too soon.
+        let mut tests = (0..10).map(|_| office.grade("run = 'sh router.sh'", &[]));
+        let test = tests.find(|test| test["verdict"] != "time-limit").expect(habit);
         assert!(
             test["verdict"] == verdict && test["detail"].as_str().unwrap().starts_with("router 2"),
             "{test}"

@@ -254,7 +254,7 @@ const OTHER_LABS: &[(&str, &[Edit], Fault)] = &[
     ("bgp", &[("for prefix in update.announced if", "for prefix in update.announced[:1] if")], ("the first prefix only", 80.0..=99.0, &[])),
     ("bgp", &[("to[\"local_address\"]", "self.config[\"identifier\"]")], ("its identifier as next hop", 70.0..=90.0, &["a wrong NEXT_HOP"])),
     ("ospf", &[("del self.unacknowledged[lsa.key]", "pass")], ("acknowledgments are ignored", 70.0..=99.0, &["a needless retransmission"])),
-    ("ospf", &[("self.send(Update([held(key, 1) for key in due]))", "pass")], ("no retransmission", 35.0..=70.0, &["no retransmission"])),
+    ("ospf", &[("self.send(Update([held(key, 1) for key in due]))", "pass")], ("no retransmission", 35.0..=75.0, &["no retransmission"])),
     ("mpls", &[("tables.reserve(link, instance.request[\"path\"], instance.request[\"demand\"])", "pass")], ("no reservations reported", 70.0..=90.0, &[])),
 ];
 

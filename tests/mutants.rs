@@ -25,7 +25,7 @@ const OSPF: &[Mutant] = &[
     (("            if not self.is_master:\n                self.repeat_description()", "            pass"), "loss-slave", "wrong answer"),
     ((" or lsa.signed(fletcher) != lsa", ""), "routes-invalid-lsa", "wrong answer"),
     (("if packet.mtu > self.port.mtu:", "if False:"), "adjacency-mtu", "wrong answer"),
-    (("lsa.age + int(lab.now - installed) + delay", "lsa.age + delay"), "restart-max-age", "a wrong LS age"),
+    (("lsa.age + int(lab.now - installed) + delay", "lsa.age + (delay or int(lab.now - installed))"), "restart-max-age", "a wrong LS age"),
     (("[held(lsa.key, 1)]", "[held(lsa.key)]"), "restart-max-age", "a wrong LS age"),
     (("install(held(key))", "database[key] = (held(key), lab.now)"), "restart-max-age", "an LSA that was not flushed"),
     (("del database[key]", "pass"), "restart-max-age", "an LSA that was not removed"),

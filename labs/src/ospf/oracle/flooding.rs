@@ -16,6 +16,8 @@ const ACK_VALIDITY: Time = 60 * SECOND;
 /// one that is an implied acknowledgment (table 19).
 const IGNORED_ARRIVALS: u32 = 4;
 
+pub const NEEDLESS_RETRANSMISSION: &str = "a needless retransmission";
+
 /// One router's flooding state towards one neighbour.
 #[derive(Default)]
 pub struct Flooding {
@@ -196,7 +198,7 @@ pub fn needless(
 ) -> Explanation {
     model.error_at(
         interface_id,
-        "a needless retransmission",
+        NEEDLESS_RETRANSMISSION,
         format!("no more of {lsa} to {}", model.name(peer)),
         format!("it is sent again, {} after its acknowledgment came", seconds(ago)),
         "an acknowledgment takes the LSA off that neighbour's retransmission list (13.7)",

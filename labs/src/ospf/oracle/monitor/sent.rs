@@ -211,6 +211,9 @@ impl Monitor {
             let seen = self.lsdbs.seen(message.from, lsa.key)?;
             ageing::wrong_age(model, (interface_id, own), (lsa, seen), is_update, may_be_delayed)
         });
+        // A router that ignores acknowledgments can never remove a flushed LSA.
+        let wrong =
+            wrong.map(|wrong| found.root_cause_of(wrong, &[flooding::NEEDLESS_RETRANSMISSION]));
         found.add(Topic::Flooding, AGEING, wrong);
         Some(())
     }
