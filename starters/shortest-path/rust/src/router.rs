@@ -73,7 +73,8 @@ pub fn run(wire: Wire) {
         let routes = router.routes();
         router.wire.set_routes(routes);
         router.send_updates();
-        let rows = router.neighbours.iter().map(|(&(peer, link), neighbour)| [peer, link, neighbour.cost]);
+        let rows =
+            router.neighbours.iter().map(|(&(peer, link), neighbour)| [peer, link, neighbour.cost]);
         router.wire.show("neighbours", ["peer", "link", "cost"], rows);
     }
 }

@@ -44,7 +44,11 @@ impl Router {
         for lsa in body["lsas"].items() {
             (sender.got, sender.is_owed_ack) = (Some(body["version"].int()), true);
             let origin = lsa["origin"].int();
-            if self.database.get(&origin).is_none_or(|stored| lsa["made"].int() > stored["made"].int()) {
+            if self
+                .database
+                .get(&origin)
+                .is_none_or(|stored| lsa["made"].int() > stored["made"].int())
+            {
                 self.database.insert(origin, lsa.clone());
                 self.version = self.wire.now;
             }
@@ -53,9 +57,12 @@ impl Router {
 
     fn advertise(&mut self) {
         let (me, now, dead) = (self.wire.id, self.wire.now, self.wire.config["dead"].int());
-        let alive =
-            self.neighbours.iter().filter(|(_, neighbour)| dead == 0 || neighbour.heard_at > Some(now - dead));
-        let links = Json::list(alive.map(|(&(peer, _), neighbour)| Json::list([peer, neighbour.cost])));
+        let alive = self
+            .neighbours
+            .iter()
+            .filter(|(_, neighbour)| dead == 0 || neighbour.heard_at > Some(now - dead));
+        let links =
+            Json::list(alive.map(|(&(peer, _), neighbour)| Json::list([peer, neighbour.cost])));
         if self.database.get(&me).is_none_or(|own| own["links"] != links) {
             let lsa = Json::object([("origin", me.into()), ("made", now.into()), ("links", links)]);
             self.database.insert(me, lsa);
@@ -92,12 +99,15 @@ impl Router {
         for (&(peer, link), neighbour) in &mut self.neighbours {
             let lacks = neighbour.acked < Some(self.version);
             let wait = self.wire.config[if lacks { "timeout" } else { "hello" }].int();
-            let is_due =
-                neighbour.sent_at < Some(self.version) || (wait > 0 && neighbour.sent_at <= Some(now - wait));
+            let is_due = neighbour.sent_at < Some(self.version)
+                || (wait > 0 && neighbour.sent_at <= Some(now - wait));
             if std::mem::take(&mut neighbour.is_owed_ack) || is_due {
                 let lsas = Json::list(self.database.values().filter(|_| lacks && is_due).cloned());
-                let body =
-                    [("version", self.version.into()), ("lsas", lsas), ("ack", neighbour.got.into())];
+                let body = [
+                    ("version", self.version.into()),
+                    ("lsas", lsas),
+                    ("ack", neighbour.got.into()),
+                ];
                 self.wire.send_on(link, Some(peer), Json::object(body));
             }
             neighbour.sent_at = if is_due { Some(now) } else { neighbour.sent_at };
@@ -138,7 +148,8 @@ pub fn run(wire: Wire) {
         let routes = router.routes();
         router.wire.set_routes(routes);
         router.send_updates();
-        let rows = router.neighbours.iter().map(|(&(peer, link), neighbour)| [peer, link, neighbour.cost]);
+        let rows =
+            router.neighbours.iter().map(|(&(peer, link), neighbour)| [peer, link, neighbour.cost]);
         router.wire.show("neighbours", ["peer", "link", "cost"], rows);
     }
 }
