@@ -39,9 +39,7 @@ impl Exchange {
     /// This becomes true a little after the last packet, because LSAs sent with that packet may
     /// have been queued earlier.
     pub fn is_established(&self, model: &Model) -> bool {
-        self.sent.is_some_and(|(at, description)| {
-            description.is_last() && at + model.tolerance < model.now
-        })
+        self.finished_at().is_some_and(|at| at + model.tolerance < model.now)
     }
 
     /// When the router sent the last Database Description of the current exchange.

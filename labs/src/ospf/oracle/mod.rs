@@ -135,9 +135,7 @@ impl Oracle for OspfOracle<'_> {
             Some((router, names.unwrap_or_else(|| "no Hello".to_owned())))
         });
         let mut said: Vec<_> = said.collect();
-        said.sort_by_key(|report| {
-            (report.1 == right, model.scenario.router(report.0).is_some_and(|spec| spec.reference))
-        });
+        said.sort_by_key(|report| (report.1 == right, model.is_reference(report.0)));
         let check = match said.into_iter().next() {
             Some((router, actual)) => {
                 Check::new(actual == right, expected, actual).about(router, None)

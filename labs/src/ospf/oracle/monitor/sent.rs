@@ -9,8 +9,7 @@ use crate::ospf::oracle::criteria::{
 };
 use crate::ospf::oracle::decoder::{self, Content, DecodeError, Packet};
 use crate::ospf::oracle::model::{Interface, Model, SECOND};
-use crate::ospf::oracle::new_lsas::{self};
-use crate::ospf::oracle::{election, exchange, flooding, hellos, packet_checks};
+use crate::ospf::oracle::{election, exchange, flooding, hellos, new_lsas, packet_checks};
 
 use super::Monitor;
 
@@ -64,6 +63,9 @@ impl Monitor {
                 new_lsas::wrong_group(model, interface_id, own, observed, &packet),
             );
         }
+        let if_not_adjacent = |sent| {
+            (wanted == Some(false)).then(|| exchange::needless(model, interface_id, peer, sent))
+        };
         let adjacency = observed.adjacencies.entry(peer).or_default();
         match &packet.content {
             Content::Hello(hello) => {
@@ -104,18 +106,7 @@ impl Monitor {
                 headers
                     .iter()
                     .for_each(|&header| self.lsdbs.record_sent(interface_id.0, header, now));
-                if wanted == Some(false) {
-                    found.add(
-                        Topic::Adjacency,
-                        ADJACENCY,
-                        Some(exchange::needless(
-                            model,
-                            interface_id,
-                            peer,
-                            "a Database Description",
-                        )),
-                    );
-                }
+                found.add(Topic::Adjacency, ADJACENCY, if_not_adjacent("a Database Description"));
                 let wrong = exchange::wrong_master(model, interface_id, peer, *description);
                 found.add_root_cause(Topic::Adjacency, ADJACENCY, wrong);
             }
@@ -123,17 +114,9 @@ impl Monitor {
             Content::Update(lsas) => {
                 let is_adjacent = wanted == Some(true) && adjacency.exchange.is_established(model);
                 let is_direct = !own.is_broadcast() || !packet.destination.is_multicast();
-                if is_direct && wanted == Some(false) {
-                    found.add(
-                        Topic::Adjacency,
-                        ADJACENCY,
-                        Some(exchange::needless(
-                            model,
-                            interface_id,
-                            peer,
-                            "a Link State Update for it",
-                        )),
-                    );
+                if is_direct {
+                    let wrong = if_not_adjacent("a Link State Update for it");
+                    found.add(Topic::Adjacency, ADJACENCY, wrong);
                 }
                 for &(lsa, bytes) in lsas {
                     let is_flooded = !own.is_broadcast() || !is_direct;
